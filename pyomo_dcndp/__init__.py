@@ -1,0 +1,31 @@
+"""Distance-based critical node detection on Pyomo."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names are imported on first use, so that `dcndp --help` never waits for Pyomo or Numba.
+_PUBLIC = {
+    "DcndpError": "errors",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "LicenceError": "errors",
+    "SolverError": "errors",
+    "Problem": "problem",
+    "Evaluation": "result",
+    "Result": "result",
+    "evaluate": "result",
+}
+
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_PUBLIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

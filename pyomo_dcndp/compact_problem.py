@@ -1,0 +1,127 @@
+"""A problem as arrays: what kernels, heuristics and separators work on."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .demand import total_weight
+from .graph.compact import Decay, Network, PairWeights, make_network
+from .graph.evaluation import Sums, pair_sums
+from .graph.jit import Array
+
+# Sums of decimal numbers are compared with this relative allowance, so that 0.1 + 0.2 fits in 0.3.
+ROUNDING = 1e-12
+# A value that is not an integer is optimal when it is this close, relatively, to a proven bound.
+OPTIMALITY_TOLERANCE = 1e-6
+_REMEMBERED_MASKS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class CompactProblem:
+    """Minimise the total within `budget`; or, if `max_total` is set, the cost of getting down to it."""
+
+    network: Network
+    ends: Array  # One row of two node positions per edge.
+    lengths: Array | None  # By edge; None with hops.
+    directed: bool
+    decay: Decay
+    weights: PairWeights
+    all_pairs: bool  # Every pair weighs 1.
+    costs: Array  # By element.
+    deletable: Array  # By element.
+    whole_valued: bool  # Every total is an integer.
+    penalty: float | None  # M of `wiener` and `path`, whose reported value rises as the total falls.
+    budget: float | None = None
+    max_total: float | None = None  # Already allows for rounding.
+    # Shared by copies that differ only in budget, target, costs or protection.
+    _sums: dict[bytes, Sums] = field(default_factory=dict, repr=False)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.network.first) - 1
+
+    @property
+    def element_count(self) -> int:
+        return len(self.costs)
+
+    @property
+    def capacity(self) -> float:
+        """What a sum of costs is compared with: infinite in the minimum-cost form."""
+        return math.inf if self.budget is None else self.budget * (1 + ROUNDING)
+
+    @cached_property
+    def unit_costs(self) -> bool:
+        return bool((self.costs[self.deletable] == 1).all())
+
+    @cached_property
+    def reverse_network(self) -> Network:
+        """The network with every arc turned round, for searching towards a node."""
+        if not self.directed:
+            return self.network
+        on_nodes = self.network.on_nodes
+        return make_network(
+            self.node_count, self.ends[:, ::-1], self.lengths, directed=True, on_nodes=on_nodes
+        )
+
+    @cached_property
+    def ceiling(self) -> float:
+        """The value of `wiener` or `path` when no pair is connected."""
+        return (self.penalty or 0.0) * total_weight(self.weights)
+
+    def nothing(self) -> Array:
+        """A new mask that deletes nothing."""
+        return np.zeros(self.element_count, np.bool_)
+
+    def sums(self, deleted: Array, threads: int = 1) -> Sums:
+        """Evaluate from scratch. The intact graph and the latest masks are remembered."""
+        key = np.flatnonzero(deleted).tobytes()
+        sums = self._sums.get(key)
+        if sums is None:
+            sums = pair_sums(self.network, self.decay, self.weights, deleted, threads)
+            if len(self._sums) > _REMEMBERED_MASKS:
+                self._sums.pop(next(old for old in list(self._sums) if old), None)
+            self._sums[key] = sums
+        return sums
+
+    def total(self, deleted: Array, threads: int = 1) -> float:
+        """The sum of w g(d) after the deletion."""
+        return self.sums(deleted, threads).total
+
+    def value(self, deleted: Array, threads: int = 1) -> float:
+        """The reported value: the total, or the sum of distances for `wiener` and `path`."""
+        sums = self.sums(deleted, threads)
+        value = sums.total
+        if self.penalty is not None:
+            # Not `ceiling - total`, which loses the distances when the penalty dwarfs them.
+            everything = total_weight(self.weights)
+            lost = everything - sums.weight
+            value = sums.distance + (self.penalty * lost if lost > ROUNDING * everything else 0.0)
+        return round(value) if self.whole_valued else value
+
+    def cost(self, deleted: Array) -> float:
+        return math.fsum(self.costs[deleted])
+
+    def feasible(self, deleted: Array) -> bool:
+        """Whether the mask respects protection, and the budget or target."""
+        if (deleted & ~self.deletable).any() or self.cost(deleted) > self.capacity:
+            return False
+        return self.max_total is None or self.total(deleted) <= self.max_total
+
+    def score(self, deleted: Array) -> float:
+        """What is minimised: the total, or the cost in the minimum-cost form."""
+        return self.total(deleted) if self.max_total is None else self.cost(deleted)
+
+    @property
+    def whole_scores(self) -> bool:
+        """Every score is an integer."""
+        return self.whole_valued if self.max_total is None else bool((self.costs % 1 == 0).all())
+
+    def reported(self, score: float) -> float:
+        """A score, or a bound on it, in the terms of a result's `model_objective`."""
+        return self.ceiling - score if self.penalty is not None and self.max_total is None else score
+
+    def improvement_step(self, score: float) -> float:
+        """The least by which another set must beat this score for it not to count as optimal."""
+        return 1.0 if self.whole_scores else 0.5 * OPTIMALITY_TOLERANCE * abs(self.reported(score))

@@ -1,0 +1,1 @@
+"""The compact graph and its compiled kernels."""

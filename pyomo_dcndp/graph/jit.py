@@ -1,0 +1,77 @@
+"""How kernels are compiled and spread over threads, and the machine instructions they may use."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+Array = np.ndarray[Any, np.dtype[Any]]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No writable cache folder: compile in every process instead.
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, cache on disk, and run without the GIL."""
+    return _compiled(function)
+
+
+def leaf_kernel(function: _Function) -> _Function:
+    """A kernel that creates no array, and so can skip reference counting on the arrays it is given."""
+    return _compiled(function, _nrt=False)
+
+
+@intrinsic
+def popcount(typing_context: Any, word: Any) -> Any:
+    """The number of set bits of a 64-bit word."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.uint64), emit
+
+
+@intrinsic
+def lowest_bit(typing_context: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a non-zero 64-bit word."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 1))
+
+    return numba.int64(numba.uint64), emit
+
+
+@intrinsic
+def call_address(typing_context: Any, address: Any, argument: Any) -> Any:
+    """Call the C function `double f(double)` at an address. Unlike a function argument, this caches."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()]).as_pointer()
+        return builder.call(builder.inttoptr(arguments[0], pointer), [arguments[1]])
+
+    return numba.float64(numba.int64, numba.float64), emit
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, thread_name_prefix="dcndp")
+
+
+def in_threads(work: Callable[[_Item], _Answer], items: Sequence[_Item], threads: int) -> list[_Answer]:
+    """`work` on each item, in order. `work` must not itself call this with more than one thread."""
+    if threads == 1 or len(items) == 1:
+        return [work(item) for item in items]
+    return list(_pool(threads).map(work, items))

@@ -1,0 +1,1 @@
+"""Searches for good sets on the compact problem. No Pyomo."""

@@ -1,0 +1,1 @@
+"""Pure functions from a point to violated rows, as arrays. No Pyomo and no solver."""
