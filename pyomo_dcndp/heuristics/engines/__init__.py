@@ -1,0 +1,1 @@
+"""Ways to keep the total up to date while elements are deleted and restored one at a time."""
