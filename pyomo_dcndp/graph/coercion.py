@@ -1,16 +1,96 @@
 """The Python objects that can stand for a graph."""
 
+import sys
 from typing import Any
 
 import networkx as nx
 
 from ..errors import InputError
+from .column_names import end_columns
 
 
-def as_networkx(graph: Any) -> "nx.Graph[Any]":
-    """The object as a networkx graph, which the caller must not change."""
+def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any]":
+    """The object as a networkx graph, which the caller must not change.
+
+    A data frame does not say whether its rows are arcs: they are if `directed`.
+    """
     if isinstance(graph, nx.Graph):
         return graph
+    # Whoever holds one of these has imported its library already.
+    pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
+    if pandas and isinstance(graph, pandas.DataFrame):
+        return _from_edge_frame(graph, directed)
+    if sparse and sparse.issparse(graph):
+        return _from_sparse(graph)
     raise InputError(
-        f"A {type(graph).__name__} is not a graph. Give a networkx graph, or read a file with dcndp.read."
+        f"A {type(graph).__name__} is not a graph. Give a networkx graph, a pandas edge list or a SciPy "
+        "sparse matrix, or read a file with dcndp.read."
     )
+
+
+def _from_edge_frame(frame: Any, directed: bool) -> "nx.Graph[Any]":
+    names = list(frame.columns)
+    ends = _frame_ends(frame)
+    columns = [frame.iloc[:, at].tolist() for at in range(len(names))]
+    missing = frame.isna().to_numpy()
+    for at in ends:
+        if missing[:, at].any():
+            raise InputError(
+                f"Row {frame.index[missing[:, at].argmax()]} of the data frame has no {names[at]!r}. Fill or "
+                "drop it. If a node is named NA, read the file with keep_default_na=False, or with dcndp.read."
+            )
+    others = [at for at in range(len(names)) if at not in ends]
+    graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    try:
+        for row, (u, v) in enumerate(zip(*(columns[at] for at in ends), strict=True)):
+            key = graph.add_edge(u, v)
+            graph.edges[u, v, key].update(
+                {names[at]: columns[at][row] for at in others if not missing[row, at]}
+            )
+    except TypeError as error:
+        raise InputError(f"The data frame has a node that cannot be a label ({error}). Use text.") from None
+    texts = {node for node in graph if isinstance(node, str)}
+    for node in graph:
+        if not isinstance(node, str) and str(node) in texts:
+            raise InputError(
+                f"The data frame has both {node!r} and {str(node)!r}. Give both end columns the same type."
+            )
+    return graph
+
+
+def _frame_ends(frame: Any) -> tuple[int, int]:
+    names = list(frame.columns)
+    if len(names) > 1 and names == list(frame.index) and all(kind.kind in "biuf" for kind in frame.dtypes):
+        raise InputError(
+            "The data frame has the same labels on rows and columns, like an adjacency matrix. Pass "
+            "networkx.from_pandas_adjacency(frame), or name its end columns `source` and `target`."
+        )
+    unnamed = names == list(range(len(names)))
+    pairs = [] if unnamed else end_columns(names)
+    if pairs and (len(pairs) == 1 or pairs[0].rank < pairs[1].rank):
+        return pairs[0].source, pairs[0].target
+    if len(names) == 2 or (unnamed and len(names) > 2):
+        return 0, 1
+    raise InputError(
+        f"Cannot tell which columns of the data frame ({', '.join(map(str, names))}) are the ends of an "
+        "edge. Name them `source` and `target`."
+    )
+
+
+def _from_sparse(matrix: Any) -> "nx.Graph[Any]":
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
+        raise InputError(
+            f"The matrix has shape {matrix.shape} and type {matrix.dtype}. Give a square, real adjacency matrix."
+        )
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    zeros = rows.nnz - rows.count_nonzero()
+    rows.eliminate_zeros()
+    graph: nx.Graph[Any] = nx.DiGraph() if (rows != rows.T).nnz else nx.Graph()
+    graph.add_nodes_from(range(rows.shape[0]))
+    entries = rows.tocoo()
+    values = entries.data.astype(float).tolist()
+    graph.add_weighted_edges_from(zip(entries.row.tolist(), entries.col.tolist(), values, strict=True))
+    if zeros:
+        graph.graph["dcndp_notes"] = [f"Took {zeros} stored zero(s) of the matrix to mean no edge."]
+    return graph

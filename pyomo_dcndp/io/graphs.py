@@ -1,11 +1,81 @@
 """Reading a graph from a file."""
 
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
-FORMATS = ("edgelist",)
+from ..errors import one_of
+from .detect import detect_format, top_lines
+from .draft import Draft, Options
+from .formats.adjacency import has_colons, read_colon_lists
+from .formats.counted import read_counted, read_dimacs, read_matrix_market
+from .formats.edge_table import read_table
+from .formats.gml import read_gml
+from .formats.metis import read_metis
+from .formats.node_link import read_node_link
+from .formats.pajek import read_pajek
+from .formats.tntp import read_tntp
+from .formats.ucinet import read_ucinet
+from .formats.xml_graphs import read_gexf, read_graphml
+from .source import Source
+
+
+def _read_adjacency(source: Source, options: Options) -> Draft:
+    colons = not source.is_workbook and has_colons(top_lines(source))
+    return (read_colon_lists if colons else read_table)(source, options)
+
+
+_READERS: dict[str, Callable[[Source, Options], Draft]] = {
+    "edgelist": read_table,
+    "csv": read_table,
+    "tsv": read_table,
+    "xlsx": read_table,
+    "matrix": read_table,
+    "adjacency": _read_adjacency,
+    "pajek": read_pajek,
+    "graphml": read_graphml,
+    "gexf": read_gexf,
+    "gml": read_gml,
+    "json": read_node_link,
+    "metis": read_metis,
+    "dimacs": read_dimacs,
+    "matrix-market": read_matrix_market,
+    "ucinet": read_ucinet,
+    "tntp": read_tntp,
+    "counted": read_counted,
+}
+FORMATS = tuple(_READERS)
+_OTHER_NAMES = {
+    "edge-list": "edgelist",
+    "snap": "edgelist",
+    "konect": "edgelist",
+    "adjlist": "adjacency",
+    "ventresca": "adjacency",
+    "node-link": "json",
+    "mtx": "matrix-market",
+    "dl": "ucinet",
+    "ucinet-dl": "ucinet",
+    "salemi-buchanan": "counted",
+}
+_TABLES = ("edgelist", "csv", "tsv", "xlsx", "matrix", "adjacency")
+_FORMATS_BY_OPTION = {
+    "source_column": (*_TABLES, "tntp", "json"),
+    "target_column": (*_TABLES, "tntp", "json"),
+    "sheet": _TABLES,
+    "delimiter": _TABLES,
+    "header": _TABLES,
+    "network": ("pajek", "ucinet", "graphml", "gexf", "gml"),
+}
+
+
+def format_name(format: str, choices: tuple[str, ...] = FORMATS) -> str:
+    """The format's own name, for any of its spellings."""
+    name = str(format).lower()
+    return one_of(_OTHER_NAMES.get(name, name), choices, "format")
 
 
 def read_graph(
@@ -22,26 +92,51 @@ def read_graph(
     length: str | None = None,
     directed: bool = False,
 ) -> "nx.Graph[Any]":
-    """The simple graph in a plain edge list."""
-    lines = Path(path).read_text(encoding or "utf-8").splitlines()
-    rows = [line.replace(",", " ").split() for line in lines if line.strip() and line[0] != "#"]
-    label = int if all(end.isdigit() for row in rows for end in row[:2]) else str
-    graph: nx.Graph[Any] = nx.DiGraph() if directed else nx.Graph()
-    graph.graph["dcndp_notes"] = []
-    for row in rows:
-        graph.add_nodes_from(map(label, row[:2]))
-        if len(row) > 1:
-            graph.add_edge(*map(label, row[:2]), **({"weight": float(row[2])} if row[2:] else {}))
-    return graph
+    """The simple graph in a file, whose format is told from its content unless `format` is given.
+
+    `length` comes out as a number on every edge, under that name; parallel edges merge to the shortest.
+    What was changed or guessed is in ``graph.graph["dcndp_notes"]``.
+    """
+    format = None if format is None else format_name(format)
+    source_column, target_column, sheet, network = (
+        None if name is None else str(name) for name in (source_column, target_column, sheet, network)
+    )
+    options = Options(format, source_column, target_column, sheet, network, delimiter, header, length)
+    source = Source(path, encoding)
+    with _collector_paused():
+        kind = format or detect_format(source)
+        if format is None and kind == "metis" and (header, delimiter, source_column) != (None, None, None):
+            kind = "edgelist"
+        for option, formats in _FORMATS_BY_OPTION.items():
+            if getattr(options, option) is not None and kind not in formats:
+                flag = "--" + option.replace("_", "-")
+                raise source.error(
+                    f"{flag} does not apply to the format {kind}. Leave it out, or give --format."
+                )
+        return _READERS[kind](source, options).graph(length, directed)
 
 
 def largest_component(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
     """A copy of the largest connected part, direction aside, with a note on what was left out."""
-    parts = nx.weakly_connected_components if graph.is_directed() else nx.connected_components
-    kept: set[Any] = max(parts(graph), key=len, default=set())  # type: ignore[arg-type]
+    kept: set[Any] = max(nx.connected_components(graph.to_undirected(as_view=True)), key=len, default=set())
+    left_out = [node for node in graph if node not in kept]
     part = graph.copy()
-    part.remove_nodes_from([node for node in graph if node not in kept])
-    if len(part) < len(graph):
+    part.remove_nodes_from(left_out)
+    if left_out:
         note = f"Kept the largest component: {len(part)} of {len(graph)} nodes."
         part.graph["dcndp_notes"] = [*graph.graph.get("dcndp_notes", ()), note]
+        # Tables of costs and demand may still list these, which is no mistake.
+        part.graph["dcndp_left_out"] = [*graph.graph.get("dcndp_left_out", ()), *left_out]
     return part
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Millions of small containers, none of them garbage, would be scanned again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

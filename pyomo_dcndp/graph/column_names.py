@@ -1,0 +1,73 @@
+"""Telling from their names which columns of a table hold the two ends of an edge."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+# The words for each end, surest first: `start` and `end` are often dates, and `a` and `b` often data.
+_END_WORDS = (
+    (
+        "source|from|src|origin|orig|sender|tail|init|von|quelle|origine|origen",
+        "target|to|dst|tgt|trg|destination|dest|receiver|recipient|sink|head|term|nach|ziel|destino",
+    ),
+    ("start|begin|departure", "end|arrival|ziel"),
+    ("u", "v"),
+    ("i", "j"),
+    ("o", "d"),
+    ("f", "t"),
+    ("1|a|first", "2|b|second"),
+)
+_SURE_RANKS = 2
+_FILLER = re.compile("node|vertex|id$|^id")
+_NOT_A_NODE = re.compile("x|y|z|lat|latitude|lon|lng|long|longitude|year|day|.*(date|time|weight|cost|type)")
+
+X_NAMES = ("x", "lon", "lng", "long", "longitude", "xcoord", "xcoordinate", "easting", "posx")
+Y_NAMES = ("y", "lat", "latitude", "ycoord", "ycoordinate", "northing", "posy")
+
+
+class EndColumns(NamedTuple):
+    rank: tuple[bool, int]  # Lower is likelier.
+    source: int
+    target: int
+
+    @property
+    def sure(self) -> bool:
+        """Whether names like these are seldom the labels of nodes."""
+        return self.rank[1] < _SURE_RANKS
+
+
+def squeezed(name: object) -> str:
+    """A name without case, spaces or punctuation, so that `From Node` is `from_node`."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def end_columns(names: Sequence[object]) -> list[EndColumns]:
+    """The pairs of columns that are named like a source and a target, likeliest first."""
+    bare = [_FILLER.sub("", squeezed(name)) for name in names[:200]]
+    found = []
+    for rank, (source_words, target_words) in enumerate(_END_WORDS):
+        sources, targets = (_stems(bare, words) for words in (source_words, target_words))
+        found += [
+            EndColumns((bool(rest), rank), source, target)
+            for source, rest in sources
+            for target, other in targets
+            if rest == other and source != target and not _NOT_A_NODE.fullmatch(rest)
+        ]
+    return sorted(found)
+
+
+def coordinate_columns(names: Sequence[object], end: int) -> tuple[int, int] | None:
+    """The columns, such as `from_lon` and `from_lat`, that place the source (0) or the target (1)."""
+    rests = _stems([squeezed(name) for name in names], "|".join(words[end] for words in _END_WORDS))
+    xs, ys = ([at for at, rest in rests if rest in axis] for axis in (X_NAMES, Y_NAMES))
+    return (xs[0], ys[0]) if xs and ys else None
+
+
+def _stems(names: list[str], words: str) -> list[tuple[int, str]]:
+    """Each way to take one of the words off the start or the end of a name."""
+    found = set()
+    for word in words.split("|"):
+        found |= {(at, name.removeprefix(word)) for at, name in enumerate(names) if name.startswith(word)}
+        found |= {(at, name.removesuffix(word)) for at, name in enumerate(names) if name.endswith(word)}
+    return sorted(found)

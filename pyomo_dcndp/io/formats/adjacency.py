@@ -1,0 +1,79 @@
+"""Adjacency lists: a node and then its neighbours, with a colon between (Ventresca 2012) or without."""
+
+import re
+
+from .. import limits
+from ..draft import Draft, Options
+from ..grid import Grid, Row, filled, split_words
+from ..source import Source, shown
+
+_WITH_COLON = re.compile(r'("[^"]*"|[^\s:,;"]+)\s*:(\s.*|[\d\s,]*)')
+
+
+def has_colons(lines: list[str]) -> bool:
+    """Whether the first lines are `node: neighbours`, after an optional count."""
+    body = lines[1:] if lines and lines[0].isdecimal() else lines
+    found = [_WITH_COLON.fullmatch(line) for line in body]
+    return (
+        bool(body) and all(found) and not any(re.search(r"\d:\d", line) and " " not in line for line in body)
+    )
+
+
+def read_colon_lists(source: Source, options: Options) -> Draft:
+    lines = source.content_lines(("#", "%"))
+    count = lines.pop(0) if lines and lines[0][1].isdecimal() else None
+    lists = []
+    for number, line in lines:
+        if not (match := _WITH_COLON.fullmatch(line)):
+            raise source.error(f"{shown(line)} is not of the form `node: neighbours`. Mend it.", number)
+        lists.append(
+            (
+                number,
+                [
+                    match[1].strip('"'),
+                    *split_words(
+                        re.sub(
+                            r'[,;](?=(?:[^"]*"[^"]*")*[^"]*$)' if '"' in match[2] else "[,;]", " ", match[2]
+                        )
+                    ),
+                ],
+            )
+        )
+    draft = draft_from_lists(source, lists)
+    if count:
+        declared = source.whole(count[1], "the number of nodes", count[0])
+        source.check_limit(declared, limits.MAX_NODES, "nodes", count[0])
+        if declared != len(draft.nodes):
+            raise source.error(
+                f"{declared} nodes are declared, but {len(draft.nodes)} are listed. Give each node a line.",
+                count[0],
+            )
+    return draft
+
+
+def lists_neighbours(grid: Grid) -> bool:
+    """Whether lines of differing length give each node its own line, as networkx writes them."""
+    if grid.source.suffix == ".adjlist" or any(line.startswith("# GMT ") for line in grid.comments):
+        return True
+    if len({len(filled(row)) for row in grid.rows[:1000]} - {1, 2}) < 2:
+        return False
+    owners = {row[0] for row in grid.rows}
+    if len(owners) == len(grid.rows) and all(owners.issuperset(filled(row)) for row in grid.rows):
+        grid.source.notes.append(
+            "Read each line as a node and its neighbours; give --format edgelist if it is an edge."
+        )
+        return True
+    return False
+
+
+def draft_from_lists(source: Source, lists: list[tuple[int, Row]]) -> Draft:
+    draft = Draft(source, {row[0]: {} for _, row in lists}, mirrored=True)
+    for line, (node, *neighbours) in lists:
+        for neighbour in neighbours:
+            if neighbour.startswith("{"):
+                raise source.error(
+                    "a multi-line adjacency list. Write the graph as an edge list or GraphML.", line
+                )
+            draft.nodes.setdefault(neighbour, {})
+            draft.links.append((node, neighbour, {}, line, None))
+    return draft

@@ -1,0 +1,234 @@
+"""Edge lists: CSV, TSV, Excel and plain text, SNAP's and KONECT's among them."""
+
+import ast
+import re
+from typing import Any
+
+from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
+from ..draft import Attributes, Draft, Options, find_name, matching_names
+from ..grid import SPACES, Grid, Row, filled, text_grid, usual_width
+from ..numerals import INTEGER, is_number
+from ..source import Source, shown
+from ..workbook import sheet_grid
+from .adjacency import draft_from_lists, lists_neighbours
+from .edge_header import commented_header, named_ends, take_header
+from .matrix import draft_from_matrix, is_matrix
+
+_NAME_THE_ENDS = "Give --source-column and --target-column, by name or by number from 1."
+_ROW_NUMBER = re.compile("|unnamed0|index|no|nr|row|[fo]?id|objectid|(edge|link|arc|road|segment)(id|no)?")
+_MEASURES = {"weight", "length", "distance", "km", "miles", "cost", "time", "date", *X_NAMES, *Y_NAMES}
+
+
+def read_table(source: Source, options: Options) -> Draft:
+    def is_header(row: Row) -> bool:
+        return bool(named_ends(row, options))
+
+    if source.is_workbook or options.format == "xlsx" or options.sheet is not None:
+        grid = sheet_grid(source, options.sheet, is_header)
+    else:
+        delimiter = options.delimiter or ("\t" if options.format == "tsv" else None)
+        grid = text_grid(source, delimiter, is_header)
+    free = options.format is None and options.source_column is None and options.target_column is None
+    if options.format == "matrix" or (free and is_matrix(grid)):
+        return draft_from_matrix(grid)
+    if options.format == "adjacency" or (free and lists_neighbours(grid)):
+        return draft_from_lists(source, list(zip(grid.lines, map(filled, grid.rows), strict=True)))
+    names = take_header(grid, options)
+    grid.drop_total()
+    if not grid.rows:
+        raise source.error("there is a header, but no edges below it. Export the file again.")
+    if names is None and options.format is None:
+        _refuse_ragged(grid)
+    return draft_from_edges(grid, names, options)
+
+
+def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | None = None) -> Draft:
+    """One edge for each row; a row with just a label is an isolated node."""
+    width = max(len(header or ()), *map(len, grid.rows), 2)
+    given = header or commented_header(grid, options) or []
+    names = [*given, *[""] * (width - len(given))]
+    ends = _end_columns(grid, names, options)
+    others = [at for at in range(width) if at not in ends]
+    if others and not names[others[0]] and not given:
+        names[others[0]] = "weight"
+    if others and not header and options.length == "weight" and not matching_names(names, "weight"):
+        names[others[0]] = "weight"
+    names = [name or f"column{at + 1}" for at, name in enumerate(names)]
+
+    tails, heads = _labels(grid, ends, names)
+    comments = "\n".join(grid.comments)
+    if re.match(r"%\s*bip\b", comments):
+        tails, heads = [f"L{tail}" for tail in tails], [head and f"R{head}" for head in heads]
+        grid.source.notes.append(
+            "The two sides of this bipartite graph share numbers: they are now L1, R1 and so on."
+        )
+    if arcs is None and (
+        declared := re.search(r"^%\s*(a?sym|bip)\b|^#\s*((?:un)?directed) graph", comments, re.I | re.M)
+    ):
+        arcs = (declared[1] or declared[2]).lower() in ("asym", "directed")
+
+    draft = Draft(grid.source)
+    draft.nodes = {
+        node: {}
+        for node in dict.fromkeys(end for pair in zip(tails, heads, strict=True) for end in pair)
+        if node
+    }
+    _refuse_stray_labels(grid, draft, tails, heads)
+    rows = zip(tails, heads, _attributes(grid, names, others, options.length), grid.lines, strict=True)
+    draft.links = [(tail, head, data, line, arcs) for tail, head, data, line in rows if head]
+    for end, labels in enumerate((tails, heads)):
+        if axes := coordinate_columns(names, end):
+            for label, x, y in zip(labels, *map(grid.values, axes), strict=True):
+                if label and None not in (x, y):
+                    draft.nodes[label] = {"x": x, "y": y}
+    return draft
+
+
+def _refuse_ragged(grid: Grid) -> None:
+    width = usual_width(grid.rows)
+    for at, row in enumerate(grid.rows):
+        if len(row) != width and len(filled(row)) > 1 and not (len(row) > width and not any(row[width:])):
+            raise grid.error(
+                f"{len(row)} cells, where most lines have {width}. Put quotes round names that contain the "
+                "separator. If a line lists a node's neighbours, give --format adjacency or --format metis; "
+                "if its first two cells are an edge, give --format edgelist.",
+                at,
+            )
+
+
+def _end_columns(grid: Grid, names: Row, options: Options) -> tuple[int, int]:
+    source = _asked_column(grid, names, options.source_column, "--source-column")
+    target = _asked_column(grid, names, options.target_column, "--target-column")
+    if source is None and target is None:
+        return _guessed_ends(grid, names)
+    if source is None or target is None:
+        asked = target if source is None else source
+        pairs = [pair[1:] for pair in end_columns(names) if asked in pair[1:]]
+        if len(names) > 2 and not pairs:
+            raise grid.source.error(f"only one end's column is known. {_NAME_THE_ENDS}")
+        other = next(at for at in (pairs[0] if pairs else (0, 1)) if at != asked)
+        source, target = (other if end is None else end for end in (source, target))
+    if source == target:
+        raise grid.source.error("--source-column and --target-column are the same column. Give two.")
+    return source, target
+
+
+def _asked_column(grid: Grid, names: Row, wanted: str | None, option: str) -> int | None:
+    if wanted is None:
+        return None
+    if wanted not in names and INTEGER.fullmatch(wanted) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    if not any(names):
+        raise grid.source.error(
+            f"no header names the columns. Give {option} a number from 1 to {len(names)}, or --header."
+        )
+    return find_name(grid.source, names, wanted, option)
+
+
+def _guessed_ends(grid: Grid, names: Row) -> tuple[int, int]:
+    notes, listed = grid.source.notes, ", ".join(map(shown, filled(names)[:30]))
+    if pairs := end_columns(names):
+        if len(pairs) > 1 and pairs[0].rank == pairs[1].rank:
+            raise grid.source.error(
+                f"several columns could be the ends of an edge ({listed}). {_NAME_THE_ENDS}"
+            )
+        if len(pairs) > 1 and pairs[1].sure:
+            notes.append(
+                f"Took {names[pairs[0].source]!r} and {names[pairs[0].target]!r} for the ends of an edge."
+            )
+        return pairs[0].source, pairs[0].target
+    cells = [
+        {row[at] for row in grid.rows[:5000] if at < len(row)} - {""} for at in range(min(len(names), 200))
+    ]
+    numeric = [all(map(is_number, column)) for column in cells]
+    if not any(names):
+        if len(names) > 2 and cells[0].isdisjoint(cells[1]) and not numeric[2] and cells[1] & cells[2]:
+            raise grid.source.error(f"the edges seem to be in columns 2 and 3, not 1 and 2. {_NAME_THE_ENDS}")
+        return 0, 1
+    free = [at for at, column in enumerate(cells) if column and squeezed(names[at]) not in _MEASURES]
+    if len(free) > 2 and _ROW_NUMBER.fullmatch(squeezed(names[free[0]])):
+        free.pop(0)
+    if len(free) >= 2:
+        source, target, *rest = free
+        texts = not numeric[source] and not numeric[target] and all(numeric[at] for at in rest)
+        rival = any(cells[target] & cells[at] for at in rest) and len(cells[source]) == len(grid.rows[:5000])
+        if len(names) == 2 or texts or (cells[source] & cells[target] and not rival):
+            if len(names) > 2:
+                notes.append(f"Took {names[source]!r} and {names[target]!r} for the ends of an edge.")
+            return source, target
+    raise grid.source.error(f"cannot tell which columns ({listed}) are the ends of an edge. {_NAME_THE_ENDS}")
+
+
+def _labels(grid: Grid, ends: tuple[int, int], names: Row) -> tuple[list[str], list[str]]:
+    tails, heads = map(grid.column, ends)
+    if all(tails) and all(heads):
+        return tails, heads
+    lone = [at for at, (tail, head) in enumerate(zip(tails, heads, strict=True)) if not (tail and head)]
+    for at in lone:
+        if not tails[at] or len(filled(grid.rows[at])) > 1:
+            empty = names[ends[1] if tails[at] else ends[0]]
+            raise grid.error(
+                f"the edge has only one end: {empty!r} is empty. Fill it in, or remove the line.", at
+            )
+        if len(grid.rows[at]) == 1 and re.search(r"[,;\t|]", tails[at]) and '"' not in grid.source.text:
+            raise grid.error(
+                f"{grid.quoted(at)} has another separator than the rest. Use one, or give --delimiter.", at
+            )
+    if len(lone) == len(tails) and not grid.comments and names[0] != "source":
+        raise grid.source.error("no line has two cells, so there are no edges. Give --delimiter or --format.")
+    if grid.delimiter != SPACES or not all(INTEGER.fullmatch(tails[at]) for at in lone):
+        grid.source.notes.append(
+            f"Took {len(lone)} line(s) with one label, such as {grid.quoted(lone[0])}, for nodes."
+        )
+    return tails, heads
+
+
+def _refuse_stray_labels(grid: Grid, draft: Draft, tails: list[str], heads: list[str]) -> None:
+    """Labels that show a broken table, rather than an unusual name."""
+    words = [node for node in draft.nodes if not INTEGER.fullmatch(node)]
+    for word in words:
+        if "\n" in word:
+            cause = "runs over several lines. Close its quotes"
+        elif (whole := re.fullmatch(r"(\d+)[.,]0+", word)) and whole[1] in draft.nodes:
+            cause = f"may or may not be the node {whole[1]}. Write each node in one way"
+        elif word in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
+            cause = "is a spreadsheet's error. Mend its formula"
+        elif len(words) == 1 and word == tails[-1] and not heads[-1] and " " in word:
+            cause = "stands alone below numbered nodes, like a footnote. Remove it"
+        else:
+            continue
+        at = next(at for at, pair in enumerate(zip(tails, heads, strict=True)) if word in pair)
+        raise grid.error(f"the label {shown(word)} {cause}.", at)
+
+
+def _attributes(grid: Grid, names: Row, others: list[int], length: str | None) -> list[Attributes]:
+    if (
+        others == [2]
+        and any(row[-1].startswith("{") for row in grid.rows[:1000] + grid.rows[-1:])
+        and grid.delimiter == SPACES
+    ):
+        return [_dictionary(cell) for cell in grid.column(2)]
+    wanted = None
+    if length is not None:
+        wanted = others[find_name(grid.source, [names[at] for at in others], length, "--length")]
+    records: list[Attributes] = [{} for _ in grid.rows]
+    for at in others:
+        if at == wanted:
+            name, values = str(length), grid.numbers(at, f"the length {length!r}")
+        else:
+            name, values = names[at] if names.index(names[at]) == at else f"column{at + 1}", grid.values(at)
+        for record, value in zip(records, values, strict=True):
+            if value is not None:
+                record[name] = value
+    return records
+
+
+def _dictionary(cell: str) -> Attributes:
+    """The attributes as networkx writes them: a Python literal, with NumPy's wrappers round numbers."""
+    try:
+        data: Any = (
+            ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", cell)) if 2 < len(cell) < 10_000 else {}
+        )
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        data = None
+    return {str(key): value for key, value in data.items()} if isinstance(data, dict) else {"data": cell}

@@ -1,0 +1,72 @@
+"""The road networks and trip tables of the Transportation Networks for Research collection."""
+
+import re
+
+from .. import limits
+from ..draft import Draft, Options
+from ..grid import Grid
+from ..source import Source, shown
+from .edge_table import draft_from_edges
+
+METADATA = re.compile(
+    r"<(NUMBER OF \w+|FIRST THRU NODE|TOTAL OD FLOW|END OF METADATA)>\s*(\S*)", re.IGNORECASE
+)
+_COLUMNS = "init_node term_node capacity length free_flow_time b power speed toll link_type".split()
+
+
+def read_tntp(source: Source, options: Options) -> Draft:
+    if is_trip_table(source):
+        raise source.error("this is a table of trips. Give it to --demand, and the _net file as the graph.")
+    grid, stated, header = Grid(source, [], []), {}, []
+    for number, line in source.content_lines():
+        if fact := METADATA.match(line):
+            stated[fact[1].upper()] = fact[2]
+        elif line.startswith("~") and not grid.rows:
+            header = [
+                name.strip()
+                for name in line.strip("~; \t").split("\t" if "\t" in line else None)
+                if name.strip()
+            ]
+        elif not line.startswith(("<", "~")) and (row := line.rstrip("; \t").split()):
+            for end in (row + [""])[:2]:
+                source.whole(end, "the end of a link", number)
+            grid.rows.append(row)
+            grid.lines.append(number)
+    links = source.whole(stated.get("NUMBER OF LINKS", str(len(grid.rows))), "the number of links", None)
+    if links != len(grid.rows) or not links:
+        raise source.error(
+            f"{links} links are declared, and {len(grid.rows)} follow. Check that the file is whole."
+        )
+    names = _COLUMNS[:2] + header[2:] if len(header) == len(grid.rows[0]) else _COLUMNS
+    draft = draft_from_edges(grid, names, options, arcs=True)
+    nodes = source.whole(stated.get("NUMBER OF NODES", "0"), "the number of nodes", None)
+    source.check_limit(nodes, limits.MAX_NODES, "nodes")
+    if all(node.isdecimal() and 1 <= int(node) <= nodes for node in draft.nodes):
+        draft.nodes = {str(node): {} for node in range(1, nodes + 1)} | draft.nodes
+    if stated.get("FIRST THRU NODE", "1") not in ("0", "1"):
+        source.notes.append(f"Paths may pass through the zones, the nodes below {stated['FIRST THRU NODE']}.")
+    return draft
+
+
+def is_trip_table(source: Source) -> bool:
+    return not source.is_workbook and bool(
+        re.search(r"^[ \t]*Origin[ \t]+\d+[ \t]*$", source.text[:10_000], re.I | re.M)
+    )
+
+
+def trip_grid(source: Source) -> Grid:
+    """Rows of origin, destination and trips, from blocks of `Origin 1` and `2 : 100.0;`."""
+    grid, origin = Grid(source, [], []), None
+    for number, line in source.content_lines(("<", "~")):
+        if opening := re.fullmatch(r"Origin\s+(\S+)", line, re.IGNORECASE):
+            origin = opening[1]
+            continue
+        for entry in filter(str.strip, line.split(";")):
+            cells = [cell.strip() for cell in entry.split(":")]
+            if origin is None or len(cells) != 2:
+                raise source.error(
+                    f"{shown(entry)} is not `destination : trips` below an Origin line. Mend it.", number
+                )
+            grid.rows.append([origin, *cells])
+            grid.lines.append(number)
+    return grid

@@ -1,0 +1,175 @@
+"""A file's bytes and text: unpacked, decoded and within the limits."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from functools import cached_property
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, nearest
+from . import limits
+
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+_UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Western text has no long runs of accents, and no symbols against its letters; other code pages give both.
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{4}|[ƒ†‡ˆ‰‹›˜¡-¬¯±´¶¸¹¼-¿][^\W\d]|[^\W\d][ƒ†‡ˆ‰‹›˜¡-¨¬¯±¶¸¼-¿]|[a-z][ŸŠŽ]|\ufffd"
+)
+
+
+def shown(text: object) -> str:
+    """A value quoted for a message, cut short if it is long."""
+    quoted = repr(text)
+    return quoted if len(quoted) <= 60 else f"{quoted[:56]}...{quoted[-1]}"
+
+
+def content_suffix(path: str | Path) -> str:
+    """The suffix in lower case, looking through that of a compressor."""
+    name = Path(Path(path).name.lower())
+    return Path(name.stem).suffix if name.suffix in PACKED_SUFFIXES else name.suffix
+
+
+class Source:
+    """One input file, and what was guessed or changed while reading it.
+
+    `has_options` is false for the files that --encoding, --delimiter and --sheet do not reach.
+    """
+
+    def __init__(self, path: str | Path, encoding: str | None = None, *, has_options: bool = True) -> None:
+        self.name, self.suffix = str(path), content_suffix(path)
+        self.encoding, self.has_options = encoding, has_options
+        self.notes: list[str] = []
+        self.is_workbook = False
+        self.data = self._unpacked(self._read(Path(path)))
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        """An error that says where it is."""
+        place = f", {'row' if self.is_workbook else 'line'} {line}" if line else ""
+        return InputError(f"{self.name}{place}: {message}")
+
+    def check_limit(self, count: int, limit: int, what: str, line: int | None = None) -> None:
+        if count > limit:
+            raise self.error(f"more than {limit:,} {what}, which is the limit. Give a smaller part.", line)
+
+    def whole(self, text: str, what: str, line: int | None) -> int:
+        """A count or an index."""
+        if not (text.isascii() and text.isdigit() and len(text) < 30):
+            raise self.error(f"{what} is {shown(text)}. It must be a whole number, 0 or more.", line)
+        return int(text)
+
+    @cached_property
+    def text(self) -> str:
+        """The text, with every line ended by a line feed."""
+        if self.is_workbook:
+            raise self.error("this is an Excel workbook. Leave out --format, or give --format xlsx.")
+        text = self._decoded().replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        self.check_limit(text.count("\n"), limits.MAX_LINES, "lines")
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise self.error("a NUL byte: the file is damaged or is not text. Export it again.", line)
+        if not text or text.isspace():
+            raise self.error("the file is empty. Export it again.")
+        return text
+
+    def content_lines(self, comments: str | tuple[str, ...] = ()) -> list[tuple[int, str]]:
+        """The numbered, stripped lines that are neither blank nor comments."""
+        numbered = enumerate(map(str.strip, self.text.split("\n")), 1)
+        return [(number, line) for number, line in numbered if line and not line.startswith(comments)]
+
+    def _read(self, path: Path) -> bytes:
+        try:
+            if path.is_file():
+                self.check_limit(path.stat().st_size, limits.MAX_BYTES, "bytes")
+            with path.open("rb") as file:
+                return self._bounded(file)
+        except FileNotFoundError:
+            beside = (entry.name for entry in path.parent.glob("*"))
+            raise self.error(f"no such file.{nearest(path.name, beside) or ' Check its name.'}") from None
+        except OSError as error:
+            raise self.error(f"cannot be read ({error.strerror}). Give a readable file.") from None
+
+    def _bounded(self, file: Any) -> bytes:
+        pieces, size = [], 0
+        while piece := file.read(1 << 22):
+            pieces.append(piece)
+            size += len(piece)
+            self.check_limit(size, limits.MAX_BYTES, "bytes when unpacked")
+        return b"".join(pieces)
+
+    def _unpacked(self, data: bytes) -> bytes:
+        try:
+            for magic, unpack in _UNPACKERS.items():
+                if re.match(magic, data):
+                    data = self._bounded(unpack(BytesIO(data)))
+                    break
+            if data.startswith(b"PK\x03\x04"):
+                data = self._from_zip(data)
+        except InputError:
+            raise
+        except _DAMAGED as error:
+            raise self.error(f"cannot be unpacked ({error}). It may be cut short: copy it again.") from None
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error("an old (.xls) or password-protected Excel file. Save it as .xlsx or CSV.")
+        return data
+
+    def _from_zip(self, data: bytes) -> bytes:
+        archive = zipfile.ZipFile(BytesIO(data))
+        members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX")]
+        self.check_limit(sum(member.file_size for member in members), limits.MAX_BYTES, "bytes when unpacked")
+        if any(member.filename.startswith("xl/") for member in members):
+            self.is_workbook = True
+            return data
+        if len(members) != 1:
+            raise self.error(
+                f"an archive of {len(members)} files. Unpack it and name one; save a spreadsheet as .xlsx."
+            )
+        self.suffix = content_suffix(members[0].filename)
+        return self._bounded(archive.open(members[0]))
+
+    def _decoded(self) -> str:
+        encoding = self.encoding or self._declared_encoding()
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+        except (LookupError, ValueError):
+            raise self.error(
+                f"unknown encoding {shown(encoding)}. Give --encoding utf-8 or the like."
+            ) from None
+        # Valid UTF-8 beside the bad bytes would split one label into two spellings.
+        if not encoding and self.data.decode("utf-8", "ignore").isascii():
+            text = self.data.decode("cp1252", "replace")
+            if not _NOT_WESTERN.search(text):
+                way_out = "give --encoding" if self.has_options else "save it as UTF-8"
+                self.notes.append(f"Read the file as Windows-1252; if names look wrong, {way_out}.")
+                return text
+        way_out = ", or give --encoding (such as cp1250, cp1251 or shift_jis)" if self.has_options else ""
+        raise self.error(
+            f"the text is not in the {encoding or 'UTF-8'} encoding. Save it as UTF-8{way_out}.", line
+        )
+
+    def _declared_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        start = self.data[:400]
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
+            return "utf-16-le" if odd > even else "utf-16-be"
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", start)
+        # A declaration that can be read as ASCII is not UTF-16, whatever it says.
+        return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
