@@ -16,6 +16,23 @@ _PUBLIC = {
     "Evaluation": "result",
     "Result": "result",
     "evaluate": "result",
+    "Progress": "run",
+    "betweenness_lengths": "graph.builtin",
+    "abstract_model": "building",
+    "build": "building",
+    "base_model": "formulations.base",
+    "add_goal": "formulations.base",
+    "worth": "formulations.base",
+    "joined": "formulations.pair_sets",
+    "Point": "engine.user_callbacks",
+    "solve": "solving",
+    "Bound": "relaxation",
+    "bound": "relaxation",
+    "export": "exporting",
+    "pyomo_postprocess": "pyomo_command",
+    "read": "io.loading",
+    "write_dat": "io.dat_writer",
+    "available_solvers": "solvers.choice",
 }
 
 __all__ = list(_PUBLIC)

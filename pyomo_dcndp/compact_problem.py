@@ -70,6 +70,9 @@ class CompactProblem:
         """The value of `wiener` or `path` when no pair is connected."""
         return (self.penalty or 0.0) * total_weight(self.weights)
 
+    def __deepcopy__(self, memo: dict[int, object]) -> "CompactProblem":
+        return self  # Unchanging, so the clones of a Pyomo model can share it.
+
     def nothing(self) -> Array:
         """A new mask that deletes nothing."""
         return np.zeros(self.element_count, np.bool_)

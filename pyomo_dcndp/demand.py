@@ -77,3 +77,11 @@ def weights_from(weights: PairWeights, source: int, targets: Array) -> Array:
         row, entries = row.copy(), slice(weights.first[source], weights.first[source + 1])
         row[weights.partner[entries]] = weights.amount[entries]
     return weights.source[source] * row[targets]
+
+
+def weights_to(weights: PairWeights, target: int, sources: Array) -> Array:
+    """w(s, target) for each s of the sources."""
+    column = np.full(len(weights.source), weights.target[target])
+    entries = np.flatnonzero(weights.partner == target)
+    column[np.searchsorted(weights.first, entries, side="right") - 1] = weights.amount[entries]
+    return weights.source[sources] * column[sources]

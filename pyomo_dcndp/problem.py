@@ -174,6 +174,13 @@ class Problem:
             options.pop(name, None)
         return Problem(self.graph, **options | changes)
 
+    def _numbered(self) -> "Problem":
+        twin = copy.copy(self)
+        twin._graph = dataclasses.replace(self._graph, nodes=tuple(range(len(self.nodes))))
+        if self.objective == "path":
+            twin.source, twin.target = self._path_ends()
+        return twin
+
     def mask(self, elements: Iterable[Any], role: str = "the deletion") -> Array:
         """One boolean per element: true for the given ones."""
         return _marked(self._graph, _listed(elements, role), self.delete == "nodes", role)
@@ -232,6 +239,11 @@ class Problem:
             allowance = ROUNDING * max(float(most), compact.ceiling)
             max_total = float(math.floor(most)) if compact.whole_valued else float(most) + allowance
         self.compact = dataclasses.replace(compact, budget=self.budget, max_total=max_total)
+
+
+def numbered(problem: Problem) -> Problem:
+    """The same problem with positions for labels, which any Pyomo model can take."""
+    return problem._numbered()
 
 
 def plain(number: float | None) -> Any:

@@ -15,6 +15,10 @@ from .errors import non_negative, whole_number
 LOG = logging.getLogger("pyomo_dcndp")
 
 
+class Stopped(Exception):
+    """The time limit or Ctrl-C cut a step short. It never reaches the user."""
+
+
 class Progress(NamedTuple):
     """The best value and the proven bound at one moment, in the terms of `model_objective`."""
 
@@ -65,6 +69,10 @@ class Run:
     @property
     def stopped(self) -> bool:
         return self.remaining <= 0
+
+    def raise_if_stopped(self) -> None:
+        if self.stopped:
+            raise Stopped
 
     def report(self, incumbent: float | None = None, bound: float | None = None) -> None:
         """Record a value or a bound, if it is better than the last."""

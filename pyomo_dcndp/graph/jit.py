@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
@@ -11,25 +11,24 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 Array = np.ndarray[Any, np.dtype[Any]]
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
 
-def _compiled(function: _Function, **options: Any) -> _Function:
+def _compiled(function: Callable[..., _Answer], **options: Any) -> Callable[..., _Answer]:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No writable cache folder: compile in every process instead.
-        return cast(_Function, numba.njit(**options)(function))
+        return numba.njit(**options)(function)
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: Callable[..., _Answer]) -> Callable[..., _Answer]:
     """Compile on first use, cache on disk, and run without the GIL."""
     return _compiled(function)
 
 
-def leaf_kernel(function: _Function) -> _Function:
+def leaf_kernel(function: Callable[..., _Answer]) -> Callable[..., _Answer]:
     """A kernel that creates no array, and so can skip reference counting on the arrays it is given."""
     return _compiled(function, _nrt=False)
 

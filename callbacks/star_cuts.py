@@ -1,0 +1,21 @@
+"""A family of valid cuts. A kept node with d neighbours keeps at least d - B of them, so
+
+    (the number of its neighbours that it is joined to) >= (d - B) (1 - x[node])
+
+    dcndp solve karate --budget 3 --method pbm --callback callbacks/star_cuts.py
+
+It holds for node deletion with hops and unit costs. Rows that are not violated are ignored.
+"""
+
+import pyomo.environ as pyo
+
+import pyomo_dcndp as dcndp
+
+
+def separate(model, point):
+    graph, budget = point.problem.graph, pyo.value(model.B)
+    for node in graph:
+        links = [dcndp.joined(model, node, neighbour, 1) for neighbour in graph[node]]
+        links = [link for link in links if link is not None]
+        if len(links) > budget:
+            yield sum(links) >= (len(links) - budget) * (1 - model.x[node])

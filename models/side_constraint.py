@@ -1,0 +1,15 @@
+"""A side constraint: no two neighbours may both be deleted.
+
+    dcndp solve instances/karate.dat --model models/side_constraint.py
+
+`x` has the same meaning in every formulation, so the row works with any other name in place of "pbm".
+"""
+
+import pyomo_dcndp as dcndp
+
+model = dcndp.abstract_model("pbm")
+
+
+@model.Constraint(model.EDGES)
+def not_both_ends(m, u, v):
+    return m.x[u] + m.x[v] <= 1

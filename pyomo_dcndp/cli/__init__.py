@@ -1,0 +1,46 @@
+"""The `dcndp` command: parse, call, print. The library is imported inside each command, so help is instant."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import DcndpError, InputWarning
+from . import graphs, solve
+from .options import Command, with_option_groups
+from .output import printable
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (solve.solve, solve.evaluate, solve.bound, graphs.info, graphs.convert, solve.solvers):
+    app.command(cls=Command)(with_option_groups(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pyomo-dcndp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find the few nodes or edges whose deletion leaves a network most stretched and broken."""
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", InputWarning)  # They are printed as notes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle BLAS threads only slow the start.
+    try:
+        app(prog_name="dcndp")
+    except DcndpError as error:
+        print(printable(f"Error: {error}", sys.stderr), file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: out of memory. Try --method memetic, or a smaller cut-off.", file=sys.stderr)
+        sys.exit(2)

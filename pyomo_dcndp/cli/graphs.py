@@ -1,0 +1,58 @@
+"""`dcndp info` and `convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import GraphOptions, Json, ProblemOptions
+from .output import say, say_json, say_table, working
+
+
+def info(source: GraphOptions, as_json: Json = False) -> None:
+    """Show what is read from a file: size, components, degrees, and what was changed on the way in."""
+    from ..graph.facts import graph_facts
+
+    with working():
+        problem = source.load(objective="pairs", cutoff=None, budget=None)
+        compact = problem.compact
+        facts = graph_facts(compact.node_count, compact.ends, compact.network) | {
+            "directed": problem.directed
+        }
+    if as_json:
+        say_json(facts | {"notes": list(problem.notes)})
+        return
+    rows = [
+        (name.replace("_", " ").capitalize(), value) for name, value in facts.items() if value is not None
+    ]
+    say_table([*rows, *(("Note", note) for note in problem.notes)])
+
+
+def convert(
+    question: ProblemOptions,
+    out: Annotated[
+        Path, typer.Argument(metavar="OUT", help="The file to write; its suffix names the format.")
+    ],
+    method: Annotated[str, typer.Option(help="For .lp and .mps: the formulation to write out.")] = "pbm",
+) -> None:
+    """Write the problem as .dat, its model as .lp or .mps, or the graph in another format."""
+    suffix = out.suffix.lower()
+    with working():
+        if suffix == ".dat":
+            from ..io.dat_writer import write_dat
+
+            problem = question.load()
+            write_dat(problem, out)
+        elif suffix in (".lp", ".mps"):
+            from ..exporting import export
+
+            problem = question.load()
+            export(problem, out, method)
+        else:
+            from ..io.writers import write_graph
+
+            problem = question.load(objective="pairs", cutoff=None, budget=None)
+            write_graph(problem.graph, out)
+    for note in problem.notes:
+        say(f"Note: {note}")
+    say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(problem.compact.ends)} edges.")

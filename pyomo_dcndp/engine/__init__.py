@@ -1,0 +1,1 @@
+"""Runs a method on a problem or a model, and decides what has been proven."""

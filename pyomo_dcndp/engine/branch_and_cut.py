@@ -1,0 +1,182 @@
+"""Solving a model: one search with callbacks, or a loop of searches on a solver that has none."""
+
+import dataclasses
+import math
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..compact_problem import OPTIMALITY_TOLERANCE, CompactProblem
+from ..errors import InputError, SolverError
+from ..formulations.lazy import GUARD
+from ..graph.jit import Array
+from ..heuristics.greedy import greedy
+from ..heuristics.rounding import Rounder
+from ..run import Stopped
+from ..separation.rows import Rows
+from ..solvers import choice
+from ..solvers.base import Adapter, Outcome, Tuning
+from ..solvers.program import Program
+from .cutting import Cutter
+from .ledger import Ledger
+from .reading import ModelReading
+from .referee import Referee
+from .settings import Settings
+
+# An objective that is not integer-valued is scaled to about this, far above the solvers' tolerances.
+_SCALED_VALUE = 1e4
+_LARGEST_SCALED_COST = 1e11
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """Fixings and rows that lose no set better than the ledger's. The ledger's set meets them."""
+
+    kept: Array | None = None
+    forced: Array | None = None
+    rows: Rows = field(default_factory=Rows.of)
+
+
+def branch_and_cut(
+    reading: ModelReading,
+    settings: Settings,
+    ledger: Ledger,
+    start: Array | None = None,
+    restriction: Restriction | None = None,
+) -> None:
+    """Improve the ledger as far as the limits allow, and leave the best point in the model."""
+    run, program = ledger.run, _restricted(reading, restriction or Restriction())
+    cutter = Cutter(reading, settings, run)
+    referee = Referee(
+        reading, ledger, cutter, [*getattr(reading.model, "heuristics", ()), *settings.heuristics]
+    )
+    ledger.statistics |= {"variables": len(program.cost), "rows": len(program.rows), "nodes": 0}
+    ledger.statistics |= {"integer_cuts": 0, "fractional_cuts": 0}
+    try:
+        with suppress(Stopped):
+            if (program.lower > program.upper).any():
+                ledger.raise_bound(math.inf)
+                return
+            ledger.raise_bound(_least_within_bounds(program) + reading.offset)
+            searchable = _as_edited(reading, program)
+            referee.offer(start)
+            if settings.warm_start and start is None:
+                referee.offer(searchable.nothing())
+                referee.offer(greedy(searchable, run))
+            rounder = Rounder(searchable, run)
+            referee.roundings += [rounder.by_degree_and_chance] if settings.primal_heuristic else []
+            referee.roundings += (
+                [rounder.with_local_search] if cutter.projected and settings.warm_start else []
+            )
+            scale = _objective_scale(program, ledger, reading.offset)
+            _search(referee, program, scale, settings)
+            if not ledger.done and not ledger.limit_reached:  # The optimum may be far below the start.
+                finer = _objective_scale(program, ledger, reading.offset)
+                if finer > scale:
+                    _search(referee, program, finer, settings)
+    finally:
+        reading.load(referee.best_point)
+
+
+def _search(referee: Referee, program: Program, scale: float, settings: Settings) -> None:
+    ledger, reading = referee.ledger, referee.reading
+    ledger.run.raise_if_stopped()
+    plain_lp = referee.cutter.projected and not reading.has_other_variables
+    tuning = Tuning(
+        absolute_gap=0.5 * scale if ledger.whole else 0.0,
+        whole_objective=ledger.whole and scale == 1 and abs(ledger.value - reading.offset) < 1e5,
+        presolve=not plain_lp if settings.presolve is None else settings.presolve,
+        solver_cuts=not plain_lp if settings.solver_cuts is None else settings.solver_cuts,
+        solver_heuristics=not (plain_lp and settings.warm_start),
+        options=settings.options,
+    )
+    with closing(choice.load(settings.solver, referee.present(program, scale), tuning, ledger.run)) as solver:
+        ledger.solver = solver.name
+        lazy = reading.model.component(GUARD) is not None or referee.cutter.separators or settings.odd_holes
+        ledger.cuts_by = None if not lazy else "callback" if solver.has_callbacks else "loop"
+        if lazy and not solver.has_callbacks:
+            _cut_the_relaxation(solver, referee)
+        while True:
+            outcome = solver.solve(referee, referee.start())
+            ledger.count("nodes", outcome.nodes)
+            ledger.count("rounds")
+            _take_note(outcome, referee, program)
+            rows = Rows.of() if outcome.point is None else referee.check(outcome.point)
+            if ledger.done or not rows or outcome.ending != "finished":
+                return
+            solver.add_rows(Rows.stack([rows, *map(referee.check, outcome.other_points[-6:-1])]))
+
+
+def _cut_the_relaxation(solver: Adapter, referee: Referee) -> None:
+    """LPs are far cheaper than MIPs, and their rows save most of the MIP rounds."""
+    while not referee.ledger.done:
+        outcome = solver.solve()
+        if outcome.ending != "finished" or outcome.point is None:
+            return
+        referee.progress(outcome.bound)
+        referee.suggest(outcome.point)
+        rows = referee.tighten(outcome.point, 0, True)
+        if not rows:
+            return
+        solver.add_rows(rows)
+
+
+def _take_note(outcome: Outcome, referee: Referee, program: Program) -> None:
+    ledger = referee.ledger
+    if outcome.ending == "unbounded" and not math.isfinite(_least_within_bounds(program)):
+        raise InputError("The model is unbounded, or infeasible. Give bounds to the variables you added.")
+    if outcome.ending in ("infeasible", "unbounded"):
+        if referee.best_point is not None and not ledger.statistics.get("excluded_sets"):
+            raise SolverError(
+                f"{ledger.solver} calls the model infeasible, yet it has a feasible set. Check the rows and "
+                "native options that you added, or try another --solver."
+            )
+        ledger.raise_bound(math.inf)
+        return
+    referee.progress(outcome.bound)
+    if outcome.ending == "interrupted":
+        ledger.run.interrupted = True
+    elif outcome.ending != "finished" and not ledger.done:
+        ledger.limit_reached = "time_limit" if outcome.ending == "time_limit" else "interrupted"
+
+
+def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
+    program = reading.program
+    lower, upper = program.lower.copy(), program.upper.copy()
+    if restriction.kept is not None:
+        upper[reading.x][restriction.kept] = 0
+    if restriction.forced is not None:
+        lower[reading.x][restriction.forced] = 1
+    rows, equal = (
+        Rows.stack([program.rows, restriction.rows]),
+        np.pad(program.equal, (0, len(restriction.rows))),
+    )
+    return dataclasses.replace(program, lower=lower, upper=upper, rows=rows, equal=equal)
+
+
+def _as_edited(reading: ModelReading, program: Program) -> CompactProblem:
+    """The problem with the model's present budget and fixings, for heuristics. The referee has the last word."""
+    compact, budget = reading.problem.compact, reading.model.component("budget")
+    changes: dict[str, Any] = {"deletable": program.upper[reading.x] > 0}
+    if compact.budget is not None and budget is not None and not budget.is_indexed():
+        limit = budget.ub if budget.active else None
+        changes["budget"] = float(compact.costs.sum()) if limit is None else max(limit, 0.0)
+    return dataclasses.replace(compact, **changes)
+
+
+def _least_within_bounds(program: Program) -> float:
+    priced = program.cost != 0
+    return math.fsum(program.cost[priced] * np.where(program.cost > 0, program.lower, program.upper)[priced])
+
+
+def _objective_scale(program: Program, ledger: Ledger, offset: float) -> float:
+    width = np.where(np.isfinite(program.upper), np.abs(program.upper), 1.0)
+    largest = float((np.abs(program.cost) * width).max(initial=0))
+    if largest < 1e-280 or (ledger.whole and largest <= _LARGEST_SCALED_COST):
+        return 1.0
+    size = (
+        max(abs(ledger.value), OPTIMALITY_TOLERANCE * abs(offset)) if ledger.deleted is not None else largest
+    )
+    return 2.0 ** round(math.log2(min(_SCALED_VALUE / max(size, 1e-280), _LARGEST_SCALED_COST / largest)))

@@ -1,0 +1,17 @@
+"""Leaves that need never be deleted (Alozie 2021, section 3.5.3), where that is really so."""
+
+import numpy as np
+
+from ..compact_problem import CompactProblem
+from ..graph.jit import Array
+
+
+def needless_leaves(problem: CompactProblem) -> Array:
+    """Leaves whose only neighbour is no leaf, and can be deleted in their place at no greater cost."""
+    needless = problem.nothing()
+    if problem.network.on_nodes:
+        links = np.unique(np.r_[problem.ends, problem.ends[:, ::-1]], axis=0)
+        degree = np.bincount(links[:, 0], minlength=problem.node_count)
+        leaf, neighbour = links[(degree[links[:, 0]] == 1) & (degree[links[:, 1]] > 1)].T
+        needless[leaf] = problem.deletable[neighbour] & (problem.costs[neighbour] <= problem.costs[leaf])
+    return needless

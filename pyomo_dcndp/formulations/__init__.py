@@ -1,0 +1,1 @@
+"""One abstract Pyomo model per file. No solver code."""

@@ -1,0 +1,150 @@
+"""The pairs, levels and paths of the formulations with pair variables, in the user's labels."""
+
+import bisect
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+from ..errors import InputError
+from ..objectives import decay_values
+from ..problem import plain
+from ..separation.enumeration import short_paths
+from ..separation.pairs import distance_levels, pair_table
+from ..separation.paths import PathRows, recursion_rows
+from ..separation.subdivided import SubdividedRows
+from .base import worth
+from .indexing import Model, set_of
+from .lazy import LazyFamily
+
+
+class WrittenPath(NamedTuple):
+    """A path whose row is in the model from the start."""
+
+    pair: tuple[Any, Any]
+    elements: list[Any]
+    length: float
+
+
+def path_rows(m: Model) -> PathRows:
+    separator = m.lazy_family.separator
+    return separator.inner if isinstance(separator, SubdividedRows) else separator
+
+
+def declare_pairs(
+    model: Model, own_rows: tuple[str, ...], *, levels: str = "none", subdivided: bool = False
+) -> None:
+    """Declare PAIRS with `weight` and `best` (g in the intact graph), and name the lazy family.
+
+    With `levels` "needed" or "all", also LEVELS with `drop`, and PAIR_LEVELS.
+    """
+
+    def name_family(m: Model) -> None:
+        compact = m.problem.compact
+        separator: Any
+        if subdivided:
+            separator = SubdividedRows(compact)
+        elif levels == "all":
+            separator = recursion_rows(compact)
+        else:
+            steps = distance_levels(compact)[0] if levels == "needed" else None
+            separator = PathRows(compact, pair_table(compact), steps)
+        m.lazy_family = LazyFamily("paths", "y", own_rows, separator)
+
+    def by_pair(m: Model, values: Any) -> dict[Any, float]:
+        return dict(zip(m.PAIRS, map(plain, values.tolist()), strict=True))
+
+    model.name_family = pyo.BuildAction(rule=name_family)
+    model.PAIRS = set_of(pairs, doc="the pairs that have weight and are within the cut-off")
+    model.weight = pyo.Param(model.PAIRS, initialize=lambda m: by_pair(m, path_rows(m).pairs.weight))
+    model.best = pyo.Param(
+        model.PAIRS,
+        initialize=lambda m: by_pair(
+            m, decay_values(path_rows(m).problem.decay, path_rows(m).pairs.distance)
+        ),
+    )
+    if levels == "none":
+        return
+
+    def drops(m: Model) -> dict[int, float]:
+        return dict(
+            zip(m.LEVELS, distance_levels(m.problem.compact, levels == "all")[1].tolist(), strict=True)
+        )
+
+    model.LEVELS = pyo.Set(initialize=lambda m: m.lazy_family.separator.levels.astype(int).tolist())
+    model.drop = pyo.Param(model.LEVELS, initialize=drops, doc="g(l) - g(the next level)")
+    model.PAIR_LEVELS = set_of(pair_levels, doc="each pair with the levels from its intact distance up")
+
+
+def pairs(m: Model) -> list[tuple[Any, Any]]:
+    table, nodes = path_rows(m).pairs, m.problem.nodes
+    return [(nodes[i], nodes[j]) for i, j in zip(table.source.tolist(), table.partner.tolist(), strict=True)]
+
+
+def pair_levels(m: Model) -> list[tuple[Any, Any, int]]:
+    rows, ends = path_rows(m), pairs(m)
+    return [
+        (*ends[pair], int(level)) for pair, level in zip(rows.pair_of.tolist(), rows.level_of, strict=True)
+    ]
+
+
+def level_steps(m: Model) -> Iterator[tuple[Any, Any, int, int]]:
+    """Each pair with each of its levels but the first, and the level before."""
+    listed = pair_levels(m)
+    for (*before, lower), (i, j, level) in zip(listed, listed[1:], strict=False):
+        if tuple(before) == (i, j):
+            yield i, j, lower, level
+
+
+def adjacent_steps(m: Model) -> Iterator[tuple[Any, Any, int, int]]:
+    """The `level_steps` of pairs that no deletion can stretch: neighbours, when nodes go and hops count."""
+    problem = m.problem
+    if problem.delete == "nodes" and problem.compact.lengths is None:
+        edges = set(problem.edges)
+        for step in level_steps(m):
+            if step[:2] in edges or (not problem.directed and step[1::-1] in edges):
+                yield step
+
+
+def level_of(m: Model, length: float) -> int:
+    """The first level at or above a length within the cut-off."""
+    levels = path_rows(m).levels
+    assert levels is not None
+    return int(levels[bisect.bisect_left(levels.data, length)])
+
+
+def written_paths(m: Model, lazy: bool) -> Iterator[tuple[int, WrittenPath]]:
+    """Numbered paths: only single edges if the rest are lazy, and otherwise all that can matter."""
+    rows, ends, elements = path_rows(m), pairs(m), m.problem.elements
+    extra = rows.problem.element_count - len(elements)  # The original nodes of a subdivided graph.
+    stretch = 2 if rows is not m.lazy_family.separator else 1
+    hop_factor = 1 if rows.problem.network.weighted else stretch
+    for number, path in enumerate(short_paths(rows.problem, rows.pairs, stretch if lazy else None)):
+        if worth(m, path.length / hop_factor) > 0:
+            on_path = [elements[element - extra] for element in path.elements if element >= extra]
+            yield number, WrittenPath(ends[path.pair], on_path, path.length / hop_factor)
+
+
+def unwritten_rows(m: Model) -> Iterator[Any]:
+    """The lazy path rows of a model: those of more than one edge."""
+    if m.component("y") is None:
+        raise InputError("`benders` has too many rows to write out. Use `pbm`, `pbml` or `ecm` for that.")
+    single_edge = 1 if m.problem.delete == "edges" else 2
+    for _, route in written_paths(m, lazy=False):
+        if len(route.elements) > single_edge:
+            yield sum(m.x[e] for e in route.elements) + joined(m, *route.pair, route.length) >= 1
+
+
+def joined(model: Model, u: Any, v: Any, length: float) -> Any:
+    """An expression that is at least 1 whenever u and v remain within `length` of each other.
+
+    Write cuts with it, and they work on every formulation that has pair variables. It is None if the
+    model has no variable for this: the pair has no weight, or that length is worth nothing.
+    """
+    y, value = model.component("y"), worth(model, length)
+    if y is None or value == 0:
+        return None
+    if model.component("LEVELS") is None:
+        return y[u, v] / value if (u, v) in y else None
+    index = (u, v, level_of(model, length))
+    return y[index] if index in y else None

@@ -1,0 +1,37 @@
+"""Which method takes which problem."""
+
+import pyomo.environ as pyo
+
+from ..errors import InputError
+from ..problem import Problem
+from .indexing import Model
+
+
+def refusal(problem: Problem, method: str) -> str | None:
+    """What the method cannot take in this problem, if anything."""
+    compact, on_edges = problem.compact, problem.delete == "edges"
+    weighted = compact.lengths is not None
+    faults: dict[str, dict[str, bool]] = {
+        "ecm": {"edge deletion": on_edges, "lengths": weighted},
+        "pbml": {
+            "lengths that are not whole numbers": compact.lengths is not None and bool((compact.lengths % 1).any())
+        },
+        "subdivision": {"node deletion": not on_edges},
+        "centrality": {
+            "edge deletion": on_edges,
+            "costs": not compact.unit_costs,
+            "a target in place of a budget": compact.max_total is not None,
+        },
+    }
+    return next((fault for fault, present in faults.get(method, {}).items() if present), None)
+
+
+def check_scope(problem: Problem, method: str) -> None:
+    if fault := refusal(problem, method):
+        able = "`memetic`" if method == "centrality" else "`pbm`, `benders`"
+        raise InputError(f"The method `{method}` cannot take {fault}. Use {able} or `auto`.")
+
+
+def require_scope(model: Model, method: str) -> None:
+    """Make an abstract model refuse data that it cannot take."""
+    model.check_scope = pyo.BuildAction(rule=lambda m: check_scope(m.problem, method))

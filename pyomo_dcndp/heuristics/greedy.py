@@ -1,0 +1,62 @@
+"""A quick first answer: keep deleting whatever lies on the most short paths, for its cost."""
+
+import numpy as np
+
+from ..compact_problem import CompactProblem
+from ..graph.jit import Array
+from ..run import Run, Stopped
+from ..separation.projection import total_cut
+
+_MOST_ROUNDS = 40
+
+
+def greedy(problem: CompactProblem, run: Run) -> Array | None:
+    """A feasible mask, or None if the target cannot be reached. If time runs out, the rest goes by degree."""
+    if problem.max_total is not None and not problem.feasible(problem.deletable):
+        return None
+    deleted, gain = problem.nothing(), degree_scores(problem)
+    try:
+        for rounds_left in range(_MOST_ROUNDS, 0, -1):
+            run.raise_if_stopped()
+            total, gain = total_cut(problem, deleted.astype(float), run)
+            ranked = _ranked(problem, deleted, gain)
+            if problem.max_total is not None:
+                if problem.feasible(deleted):
+                    return deleted
+                steps = np.searchsorted(np.cumsum(gain[ranked]), total - problem.max_total) + 1
+            else:
+                steps = np.searchsorted(
+                    np.cumsum(problem.costs[ranked]), problem.capacity - problem.cost(deleted)
+                )
+            if not len(ranked):
+                break
+            fill(problem, deleted, ranked[: 1 + steps // rounds_left])
+    except Stopped:
+        pass
+    if problem.max_total is not None:
+        return deleted if problem.feasible(deleted) else problem.deletable.copy()
+    return fill(problem, deleted, _ranked(problem, deleted, gain))
+
+
+def degree_scores(problem: CompactProblem) -> Array:
+    """A node's degree, or the product of the degrees of an edge's ends."""
+    degree = np.bincount(problem.ends.ravel(), minlength=problem.node_count).astype(float)
+    return degree if problem.network.on_nodes else degree[problem.ends].prod(axis=1)
+
+
+def fill(problem: CompactProblem, deleted: Array, candidates: Array) -> Array:
+    """Delete each candidate in turn that the budget still allows."""
+    left, cheapest = problem.capacity - problem.cost(deleted), problem.costs[candidates].min(initial=np.inf)
+    for element in candidates.tolist():
+        if left < cheapest:
+            break
+        if problem.costs[element] <= left and not deleted[element]:
+            deleted[element] = True
+            left -= problem.costs[element]
+    return deleted
+
+
+def _ranked(problem: CompactProblem, deleted: Array, gain: Array) -> Array:
+    affordable = problem.costs <= problem.capacity - problem.cost(deleted)
+    useful = np.flatnonzero(problem.deletable & ~deleted & affordable & (gain > 0))
+    return useful[np.argsort(problem.costs[useful] / gain[useful], kind="stable")]

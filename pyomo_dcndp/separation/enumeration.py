@@ -1,0 +1,48 @@
+"""Every path that can matter, for models that are written out in full."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compact_problem import CompactProblem
+from ..errors import InputError
+from .pairs import PairTable
+
+MAX_PATHS = 500_000
+
+
+class Path(NamedTuple):
+    """A path between the ends of a pair."""
+
+    pair: int
+    elements: tuple[int, ...]
+    length: float
+
+
+def short_paths(problem: CompactProblem, pairs: PairTable, most_edges: int | None = None) -> Iterator[Path]:
+    """The simple paths within reach. With hops and node deletion a chord gives a better row, so none has one."""
+    network, reach = problem.network, problem.decay.reach
+    chordless = network.on_nodes and not network.weighted
+    arcs = list(zip(network.head.tolist(), network.element.tolist(), network.length.tolist(), strict=True))
+    out = [arcs[start:end] for start, end in zip(network.first, network.first[1:], strict=False)]
+    walked = 0
+    for source in np.flatnonzero(np.diff(pairs.first)).tolist():
+        own = range(pairs.first[source], pairs.first[source + 1])
+        pair_of = dict(zip(pairs.partner[own].tolist(), own, strict=True))
+        stack = [(source, (source,) if network.on_nodes else (), 0.0, frozenset([source]), 1)]
+        while stack:
+            tail, elements, length, barred, edges = stack.pop()
+            onward = [arc for arc in out[tail] if arc[0] not in barred and length + arc[2] <= reach]
+            for node, element, step in onward:
+                if node in pair_of:
+                    yield Path(pair_of[node], (*elements, element), length + step)
+                if edges != most_edges and (network.weighted or edges < reach):
+                    now_barred = barred.union(arc[0] for arc in onward) if chordless else barred | {node}
+                    stack.append((node, (*elements, element), length + step, now_barred, edges + 1))
+            walked += len(onward)
+            if walked > 2 * MAX_PATHS and most_edges is None:
+                raise InputError(
+                    f"This model is too large to write out: it has about {MAX_PATHS:,} paths or more. "
+                    "Leave the path rows lazy, or use a smaller cut-off."
+                )

@@ -1,0 +1,52 @@
+"""The one interface between a formulation's lazy rows and the solvers."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from ..graph.compact import Network
+from ..graph.jit import Array
+from ..run import Run
+from .rows import Rows
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard to look for rows."""
+
+    run: Run = field(default_factory=Run)
+    exact: bool = False  # Miss no violated row, as an LP bound needs; otherwise trade a little for speed.
+    trees: bool = False  # Only the paths of shortest-path trees (Algorithm 1 of Alozie 2021).
+    limit: int | None = None  # The most rows wanted.
+
+
+class Family(Protocol):
+    """Lazy rows over a point whose columns are the deletion variables, then the family's own variables.
+
+    The own variables measure connectivity. The rows bound them from below only, and at an integer
+    point they bound them exactly.
+    """
+
+    upper: Array  # Each own variable's value in the intact graph.
+    missed_rows: bool  # An exact search had too many paths to keep, so it may have missed a row.
+
+    def complete(self, deleted: Array, run: Run) -> Array:
+        """The true values of the own variables after a deletion."""
+
+    def rows(self, point: Array, effort: Effort) -> Rows:
+        """Valid rows. At an integer point, one is violated if any own variable is below its true value."""
+
+
+def steering(network: Network, x: Array, effort: Effort) -> Array:
+    """x with a trace added, so that ties go to paths through nodes of low degree, which seldom get deleted."""
+    x = np.clip(x, 0.0, 1.0)
+    if effort.exact or not network.on_nodes:
+        return x
+    degree = np.diff(network.first)
+    return x + degree * (1e-6 / (1 + degree.max()))
+
+
+def merge_tolerance(network: Network, effort: Effort) -> float:
+    """How much less of x a longer path must carry to be kept beside a shorter one."""
+    return 1e-9 if effort.exact else 0.02 if network.weighted else 1e-3

@@ -1,0 +1,121 @@
+"""What a solver adapter offers, and what it may ask of its caller."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+from ..errors import InputError, LicenceError
+from ..graph.jit import Array
+from ..run import Run
+from ..separation.rows import Rows
+from .program import Program
+
+Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupted", "stopped"]
+
+
+class Hooks(Protocol):
+    """The caller's part in a search. Points and rows are over the columns of the loaded program."""
+
+    def check(self, point: Array) -> Rows:
+        """Rows that an integer candidate violates. With none, the candidate stands."""
+
+    def tighten(self, point: Array, node: int, root: bool) -> Rows:
+        """Rows that an LP point violates, if they are worth adding at this tree node."""
+
+    def suggest(self, point: Array) -> Array | None:
+        """A feasible point that the solver has not been given yet, perhaps made from this LP point."""
+
+    def progress(self, bound: float) -> bool:
+        """Take note of the solver's bound, and say whether it should stop."""
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Settings with one spelling for every solver. Time, threads, seed and log are in the `Run`."""
+
+    absolute_gap: float = 0.0
+    whole_objective: bool = False
+    presolve: bool = True
+    solver_cuts: bool = True
+    solver_heuristics: bool = True
+    options: Mapping[str, Any] = field(default_factory=dict)  # Native names; they have the last word.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one call of a solver ended. `stopped` is at the hooks' request, or at a native limit."""
+
+    ending: Ending
+    point: Array | None = None
+    bound: float = -math.inf
+    nodes: int = 0
+    other_points: tuple[Array, ...] = ()  # Integer points met on the way, by a solver with no callback.
+
+
+class Adapter(ABC):
+    """One program, loaded into one solver."""
+
+    name: str
+    has_callbacks: bool
+
+    def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
+        self.program, self.tuning, self.run = program, tuning, run
+        self.row_count = len(program.rows)
+        self._failure: BaseException | None = None
+
+    def solve(self, hooks: Hooks | None = None, start: Array | None = None) -> Outcome:
+        """Solve the MIP, with hooks; or, without, its LP relaxation. An error in a hook is raised here."""
+        if self.run.stopped:
+            return Outcome("stopped")
+        outcome = self._solve_relaxation() if hooks is None else self._solve(hooks, start)
+        if self._failure is not None:  # Whatever the solver says: some call the relaxation optimal.
+            raise self._failure
+        return outcome
+
+    def add_rows(self, rows: Rows) -> None:
+        """Add rows between solves."""
+        self.row_count += len(rows)
+        self._add_rows(rows)
+
+    def close(self) -> None:  # noqa: B027  Only some solvers hold a licence or memory to give back.
+        """Release the native model."""
+
+    @abstractmethod
+    def _solve(self, hooks: Hooks, start: Array | None) -> Outcome: ...
+
+    @abstractmethod
+    def _solve_relaxation(self) -> Outcome: ...
+
+    @abstractmethod
+    def _add_rows(self, rows: Rows) -> None: ...
+
+    @contextmanager
+    def _in_callback(self) -> Iterator[None]:
+        """Keep an exception from the solver, which would swallow it. Stop the solver if `_failure` is set."""
+        try:
+            yield
+        except BaseException as error:
+            self._failure = self._failure or error
+
+    @contextmanager
+    def _native_option(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            raise InputError(
+                f"{self.name} does not take the option {name} = {self.tuning.options[name]!r} ({error}). "
+                "Check its name and value in the solver's manual."
+            ) from error
+
+    def _overrule(self, name: str) -> None:
+        self.run.notes.append(f"The option {name} was overridden: lazy rows are wrong without its setting.")
+
+    def _too_large(self, limit: int) -> LicenceError:
+        return LicenceError(
+            f"The model has {len(self.program.cost):,} variables and {self.row_count:,} rows, but this "
+            f"size-limited {self.name} licence allows {limit:,} of each. Use the free solver scip "
+            "(--solver scip), the smaller model of --method auto, or a full licence."
+        )

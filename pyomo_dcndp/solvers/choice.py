@@ -1,0 +1,112 @@
+"""Which solvers are installed, what their licences allow, and which one runs."""
+
+import importlib
+import importlib.metadata
+import importlib.util
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from ..errors import InputError, LicenceError, SolverError, nearest
+from ..run import Run
+from ..separation.rows import Rows
+from .base import Adapter, Tuning
+from .generic import Generic
+from .program import Program
+
+# In the order that `auto` tries them. The free ones come first, so that no licence is used unasked.
+_PACKAGES = {"scip": "pyscipopt", "highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
+_FREE_EDITION_LIMIT = {"gurobi": 2000, "cplex": 1000}
+
+
+@dataclass(frozen=True)
+class SolverInfo:
+    """One solver on this machine. `size_limit` is the most variables, and rows, that its licence allows."""
+
+    name: str
+    installed: bool
+    version: str | None
+    licence: str | None
+    size_limit: int | None
+    cuts_by: str
+
+
+def available_solvers() -> list[SolverInfo]:
+    """The solvers with an adapter of their own, and GLPK and CBC."""
+    found = []
+    for name in (*_PACKAGES, "glpk", "cbc"):
+        version, licence, limit = None, None, None
+        if _installed(name):
+            licence, limit = _licence(name)
+            if name in _PACKAGES:
+                version = importlib.metadata.version(_PACKAGES[name])
+            else:
+                version = ".".join(map(str, pyo.SolverFactory(name).version() or ()))
+        cuts_by = "callback" if name in ("scip", "gurobi", "cplex") else "loop"
+        found.append(SolverInfo(name, licence is not None, version, licence, limit, cuts_by))
+    return found
+
+
+def check_solver(name: Any) -> None:
+    """Refuse a solver that cannot run, before any work is done for it."""
+    if name == "auto" or (isinstance(name, str) and _installed(name)):
+        return
+    if name in _PACKAGES:
+        raise SolverError(
+            f"{name} is not installed. Run `pip install {_PACKAGES[name]}`, or use --solver auto."
+        )
+    raise InputError(
+        f"Pyomo finds no solver {name!r}.{nearest(name, _PACKAGES)} Run `dcndp solvers` to see what is installed."
+    )
+
+
+def load(name: str, program: Program, tuning: Tuning, run: Run) -> Adapter:
+    """The program in the named solver, or for `auto` in the first whose licence takes it."""
+    if name == "auto":
+        size = max(len(program.cost), len(program.rows))
+        able = (known for known in _PACKAGES if _installed(known) and size <= (_licence(known)[1] or size))
+        name = next(able, "")
+        if not name:
+            raise SolverError("No installed solver can take this model. Run `pip install pyscipopt`.")
+    if name not in _PACKAGES:
+        return Generic(program, tuning, run, name)
+    return getattr(importlib.import_module(f"{__package__}.{name}"), name.title())(program, tuning, run)
+
+
+def fastest_for_lp() -> str:
+    """HiGHS keeps its basis from one round of rows to the next; SCIP starts again."""
+    return "highs" if _installed("highs") else "auto"
+
+
+def _installed(name: str) -> bool:
+    if name in _PACKAGES:
+        return importlib.util.find_spec(_PACKAGES[name]) is not None
+    # A name that is not registered would be run as a program, and the driver cannot drive itself.
+    if name not in pyo.SolverFactory or name == "dcndp":
+        return False
+    with LoggingIntercept(module="pyomo"):
+        return bool(pyo.SolverFactory(name).available(exception_flag=False))
+
+
+def _licence(name: str) -> tuple[str, int | None]:
+    """Neither solver says what its licence allows, except by refusing a model."""
+    if name not in _FREE_EDITION_LIMIT:
+        return "free", None
+    size = _FREE_EDITION_LIMIT[name] + 1
+    probe = Program(
+        np.ones(size), np.zeros(size), np.ones(size), np.zeros(size, bool), Rows.of(), np.zeros(0, bool)
+    )
+    try:
+        adapter = load(name, probe, Tuning(), Run())
+        try:
+            adapter.solve()
+        finally:
+            adapter.close()
+    except LicenceError:
+        return "size-limited", _FREE_EDITION_LIMIT[name]
+    except SolverError:
+        return "not valid", -1
+    return "full", None

@@ -1,0 +1,114 @@
+"""A mixed-integer program as arrays: read from a Pyomo model, scaled, and handed to a solver."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression
+from pyomo.repn import generate_standard_repn
+
+from ..errors import InputError
+from ..graph.jit import Array
+from ..separation.rows import Row, Rows
+
+# Pyomo's SCIP interface takes time quadratic in the length of one sum.
+_TERMS_PER_SUM = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise `cost @ z` within the bounds and the rows, of which those marked `equal` are equations."""
+
+    cost: Array
+    lower: Array
+    upper: Array
+    integer: Array
+    rows: Rows
+    equal: Array
+
+    def to_pyomo(self) -> Any:
+        """A flat model with variables `z`, each of which is in the objective so that no interface drops it."""
+        model = pyo.ConcreteModel()
+        lower, upper = (
+            [None if math.isinf(b) else b for b in side.tolist()] for side in (self.lower, self.upper)
+        )
+        model.z = pyo.Var(
+            range(len(self.cost)),
+            within=lambda _, j: pyo.Integers if self.integer[j] else pyo.Reals,
+            bounds=lambda _, j: (lower[j], upper[j]),
+        )
+        z = list(model.z.values())
+        model.objective = pyo.Objective(expr=linear_sum(z, range(len(z)), self.cost.tolist()))
+        model.rows = pyo.ConstraintList()
+        for (columns, values, least), equal in zip(self.rows, self.equal.tolist(), strict=True):
+            body = linear_sum(z, columns, values)
+            model.rows.add(body == least if equal else body >= least)
+        return model
+
+
+def linear_sum(variables: list[Any], columns: Iterable[int], values: list[float]) -> Any:
+    terms = [MonomialTermExpression((value, variables[j])) for j, value in zip(columns, values, strict=True)]
+    sums = [LinearExpression(terms[at : at + _TERMS_PER_SUM]) for at in range(0, len(terms), _TERMS_PER_SUM)]
+    return sums[0] if len(sums) == 1 else SumExpression(sums)
+
+
+class Columns:
+    """Numbers Pyomo variables, and turns linear expressions over them into arrays."""
+
+    def __init__(self, leading: Iterable[Any]) -> None:
+        self.variables = list(leading)
+        self.closed = False  # No new variable may appear, since the solver has its columns.
+        self._number = {id(variable): number for number, variable in enumerate(self.variables)}
+
+    def linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
+        """Columns, coefficients and constant, at the present values of parameters and fixed variables."""
+        try:
+            terms = generate_standard_repn(expression, quadratic=False)
+            values, constant = [float(value) for value in terms.linear_coefs], float(terms.constant)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"Cannot read `{owner}`: {error}") from error
+        if not terms.is_linear():
+            raise InputError(f"`{owner}` is not linear. Write it with linear rows and extra variables.")
+        if not math.isfinite(sum(values) + constant):
+            raise InputError(f"`{owner}` has a coefficient that is not a finite number. Correct it.")
+        for variable in terms.linear_vars:
+            if id(variable) not in self._number:
+                if self.closed:
+                    raise InputError(
+                        f"`{owner}` uses `{variable.name}`, which is not a variable of the model being solved."
+                    )
+                self._number[id(variable)] = len(self.variables)
+                self.variables.append(variable)
+        return [self._number[id(variable)] for variable in terms.linear_vars], values, constant
+
+    def rows(self, bounded: tuple[Any, Any, Any], owner: Any, split_equation: bool) -> tuple[list[Row], bool]:
+        """The rows of (lower, body, upper), and whether the one row returned is an equation."""
+        columns, values, constant = self.linear(bounded[1], owner)
+        lower, upper = (
+            default if side is None else float(pyo.value(side))
+            for side, default in ((bounded[0], -math.inf), (bounded[2], math.inf))
+        )
+        if lower == upper and not split_equation:
+            return [(columns, values, lower - constant)], True
+        rows: list[Row] = [(columns, values, lower - constant)] if lower > -math.inf else []
+        if upper < math.inf:
+            rows.append((columns, [-value for value in values], constant - upper))
+        return rows, False
+
+    def bounds(self) -> tuple[Array, Array, Array]:
+        """Lower bounds, upper bounds, and which variables are integer."""
+        limits = np.array([variable.bounds for variable in self.variables], np.float64).reshape(-1, 2)
+        lower, upper = np.nan_to_num(limits[:, 0], nan=-np.inf), np.nan_to_num(limits[:, 1], nan=np.inf)
+        for number, variable in enumerate(self.variables):
+            if variable.fixed:
+                if variable.value is None:
+                    raise InputError(f"`{variable.name}` is fixed but has no value. Fix it to a number.")
+                lower[number], upper[number] = (
+                    max(lower[number], variable.value),
+                    min(upper[number], variable.value),
+                )
+        integer = np.array([variable.is_integer() for variable in self.variables], np.bool_)
+        return np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper), integer

@@ -1,0 +1,248 @@
+"""SCIP: branch-and-cut through a constraint handler."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
+
+from ..errors import SolverError
+from ..graph.jit import Array
+from ..run import Run
+from ..separation.rows import Rows
+from .base import Adapter, Ending, Hooks, Outcome, Tuning
+from .program import Program
+
+_ENDINGS: dict[str, Ending] = {
+    "optimal": "finished",
+    "gaplimit": "finished",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "inforunbd": "unbounded",
+    "timelimit": "time_limit",
+}
+# Symmetry handling and component splitting see only the rows that are loaded, not the lazy ones.
+_REQUIRED = {
+    "misc/usesymmetry": 0,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+}
+
+
+class Scip(Adapter):
+    name = "scip"
+    has_callbacks = True
+
+    def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
+        super().__init__(program, tuning, run)
+        model, interface = program.to_pyomo(), SolverFactory("scip_persistent")
+        interface.set_instance(model)
+        self.native = native = interface._solver_model
+        self.variables = [interface._pyomo_var_to_solver_var_map[variable] for variable in model.z.values()]
+        # Pyomo puts the objective in a dense row over an extra variable; a linear objective is better.
+        native.delCons(interface._obj_con)
+        native.setObjective(self._sum(range(len(program.cost)), program.cost.tolist()))
+        native.delVar(interface._obj_var)
+        native.hideOutput(not run.log)
+        for wanted, configure in (
+            (tuning.presolve, native.setPresolve),
+            (tuning.solver_cuts, native.setSeparating),
+            (tuning.solver_heuristics, native.setHeuristics),
+        ):
+            if not wanted:
+                configure(SCIP_PARAMSETTING.OFF)
+        native.setParams(
+            {
+                "misc/catchctrlc": False,
+                "limits/absgap": tuning.absolute_gap,
+                "randomization/randomseedshift": run.seed,
+                "presolving/maxrestarts": 0,
+                "estimation/restarts/restartpolicy": "n",
+                "separating/maxstallroundsroot": -1,
+            }
+        )
+        for name, value in tuning.options.items():
+            with self._native_option(name):
+                native.setParam(name, value)
+            if _REQUIRED.get(name, value) != value:
+                self._overrule(name)
+        native.setParams(_REQUIRED)
+        self._own_limit = native.getParam("limits/time")
+        self.hooks: Hooks | None = None
+
+    def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
+        native = self.native
+        native.freeTransform()
+        if self.hooks is None:
+            handler = _Handler(self)
+            native.includeConshdlr(
+                handler,
+                "lazy",
+                "lazy rows",
+                sepapriority=1,
+                enfopriority=-(10**7),
+                chckpriority=-(10**7),
+                sepafreq=1,
+            )
+            native.addPyCons(native.createCons(handler, "lazy"))
+            timing = pyscipopt.SCIP_HEURTIMING
+            native.includeHeur(
+                _Heuristic(self),
+                "dcndp",
+                "rounding",
+                "D",
+                timingmask=timing.DURINGLPLOOP | timing.AFTERLPNODE,
+            )
+            native.includeEventhdlr(_Watcher(self), "progress", "progress")
+            if self.tuning.whole_objective:
+                native.setObjIntegral()
+        self.hooks = hooks
+        if start is not None:
+            native.addSol(self.solution(start, None))
+        return self._optimise()
+
+    def _solve_relaxation(self) -> Outcome:
+        self.native.freeTransform()
+        for variable in self.variables:
+            self.native.chgVarType(variable, "C")
+        return self._optimise()
+
+    def _optimise(self) -> Outcome:
+        native = self.native
+        native.setParam("limits/time", min(self.run.remaining, self._own_limit))
+        try:
+            native.optimize()
+        except Exception as error:
+            if self._failure is None:
+                raise SolverError(f"scip failed: {error} Try another --solver.") from error
+        point = self.values(native.getBestSol()) if native.getNSols() else None
+        return Outcome(
+            _ENDINGS.get(native.getStatus(), "stopped"), point, self.bound(), native.getNTotalNodes()
+        )
+
+    def _add_rows(self, rows: Rows) -> None:
+        self.native.freeTransform()
+        self.add_constraints(rows)
+
+    def close(self) -> None:
+        self.native.freeProb()
+
+    def _sum(self, columns: Any, values: list[float]) -> Any:
+        return pyscipopt.quicksum(value * self.variables[j] for j, value in zip(columns, values, strict=True))
+
+    def bound(self) -> float:
+        bound = self.native.getDualbound()
+        return bound if abs(bound) < 1e19 else -math.inf
+
+    def values(self, solution: Any) -> Array:
+        """The values of a solution, or of the current LP if it is None."""
+        value = self.native.getSolVal
+        return np.array([value(solution, variable) for variable in self.variables])
+
+    def solution(self, point: Array, heuristic: Any) -> Any:
+        solution = self.native.createOrigSol(heuristic)
+        for column in np.flatnonzero(point).tolist():
+            self.native.setSolVal(solution, self.variables[column], point[column])
+        return solution
+
+    def add_constraints(self, rows: Rows) -> None:
+        for columns, values, lower in rows:
+            self.native.addCons(self._sum(columns, values) >= lower, removable=True)
+
+    def add_cuts(self, rows: Rows, force: bool) -> Any:
+        """Put rows in the LP and the cut pool, from which SCIP drops and recalls them as they age."""
+        native, variables, result = self.native, self.variables, SCIP_RESULT.SEPARATED
+        add_entry = native.addVarToRow
+        for columns, values, lower in rows:
+            row = native.createEmptyRowUnspec("", lower, None, local=False, removable=True)
+            native.cacheRowExtensions(row)
+            for column, value in zip(columns, values, strict=True):
+                add_entry(row, variables[column], value)
+            native.flushRowExtensions(row)
+            if native.addCut(row, forcecut=force):
+                result = SCIP_RESULT.CUTOFF
+            native.addPoolCut(row)
+            native.releaseRow(row)
+        return result
+
+    def guarded(self, step: Any, on_failure: Any) -> dict[str, Any]:
+        """Run a step of a callback with the hooks, unless an earlier one has failed."""
+        if self._failure is None:
+            with self._in_callback():
+                return {"result": step(self.hooks)}
+        self.native.interruptSolve()
+        return {"result": on_failure}
+
+
+class _Handler(pyscipopt.Conshdlr):
+    def __init__(self, scip: Scip) -> None:
+        self.scip = scip
+
+    def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
+        def step(hooks: Hooks) -> Any:
+            return SCIP_RESULT.INFEASIBLE if hooks.check(self.scip.values(solution)) else SCIP_RESULT.FEASIBLE
+
+        return self.scip.guarded(step, SCIP_RESULT.INFEASIBLE)
+
+    def consenfolp(self, *flags: Any) -> dict[str, Any]:
+        def step(hooks: Hooks) -> Any:
+            rows = hooks.check(self.scip.values(None))
+            return self.scip.add_cuts(rows, force=True) if rows else SCIP_RESULT.FEASIBLE
+
+        return self.scip.guarded(step, SCIP_RESULT.CUTOFF)
+
+    def consenfops(self, *flags: Any) -> dict[str, Any]:
+        def step(hooks: Hooks) -> Any:
+            rows = hooks.check(self.scip.values(None))
+            self.scip.add_constraints(rows)
+            return SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
+
+        return self.scip.guarded(step, SCIP_RESULT.CUTOFF)
+
+    def conssepalp(self, *flags: Any) -> dict[str, Any]:
+        def step(hooks: Hooks) -> Any:
+            node = self.model.getCurrentNode()
+            if hooks.progress(self.scip.bound()):
+                self.model.interruptSolve()
+                return SCIP_RESULT.DIDNOTRUN
+            rows = hooks.tighten(self.scip.values(None), node.getNumber(), node.getDepth() == 0)
+            return self.scip.add_cuts(rows, force=True) if rows else SCIP_RESULT.DIDNOTFIND
+
+        return self.scip.guarded(step, SCIP_RESULT.DIDNOTRUN)
+
+    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
+        # A user's rows may point either way, and an unlocked variable is fixed by presolve.
+        for variable in self.scip.variables:
+            self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+
+class _Heuristic(pyscipopt.Heur):
+    def __init__(self, scip: Scip) -> None:
+        self.scip = scip
+
+    def heurexec(self, timing: Any, node_is_infeasible: bool) -> dict[str, Any]:
+        def step(hooks: Hooks) -> Any:
+            if self.model.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
+                return SCIP_RESULT.DIDNOTRUN
+            point = hooks.suggest(self.scip.values(None))
+            taken = point is not None and self.model.trySol(
+                self.scip.solution(point, self), printreason=False
+            )
+            return SCIP_RESULT.FOUNDSOL if taken else SCIP_RESULT.DIDNOTFIND
+
+        return self.scip.guarded(step, SCIP_RESULT.DIDNOTRUN)
+
+
+class _Watcher(pyscipopt.Eventhdlr):
+    def __init__(self, scip: Scip) -> None:
+        self.scip = scip
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
+
+    def eventexec(self, event: Any) -> None:
+        self.scip.guarded(
+            lambda hooks: hooks.progress(self.scip.bound()) and self.model.interruptSolve(), None
+        )

@@ -1,0 +1,210 @@
+"""`solve`: from a problem or a model to a result."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from .building import FORMULATIONS, build
+from .engine.auto import solve_automatically, solve_projected
+from .engine.branch_and_cut import Restriction, branch_and_cut
+from .engine.leaves import needless_leaves
+from .engine.ledger import Ledger
+from .engine.reading import ModelReading
+from .engine.settings import REDUCTIONS, Callback, Settings
+from .errors import InputError, one_of
+from .formulations.base import require_goal
+from .formulations.indexing import Model
+from .formulations.scope import check_scope
+from .graph.jit import Array
+from .heuristics.exhaustive import improving_sets
+from .problem import Problem, numbered
+from .result import Result
+from .run import Progress, Run, Stopped
+from .solvers.choice import check_solver
+
+METHODS = ("auto", *FORMULATIONS, "centrality", "memetic", "exhaustive")
+
+
+def solve(
+    problem: Problem | Model,
+    method: str = "auto",
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    threads: int = 1,
+    seed: int = 0,
+    log: bool = False,
+    options: Mapping[str, Any] | None = None,
+    start: Iterable[Any] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    separators: Sequence[Callback] = (),
+    heuristics: Sequence[Callback] = (),
+    separation: str = "exact",
+    cut_limit: int | None = None,
+    odd_holes: bool = False,
+    primal_heuristic: bool = False,
+    leaf_fixing: bool = False,
+    reductions: bool | Sequence[str] = True,
+    warm_start: bool = True,
+    presolve: bool | None = None,
+    solver_cuts: bool | None = None,
+    iterations: int | None = None,
+    stagnation: int | None = None,
+    parents: int = 3,
+) -> Result:
+    """Find the best deletion. A time limit or Ctrl-C gives the best set so far, with its bound.
+
+    Args:
+        problem: A `Problem`; or a Pyomo model from `build` or `create_instance`, which is solved as it
+            is now and holds the values afterwards.
+        method: ``auto``, ``ecm``, ``pbml``, ``pbm``, ``subdivision``, ``benders``, ``centrality``,
+            ``memetic`` or ``exhaustive``.
+        solver: ``auto``, ``scip``, ``highs``, ``gurobi``, ``cplex``, or any MIP solver of Pyomo's.
+        time_limit: Seconds for everything, set-up included.
+        gap: Stop when the relative gap is this small.
+        threads: Cores for separation, heuristics, Gurobi and CPLEX.
+        seed: For every random choice.
+        log: Show the solver's own log.
+        options: The solver's own options, under its own names.
+        start: A feasible set to start from.
+        progress: Called with each better value or bound.
+        separators: Functions of (model, point) that return Pyomo inequalities.
+        heuristics: Functions of (model, point) that return a set to try, or None.
+        separation: ``exact``, or ``trees`` for the thesis's Algorithm 1, in models with pair variables.
+        cut_limit: The most path rows per round in those models; 150 by default with ``trees``.
+        odd_holes: Add odd-hole cuts.
+        primal_heuristic: Use the thesis's LP-guided heuristic.
+        leaf_fixing: Keep the leaves that need never be deleted.
+        reductions: For ``auto`` and ``benders`` on a `Problem`: True, False, or some of ``fixing``,
+            ``inseparable``, ``simplicial`` and ``dominance``.
+        warm_start: Let our own heuristics give the solver a start and round its LP points.
+        presolve: Turn the solver's presolve on or off.
+        solver_cuts: Turn the solver's own cuts on or off.
+        iterations: For the heuristics, stop after this many.
+        stagnation: For the heuristics, stop after this many iterations with no gain.
+        parents: For ``centrality``, 3 or 2 parents in the crossover.
+    """
+    run = Run(time_limit, gap, threads, seed, log, progress)
+    if isinstance(reductions, bool | str):
+        reductions = (reductions,) if isinstance(reductions, str) else REDUCTIONS if reductions else ()
+    settings = Settings(
+        solver=solver,
+        options=dict(options or {}),
+        separators=[separators] if callable(separators) else list(separators),
+        heuristics=[heuristics] if callable(heuristics) else list(heuristics),
+        separation=separation,
+        cut_limit=cut_limit,
+        odd_holes=odd_holes,
+        primal_heuristic=primal_heuristic,
+        leaf_fixing=leaf_fixing,
+        reductions=tuple(reductions),
+        warm_start=warm_start,
+        presolve=presolve,
+        solver_cuts=solver_cuts,
+        iterations=iterations,
+        stagnation=stagnation,
+        parents=parents,
+    )
+    one_of(method, METHODS, "method")
+    check_solver(solver)
+    with run.catching_interrupts():
+        if isinstance(problem, Problem):
+            return _solve_problem(problem, method, settings, run, start)
+        reading = ModelReading(problem)
+        if method not in ("auto", problem.name):
+            raise InputError(f"This model is `{problem.name}`. To use `{method}`, solve the Problem instead.")
+        return _solve_model(reading, settings, run, start)
+
+
+def _solve_model(reading: ModelReading, settings: Settings, run: Run, start: Iterable[Any] | None) -> Result:
+    if settings.leaf_fixing:
+        run.notes.append("Leaves were not fixed: rows added to a model or by a separator could need them.")
+    ledger = Ledger(run, reading.sign, reading.whole_objective)
+    branch_and_cut(
+        reading, settings, ledger, None if start is None else reading.problem.mask(start, "`start`")
+    )
+    return _explained(ledger, reading.problem, reading.model.name)
+
+
+def _solve_problem(
+    problem: Problem, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
+) -> Result:
+    require_goal(problem)
+    check_scope(problem, method)
+    if method == "auto" and (settings.odd_holes or settings.separation == "trees"):
+        method = "pbm"
+    if settings.separators or settings.heuristics:
+        if method not in ("auto", *FORMULATIONS):
+            raise InputError(
+                f"`{method}` has no model for callbacks to work on. Use `pbm`, `benders` or `auto`."
+            )
+        model = build(problem, "benders" if method == "auto" else method)
+        return _solve_model(ModelReading(model), settings, run, start)
+
+    compact, ledger = problem.compact, Ledger.of(problem.compact, run)
+    first = None if start is None else problem.mask(start, "`start`")
+    if first is not None and not ledger.offer(compact, first):
+        raise InputError("`start` breaks the budget, the target or a protection. Give a feasible set.")
+    _reserve_final_evaluation(problem, run)
+    with suppress(Stopped):
+        if compact.max_total is not None and not compact.feasible(compact.deletable):
+            ledger.raise_bound(math.inf)
+        elif method in ("centrality", "memetic"):
+            ledger.offer(compact, _heuristic(problem, method, settings, run, first))
+        elif method == "exhaustive":
+            for deleted in improving_sets(compact, run):
+                ledger.offer(compact, deleted)
+            ledger.raise_bound(math.inf)
+        elif method == "auto":
+            method = "benders"
+            method = solve_automatically(numbered(problem), settings, ledger)
+        elif method == "benders":
+            solve_projected(numbered(problem), settings, ledger)
+        else:
+            kept = needless_leaves(compact) if settings.leaf_fixing else None
+            if kept is not None:
+                ledger.statistics["fixed"] = int(kept.sum())
+            reading = ModelReading(build(numbered(problem), method))
+            branch_and_cut(reading, settings, ledger, first, Restriction(kept))
+    if method in ("centrality", "memetic"):
+        return ledger.result(problem, method, heuristic=True)
+    return _explained(ledger, problem, method)
+
+
+def _heuristic(
+    problem: Problem, method: str, settings: Settings, run: Run, start: Array | None
+) -> Array | None:
+    limits: dict[str, Any] = {
+        "start": start,
+        "iterations": settings.iterations,
+        "stagnation": settings.stagnation,
+    }
+    if method == "centrality":
+        from .heuristics import centrality
+
+        return centrality.search(problem.compact, run, parents=settings.parents, **limits)
+    from .heuristics import memetic
+
+    return memetic.search(problem.compact, run, **limits)
+
+
+def _reserve_final_evaluation(problem: Problem, run: Run) -> None:
+    """Evaluate the intact graph now: it is needed anyway, and shows how long the answer's evaluation takes."""
+    began = run.seconds
+    problem.compact.total(problem.compact.nothing(), run.threads)
+    run.reserve = min(run.seconds - began, 0.25 * (run.time_limit or 0.0))
+
+
+def _explained(ledger: Ledger, problem: Problem, method: str) -> Result:
+    result = ledger.result(problem, method)
+    if result.status != "feasible":
+        return result
+    note = (
+        "The solver finished, but its bound does not prove this set optimal. Either a native option let it "
+        "stop early, the model's objective is not the graph's, or the numbers span too wide a range for "
+        "its tolerances."
+    )
+    return dataclasses.replace(result, notes=[*result.notes, note])
