@@ -9,13 +9,14 @@ import typer
 
 from .. import __version__
 from ..errors import DcndpError, InputWarning
-from . import graphs, solve
+from . import experiments, graphs, inside, solve, sweep
 from .options import Command, with_option_groups
 from .output import printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (solve.solve, solve.evaluate, solve.bound, graphs.info, graphs.convert, solve.solvers):
-    app.command(cls=Command)(with_option_groups(_command))
+for _module in (solve, sweep, graphs, inside, experiments):
+    for _command in _module.COMMANDS:
+        app.command(cls=Command)(with_option_groups(_command))
 
 
 def _show_version(asked: bool) -> None:

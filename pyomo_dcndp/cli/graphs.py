@@ -56,3 +56,6 @@ def convert(
     for note in problem.notes:
         say(f"Note: {note}")
     say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(problem.compact.ends)} edges.")
+
+
+COMMANDS = (info, convert)

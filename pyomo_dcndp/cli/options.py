@@ -5,6 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 _EDGE = "U V"
+_JOINT = "\0"  # No argument can contain it.
 
 
 def _in_panel(panel: str) -> Callable[..., Any]:
@@ -41,17 +43,26 @@ ModelFile = Annotated[
 
 def edge_list(name: str, help: str, panel: str | None = None) -> Any:
     """An option that takes two nodes and may be repeated, in a `Command`."""
-    return typer.Option(name, metavar=_EDGE, parser=str, help=help, rich_help_panel=panel, show_default=False)
+    return typer.Option(name, metavar=_EDGE, help=help, rich_help_panel=panel, show_default=False)
 
 
 class Command(TyperCommand):
-    """Typer has no annotation for a list of pairs, so such options are given their two values here."""
+    """Typer has no repeatable option with two values, so the two travel through it as one."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        for parameter in self.params:
-            if parameter.metavar == _EDGE:
-                parameter.nargs = 2
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        flags = {flag for parameter in self.params if parameter.metavar == _EDGE for flag in parameter.opts}
+        joined, rest = [], iter(args)
+        for word in rest:
+            flag, _, attached = word.partition("=")
+            if flag not in flags:
+                joined.append(word)
+                continue
+            ends = [attached] if attached else []
+            ends += islice(rest, 2 - len(ends))
+            if len(ends) < 2 or ends[1].startswith("--"):
+                raise InputError(f"{flag} takes the two ends of an edge. Write it as {flag} U V.")
+            joined += [flag, _JOINT.join(ends)]
+        return super().parse_args(ctx, joined)
 
 
 @dataclass
@@ -110,7 +121,7 @@ class ProblemOptions(GraphOptions):
     ] = None
     protect: Annotated[list[str] | None, _problem(metavar="NODE", help="Never delete it; repeatable.")] = None
     protect_edge: Annotated[
-        list[object] | None, edge_list("--protect-edge", "Never delete this edge; repeatable.", "The problem")
+        list[str] | None, edge_list("--protect-edge", "Never delete this edge; repeatable.", "The problem")
     ] = None
     demand: Annotated[Path | None, _problem(metavar="FILE", help="origin,destination,weight.")] = None
     infected: Annotated[
@@ -195,6 +206,9 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def call(**values: Any) -> None:
+        for name, given in values.items():
+            if isinstance(given, list) and given and _JOINT in str(given[0]):
+                values[name] = [tuple(edge.split(_JOINT)) for edge in given]
         built = {
             name: group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
             for name, group in groups.items()

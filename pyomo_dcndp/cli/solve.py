@@ -1,6 +1,5 @@
-"""`dcndp solve`, `evaluate`, `bound` and `solvers`."""
+"""`dcndp solve` and `evaluate`."""
 
-import dataclasses
 from typing import Annotated, Any
 
 import typer
@@ -18,7 +17,7 @@ def solve(
     start: Annotated[
         list[str] | None, typer.Option(metavar="NODE", help="Start from these; repeatable.")
     ] = None,
-    start_edge: Annotated[list[object] | None, edge_list("--start-edge", "Or from these edges.")] = None,
+    start_edge: Annotated[list[str] | None, edge_list("--start-edge", "Or from these edges.")] = None,
     as_json: Json = False,
 ) -> None:
     """Find the best nodes or edges to delete."""
@@ -47,7 +46,7 @@ def evaluate(
         list[str] | None, typer.Option(metavar="NODE", help="A node to delete; repeatable.")
     ] = None,
     remove_edge: Annotated[
-        list[object] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
+        list[str] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -70,59 +69,6 @@ def evaluate(
     say_table([*lines, *(("Note", note) for note in problem.notes)])
 
 
-def bound(
-    question: ProblemOptions,
-    method: Annotated[str, typer.Option(help="ecm, pbml, pbm, subdivision or benders.")] = "pbm",
-    solver: Annotated[str, typer.Option(help="The LP solver.")] = "auto",
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Then give the bound so far.")
-    ] = None,
-    odd_holes: Annotated[bool, typer.Option("--odd-holes", help="Add odd-hole cuts.")] = False,
-    model: ModelFile = None,
-    callback: Callbacks = None,
-    as_json: Json = False,
-) -> None:
-    """A formulation's LP bound, with all its path rows and nothing added."""
-    from .. import plugins, relaxation
-    from ..result import number_text
-
-    with working(), plugins.blaming([*(callback or ()), *([model] if model else [])]):
-        problem = question.load()
-        found = relaxation.bound(
-            plugins.load_model(model, problem) if model else problem,
-            method,
-            solver=solver,
-            time_limit=time_limit,
-            separators=plugins.load_callbacks(callback or ())[0],
-            odd_holes=odd_holes,
-        )
-    if as_json:
-        say_json(found.to_dict())
-        return
-    work = f"{found.method} on {found.solver}: {found.rounds} LPs, {found.cuts} rows added, {found.seconds:.2f} s"
-    say_table(
-        [("Bound", number_text(found.bound)), ("Method", work), *(("Note", note) for note in found.notes)]
-    )
-
-
-def solvers(as_json: Json = False) -> None:
-    """List the solvers that are installed, and what their licences allow."""
-    from ..solvers.choice import available_solvers
-
-    with working():
-        found = available_solvers()
-    if as_json:
-        say_json([dataclasses.asdict(solver) for solver in found])
-        return
-    rows = [("solver", "version", "licence", "cuts by")]
-    for solver in found:
-        limit = f": {solver.size_limit:,} variables and rows" if solver.licence == "size-limited" else ""
-        rows.append(
-            (solver.name, solver.version or "not installed", (solver.licence or "") + limit, solver.cuts_by)
-        )
-    say_table(rows)
-
-
 def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | None, flag: str) -> list[Any]:
     import networkx as nx
 
@@ -134,3 +80,6 @@ def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | No
     labels = nx.empty_graph(problem.nodes)
     found_edges = [tuple(find_node(end, labels, f"{flag}-edge") for end in edge) for edge in edges or ()]
     return [find_node(node, labels, flag) for node in nodes or ()] + found_edges
+
+
+COMMANDS = (solve, evaluate)

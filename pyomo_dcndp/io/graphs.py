@@ -79,7 +79,7 @@ def format_name(format: str, choices: tuple[str, ...] = FORMATS) -> str:
 
 
 def read_graph(
-    path: str | Path,
+    path: str | Path | Source,
     *,
     format: str | None = None,
     source_column: str | None = None,
@@ -102,7 +102,7 @@ def read_graph(
         None if name is None else str(name) for name in (source_column, target_column, sheet, network)
     )
     options = Options(format, source_column, target_column, sheet, network, delimiter, header, length)
-    source = Source(path, encoding)
+    source = path if isinstance(path, Source) else Source(path, encoding)
     with _collector_paused():
         kind = format or detect_format(source)
         if format is None and kind == "metis" and (header, delimiter, source_column) != (None, None, None):

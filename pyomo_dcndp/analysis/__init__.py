@@ -1,0 +1,1 @@
+"""Sweeps, explanations, plots, reports, and looks inside the formulations."""

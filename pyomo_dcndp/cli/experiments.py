@@ -1,0 +1,3 @@
+"""`dcndp instances`, `batch` and `reproduce`."""
+
+COMMANDS = ()

@@ -1,0 +1,3 @@
+"""`dcndp sweep`."""
+
+COMMANDS = ()

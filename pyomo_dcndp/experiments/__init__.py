@@ -1,0 +1,1 @@
+"""The instance catalogue, batches and the published tables."""
