@@ -37,7 +37,7 @@ def _from_edge_frame(frame: Any, directed: bool) -> "nx.Graph[Any]":
         if missing[:, at].any():
             raise InputError(
                 f"Row {frame.index[missing[:, at].argmax()]} of the data frame has no {names[at]!r}. Fill or "
-                "drop it. If a node is named NA, read the file with keep_default_na=False, or with dcndp.read."
+                "drop it. If a node is named NA, read the file with dcndp.read or keep_default_na=False."
             )
     others = [at for at in range(len(names)) if at not in ends]
     graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if directed else nx.MultiGraph()
@@ -80,7 +80,7 @@ def _frame_ends(frame: Any) -> tuple[int, int]:
 def _from_sparse(matrix: Any) -> "nx.Graph[Any]":
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
         raise InputError(
-            f"The matrix has shape {matrix.shape} and type {matrix.dtype}. Give a square, real adjacency matrix."
+            f"The matrix has shape {matrix.shape} and type {matrix.dtype}. Give a square, real one."
         )
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()

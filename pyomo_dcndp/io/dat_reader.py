@@ -98,7 +98,8 @@ class _Reader:
     def _name(self, keyword: _Token, rest: list[_Token]) -> str:
         if keyword.text in ("include", "load"):
             raise self.source.error(
-                f"`{keyword.text}` is refused, since it can read other files and run SQL. Put the data in this file.",
+                f"`{keyword.text}` is refused, since it can read other files and run SQL. "
+                "Put the data in this file.",
                 keyword.line,
             )
         if keyword.text not in ("set", "param") or len(rest) < 2 or rest[1].text != ":=":

@@ -135,14 +135,14 @@ class Draft:
             names = list(dict.fromkeys(key for link in links for key in link[2]))
             name = names[find_name(self.source, names, length, "--length")]
         for u, v, data, line, _ in links:
-            value = data.get(name)
+            value: Any = data.get(name)
             if isinstance(value, str):
                 value = plain_number(value)
             if type(value) not in (int, float) or not 0 <= value < 1e300:
                 found = "missing" if value is None else shown(value)
                 raise self.source.error(
-                    f"the length {length!r} of the edge from {shown(label[u])} to {shown(label[v])} is {found}. "
-                    "Give every edge a finite number that is 0 or more.",
+                    f"the length {length!r} of the edge from {shown(label[u])} to {shown(label[v])} "
+                    f"is {found}. Give every edge a finite number that is 0 or more.",
                     line,
                 )
             data[length] = value
@@ -197,7 +197,9 @@ def _with_coordinates(attributes: Attributes) -> Attributes:
     if not attributes:
         return attributes
     by_name = {squeezed(name): value for name, value in attributes.items()}
-    point = [next((by_name[name] for name in axis if name in by_name), None) for axis in (X_NAMES, Y_NAMES)]
+    point: list[Any] = [
+        next((by_name[name] for name in axis if name in by_name), None) for axis in (X_NAMES, Y_NAMES)
+    ]
     if None in point and isinstance(by_name.get("pos"), list):
         point = by_name["pos"][:2]
     point = [plain_number(value) if isinstance(value, str) else value for value in point]

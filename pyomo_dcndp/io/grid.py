@@ -136,7 +136,7 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def split_words(line: str) -> Row:
-    """The words of a line, up to a comment. Double quotes, or the braces of a networkx list, make one word."""
+    """The words of a line, up to a comment. Double quotes, or networkx's braces, make one word."""
     if '"' not in line and "{" not in line and "#" not in line:
         return line.split()
     words = (match for match in _WORD.finditer(line) if not match[3])

@@ -238,6 +238,13 @@ class _Table:
         known = any(self.labels.loose(cell) is not None for cell in filled(row))
         return known and any(is_number(cell) for cell in row)
 
+    def _may_be_data(self, row: Row) -> bool:
+        """Also a row with a mistyped node or number, which must not pass for a header."""
+        cells = filled(row)
+        if len(cells) > 1 and any(is_number(cell) or cell.lower() in MISSING for cell in cells):
+            return True
+        return sum(self.labels.exact(cell) is not None for cell in cells) >= self.ends
+
     def _take_header(self, grid: Grid) -> Row | None:
         top = grid.rows[:TOP]
         start = next(
@@ -246,17 +253,7 @@ class _Table:
         named = [at for at in range(start) if self._is_header(top[at])]
         if named:
             return grid.take_header(named[-1])
-        for at, row in enumerate(top):
-            cells = filled(row)
-            known = [self.labels.exact(cell) is not None for cell in cells]
-            if (
-                len(cells) > 1
-                and any(is_number(cell) or cell.lower() in MISSING for cell in cells)
-                or sum(known) >= self.ends
-            ):
-                break
-        else:
-            at = min(1, len(top))
+        at = next((at for at, row in enumerate(top) if self._may_be_data(row)), min(1, len(top)))
         if at and len(filled(top[at - 1])) >= max(2, self.ends + len(self.values) - 1):
             if not end_columns(top[at - 1]):
                 self.source.notes.append(f"Took {grid.quoted(at - 1)} for a header.")
@@ -279,7 +276,8 @@ class _Table:
                 else ""
             )
             raise grid.error(
-                f"{len(used)} column(s), where {self.layout} are needed. Give these, or name them in a header.{other}",
+                f"{len(used)} column(s), where {self.layout} are needed. "
+                f"Give these, or name them in a header.{other}",
                 wide,
             )
         if names is None:
@@ -293,7 +291,8 @@ class _Table:
             )
         if len(nodes) != self.ends or len(numbers) != len(self.values):
             raise self.source.error(
-                f"cannot tell which columns ({', '.join(map(shown, filled(names)[:30]))}) to read. Name them {self.layout}."
+                f"cannot tell which columns ({', '.join(map(shown, filled(names)[:30]))}) to read. "
+                f"Name them {self.layout}."
             )
         return nodes + numbers
 

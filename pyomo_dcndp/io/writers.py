@@ -60,7 +60,8 @@ def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None 
             if node not in back or set(back[node]) != set(plain[node]) - {node}:
                 lost = next((other for other in plain if other not in back), node)
                 raise InputError(
-                    f"Cannot write {path}: the node {shown(lost)} would not read back unchanged from {kind}. {way_out}."
+                    f"Cannot write {path}: the node {shown(lost)} would not read back unchanged "
+                    f"from {kind}. {way_out}."
                 )
 
 
@@ -150,7 +151,7 @@ def _pajek(graph: "nx.Graph[Any]") -> bytes:
 
 
 def _node_link(graph: "nx.Graph[Any]") -> bytes:
-    document = nx.node_link_data(graph, edges="edges") | {"graph": {}}
+    document: dict[str, Any] = nx.node_link_data(graph, edges="edges") | {"graph": {}}
     return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=1).encode()
 
 

@@ -75,7 +75,7 @@ def _parse(source: Source) -> Block:
 
 
 def _attributes(block: Block, used: tuple[str, ...]) -> Attributes:
-    found = {}
+    found: Attributes = {}
     for key, value, _ in block:
         if key == "graphics" and isinstance(value, list) and "id" in used:
             found = {

@@ -155,7 +155,9 @@ def _read_matrix(draft: Draft, section: _Section, sizes: list[int]) -> None:
         )
     lines = [line for line, words in section.rows for _ in words]
     values = enumerate(read_entries(draft.source, cells, lines))
-    add_entries(
-        draft,
-        [(at // columns + 1, at % columns + 1 + offset, value, lines[at]) for at, value in values if value],
-    )
+    entries = [
+        (at // columns + 1, at % columns + 1 + offset, value, lines[at]) for at, value in values if value
+    ]
+    if offset:  # A tie between the modes has no direction.
+        entries += [(v, u, value, line) for u, v, value, line in entries]
+    add_entries(draft, entries)

@@ -15,7 +15,8 @@ Rows = list[tuple[int, list[str]]]
 _WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
 _LIST = re.compile(r"\b(?:(row|col|column|level|matrix) +)?labels *:", re.IGNORECASE)
 _SETTING = re.compile(
-    r"\b(n|nm|nr|nc|format)\b *=? *(\w+)|\bdiagonal *=? *(present|absent)|\b(?:(?:row|col\w*) +)?labels +(embedded):?",
+    r"\b(n|nm|nr|nc|format)\b *=? *(\w+)|\bdiagonal *=? *(present|absent)"
+    r"|\b(?:(?:row|col\w*) +)?labels +(embedded):?",
     re.IGNORECASE,
 )
 _LAYOUTS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf", "el1": "edgelist1", "nl1": "nodelist1"}
@@ -29,7 +30,8 @@ def read_ucinet(source: Source, options: Options) -> Draft:
     layout = _LAYOUTS.get(settings["format"], settings["format"])
     if layout not in _LAYOUTS.values() or "n" not in settings:
         raise source.error(
-            f"only one-mode DL files, with N= and one of the formats {', '.join(_LAYOUTS.values())}, can be read. Export an edge list."
+            f"only one-mode DL files, with N= and one of the formats {', '.join(_LAYOUTS.values())}, "
+            "can be read. Export an edge list."
         )
     size, count = (source.whole(settings[name], name.upper(), None) for name in ("n", "nm"))
     source.check_limit(count, limits.MAX_COLUMNS, "matrices")

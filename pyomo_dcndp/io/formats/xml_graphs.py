@@ -111,7 +111,8 @@ def read_gexf(source: Source, options: Options) -> Draft:
         for attribute in group.named("attribute"):
             name = attribute.fields.get("id", "")
             kinds[tag][name] = attribute.fields.get("title", name), attribute.fields.get("type", "")
-            defaults[tag] |= {name: default.text for default in attribute.named("default")}
+            for fallback in attribute.named("default"):
+                defaults[tag][name] = fallback.text
 
     def attributes(element: _Element) -> Attributes:
         values = [value.fields for group in element.named("attvalues") for value in group.children]
