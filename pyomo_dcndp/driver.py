@@ -1,0 +1,125 @@
+"""`SolverFactory("dcndp")`: `solve` behind Pyomo's own solver interface."""
+
+import inspect
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+
+from . import __version__
+from .errors import InputError
+from .formulations.indexing import Model
+from .problem import Problem
+from .result import Result
+from .solving import solve
+
+_KEYWORDS = frozenset(inspect.signature(solve).parameters) - {"problem", "options"}
+# Pyomo passes these to every solver. They concern files, and the driver writes none.
+_ABOUT_FILES = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing")
+_ENDINGS = {
+    "optimal": (SolverStatus.ok, TerminationCondition.optimal),
+    "feasible": (SolverStatus.ok, TerminationCondition.feasible),
+    "gap_limit": (SolverStatus.ok, TerminationCondition.feasible),
+    "time_limit": (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
+    "interrupted": (SolverStatus.aborted, TerminationCondition.userInterrupt),
+    "infeasible": (SolverStatus.warning, TerminationCondition.infeasible),
+}
+
+
+class Driver(OptSolver):
+    """Options named like a keyword of `dcndp.solve` go to it, and the rest to the solver underneath."""
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(type="dcndp", options=keywords.pop("options", None) or {})
+        self.options.update({name: keywords[name] for name in _KEYWORDS & set(keywords)})
+        self.result: Result | None = None  # Of the latest solve.
+
+    def available(self, exception_flag: bool = True) -> bool:
+        return True
+
+    def version(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in __version__.split(".") if part.isdigit())
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def solve(
+        self,
+        model: Model,
+        *,
+        tee: bool = False,
+        timelimit: float | None = None,
+        load_solutions: bool = True,
+        warmstart: bool = False,
+        options: Mapping[str, Any] | None = None,
+        **keywords: Any,
+    ) -> SolverResults:
+        """Takes Pyomo's usual keywords, and those of `dcndp.solve`."""
+        if not isinstance(getattr(model, "problem", None), Problem):
+            raise InputError(
+                "The solver `dcndp` takes a model from dcndp.build, or an instance of a dcndp abstract model."
+            )
+        native = {**self.options, **(options or {})}
+        timelimit = native.pop("timelimit", None) if timelimit is None else timelimit
+        native.pop("timelimit", None)
+        chosen = {"log": tee, "time_limit": timelimit}
+        chosen |= {name: native.pop(name) for name in _KEYWORDS & set(native)}
+        chosen |= {name: value for name, value in keywords.items() if name not in _ABOUT_FILES}
+        if warmstart:
+            ones = zip(model.problem.elements, model.x.values(), strict=True)
+            chosen.setdefault("start", [element for element, x in ones if (x.value or 0) > 0.5])
+
+        variables = list(model.component_data_objects(pyo.Var))
+        before = [variable.value for variable in variables]
+        self.result = solve(model, options=native, **chosen)
+        results = _pyomo_results(model, self.result)
+        if self.result.deleted is not None:
+            _add_solution(results, model, self.result, variables)
+        if not load_solutions:
+            for variable, value in zip(variables, before, strict=True):
+                variable.set_value(value, skip_validation=True)
+        elif self.result.deleted is not None:
+            model.solutions.load_from(results)
+            results.solution.clear()
+        return results
+
+
+def _objective(model: Model) -> Any:
+    return next(model.component_data_objects(pyo.Objective, active=True))
+
+
+def _pyomo_results(model: Model, result: Result) -> SolverResults:
+    results, objective = SolverResults(), _objective(model)
+    problem, solver = results.problem, results.solver
+    lower, upper = result.bound, result.model_objective
+    if not objective.is_minimizing():
+        lower, upper = upper, lower
+    problem.name, problem.sense = model.name, objective.sense
+    problem.lower_bound = -math.inf if lower is None else lower
+    problem.upper_bound = math.inf if upper is None else upper
+    problem.number_of_objectives = 1
+    problem.number_of_variables = result.statistics.get("variables")
+    problem.number_of_constraints = result.statistics.get("rows")
+    solver.name = f"dcndp on {result.solver}" if result.solver else "dcndp"
+    solver.status, solver.termination_condition = _ENDINGS[result.status]
+    solver.message = " ".join([f"{result.status}.", *result.notes])
+    solver.wallclock_time = result.seconds
+    return results
+
+
+def _add_solution(results: SolverResults, model: Model, result: Result, variables: list[Any]) -> None:
+    solution, symbols = Solution(), SymbolMap()
+    solution.status = SolutionStatus.optimal if result.status == "optimal" else SolutionStatus.feasible
+    solution.gap = result.gap
+    symbols.addSymbol(_objective(model), "objective")
+    solution.objective["objective"] = {"Value": result.model_objective}
+    for number, variable in enumerate(variables):
+        if variable.value is not None and not variable.fixed:
+            symbols.addSymbol(variable, f"v{number}")
+            solution.variable[f"v{number}"] = {"Value": variable.value}
+    solution._cuid = False
+    results.solution.insert(solution)
+    results._smap = symbols  # How `load_from` finds the variables, as for Pyomo's own solvers.
