@@ -62,7 +62,7 @@ class _Heuristic:
         self.problem, self.limits, self.choice = problem, limits, choose_engine(problem)
         self.random = np.random.default_rng(limits.run.seed)
         self.builder = Builder(problem, self.choice.search_work, limits.halt, limits.run.threads)
-        self.budget = int(min(problem.capacity, np.count_nonzero(problem.deletable)))
+        self.budget = int(min(problem.capacity, int(problem.deletable.sum())))
         self.extension = max(5, int(0.2 * self.budget))
         self.best, self.total = problem.nothing(), math.inf
 

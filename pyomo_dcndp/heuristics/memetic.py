@@ -1,6 +1,7 @@
 """A population of sets, bred by union and improved by annealing. Takes every problem."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..graph.jit import Array, in_threads
 from ..run import Run
 from .annealing import Orders
 from .construction import Builder
+from .cuts import Cutter
 from .engines.choice import choose_engine
 from .limits import Limits
 from .walker import Outcome, Walker
@@ -19,7 +21,12 @@ _DEFAULT_STAGNATION, _DEFAULT_SECONDS = 200, 60.0
 # Inner-loop steps: the most for one offspring, and for one move before engines are given up.
 _OFFSPRING_WORK, _MOVE_WORK = 3e8, 1e8
 _FIRST_SIZE, _LAST_SIZE = 4, 16
-P = {"steps": 10, "heat": 1.0, "prices": 6, "path": 0.05, "cluster": 0.03, "grow": 1.5, "idle": 3}
+_STEPS_PER_ELEMENT, _STEP_GROWTH = 10, 1.5
+# A population is stale after this many offspring per member without a new leader.
+_PATIENCE = 3
+_PRICES = 6
+_PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
+_CUT_TRIES = 3
 
 
 def search(
@@ -92,7 +99,7 @@ class _Evolution:
             return
         if self._finished or not self._make_walkers(self.best | self.builder.free, self.threads):
             return
-        size, steps = _FIRST_SIZE, P["steps"] * (10.0 + np.count_nonzero(self.best & ~self.builder.free))
+        size, steps = _FIRST_SIZE, _STEPS_PER_ELEMENT * (10.0 + int(np.sum(self.best & ~self.builder.free)))
         first = True
         while not self._finished:
             steps = min(steps, max(50.0, _OFFSPRING_WORK / (self.choice.move_work + 1000)))
@@ -100,7 +107,7 @@ class _Evolution:
             self._breed_until_stale(size, int(steps), self.best if first else None)
             if not first:  # The champion joins late, so that it does not take over at once.
                 self._breed_until_stale(size, int(steps), self.best)
-            size, steps, first = min(size + 2, _LAST_SIZE), P["grow"] * steps, False
+            size, steps, first = min(size + 2, _LAST_SIZE), _STEP_GROWTH * steps, False
 
     def descend(self, mask: Array) -> None:
         """Keep the mask, or a better one that a walk at zero temperature finds."""
@@ -110,8 +117,12 @@ class _Evolution:
         if self.target is None:
             mask = self.builder.fill(mask, self.problem.capacity, 2, self.random, 32)
         if not self._finished and self._make_walkers(mask, 1):
-            steps = min(60 + 12 * np.count_nonzero(mask), 2e7 / self.choice.move_work)
+            steps = min(60.0 + 12 * int(mask.sum()), 2e7 / self.choice.move_work)
             self._absorb(self.walkers[0].improve(mask, self._orders(int(steps), heat=0.0)))
+
+    @cached_property
+    def cutter(self) -> Cutter:
+        return Cutter(self.problem, self.builder.costs, self.limits.halt)
 
     @property
     def _finished(self) -> bool:
@@ -199,18 +210,18 @@ class _Evolution:
             economise=economise,
             least_cost=float(builder.costs[builder.candidates].min()),
             tolerance=self.tolerance,
-            prices=P["prices"],
-            path_share=0.5 if few_sources else P["path"],
-            cluster_share=P["cluster"],
+            prices=_PRICES,
+            path_share=0.5 if few_sources else _PATH_SHARE,
+            cluster_share=_CLUSTER_SHARE,
         )
 
     def _breed_until_stale(self, size: int, steps: int, guest: Array | None) -> None:
         stale = 0
-        while stale < P["idle"] * size and not self._finished:
+        while stale < _PATIENCE * size and not self._finished:
             jobs = []
             for walker in self.walkers[: int(min(self.threads, self.limits.iterations - self.limits.done))]:
                 start, kick = self._conceive(size) if guest is None else (guest | self.builder.free, False)
-                heat = P["heat"] * 10 ** self.random.uniform(-1, 0.3)
+                heat = 10 ** self.random.uniform(-1, 0.3)
                 jobs.append((walker, start, self._orders(steps, heat, kick)))
                 guest = None
             for outcome in in_threads(lambda job: job[0].improve(job[1], job[2]), jobs, self.threads):
@@ -239,10 +250,14 @@ class _Evolution:
         """A set to start from, usually over the budget, and whether to force a group into it."""
         builder, random, population = self.builder, self.random, self.population
         if len(population) < 2 or (len(population) < size and random.random() < 0.7):
+            if random.random() < _CUT_SHARE * 2:
+                return self._add_cuts(builder.free, self._capacity * (1 + random.random())), False
             if random.random() < 0.25:
                 return builder.free.copy(), True
             return self._overshoot(builder.free, self._capacity * 6 ** random.random()), False
         mother, father = (population[at].mask for at in random.choice(len(population), 2, replace=False))
+        if random.random() < _CUT_SHARE:
+            return self._add_cuts(mother, 0.0), False
         draw = random.random()
         if draw < 0.55:
             inherited = random.random(len(mother)) < random.uniform(0.6, 1.2)
@@ -250,6 +265,16 @@ class _Evolution:
         if draw < 0.8:
             return mother, True
         return self._overshoot(mother, self._capacity * (1 + random.random())), False
+
+    def _add_cuts(self, mask: Array, capacity: float) -> Array:
+        """Add one cut, and more until the capacity is spent."""
+        mask = mask.copy()
+        for _ in range(12):
+            cut = self.cutter.best_cut(mask, self._capacity, _CUT_TRIES, self.random)
+            mask[cut] = True
+            if not len(cut) or self.problem.cost(mask) >= capacity:
+                break
+        return self._overshoot(mask, self._capacity)
 
     def _overshoot(self, mask: Array, capacity: float) -> Array:
         """Add elements that are busy now or in the intact graph, by noisy scores."""

@@ -40,13 +40,13 @@ def choose_engine(problem: CompactProblem) -> Choice:
 def suitable_engines(problem: CompactProblem) -> list[Choice]:
     """Every engine that can take the problem."""
     network, reach, nodes = problem.network, problem.decay.reach, problem.node_count
-    sources, degree = np.count_nonzero(problem.weights.source), 1 + len(network.head) / nodes
+    sources, degree = int(np.count_nonzero(problem.weights.source)), 1 + len(network.head) / nodes
     symmetric = problem.all_pairs and not problem.directed
     ball, half_ball, scanned, deepest = _sample_balls(problem)
     search_work = scanned * (4 if network.weighted else 1)
 
     upstream = half_ball if symmetric else 1 + ball * sources / nodes
-    found = [(local.make, (upstream + 1) * search_work)]
+    found: list[tuple[Callable[..., Engine], float]] = [(local.make, (upstream + 1) * search_work)]
     if 8 * sources * nodes * (1 + problem.weights.listed) <= _MEMORY:
         repairs = (1 + ball * sources / nodes) * math.sqrt(ball) * degree
         found.append((table.make, search_work + 2 * sources + min(repairs, sources * search_work / 4)))
@@ -76,7 +76,7 @@ def _sample_balls(problem: CompactProblem) -> tuple[float, float, float, float]:
     for start, reached, distances in balls(network, problem.nothing(), starts, reach):
         inner = reached if network.weighted else reached[distances < reach]
         scanned = 1 + degrees[start] + degrees[inner].sum()
-        half = 1 + np.count_nonzero(distances <= reach / 2)
+        half = 1 + int(np.sum(distances <= reach / 2))
         samples.append((1 + len(reached), half, scanned, distances.max(initial=0)))
     ball, half_ball, scanned, _ = np.mean(samples, axis=0)
     return ball, half_ball, scanned, max(sample[3] for sample in samples)

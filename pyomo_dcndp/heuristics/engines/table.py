@@ -95,7 +95,8 @@ def _repair(engine: Table, row: int, root: int) -> float:
                 nodes[count], old[count], distance[node] = node, distance[node], np.inf
                 count += 1
         done += 1
-    keys, items, size = engine.ball.heap_key, engine.ball.heap_item, np.int64(0)
+    keys, items = engine.ball.heap_key, engine.ball.heap_item
+    size: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile the heap twice.
     for place in range(count):
         node, nearest = nodes[place], np.inf
         if network.on_nodes and deleted[node]:
@@ -173,7 +174,7 @@ def _reconnect(engine: Table, element: int, keep: bool) -> float:
     reverse, decay, on_nodes, rise = engine.reverse, engine.decay, engine.network.on_nodes, 0.0
     engine.deleted[element] = False
     for side in range(1 if on_nodes or engine.directed else 2):
-        count = _plant(engine, element if on_nodes else engine.ends[element, 1 - side])
+        root, count = element if on_nodes else engine.ends[element, 1 - side], 0
         for row in range(len(engine.distance)):
             distance, source = engine.distance[row], engine.sources[row]
             if on_nodes:
@@ -182,6 +183,9 @@ def _reconnect(engine: Table, element: int, keep: bool) -> float:
                     entry = min(entry, distance[reverse.head[arc]] + reverse.length[arc])
             else:
                 entry = distance[engine.ends[element, side]] + engine.lengths[element]
+            if entry > decay.reach or entry * _TIGHT >= distance[root]:
+                continue
+            count = count or _plant(engine, root)
             own, place, targets = 0.0, 0, engine.targets[min(row, len(engine.targets) - 1)]
             while place < count:
                 at = np.uint64(place)
