@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import Any
 
+from .registration import register_driver as _register_driver
+
 __version__ = "0.1.0"
 
 # Names are imported on first use, so that `dcndp --help` never waits for Pyomo or Numba.
@@ -46,6 +48,10 @@ _PUBLIC = {
     "plot_distances": "analysis.plots",
     "plot_progress": "analysis.plots",
     "check": "analysis.checker",
+    "Check": "analysis.checker",
+    "CounterExample": "analysis.checker",
+    "Comparison": "analysis.comparison",
+    "Trace": "analysis.tracing",
     "compare": "analysis.comparison",
     "trace": "analysis.tracing",
     "random_graph": "experiments.families",
@@ -55,6 +61,7 @@ _PUBLIC = {
 }
 
 __all__ = list(_PUBLIC)
+_register_driver()
 
 
 def __getattr__(name: str) -> Any:

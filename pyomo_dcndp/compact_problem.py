@@ -35,6 +35,7 @@ class CompactProblem:
     penalty: float | None  # M of `wiener` and `path`, whose reported value rises as the total falls.
     budget: float | None = None
     max_total: float | None = None  # Already allows for rounding.
+    min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
     # Shared by copies that differ only in budget, target, costs or protection.
     _sums: dict[bytes, Sums] = field(default_factory=dict, repr=False)
 
@@ -46,10 +47,13 @@ class CompactProblem:
     def element_count(self) -> int:
         return len(self.costs)
 
-    @property
+    @cached_property
     def capacity(self) -> float:
         """What a sum of costs is compared with: infinite in the minimum-cost form."""
-        return math.inf if self.budget is None else self.budget * (1 + ROUNDING)
+        if self.budget is None:
+            return math.inf
+        whole = (self.costs % 1 == 0).all()
+        return float(math.floor(self.budget * (1 + 1e-15))) if whole else self.budget * (1 + ROUNDING)
 
     @cached_property
     def unit_costs(self) -> bool:
@@ -110,7 +114,13 @@ class CompactProblem:
         """Whether the mask respects protection, and the budget or target."""
         if (deleted & ~self.deletable).any() or self.cost(deleted) > self.capacity:
             return False
-        return self.max_total is None or self.total(deleted) <= self.max_total
+        return self.meets_target(deleted)
+
+    def meets_target(self, deleted: Array) -> bool:
+        if self.max_total is None:
+            return True
+        enough = self.min_value is None or self.value(deleted) >= self.min_value
+        return enough and self.total(deleted) <= self.max_total
 
     def score(self, deleted: Array) -> float:
         """What is minimised: the total, or the cost in the minimum-cost form."""

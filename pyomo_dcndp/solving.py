@@ -122,7 +122,7 @@ def solve(
 def _solve_model(reading: ModelReading, settings: Settings, run: Run, start: Iterable[Any] | None) -> Result:
     if settings.leaf_fixing:
         run.notes.append("Leaves were not fixed: rows added to a model or by a separator could need them.")
-    ledger = Ledger(run, reading.sign, reading.whole_objective)
+    ledger = Ledger(run, reading.sign, reading.whole_objective, statistics={"from_model": 1})
     branch_and_cut(
         reading, settings, ledger, None if start is None else reading.problem.mask(start, "`start`")
     )
@@ -192,7 +192,7 @@ def _heuristic(
 
 
 def _reserve_final_evaluation(problem: Problem, run: Run) -> None:
-    """Evaluate the intact graph now: it is needed anyway, and shows how long the answer's evaluation takes."""
+    """The intact graph's value is needed anyway, and shows how long the answer's will take."""
     began = run.seconds
     problem.compact.total(problem.compact.nothing(), run.threads)
     run.reserve = min(run.seconds - began, 0.25 * (run.time_limit or 0.0))
