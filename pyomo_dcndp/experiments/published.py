@@ -1,0 +1,73 @@
+"""Results from the literature, with the digits that were printed."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from .entries import entry, package_data
+
+
+@dataclass(frozen=True)
+class Published:
+    """One printed result. Either `value` or `percent` is given; `bound` is in the units of `value`."""
+
+    table: str
+    graph: str
+    cutoff: float | str
+    budget: int
+    by: str
+    objective: str = "pairs"
+    value: str | None = None
+    percent: str | None = None
+    proven: bool = False
+    bound: float | None = None
+    seconds: float | None = None
+    suspect: bool = False
+    note: str | None = None
+
+    @property
+    def printed(self) -> str:
+        return self.value or f"{self.percent}%"
+
+    @property
+    def decimals(self) -> int:
+        return len(self.printed.rstrip("%").partition(".")[2])
+
+    @property
+    def unit(self) -> float:
+        """The objective that 1 stands for in the printed figure."""
+        nodes = entry(self.graph).nodes
+        return 1.0 if self.percent is None else nodes * (nodes - 1) / 200
+
+    def span(self) -> tuple[float, float]:
+        """The objectives that agree with it: a count exactly, others to one unit of the last digit."""
+        figure = Decimal(self.printed.rstrip("%"))
+        counted = self.percent is None and self.objective == "pairs"
+        step = 0 if counted else Decimal(1).scaleb(-self.decimals)
+        return float(figure - step) * self.unit, float(figure + step) * self.unit
+
+    def problem(self) -> dict[str, Any]:
+        """Keywords of `Problem`."""
+        lengths = {"length": "weight"} if entry(self.graph).lengths else {}
+        return {"objective": self.objective, "cutoff": self.cutoff, "budget": self.budget, **lengths}
+
+
+@cache
+def _data() -> dict[str, Any]:
+    return package_data("published.toml")
+
+
+def titles() -> dict[str, str]:
+    """What each table is about, by its name."""
+    return {name: table["title"] for name, table in _data().items()}
+
+
+def published() -> list[Published]:
+    """Every result, table by table."""
+    return [
+        Published(name, graph, **result)
+        for name, table in _data().items()
+        for graph, results in table["graphs"].items()
+        for result in results
+    ]
