@@ -1,8 +1,8 @@
 """The answer: a set, its value recomputed from the graph, and what is proven about it."""
 
-import dataclasses
+import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,24 +20,86 @@ STATUSES = {
     "interrupted": "stopped by the user",
     "infeasible": "no set meets the constraints",
 }
+Table = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """The value of a given deletion, and of the intact graph."""
+class Contribution:
+    """What one deleted element does. Damage is the fall in the value, or its rise for `wiener` and `path`.
+
+    Attributes:
+        element: The node or edge.
+        cost: Its cost.
+        alone: The damage if nothing else were deleted.
+        marginal: The damage that is lost if it alone is put back.
+    """
+
+    element: Any
+    cost: float
+    alone: float
+    marginal: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A different set. It is `proven` if no set that differs from those listed before it is better."""
+
+    deleted: list[Any]
+    objective: float
+    cost: float
+    proven: bool
+
+
+class _Displayed:
+    """The same tables as text and, in a notebook, as HTML."""
+
+    def summary(self) -> list[tuple[str, str]]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        lines = "\n".join(f"{heading:<10} {text}" for heading, text in self.summary())
+        return "\n\n".join([lines, *map(text_table, self._details())])
+
+    def _repr_html_(self) -> str:
+        return html_table(self.summary(), headings="left") + "".join(map(html_table, self._details()))
+
+    def _details(self) -> list[Table]:
+        problem, tables = getattr(self, "problem", None), []
+        if contributions := getattr(self, "contributions", None):
+            tables.append(contribution_table(contributions, problem))
+        if alternatives := getattr(self, "alternatives", None):
+            tables.append(alternative_table(alternatives, problem))
+        return tables
+
+    def _fields(self) -> dict[str, Any]:
+        unasked = [name for name in ("contributions", "alternatives") if getattr(self, name, None) is None]
+        return json_value(
+            {name: value for name, value in vars(self).items() if name not in ("problem", *unasked)}
+        )
+
+
+@dataclass(frozen=True)
+class Evaluation(_Displayed):
+    """The value of a given deletion, and of the intact graph. `explain` fills in `contributions`."""
 
     deleted: list[Any]
     objective: float
     initial_objective: float
     cost: float
+    problem: Problem | None = field(default=None, repr=False, compare=False)
+    contributions: list[Contribution] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields as JSON values."""
-        return json_value(vars(self))
+        """The fields, but for the problem, as JSON values."""
+        return self._fields()
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Headings and plain text, for display."""
+        return _set_summary(self)
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(_Displayed):
     """How a solve ended.
 
     Attributes:
@@ -57,6 +119,8 @@ class Result:
         statistics: Counts of the work done, such as tree nodes and cuts. They vary by method.
         history: The best value and the bound over time.
         problem: The problem that was solved.
+        contributions: What each deleted element does; filled in by `explain`.
+        alternatives: The next-best different sets; filled in by `explain`, if asked for.
     """
 
     status: str
@@ -75,23 +139,18 @@ class Result:
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
     history: list[Progress] = field(default_factory=list, repr=False)
     problem: Problem | None = field(default=None, repr=False, compare=False)
+    contributions: list[Contribution] | None = field(default=None, repr=False)
+    alternatives: list[Alternative] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, but for the problem, as JSON values."""
-        names = [entry.name for entry in dataclasses.fields(self) if entry.name != "problem"]
-        return json_value({"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names})
+        return {"format_version": FORMAT_VERSION} | self._fields()
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
         lines = [("Status", f"{self.status} ({STATUSES[self.status]})")]
         if self.deleted is not None:
-            on_edges = self.problem is not None and self.problem.delete == "edges"
-            names = (f"({item[0]}, {item[1]})" if on_edges else str(item) for item in self.deleted)
-            lines += [
-                ("Deleted", ", ".join(names) or "nothing"),
-                ("Objective", describe_change(self.objective or 0, self.initial_objective)),
-                ("Cost", number_text(self.cost)),
-            ]
+            lines += _set_summary(self)
             if self.model_objective not in (self.objective, self.cost):
                 lines.append(("Optimised", number_text(self.model_objective)))
         if self.bound is not None and self.status != "optimal":
@@ -101,16 +160,18 @@ class Result:
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
         return [*lines, ("Method", f"{how}, {self.seconds:.2f} s"), *(("Note", note) for note in self.notes)]
 
-    def __str__(self) -> str:
-        return "\n".join(f"{heading:<10} {text}" for heading, text in self.summary())
-
 
 def evaluate(problem: Problem, deleted: Iterable[Any] = ()) -> Evaluation:
     """The value after deleting the given nodes or edges. Budget and protection are not enforced."""
     compact, mask = problem.compact, problem.mask(deleted)
-    values = compact.value(mask), compact.value(compact.nothing()), compact.cost(mask)
+    after, before = compact.value(mask), compact.value(compact.nothing())
     problem.check_objective()
-    return Evaluation(problem.labels(mask), *map(plain, values))
+    return Evaluation(problem.labels(mask), plain(after), plain(before), tidy(compact.cost(mask)), problem)
+
+
+def tidy(number: float) -> Any:
+    """A sum as people would work it out: 0.1 + 0.2 is 0.3."""
+    return plain(number if number % 1 == 0 else float(f"{number:.15g}"))
 
 
 def relative_gap(value: float | None, bound: float | None) -> float | None:
@@ -134,10 +195,82 @@ def describe_change(after: float, before: float) -> str:
     return f"{number_text(after)} (from {number_text(before)}{change})"
 
 
+def label_text(label: Any) -> str:
+    """A label on one line, with control characters spelt out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
+
+
+def element_text(element: Any, problem: Problem | None) -> str:
+    """A node's label, or an edge's two."""
+    if problem is not None and problem.delete == "edges":
+        return f"({label_text(element[0])}, {label_text(element[1])})"
+    return label_text(element)
+
+
+def set_text(deleted: Iterable[Any] | None, problem: Problem | None) -> str:
+    """The labels of a set, in a line."""
+    if deleted is None:
+        return "no set found"
+    return ", ".join(element_text(element, problem) for element in deleted) or "nothing"
+
+
+def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
+    return [
+        ("Deleted", set_text(answer.deleted, answer.problem)),
+        ("Objective", describe_change(answer.objective or 0, answer.initial_objective)),
+        ("Cost", number_text(answer.cost)),
+    ]
+
+
+def contribution_table(contributions: Iterable[Contribution], problem: Problem | None) -> Table:
+    """A heading row, then a row per element."""
+    rows = (
+        (element_text(part.element, problem), *map(number_text, (part.cost, part.alone, part.marginal)))
+        for part in contributions
+    )
+    return [("Deleted", "Cost", "Damage alone", "Lost if put back"), *rows]
+
+
+def alternative_table(alternatives: Iterable[Alternative], problem: Problem | None) -> Table:
+    """A heading row, then a row per set."""
+    rows = (
+        (
+            set_text(other.deleted, problem),
+            *map(number_text, (other.objective, other.cost)),
+            "proven" if other.proven else "not proven",
+        )
+        for other in alternatives
+    )
+    return [("Alternative", "Objective", "Cost", "Next best"), *rows]
+
+
+def text_table(rows: Table) -> str:
+    """Rows in aligned columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def html_table(rows: Table, headings: str = "top") -> str:
+    """Rows as HTML in which every cell is text. The headings are at the `top` or on the `left`."""
+
+    def cell(text: str, row: int, column: int) -> str:
+        tag = "th" if (row if headings == "top" else column) == 0 else "td"
+        return f'<{tag} style="text-align:left">{html.escape(label_text(text))}</{tag}>'
+
+    lines = (
+        "<tr>" + "".join(cell(text, row, column) for column, text in enumerate(texts)) + "</tr>"
+        for row, texts in enumerate(rows)
+    )
+    # The classes keep a notebook from typesetting what lies between two dollar signs.
+    return '<table class="tex2jax_ignore mathjax_ignore">' + "\n".join(lines) + "</table>"
+
+
 def json_value(value: Any) -> Any:
     """The value in JSON's types: tuples become lists, and any other kind of label its text."""
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, Contribution | Alternative):
+        value = vars(value)
     if isinstance(value, dict):
         return {str(key): json_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

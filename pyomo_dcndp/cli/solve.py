@@ -1,12 +1,26 @@
 """`dcndp solve` and `evaluate`."""
 
-from typing import Annotated, Any
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..analysis.destinations import RESULT_SUFFIXES
+from ..errors import DcndpError, InputError
+from .deliveries import Deliveries, answer_option
 from .options import Callbacks, Json, ModelFile, ProblemOptions, SolverOptions, edge_list
-from .output import say, say_json, say_table, working
+from .output import say, say_json, working
+
+if TYPE_CHECKING:
+    from ..problem import Problem
+    from ..result import Evaluation, Result
+
+_Explain = Annotated[
+    bool, answer_option("--explain", metavar=None, help="Show what each deleted element contributes.")
+]
+_Plot = Annotated[Path | None, answer_option(help="The network before and after: .png, .svg or .pdf.")]
+_PlotDistances = Annotated[Path | None, answer_option(help="The distances before and after.")]
 
 
 def solve(
@@ -18,13 +32,40 @@ def solve(
         list[str] | None, typer.Option(metavar="NODE", help="Start from these; repeatable.")
     ] = None,
     start_edge: Annotated[list[str] | None, edge_list("--start-edge", "Or from these edges.")] = None,
+    explain: _Explain = False,
+    alternatives: Annotated[
+        int, answer_option(metavar="N", help="Explain, and find the N next-best different sets.")
+    ] = 0,
+    output: Annotated[
+        list[Path] | None,
+        answer_option("--output", "-o", help=".json, .csv, .graphml or .geojson; repeatable."),
+    ] = None,
+    plot: _Plot = None,
+    plot_distances: _PlotDistances = None,
+    plot_progress: Annotated[
+        Path | None, answer_option(help="The best value and the bound over time.")
+    ] = None,
+    report: Annotated[Path | None, answer_option(help="One HTML page with the answer and the plots.")] = None,
     as_json: Json = False,
 ) -> None:
     """Find the best nodes or edges to delete."""
+    files = Deliveries(question)
+    files.outputs(output, RESULT_SUFFIXES)
+    files.plot(plot, "plot_network")
+    files.plot(plot_distances, "plot_distances")
+    files.plot(plot_progress, "plot_progress")
+    files.report(report)
+
+    from ..analysis.explanation import alternative_count
     from ..plugins import solve_with_files
 
+    if alternative_count(alternatives) and (model or callback):
+        raise InputError(
+            "--alternatives would ignore the rows of --model and --callback. Give one or the other."
+        )
     with working() as progress:
         problem = question.load()
+        files.check(problem)
         first = _typed_elements(problem, start, start_edge, "--start") if start or start_edge else None
         result = solve_with_files(
             problem,
@@ -34,10 +75,28 @@ def solve(
             progress=progress,
             **how.keywords(),
         )
-    if as_json:
-        say_json(result.to_dict())
-    else:
-        say(result)
+        if explain or alternatives:
+            result = _explained(result, alternatives, how)
+    with files.after_printing(result):
+        if as_json:
+            say_json(result.to_dict())
+        else:
+            say(result)
+
+
+def _explained(result: "Result", alternatives: int, how: SolverOptions) -> "Result":
+    """Whatever goes wrong here, the answer is still given."""
+    from ..analysis.explanation import explain
+
+    options = {
+        name: how.keywords()[name]
+        for name in ("solver", "time_limit", "gap", "threads", "seed", "log", "options")
+    }
+    try:
+        return explain(result, 0 if result.status == "interrupted" else alternatives, **options)
+    except (DcndpError, KeyboardInterrupt) as error:
+        note = f"The answer was not explained. {str(error) or 'That was interrupted.'}"
+        return dataclasses.replace(result, notes=[*result.notes, note])
 
 
 def evaluate(
@@ -48,10 +107,17 @@ def evaluate(
     remove_edge: Annotated[
         list[str] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
     ] = None,
+    explain: _Explain = False,
+    plot: _Plot = None,
+    plot_distances: _PlotDistances = None,
     as_json: Json = False,
 ) -> None:
     """Score your own set."""
-    from ..result import describe_change, number_text
+    files = Deliveries(question)
+    files.plot(plot, "plot_network")
+    files.plot(plot_distances, "plot_distances")
+
+    from ..analysis.explanation import explain as with_contributions
     from ..result import evaluate as score
 
     if remove_edge and question.delete is None:
@@ -59,14 +125,24 @@ def evaluate(
     with working():
         problem = question.load()
         found = score(problem, _typed_elements(problem, remove, remove_edge, "--remove"))
-    if as_json:
-        say_json(found.to_dict() | {"notes": list(problem.notes)})
-        return
-    lines = [
-        ("Objective", describe_change(found.objective, found.initial_objective)),
-        ("Cost", number_text(found.cost)),
-    ]
-    say_table([*lines, *(("Note", note) for note in problem.notes)])
+        found = with_contributions(found) if explain else found
+    notes = [*problem.notes, *_breaches(problem, found)]
+    with files.after_printing(found):
+        if as_json:
+            say_json(found.to_dict() | {"notes": notes})
+        else:
+            say("\n".join([str(found), *(f"{'Note':<10} {note}" for note in notes)]))
+
+
+def _breaches(problem: "Problem", found: "Evaluation") -> list[str]:
+    """Why `solve` could not have given this set."""
+    compact, deleted = problem.compact, problem.mask(found.deleted)
+    breaches = {
+        "costs more than the budget": compact.cost(deleted) > compact.capacity,
+        "deletes something protected": (deleted & ~compact.deletable).any(),
+        "misses the target": compact.max_total is not None and compact.total(deleted) > compact.max_total,
+    }
+    return [f"The set {breach}." for breach, holds in breaches.items() if holds]
 
 
 def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | None, flag: str) -> list[Any]:

@@ -1,3 +1,47 @@
 """`dcndp sweep`."""
 
-COMMANDS = ()
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..analysis.budgets import listed_budgets
+from ..analysis.destinations import SWEEP_SUFFIXES
+from .deliveries import Deliveries, answer_option
+from .options import Json, ProblemOptions, SolverOptions
+from .output import say, say_json, working
+
+
+def sweep(
+    question: ProblemOptions,
+    how: SolverOptions,
+    budgets: Annotated[
+        str, typer.Option(help="As 1..10, 0..50:5, 1,2,5 or 1%..10%. A time limit holds for each.")
+    ],
+    baselines: Annotated[bool, typer.Option(help="Also delete by degree, betweenness and at random.")] = True,
+    output: Annotated[
+        list[Path] | None, answer_option("--output", "-o", help=".json or .csv; repeatable.")
+    ] = None,
+    plot: Annotated[Path | None, answer_option(help="Damage against budget: .png, .svg or .pdf.")] = None,
+    report: Annotated[
+        Path | None, answer_option(help="One HTML page with the answers and the plots.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the best deletion at each budget, beside the rules of thumb."""
+    from ..analysis.sweeps import sweep as run_sweep
+
+    steps, files = listed_budgets(budgets), Deliveries(question)
+    files.outputs(output, SWEEP_SUFFIXES)
+    files.plot(plot, "plot_sweep")
+    files.report(report)
+    with working() as progress:
+        results = run_sweep(question.load(), steps, baselines=baselines, progress=progress, **how.keywords())
+    with files.after_printing(results):
+        if as_json:
+            say_json(results.to_dicts())
+        else:
+            say(results)
+
+
+COMMANDS = (sweep,)

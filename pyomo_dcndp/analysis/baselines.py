@@ -1,0 +1,144 @@
+"""What the usual rules of thumb achieve: deleting by degree, by betweenness, or at random."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..compact_problem import CompactProblem
+from ..graph.compact import Network
+from ..graph.jit import Array, leaf_kernel
+from ..graph.searches import Ball, clear, make_ball, search
+from ..heuristics.greedy import fill
+from ..problem import plain
+from ..run import Run
+
+BASELINES = {
+    "degree": "Degree",
+    "degree_recomputed": "Degree, recomputed",
+    "betweenness": "Betweenness",
+    "betweenness_recomputed": "Betweenness, recomputed",
+    "random": "Random (mean)",
+}
+RANDOM_DRAWS = 20
+# Arc visits for all the betweenness of one comparison: some seconds. Beyond it, sources are sampled.
+_BETWEENNESS_WORK = 5e8
+_FEWEST_SOURCES = 16
+_REMEMBERED_SCORES = 2e7
+_TIE = 1e-9
+
+
+class Baselines:
+    """The rules, on problems that differ only in their budget. Scores are shared between budgets.
+
+    A rule takes the element with the highest score per cost that is not protected and still fits.
+    """
+
+    def __init__(self, problems: Sequence[CompactProblem], run: Run) -> None:
+        self.run = run
+        self.problem = widest = max(problems, key=lambda problem: problem.capacity)
+        random = np.random.default_rng(run.seed)
+        self._shuffles = [random.permutation(np.flatnonzero(widest.deletable)) for _ in range(RANDOM_DRAWS)]
+        self._ball = make_ball(widest.network)
+        self._scores: dict[tuple[str, bytes], Array] = {}
+
+        steps = 1 + int((np.cumsum(np.sort(widest.costs[widest.deletable])) <= widest.capacity).sum())
+        affordable = int(_BETWEENNESS_WORK / steps / (1 + len(widest.network.head)))
+        self._sources = np.sort(random.permutation(widest.node_count)[: max(affordable, _FEWEST_SOURCES)])
+        self.notes = []
+        if len(self._sources) < widest.node_count:
+            self.notes.append(
+                f"Betweenness was estimated from {len(self._sources)} of {widest.node_count} nodes."
+            )
+
+    def at(self, problem: CompactProblem) -> tuple[dict[str, float], list[Array]]:
+        """The value of each rule within the problem's budget, and the sets behind them."""
+        masks = {}
+        for name, scorer in (("degree", self.degree), ("betweenness", self.betweenness)):
+            masks[name] = fill(problem, problem.nothing(), self._ranked(problem, problem.nothing(), scorer))
+            masks[f"{name}_recomputed"] = self._one_by_one(problem, scorer)
+        draws = [fill(problem, problem.nothing(), order) for order in self._shuffles]
+        values = {name: self._value(mask) for name, mask in masks.items()}
+        values["random"] = math.fsum(map(self._value, draws)) / RANDOM_DRAWS
+        return {name: plain(value) for name, value in values.items()}, [*masks.values(), *draws]
+
+    def degree(self, deleted: Array) -> Array:
+        """A node's links in what remains, in and out; for an edge, the product of its ends' degrees."""
+        ends, on_nodes = self.problem.ends, self.problem.network.on_nodes
+        remaining = ends[~(deleted[ends].any(axis=1) if on_nodes else deleted)]
+        links = np.bincount(remaining.ravel(), minlength=self.problem.node_count).astype(float)
+        return links if on_nodes else links[ends].prod(axis=1)
+
+    def betweenness(self, deleted: Array) -> Array:
+        """Shortest-path betweenness in what remains (Brandes 2001), over ordered pairs."""
+        scores, work = np.zeros(self.problem.element_count), np.zeros((3, self.problem.node_count))
+        for start in range(0, len(self._sources), 256):
+            self.run.raise_if_stopped()
+            sources = self._sources[start : start + 256]
+            _add_betweenness(self.problem.network, deleted, sources, self._ball, *work, scores)
+        return scores
+
+    def _value(self, deleted: Array) -> float:
+        self.run.raise_if_stopped()
+        return self.problem.value(deleted, self.run.threads)
+
+    def _one_by_one(self, problem: CompactProblem, scorer: Callable[[Array], Array]) -> Array:
+        deleted = problem.nothing()
+        while len(order := self._ranked(problem, deleted, scorer)):
+            self.run.raise_if_stopped()
+            deleted[order[0]] = True
+        return deleted
+
+    def _ranked(self, problem: CompactProblem, deleted: Array, scorer: Callable[[Array], Array]) -> Array:
+        """The elements that fit, best first. Ties go to the first in the graph."""
+        fits = problem.costs <= problem.capacity - problem.cost(deleted)
+        candidates = np.flatnonzero(problem.deletable & ~deleted & fits)
+        if not len(candidates):
+            return candidates
+        key = scorer.__name__, np.packbits(deleted).tobytes()
+        scores = self._scores[key] if key in self._scores else scorer(deleted)
+        if len(self._scores) * len(scores) < _REMEMBERED_SCORES:
+            self._scores[key] = scores
+        # Rounded, so that the order of a sum does not break a tie.
+        rounded, costs = scores[candidates].astype(np.float32), problem.costs[candidates]
+        worth = np.divide(rounded, costs, out=np.full(len(costs), np.inf), where=costs > 0)
+        return candidates[np.argsort(-worth, kind="stable")]
+
+
+@leaf_kernel
+def _add_betweenness(
+    network: Network,
+    deleted: Array,
+    sources: Array,
+    ball: Ball,
+    rank: Array,
+    paths: Array,
+    load: Array,
+    scores: Array,
+) -> None:
+    for source in sources:
+        count = search(network, deleted, source, np.inf, ball)
+        for place in range(count):
+            node = ball.order[place]
+            rank[node], paths[node], load[node] = place, place == 0, 0.0
+        # Outwards to count the shortest paths, then inwards to share out the pairs among them.
+        for step in range(2 * count):
+            outwards = step < count
+            tail = ball.order[step if outwards else 2 * count - 1 - step]
+            for arc in range(network.first[tail], network.first[tail + 1]):
+                head = network.head[arc]
+                # Ranks give an edge of length 0 one direction, so that paths cannot circle.
+                if deleted[network.element[arc]] or rank[head] <= rank[tail]:
+                    continue
+                if ball.distance[tail] + network.length[arc] > ball.distance[head] * (1 + _TIE):
+                    continue
+                if outwards:
+                    paths[head] += paths[tail]
+                    continue
+                share = paths[tail] / paths[head] * (1 + load[head])
+                load[tail] += share
+                if not network.on_nodes:
+                    scores[network.element[arc]] += share
+            if network.on_nodes and not outwards and tail != source:
+                scores[tail] += load[tail]
+        clear(ball, count)

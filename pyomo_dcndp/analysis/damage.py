@@ -1,0 +1,25 @@
+"""Whether an element makes a difference."""
+
+import numpy as np
+
+from ..compact_problem import ROUNDING, CompactProblem
+from ..graph.jit import Array
+from ..problem import plain
+
+
+def damage(problem: CompactProblem, before: float, after: float) -> float:
+    """How far deleting more has moved the value; 0 if that is only rounding."""
+    change = abs(after - before)
+    return plain(change) if problem.whole_valued or change > ROUNDING * max(before, after) else 0
+
+
+def lean(problem: CompactProblem, deleted: Array, threads: int = 1) -> Array:
+    """A new mask without what is not needed for the damage, or the target. The dearest go back first."""
+    deleted, members, value = deleted.copy(), np.flatnonzero(deleted), problem.value(deleted, threads)
+    for at in members[np.argsort(-problem.costs[members], kind="stable")]:
+        deleted[at] = False
+        if problem.max_total is None:
+            deleted[at] = damage(problem, problem.value(deleted, threads), value) > 0
+        else:
+            deleted[at] = not problem.feasible(deleted)
+    return deleted

@@ -1,0 +1,104 @@
+"""Why this set: what each element contributes, and what the next-best different sets achieve."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from ..errors import InputError, whole_number
+from ..graph.jit import Array
+from ..problem import Problem, plain
+from ..result import Alternative, Contribution, Evaluation, Result
+from ..run import Run
+from .damage import damage
+
+_Answer = TypeVar("_Answer", Result, Evaluation)
+MAX_ALTERNATIVES = 1000
+
+
+def explain(result: _Answer, alternatives: int = 0, **options: Any) -> _Answer:
+    """A copy of a result, or of an evaluation, with `contributions` filled in, the largest first.
+
+    Args:
+        result: From `solve`, `load_result` or `evaluate`.
+        alternatives: Also fill in this many `alternatives`, for a result.
+        options: The keywords of `solve`, for the alternatives.
+    """
+    problem, deleted = problem_and_mask(result)
+    parts = by_importance(list(contributions(problem, deleted, options.get("threads", 1))))
+    explained = dataclasses.replace(result, contributions=parts)
+    if not alternative_count(alternatives):
+        return explained
+    others, notes = _next_best(result, alternatives, options)
+    assert isinstance(explained, Result)
+    return dataclasses.replace(
+        explained, alternatives=others, notes=list(dict.fromkeys([*explained.notes, *notes]))
+    )
+
+
+def alternatives(result: Result, count: int = 3, **options: Any) -> list[Alternative]:
+    """The next-best sets that really differ from the result's, best first; fewer if there are no more.
+
+    Every element of an alternative is needed, so padding never makes a set different. Nor does dropping
+    elements: no alternative is part of the result's set, or of an alternative before it.
+
+    The options are the keywords of `solve`. A time limit holds for each search.
+    """
+    return _next_best(result, alternative_count(count), options)[0]
+
+
+def alternative_count(count: Any) -> int:
+    """The count, if it is a reasonable one."""
+    return whole_number(count, "The number of alternatives", most=MAX_ALTERNATIVES)
+
+
+def _next_best(result: Any, count: int, options: dict[str, Any]) -> tuple[list[Alternative], list[str]]:
+    from .next_best import NextBest  # Waits for Pyomo, which plots and saving do without.
+
+    problem, deleted = problem_and_mask(result)
+    if not isinstance(result, Result):
+        raise InputError("Alternatives rank behind a solve's answer. Give what dcndp.solve returns.")
+    if result.deleted is None or not count:
+        return [], []
+    run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
+    search = NextBest(problem, deleted, run, options)
+    with run.catching_interrupts():
+        found = search.take(count)
+    notes = []
+    if result.statistics.get("from_model"):
+        notes.append("The alternatives are the problem's own: they ignore any changes made to the model.")
+    if len(found) < count:
+        ending = "no other different set exists" if search.exhausted else "the search was stopped"
+        notes.append(f"Found {len(found)} of {count} alternatives: {ending}.")
+    return found, notes
+
+
+def problem_and_mask(result: Any) -> tuple[Problem, Array]:
+    """The problem behind a result or an evaluation, and its set; an empty one if none was found."""
+    if not isinstance(result, Result | Evaluation):
+        raise InputError(
+            f"A {type(result).__name__} is not a result. Give what dcndp.solve or dcndp.evaluate returns."
+        )
+    if result.problem is None:
+        raise InputError(
+            "This result does not hold its problem. Load one that save_result or --output wrote; if the "
+            "objective was your own function, give it again as load_result(path, objective=...)."
+        )
+    return result.problem, result.problem.mask(result.deleted or ())
+
+
+def contributions(problem: Problem, deleted: Array, threads: int = 1) -> Iterator[Contribution]:
+    """For each deleted element, at the price of two evaluations."""
+    compact = problem.compact
+    intact, after = compact.value(compact.nothing(), threads), compact.value(deleted, threads)
+    for at in deleted.nonzero()[0].tolist():
+        only = compact.nothing()
+        only[at] = True
+        alone = damage(compact, intact, compact.value(only, threads))
+        marginal = damage(compact, compact.value(deleted & ~only, threads), after)
+        problem.check_objective()
+        yield Contribution(problem.elements[at], plain(compact.costs[at]), alone, marginal)
+
+
+def by_importance(parts: list[Contribution]) -> list[Contribution]:
+    """Those that the set would miss most come first."""
+    return sorted(parts, key=lambda part: (-part.marginal, -part.alone))

@@ -1,0 +1,8 @@
+"""Plots. Each function returns a matplotlib figure, and also writes it if given a path."""
+
+from .distances import plot_distances
+from .network import plot_network
+from .progress import plot_progress
+from .sweep import plot_sweep
+
+__all__ = ["plot_distances", "plot_network", "plot_progress", "plot_sweep"]

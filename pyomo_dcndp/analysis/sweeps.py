@@ -1,0 +1,174 @@
+"""The best deletion at each of several budgets, beside the rules of thumb."""
+
+import dataclasses
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..graph.jit import Array
+from ..problem import Problem
+from ..result import Result, Table, html_table, number_text, set_text, text_table
+from ..run import Progress, Run, Stopped
+from .baselines import BASELINES, Baselines
+from .budgets import listed_budgets
+from .damage import lean
+
+
+@dataclass(frozen=True)
+class SweepResult(Result):
+    """A result with its `budget`, and in `baselines` the value that each rule of thumb reaches with it."""
+
+    budget: float = 0
+    baselines: dict[str, float] = field(default_factory=dict)
+
+
+class Sweep(list[SweepResult]):
+    """A list of results that prints as a table."""
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """Each result as JSON values."""
+        return [result.to_dict() for result in self]
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(text_table, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "".join(map(html_table, self._tables()))
+
+    def _tables(self) -> list[Table]:
+        notes = [[f"Note: {note}"] for note in sweep_notes(self)]
+        return [table for table in (answer_table(self), baseline_table(self), notes) if table]
+
+
+def sweep(
+    problem: Problem,
+    budgets: Iterable[float | str] | str,
+    method: str = "auto",
+    *,
+    baselines: bool = True,
+    **options: Any,
+) -> Sweep:
+    """One result per budget, in the order given. Ctrl-C ends the sweep with the budgets reached.
+
+    Args:
+        problem: Its own budget or target, if any, is not used.
+        budgets: Numbers or percentages; or text such as ``"1..10"``, ``"0..50:5"`` or ``"1%,5%"``.
+        method: As for `solve`.
+        baselines: Also delete by degree, by betweenness and at random.
+        options: The keywords of `solve`. A time limit holds for each budget.
+    """
+    from ..solving import solve  # Waits for Pyomo, which plots and saving do without.
+
+    if not isinstance(problem, Problem):
+        raise InputError(f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph).")
+    asked = [problem.replace(budget=budget) for budget in listed_budgets(budgets)]
+    steps = {step.budget: step for step in sorted(asked, key=lambda step: step.budget)}
+    run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
+    rules = Baselines([step.compact for step in steps.values()], run) if baselines else None
+    notes = list(rules.notes) if rules else []
+    if problem.compact.max_total is not None:
+        notes.append("The target was not used: a sweep finds the most damage within each budget.")
+    start = options.pop("start", None)
+    given = [] if start is None else [problem.mask(start, "`start`")]
+
+    found: dict[float, SweepResult] = {}
+    last = None
+    with run.catching_interrupts():
+        for budget, step in steps.items():
+            values: dict[str, float] = {}
+            sets: list[Array] = []
+            with suppress(Stopped):
+                values, sets = rules.at(step.compact) if rules else ({}, [])
+            if run.interrupted and found:
+                break
+            limit = {"time_limit": 0} if run.interrupted else {}
+            last = _saturated(last, step) or solve(
+                step, method, start=_best_start(step, last, [*given, *sets]), **options | limit
+            )
+            if run.interrupted and last.status == "time_limit":
+                last = dataclasses.replace(last, status="interrupted")
+            own = vars(last) | {"notes": [*last.notes, *notes]}
+            found[budget] = SweepResult(**own, budget=budget, baselines=values)
+            if last.status == "interrupted":
+                break
+    if len(found) < len(steps):
+        found[max(found)].notes.append(f"Stopped after {len(found)} of {len(steps)} budgets.")
+    return Sweep(found[step.budget] for step in asked if step.budget in found)
+
+
+def _best_start(problem: Problem, last: Result | None, sets: list[Array]) -> list[Any] | None:
+    """Sets carry over to a larger budget. Bounds and reductions do not, so nothing else is kept."""
+    if last is not None and last.deleted is not None:
+        sets = [problem.mask(last.deleted), *sets]
+    compact = problem.compact
+    best = min(filter(compact.feasible, sets), key=compact.total, default=None)
+    if best is None or not best.any():
+        return None
+    # A rule of thumb goes on spending when nothing is left to gain, and no search would better it.
+    return problem.labels(
+        lean(compact, best) if compact.total(best) == compact.total(compact.deletable) else best
+    )
+
+
+def _saturated(last: Result | None, problem: Problem) -> Result | None:
+    """The last result again, if deleting all that may be deleted would do no more."""
+    compact = problem.compact
+    if last is None or last.objective != compact.value(compact.deletable):
+        return None
+    return dataclasses.replace(
+        last,
+        status="optimal",
+        bound=last.objective,
+        gap=0.0,
+        solver=None,
+        cuts_by=None,
+        seconds=0.0,
+        notes=[*problem.notes, "A larger budget does no more damage."],
+        statistics={},
+        history=[Progress(0.0, last.objective, last.objective)],
+        problem=problem,
+    )
+
+
+def as_sweep(results: Any) -> Sweep:
+    """The results, if they came from `sweep`."""
+    if not (isinstance(results, list) and results and all(isinstance(r, SweepResult) for r in results)):
+        raise InputError(f"A {type(results).__name__} is not a sweep. Give what dcndp.sweep returns.")
+    return Sweep(results)
+
+
+def answer_table(results: Sweep) -> Table:
+    """A heading row, then the answer at each budget."""
+
+    def row(result: SweepResult) -> tuple[str, ...]:
+        before, after = result.initial_objective, result.objective
+        change = f"{(after - before) / before:+.1%}" if before and after is not None else ""
+        gap = f", gap {result.gap:.2%}" if result.gap and result.status != "optimal" else ""
+        deleted = set_text(result.deleted, result.problem)
+        return number_text(result.budget), number_text(after), change, result.status + gap, deleted
+
+    return [("Budget", "Objective", "Change", "Status", "Deleted"), *map(row, results)]
+
+
+def baseline_table(results: Sweep) -> Table:
+    """A heading row, then the rules of thumb at each budget; empty if they were not run."""
+    rows = [
+        [number_text(value) for value in (r.budget, r.objective, *map(r.baselines.get, BASELINES))]
+        for r in results
+        if r.baselines
+    ]
+    return [("Budget", "Objective", *BASELINES.values()), *rows] if rows else []
+
+
+def sweep_notes(results: Sweep) -> list[str]:
+    """Each note once, with its budget if it does not hold for all."""
+    budgets: dict[str, list[float]] = {}
+    for result in results:
+        for note in result.notes:
+            budgets.setdefault(note, []).append(result.budget)
+    return [
+        note if len(at) == len(results) else f"Budget {', '.join(map(number_text, at))}: {note}"
+        for note, at in budgets.items()
+    ]
