@@ -3,8 +3,9 @@
     (the number of its neighbours that it is joined to) >= (d - B) (1 - x[node])
 
     dcndp solve karate --budget 3 --method pbm --callback callbacks/star_cuts.py
+    dcndp check --callback callbacks/star_cuts.py
 
-It holds for node deletion with hops and unit costs. Rows that are not violated are ignored.
+It holds for node deletion with hops, a budget and unit costs. Rows that are not violated are ignored.
 """
 
 import pyomo.environ as pyo
@@ -13,6 +14,9 @@ import pyomo_dcndp as dcndp
 
 
 def separate(model, point):
+    options = point.problem.options()
+    if options["delete"] == "edges" or "budget" not in options or {"costs", "length"} & set(options):
+        return
     graph, budget = point.problem.graph, pyo.value(model.B)
     for node in graph:
         links = [dcndp.joined(model, node, neighbour, 1) for neighbour in graph[node]]

@@ -9,4 +9,6 @@ import pyomo.environ as pyo
 
 
 def heuristic(model, point):
+    if point.problem.budget is None:
+        return None
     return sorted(point.x, key=point.x.get, reverse=True)[: int(pyo.value(model.B))]

@@ -1,6 +1,6 @@
 """The path model projected onto one variable per source. Its rows are all lazy.
 
-    dcndp solve instances/karate.dat --model models/benders.py
+dcndp solve instances/karate.dat --model models/benders.py
 """
 
 import pyomo_dcndp as dcndp

@@ -13,3 +13,8 @@ model = dcndp.abstract_model("pbm")
 @model.Constraint(model.EDGES)
 def not_both_ends(m, u, v):
     return m.x[u] + m.x[v] <= 1
+
+
+def allowed(problem, deleted):
+    """The same rule in plain Python, for `dcndp check`."""
+    return not any(u in deleted and v in deleted for u, v in problem.edges)

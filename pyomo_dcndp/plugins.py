@@ -1,8 +1,9 @@
 """A user's own Python files: a model to solve, or callbacks to solve with. Both are run as code."""
 
 import runpy
+import sys
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,10 @@ from .problem import Problem
 from .result import Result
 from .solving import solve
 
+# A formulation's name, an abstract model, or a function from a problem to a model.
+Formulation = str | Model
+Rule = Callable[[Problem, list[Any]], bool]
+
 
 def solve_with_files(
     problem: Problem,
@@ -24,20 +29,44 @@ def solve_with_files(
     **options: Any,
 ) -> Result:
     """`solve`, with an error in one of the files turned into a message that names its line."""
-    with blaming([*callback_files, *([model_file] if model_file else [])]):
+    with blaming([*callback_files, model_file]):
         separators, heuristics = load_callbacks(callback_files)
         subject = load_model(model_file, problem) if model_file else problem
         return solve(subject, method, separators=separators, heuristics=heuristics, **options)
 
 
-def load_model(path: str | Path, problem: Problem) -> Model:
-    """The file's abstract `model` on the problem, or what its function `build(problem)` returns."""
+def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
+    """The problem's model in a formulation. A function may give a changed problem instead."""
+    if isinstance(formulation, str) or hasattr(formulation, "create_instance") or not callable(formulation):
+        return build(problem, formulation)
+    made = formulation(problem)
+    if not isinstance(made, Problem) and not isinstance(getattr(made, "problem", None), Problem):
+        raise InputError(
+            f"`{getattr(formulation, '__name__', formulation)}` returned a {type(made).__name__}. "
+            "Make it return a model from dcndp.build, or a Problem."
+        )
+    return made
+
+
+def load_formulation(path: str | Path) -> Formulation:
+    """The file's abstract `model`, or its function `build(problem)`."""
     names = _run(path)
     if hasattr(names.get("model"), "create_instance"):
-        return build(problem, names["model"])
+        return names["model"]
     if callable(names.get("build")) and names["build"] is not build:
-        return names["build"](problem)
+        return names["build"]
     raise InputError(f"{path} defines no model. Give it an abstract `model`, or a function `build(problem)`.")
+
+
+def load_model(path: str | Path, problem: Problem) -> Problem | Model:
+    """What the file makes of the problem."""
+    return formulate(problem, load_formulation(path))
+
+
+def load_rule(paths: Sequence[str | Path]) -> Rule | None:
+    """The files' functions named `allowed`, as one that says whether they all accept a set."""
+    rules = [names["allowed"] for names in map(_run, paths) if "allowed" in names]
+    return (lambda problem, deleted: all(rule(problem, deleted) for rule in rules)) if rules else None
 
 
 def load_callbacks(paths: Sequence[str | Path]) -> tuple[list[Callback], list[Callback]]:
@@ -55,7 +84,7 @@ def load_callbacks(paths: Sequence[str | Path]) -> tuple[list[Callback], list[Ca
 
 
 @contextmanager
-def blaming(paths: Sequence[str | Path]) -> Iterator[None]:
+def blaming(paths: Sequence[str | Path | None]) -> Iterator[None]:
     """Report an exception that passed through one of the files as bad input, at its last line there."""
     try:
         yield
@@ -63,13 +92,13 @@ def blaming(paths: Sequence[str | Path]) -> Iterator[None]:
         places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
         if isinstance(error, SyntaxError):
             places.append((error.filename or "", error.lineno))
-        own = [place for place in places if place[0] in map(str, paths)]
+        own = [place for place in places if place[0] in map(str, filter(None, paths))]
         if not own:
             raise
         cause = (
             str(error)
             if isinstance(error, DcndpError)
-            else f"{type(error).__name__}: {error}. Correct it there."
+            else f"{type(error).__name__}: {str(error).rstrip('.')}. Correct it there."
         )
         raise InputError(f"{own[-1][0]}, line {own[-1][1]}: {cause}") from error
 
@@ -77,4 +106,9 @@ def blaming(paths: Sequence[str | Path]) -> Iterator[None]:
 def _run(path: str | Path) -> dict[str, Any]:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. Give a Python file.")
-    return runpy.run_path(str(path))
+    beside = str(Path(path).resolve().parent)  # As for a script, so that it can import its neighbours.
+    sys.path.append(beside)
+    try:
+        return runpy.run_path(str(path))
+    finally:
+        sys.path.remove(beside)

@@ -20,3 +20,5 @@ def pyomo_postprocess(options: Any = None, instance: Model = None, results: Any 
         print(f"Deleted    {', '.join(map(str, problem.labels(deleted))) or 'nothing'}")
         compact = problem.compact
         print(f"Objective  {describe_change(compact.value(deleted), compact.value(compact.nothing()))}")
+    if getattr(instance, "separators", None) and not str(results.solver.name).startswith("dcndp"):
+        print("Note       The model's separators did not run, so this is a relaxation. Use --solver=dcndp.")

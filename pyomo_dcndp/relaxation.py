@@ -1,4 +1,4 @@
-"""The LP relaxation of a formulation, cut round by round until no row is violated."""
+"""The relaxation of a formulation, cut round by round until no row is violated."""
 
 import dataclasses
 import math
@@ -22,13 +22,13 @@ from .run import Run, Stopped
 from .separation.rows import Rows
 from .solvers import choice
 from .solvers.base import Tuning
-from .solvers.scaling import Scaling
+from .solvers.scaling import FEASIBILITY, Scaling
 
 _VIOLATION = 3e-7
 
 
 class LpRound(NamedTuple):
-    """An LP optimum, its objective, and the rows that it violates, all in the columns of the reading."""
+    """An optimum, its objective, and the rows that it violates, all in the columns of the reading."""
 
     point: Array
     value: float
@@ -78,12 +78,11 @@ def bound(
 
     `problem` may be a model, which then holds the LP's values afterwards.
     """
-    run, settings = Run(time_limit), Settings(solver=solver, separators=separators, odd_holes=odd_holes)
-    choice.check_solver(solver)
+    run, settings = Run(time_limit), loop_settings(solver, separators, odd_holes)
     if isinstance(problem, Problem):
         problem = build(problem if separators else numbered(problem), method)
     reading = ModelReading(problem, relaxed=True)
-    last, rounds, cuts, notes = None, 0, 0, ["Time ran out with rows still violated."]
+    last, rounds, cuts, notes = None, 0, 0, ["It was stopped with rows still violated."]
     with run.catching_interrupts(), suppress(Stopped):
         for last in lp_rounds(reading, settings, run):
             rounds, cuts = rounds + 1, cuts + len(last.rows)
@@ -103,8 +102,20 @@ def bound(
     )
 
 
-def lp_rounds(reading: ModelReading, settings: Settings, run: Run) -> Iterator[LpRound]:
-    """Each LP of the cutting loop. The last has no rows, unless the next is infeasible. May raise `Stopped`."""
+def loop_settings(solver: str, separators: Sequence[Callback], odd_holes: bool = False) -> Settings:
+    """The checked settings of `lp_rounds`. One separator may stand for a list."""
+    choice.check_solver(solver)
+    listed = [separators] if callable(separators) else list(separators)
+    return Settings(solver=solver, separators=listed, odd_holes=odd_holes)
+
+
+def lp_rounds(
+    reading: ModelReading, settings: Settings, run: Run, integer: bool = False
+) -> Iterator[LpRound]:
+    """Each LP of the cutting loop. The last has no rows, unless the next is infeasible. May raise `Stopped`.
+
+    With `integer`, each round is a MIP, and the last gives the model's own optimum with no referee.
+    """
     program, cutter = reading.program, Cutter(reading, settings, run)
     if (program.lower > program.upper).any():
         return
@@ -112,7 +123,7 @@ def lp_rounds(reading: ModelReading, settings: Settings, run: Run) -> Iterator[L
     scaling = Scaling(program, 2.0 ** -round(math.log2(largest)) if 1e-280 < largest < 1 else 1.0)
     name = choice.fastest_for_lp() if settings.solver == "auto" else settings.solver
     with closing(choice.load(name, scaling.seen, Tuning(), run)) as solver:
-        while (outcome := solver.solve()).ending != "infeasible":
+        while (outcome := solver.solve(_Bystander(run) if integer else None)).ending != "infeasible":
             if outcome.ending == "unbounded":
                 raise InputError(
                     "The LP is unbounded, or infeasible. Give bounds to the variables you added."
@@ -122,11 +133,33 @@ def lp_rounds(reading: ModelReading, settings: Settings, run: Run) -> Iterator[L
             if outcome.point is None:
                 raise SolverError(f"{solver.name} gave no point for the LP. Try another --solver.")
             point = scaling.point_from_solver(outcome.point)
-            rows = cutter.at_lp_optimum(point)
-            rows = rows.select(scaling.is_violated(scaling.rows_to_solver(rows), outcome.point, _VIOLATION))
+            if integer:
+                point = np.where(program.integer, np.round(point) + 0.0, point)
+            rows = cutter.at_candidate(point) if integer else cutter.at_lp_optimum(point)
+            by = FEASIBILITY if integer else _VIOLATION
+            rows = rows.select(scaling.is_violated(scaling.rows_to_solver(rows), outcome.point, by))
             yield LpRound(
                 point, reading.sign * (float(program.cost @ point) + reading.offset), rows, solver.name
             )
             if not rows:
                 return
             solver.add_rows(scaling.rows_to_solver(rows))
+
+
+@dataclass(frozen=True)
+class _Bystander:
+    """Hooks that leave a search alone, so that it solves just the rows it has."""
+
+    run: Run
+
+    def check(self, point: Array) -> Rows:
+        return Rows.of()
+
+    def tighten(self, point: Array, node: int, root: bool) -> Rows:
+        return Rows.of()
+
+    def suggest(self, point: Array) -> Array | None:
+        return None
+
+    def progress(self, bound: float) -> bool:
+        return self.run.stopped

@@ -1,0 +1,107 @@
+"""Pictures of a cutting loop: each node or edge shaded by its x, and the most violated row marked."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from ..errors import InputError
+from ..io.atomic import replacing
+from ..problem import Problem
+from ..result import number_text
+
+if TYPE_CHECKING:
+    from .tracing import Round
+
+_SHADES = matplotlib.colormaps["Reds"]
+_MARK = "#0072b2"
+_MOST_PANELS = 12
+_MOST_NODES = 499
+_MOST_NAMED = 80
+
+Places = dict[Any, Any]
+
+
+def draw_round(problem: Problem, one: "Round", ax: Axes | None = None, places: Places | None = None) -> Axes:
+    """One round on the axes, or on those of a new pyplot figure."""
+    places = places or _places(problem)
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(6, 5), layout="constrained")[1]
+    cut, on_edges = one.cuts[0] if one.cuts else None, problem.delete == "edges"
+    if cut is not None and (cut.path or on_edges):
+        marked = list(zip(cut.path, cut.path[1:], strict=False)) if cut.path else cut.elements
+        ax.add_collection(LineCollection(_segments(places, marked), colors=_MARK, linewidths=6, alpha=0.6))
+    ax.add_collection(LineCollection(_segments(places, problem.edges), colors="0.75", linewidths=0.8))
+    if on_edges:
+        shades = _SHADES(0.2 + 0.8 * np.array(list(one.x.values()), float))
+        ax.add_collection(LineCollection(_segments(places, list(one.x)), colors=shades, linewidths=3))
+
+    named = len(problem.nodes) <= _MOST_NAMED
+    x = [0.0 if on_edges else float(one.x.get(node, 0)) for node in problem.nodes]
+    ringed = set() if cut is None else set(cut.path or (() if on_edges else cut.elements))
+    ax.scatter(
+        *np.array([places[node] for node in problem.nodes]).T,
+        s=190 if named else 30,
+        c=_SHADES(np.array(x)),
+        edgecolors=[_MARK if node in ringed else "0.45" for node in problem.nodes],
+        linewidths=[2.0 if node in ringed else 0.6 for node in problem.nodes],
+        zorder=3,
+    )
+    plain_text: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "zorder": 4, "parse_math": False}
+    for node, value in zip(problem.nodes, x, strict=True) if named else ():
+        dark = value > 0.6 and len(str(node)) <= 2
+        ax.annotate(str(node), places[node], color="white" if dark else "black", **plain_text)
+    for element, value in one.x.items() if named else ():
+        if value < 1:
+            place = np.mean([places[end] for end in element], axis=0) if on_edges else places[element]
+            offset: dict[str, Any] = {"xytext": (0, 11), "textcoords": "offset points"}
+            ax.annotate(f"{value:.2f}", place, color="darkred", weight="bold", **offset, **plain_text)
+
+    row = textwrap.shorten(cut.row, 64, placeholder=" ...") if cut else f"{one.added or 'no'} violated rows"
+    ax.set_title(f"Round {one.number}: bound {number_text(one.bound)}\n{row}", size=9, parse_math=False)
+    ax.set_axis_off()
+    return ax
+
+
+def save_rounds(problem: Problem, rounds: Sequence["Round"], path: str | Path) -> None:
+    """The rounds in a grid. If there are too many, the first, the last and some evenly between."""
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"Cannot tell a picture format from the name {path}. End it in .png, .svg or .pdf.")
+    places = _places(problem)
+    shown = np.linspace(0, len(rounds) - 1, min(len(rounds), _MOST_PANELS)).round().astype(int)
+    across = 2 if len(shown) == 4 else min(len(shown), 3)
+    down = math.ceil(len(shown) / across)
+    figure = Figure(figsize=(4.8 * across + 0.8, 4.4 * down), layout="constrained")
+    for panel, at in enumerate(shown.tolist(), start=1):
+        draw_round(problem, rounds[at], figure.add_subplot(down, across, panel), places)
+    scale = ScalarMappable(Normalize(0, 1), _SHADES)
+    figure.colorbar(scale, ax=figure.axes, label="x", shrink=0.6 / down)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=110)
+
+
+def _places(problem: Problem) -> Places:
+    if len(problem.nodes) > _MOST_NODES:
+        raise InputError(
+            f"A picture of {len(problem.nodes):,} nodes would show nothing. Draw the trace of a graph with "
+            f"at most {_MOST_NODES}, or read this one as text or JSON."
+        )
+    graph: nx.Graph[Any] = nx.empty_graph(problem.nodes)
+    graph.add_edges_from(problem.edges)
+    return dict(nx.spring_layout(graph, seed=1, iterations=200))
+
+
+def _segments(places: Places, edges: Sequence[Any]) -> list[Any]:
+    return [(places[u], places[v]) for u, v in edges]
