@@ -7,14 +7,15 @@ import networkx as nx
 
 from ..errors import InputError
 from .column_names import end_columns
+from .labelled import LabelledGraph
 
 
-def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any]":
-    """The object as a networkx graph, which the caller must not change.
+def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any] | LabelledGraph":
+    """The object as a networkx graph, which the caller must not change; a file's snapshot stays as it is.
 
     A data frame does not say whether its rows are arcs: they are if `directed`.
     """
-    if isinstance(graph, nx.Graph):
+    if isinstance(graph, nx.Graph | LabelledGraph):
         return graph
     # Whoever holds one of these has imported its library already.
     pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")

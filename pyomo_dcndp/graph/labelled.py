@@ -1,8 +1,11 @@
 """A user's graph as a simple graph on positions 0..n-1, with the way back to its labels."""
 
-from collections.abc import Callable, Hashable, Mapping
+import gc
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import networkx as nx
@@ -26,6 +29,11 @@ class LabelledGraph:
     node_data: list[dict[str, Any]]
     edge_data: list[dict[str, Any]]
     notes: tuple[str, ...]
+
+    @property
+    def graph(self) -> dict[str, Any]:
+        """Where networkx has the attributes of the whole graph. A snapshot keeps none."""
+        return {}
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
@@ -60,35 +68,77 @@ class LabelledGraph:
     def to_networkx(self) -> "nx.Graph[Any]":
         """A new simple graph with the user's attributes."""
         graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()
-        graph.add_nodes_from(zip(self.nodes, self.node_data, strict=True))
-        graph.add_edges_from((*edge, data) for edge, data in zip(self.edges, self.edge_data, strict=True))
+        with collector_paused():
+            graph.add_nodes_from(zip(self.nodes, self.node_data, strict=True))
+            tails, heads = (map(self.nodes.__getitem__, column) for column in self.ends.T.tolist())
+            graph.add_edges_from(zip(tails, heads, self.edge_data, strict=True))
         return graph
 
 
-def simplify(graph: "nx.Graph[Any]", *, directed: bool, length: Values | None) -> LabelledGraph:
-    """Drop loops, merge parallel edges to the shortest, and say so."""
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Millions of small containers, none of them garbage, would be scanned again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def end_positions(links: list[Any], position: Mapping[Any, int]) -> Array:
+    """One row of two positions for each link, whose first two items are its ends."""
+    columns = [
+        np.fromiter(map(position.__getitem__, map(itemgetter(end), links)), np.int64) for end in (0, 1)
+    ]
+    return np.column_stack(columns)
+
+
+def shortest_of_parallel(ends: Array, lengths: Array | None, directed: bool) -> Array:
+    """The rows to keep, in their order: of those with the same ends, the first of the shortest."""
+    tails, heads = ends.T if directed else (ends.min(axis=1), ends.max(axis=1))
+    keys = tails << 32 | heads
+    _, firsts, groups, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    if lengths is not None:
+        rivals = np.flatnonzero(sizes[groups] > 1)
+        rivals = rivals[np.argsort(lengths[rivals], kind="stable")]
+        contested, best = np.unique(groups[rivals], return_index=True)
+        firsts[contested] = rivals[best]
+    return np.sort(firsts)
+
+
+@collector_paused()
+def simplify(
+    graph: "nx.Graph[Any] | LabelledGraph", *, directed: bool, length: Values | None
+) -> LabelledGraph:
+    """Drop loops, merge parallel edges to the shortest, and say so.
+
+    A `LabelledGraph` comes from a file that was read with the same direction and length.
+    """
+    if isinstance(graph, LabelledGraph):
+        return graph
     nodes = tuple(graph)
     if not nodes:
         raise InputError("The graph has no nodes. Give a graph with at least one.")
     position = {label: at for at, label in enumerate(nodes)}
-    links = list(graph.edges(data=True))
-    loops = sum(position[u] == position[v] for u, v, _ in links)
-    if loops:
-        links = [link for link in links if position[link[0]] != position[link[1]]]
+    links = list(iter(graph.edges(data=True)))  # The view's own length takes a second pass.
+    ends = end_positions(links, position)
+    is_loop = ends[:, 0] == ends[:, 1]
+    if loops := int(is_loop.sum()):
+        links, ends = [links[at] for at in np.flatnonzero(~is_loop).tolist()], ends[~is_loop]
     notes = [f"Dropped {loops} loop(s)."] if loops else []
     if directed and not graph.is_directed():
         links += [(v, u, data) for u, v, data in links]
+        ends = np.r_[ends, ends[:, ::-1]]
     if graph.is_directed() and not directed:
         notes.append("Direction was ignored; ask for `directed` to keep it.")
 
-    ends = np.array([position[end] for link in links for end in link[:2]], np.int64).reshape(-1, 2)
     lengths = None
     if length is not None:
         read = _length_reader(length, either_order=not (directed and graph.is_directed()))
         lengths = np.array([read(*link) for link in links], np.float64)
-    keys = (ends if directed else np.sort(ends, axis=1)) @ np.array([len(nodes), 1])
-    order = np.arange(len(links)) if lengths is None else np.argsort(lengths, kind="stable")
-    kept = np.sort(order[np.unique(keys[order], return_index=True)[1]])
+    kept = shortest_of_parallel(ends, lengths, directed)
     if len(kept) < len(links):
         shortest = "" if lengths is None else " to the shortest"
         notes.append(f"Merged {len(links) - len(kept)} parallel edge(s){shortest}.")

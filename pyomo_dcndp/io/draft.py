@@ -1,15 +1,17 @@
-"""A graph as its file states it, and the one way from there to a simple networkx graph."""
+"""A graph as its file states it, and the one way from there to a simple graph."""
 
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import compress
+from operator import itemgetter
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from ..errors import nearest
 from ..graph.column_names import X_NAMES, Y_NAMES, squeezed
+from ..graph.jit import Array
+from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
 from . import limits
 from .numerals import INTEGER, plain_number
 from .source import Source, shown
@@ -19,7 +21,7 @@ Attributes = dict[str, Any]
 Link = tuple[Any, Any, Attributes, int | None, bool | None]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Options:
     """What the user said about the file."""
 
@@ -32,6 +34,11 @@ class Options:
     header: bool | None = None
     length: str | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("source_column", "target_column", "sheet", "network"):  # These may come as numbers.
+            if getattr(self, name) is not None:
+                setattr(self, name, str(getattr(self, name)))
+
 
 @dataclass
 class Draft:
@@ -41,6 +48,7 @@ class Draft:
     nodes: dict[Any, Attributes] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     labels: dict[Any, Any] | None = None  # By node, where the nodes are not just texts to be typed.
+    ends: Array | None = None  # The positions of the links' ends, if the reader has them already.
     mirrored: bool = False  # The format lists an undirected edge from both of its ends.
 
     def number_nodes(self, count: int, first: int, line: int | None) -> None:
@@ -80,58 +88,55 @@ class Draft:
         for node, name in names.items():
             self.nodes[node]["label"] = name
 
-    def graph(self, length: str | None, directed: bool) -> "nx.Graph[Any]":
+    def simplified(self, length: str | None, directed: bool) -> LabelledGraph:
         """Type the labels, drop loops, merge parallel edges, and say so."""
-        source = self.source
+        source, links = self.source, self.links
         if not self.nodes:
             raise source.error("there are no nodes or edges in it. Check the file, or give --format.")
         source.check_limit(len(self.nodes), limits.MAX_NODES, "nodes")
-        source.check_limit(len(self.links), limits.MAX_EDGES, "edges")
-        links = [link for link in self.links if link[0] != link[1]]
-        if len(links) < len(self.links):
-            source.notes.append(f"Dropped {len(self.links) - len(links)} loop(s).")
+        source.check_limit(len(links), limits.MAX_EDGES, "edges")
+        ends = self.ends
+        if ends is None:
+            ends = end_positions(links, {node: at for at, node in enumerate(self.nodes)})
+        is_loop = ends[:, 0] == ends[:, 1]
+        if is_loop.any():
+            source.notes.append(f"Dropped {is_loop.sum()} loop(s).")
+            links, ends = list(compress(links, (~is_loop).tolist())), ends[~is_loop]
         if self.labels is None:
             labels = typed_labels(list(self.nodes))
         else:
             labels = [self.labels.get(node, node) for node in self.nodes]
         _note_look_alikes(source, labels)
-        label = dict(zip(self.nodes, labels, strict=True))
-        if length is not None:
-            self._read_lengths(links, length, label)
+        lengths = None if length is None else self._read_lengths(links, length, labels)
+        rows = np.arange(len(links))
         if directed:
-            links += [(v, u, data, line, arc) for u, v, data, line, arc in links if arc is False]
-        elif any(link[4] for link in links):
-            source.notes.append("Direction was ignored; give --directed to keep it.")
+            two_way = np.flatnonzero([link[4] is False for link in links])
+            rows, ends = np.r_[rows, two_way], np.r_[ends, ends[two_way, ::-1]]
+        else:
+            ends.sort(axis=1)
+            if any(map(itemgetter(4), links)):
+                source.notes.append("Direction was ignored; give --directed to keep it.")
 
-        graph: nx.Graph[Any] = nx.DiGraph() if directed else nx.Graph()
-        graph.add_nodes_from(zip(labels, map(_with_coordinates, self.nodes.values()), strict=True))
-        graph.add_edges_from(self._merged(links, labels, length, directed))
-        graph.graph["dcndp_notes"] = source.notes
-        if length is not None:
-            graph.graph["dcndp_length"] = length
-        return graph
-
-    def _merged(
-        self, links: list[Link], labels: list[Any], length: str | None, directed: bool
-    ) -> Iterable[Any]:
-        position = {node: at for at, node in enumerate(self.nodes)}
-        tails, heads = ([position[link[end]] for link in links] for end in (0, 1))
-        ends = np.array([tails, heads], np.int64).T
-        keys = (ends if directed else np.sort(ends, axis=1)) @ np.array([len(labels), 1])
-        lengths = np.array([link[2][length] for link in links], float) if length else np.zeros(len(links))
-        order = np.argsort(lengths, kind="stable")
-        kept = np.sort(order[np.unique(keys[order], return_index=True)[1]])
-        merged = len(links) - len(kept)
+        kept = shortest_of_parallel(ends, None if lengths is None else lengths[rows], directed)
+        merged = len(ends) - len(kept)
         if merged and not (self.mirrored and merged == len(kept)):
             kind = "parallel" if directed else "parallel or opposite"
-            self.source.notes.append(f"Merged {merged} {kind} edge(s){' to the shortest' if length else ''}.")
-        return ((labels[tails[at]], labels[heads[at]], links[at][2]) for at in kept.tolist())
+            source.notes.append(f"Merged {merged} {kind} edge(s){' to the shortest' if length else ''}.")
+        kept = kept[np.argsort(ends[kept, 0], kind="stable")]  # The order in which networkx lists edges.
+        records = np.fromiter(map(itemgetter(2), links), object)
+        return LabelledGraph(
+            tuple(labels),
+            ends[kept],
+            directed,
+            None if lengths is None else lengths[rows[kept]],
+            list(map(_with_coordinates, self.nodes.values())),
+            records[rows[kept]].tolist(),
+            tuple(source.notes),
+        )
 
-    def _read_lengths(self, links: list[Link], length: str, label: dict[Any, Any]) -> None:
-        if not links:
-            return
-        name = length
-        if length not in links[0][2]:
+    def _read_lengths(self, links: list[Link], length: str, labels: list[Any]) -> Array:
+        name, lengths = length, []
+        if links and length not in links[0][2]:
             names = list(dict.fromkeys(key for link in links for key in link[2]))
             name = names[find_name(self.source, names, length, "--length")]
         for u, v, data, line, _ in links:
@@ -139,6 +144,7 @@ class Draft:
             if isinstance(value, str):
                 value = plain_number(value)
             if type(value) not in (int, float) or not 0 <= value < 1e300:
+                label = dict(zip(self.nodes, labels, strict=True))
                 found = "missing" if value is None else shown(value)
                 raise self.source.error(
                     f"the length {length!r} of the edge from {shown(label[u])} to {shown(label[v])} "
@@ -146,9 +152,11 @@ class Draft:
                     line,
                 )
             data[length] = value
+            lengths.append(value)
         if name != length:
             for link in links:
                 link[2].pop(name, None)
+        return np.array(lengths, np.float64)
 
 
 def typed_labels(texts: list[str]) -> list[Any]:

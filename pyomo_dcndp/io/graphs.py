@@ -1,14 +1,13 @@
 """Reading a graph from a file."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 from ..errors import one_of
+from ..graph.labelled import LabelledGraph, collector_paused
 from .detect import detect_format, top_lines
 from .draft import Draft, Options
 from .formats.adjacency import has_colons, read_colon_lists
@@ -79,7 +78,7 @@ def format_name(format: str, choices: tuple[str, ...] = FORMATS) -> str:
 
 
 def read_graph(
-    path: str | Path | Source,
+    path: str | Path,
     *,
     format: str | None = None,
     source_column: str | None = None,
@@ -97,23 +96,32 @@ def read_graph(
     `length` comes out as a number on every edge, under that name; parallel edges merge to the shortest.
     What was changed or guessed is in ``graph.graph["dcndp_notes"]``.
     """
-    format = None if format is None else format_name(format)
-    source_column, target_column, sheet, network = (
-        None if name is None else str(name) for name in (source_column, target_column, sheet, network)
-    )
     options = Options(format, source_column, target_column, sheet, network, delimiter, header, length)
-    source = path if isinstance(path, Source) else Source(path, encoding)
-    with _collector_paused():
-        kind = format or detect_format(source)
-        if format is None and kind == "metis" and (header, delimiter, source_column) != (None, None, None):
+    return as_annotated(read_simple(Source(path, encoding), options, directed), length)
+
+
+@collector_paused()
+def read_simple(source: Source, options: Options, directed: bool) -> LabelledGraph:
+    """The graph in the form that `Problem` keeps, which is several times quicker to make than networkx's."""
+    kind = options.format = None if options.format is None else format_name(options.format)
+    if kind is None:
+        kind = detect_format(source)
+        if kind == "metis" and (options.header, options.delimiter, options.source_column) != (None,) * 3:
             kind = "edgelist"
-        for option, formats in _FORMATS_BY_OPTION.items():
-            if getattr(options, option) is not None and kind not in formats:
-                flag = "--" + option.replace("_", "-")
-                raise source.error(
-                    f"{flag} does not apply to the format {kind}. Leave it out, or give --format."
-                )
-        return _READERS[kind](source, options).graph(length, directed)
+    for option, formats in _FORMATS_BY_OPTION.items():
+        if getattr(options, option) is not None and kind not in formats:
+            flag = "--" + option.replace("_", "-")
+            raise source.error(f"{flag} does not apply to the format {kind}. Leave it out, or give --format.")
+    return _READERS[kind](source, options).simplified(options.length, directed)
+
+
+def as_annotated(simple: LabelledGraph, length: str | None) -> "nx.Graph[Any]":
+    """As a networkx graph that carries the notes, and the name of its length."""
+    graph = simple.to_networkx()
+    graph.graph["dcndp_notes"] = list(simple.notes)
+    if length is not None:
+        graph.graph["dcndp_length"] = length
+    return graph
 
 
 def largest_component(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
@@ -128,15 +136,3 @@ def largest_component(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
         # Tables of costs and demand may still list these, which is no mistake.
         part.graph["dcndp_left_out"] = [*graph.graph.get("dcndp_left_out", ()), *left_out]
     return part
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Millions of small containers, none of them garbage, would be scanned again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

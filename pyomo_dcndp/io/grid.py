@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress, count, repeat
+from operator import itemgetter
 from typing import Any
 
 from ..errors import InputError
@@ -29,6 +31,8 @@ _DELIMITER_NAMES = {
     "semicolon": ";",
 }
 _COMMENT = re.compile(r"\s*(?:[#%]+(?: |$)|##|%%|// |```)")
+_SPECIAL = ('"', "#", "%", "{", "// ", "```")
+_WHITESPACE = [character for character in map(chr, range(0x3001)) if character.isspace()]
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\})\s*$|(#(?:\s.*)?$)|(\S+)')
 _UNIT = re.compile(r"[(\[].*[)\]]|k?m|mi|miles|ft|min|minutes|hours|km/h|mph|kg|EUR|USD|GBP|CHF|[€$£%]")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
@@ -48,12 +52,15 @@ class Grid:
         return self.source.error(message, self.lines[row])
 
     def column(self, at: int) -> list[str]:
-        return [row[at] if at < len(row) else "" for row in self.rows]
+        try:
+            return list(map(itemgetter(at), self.rows))
+        except IndexError:
+            return [row[at] if at < len(row) else "" for row in self.rows]
 
-    def drop_titles(self, count: int) -> None:
-        if count:
-            self.source.notes.append(f"Skipped {count} line(s) above the table, from {self.quoted(0)}.")
-            self.drop(slice(count))
+    def drop_titles(self, titles: int) -> None:
+        if titles:
+            self.source.notes.append(f"Skipped {titles} line(s) above the table, from {self.quoted(0)}.")
+            self.drop(slice(titles))
 
     def drop(self, rows: int | slice) -> None:
         del self.rows[rows], self.lines[rows]
@@ -65,10 +72,11 @@ class Grid:
         """Remove the header, the titles above it, its repeats and a row of units; give the names."""
         self.drop_titles(at)
         names = self.rows[0]
-        kept = [at for at, row in enumerate(self.rows) if row != names]
-        if len(kept) + 1 < len(self.rows):
-            self.source.notes.append(f"Skipped {len(self.rows) - len(kept) - 1} repeat(s) of the header.")
-        self.rows, self.lines = [self.rows[at] for at in kept], [self.lines[at] for at in kept]
+        self.drop(0)
+        if repeats := self.rows.count(names):
+            self.source.notes.append(f"Skipped {repeats} repeat(s) of the header.")
+            kept = [row != names for row in self.rows]
+            self.rows, self.lines = list(compress(self.rows, kept)), list(compress(self.lines, kept))
         if self.rows and _is_units(self.rows[0]):
             self.source.notes.append(f"Skipped the row of units {self.quoted(0)}.")
             self.drop(0)
@@ -169,12 +177,16 @@ def text_grid(source: Source, delimiter: str | None, is_header: HeaderTest) -> G
         )
     source.check_limit(source.text.count(delimiter), limits.MAX_CELLS, "cells")
     grid = Grid(source, [], [], delimiter)
-    for number, row in _records(grid, lines):
-        if any(row):
-            grid.rows.append(row)
-            grid.lines.append(number)
-    _settle_marked_rows(grid, lines, is_header)
-    if delimiter != SPACES and re.search(r"'\s*[=+\-@]", source.text):
+    if any(mark in source.text for mark in _SPECIAL):
+        for number, row in _records(grid, lines):
+            if any(row):
+                grid.rows.append(row)
+                grid.lines.append(number)
+        _settle_marked_rows(grid, lines, is_header)
+    else:
+        rows = _plain_rows(source.text, lines, delimiter)
+        grid.lines, grid.rows = list(compress(count(1), map(any, rows))), list(filter(any, rows))
+    if delimiter != SPACES and "'" in source.text and re.search(r"'\s*[=+\-@]", source.text):
         rows = [[original_cell(cell) for cell in row] for row in grid.rows]
         if rows != grid.rows:
             source.notes.append("Removed the apostrophe that keeps a cell from being a spreadsheet formula.")
@@ -191,6 +203,18 @@ def trimmed(grid: Grid) -> Grid:
         margin = min(row.index(filled(row)[0]) for row in grid.rows)
         grid.rows = [row[margin:] for row in grid.rows]
     return grid
+
+
+def _plain_rows(text: str, lines: list[str], delimiter: str) -> list[Row]:
+    """A row for each line of a text that has no quotes or comments, as most large files do not."""
+    if delimiter == SPACES:
+        return list(map(str.split, lines))
+    rows = map(str.split, lines, repeat(delimiter))
+    spaces = [space for space in _WHITESPACE if space in text and space not in (delimiter, "\n")]
+    pads = [pad for space in spaces for edge in (delimiter, "\n") for pad in (space + edge, edge + space)]
+    if text != text.strip("".join(spaces)) or any(pad in text for pad in pads):
+        return [list(map(str.strip, row)) for row in rows]
+    return list(map(list.copy, rows))  # A copy drops the spare room that `split` leaves.
 
 
 def _records(grid: Grid, lines: list[str]) -> Iterator[tuple[int, Row]]:

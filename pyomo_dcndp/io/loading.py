@@ -10,9 +10,12 @@ import networkx as nx
 from .. import model_data
 from ..errors import InputError, nearest
 from ..graph.builtin import BUILT_IN
+from ..graph.coercion import as_networkx
+from ..graph.labelled import LabelledGraph
 from ..problem import GOALS, Problem
 from . import graphs, tables
 from .dat_reader import is_dat, read_dat
+from .draft import Options
 from .source import Source
 
 FILE_OPTIONS = (
@@ -46,7 +49,14 @@ def read(
     if unknown := next((name for name in options if name not in known), None):
         raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, known)}")
     file_options = {name: options.pop(name) for name in FILE_OPTIONS if name in options}
-    network, stored = (graph, {}) if isinstance(graph, nx.Graph) else _open(graph, file_options, options)
+    if isinstance(graph, str | os.PathLike):
+        network, stored = _open(graph, file_options, options)
+    else:
+        network, stored = as_networkx(graph, bool(options.get("directed"))), {}
+    if isinstance(network, LabelledGraph):
+        if not (largest_component or coordinates or _needs_networkx(options)):
+            return Problem(network, **options)
+        network = graphs.as_annotated(network, None)
     if largest_component:
         network = graphs.largest_component(network)
         stored = _within(stored, network)
@@ -63,12 +73,18 @@ def read(
         raise InputError(f"{graph}: {error}") from None
 
 
+def _needs_networkx(options: dict[str, Any]) -> bool:
+    """Whether an option names nodes or edges, which are looked up in a networkx graph."""
+    named = ("source", "target", "protect", "infected", "costs", "demand")
+    return any(options.get(name) is not None for name in named) or not isinstance(
+        options.get("length"), str | None
+    )
+
+
 def _open(
     name: str | Path, file_options: dict[str, Any], options: dict[str, Any]
-) -> tuple["nx.Graph[Any]", dict[str, Any]]:
+) -> tuple["nx.Graph[Any] | LabelledGraph", dict[str, Any]]:
     """The graph, and the keywords of `Problem` that the file itself gives."""
-    if not isinstance(name, str | os.PathLike):
-        raise InputError(f"{name!r} is not a file's name. For a graph in memory, use dcndp.Problem.")
     if not os.path.isfile(name):  # noqa: PTH113  Unlike Path.is_file, it takes any string.
         if name in BUILT_IN:
             return BUILT_IN[str(name)](), {}
@@ -77,7 +93,7 @@ def _open(
                 f"{name}: no such file or built-in graph.{nearest(name, BUILT_IN)} "
                 f"The built-in graphs are: {', '.join(BUILT_IN)}."
             )
-    source, format = Source(name, file_options.get("encoding")), file_options.get("format")
+    source, format = Source(name, file_options.pop("encoding", None)), file_options.get("format")
     if format == "dat" or (format is None and is_dat(source)):
         data = read_dat(source)
         try:
@@ -87,8 +103,8 @@ def _open(
         except InputError as error:
             raise source.error(str(error)) from None
     length = options.get("length") if isinstance(options.get("length"), str) else None
-    return graphs.read_graph(
-        source, length=length, directed=bool(options.get("directed")), **file_options
+    return graphs.read_simple(
+        source, Options(length=length, **file_options), bool(options.get("directed"))
     ), {}
 
 

@@ -2,7 +2,11 @@
 
 import ast
 import re
+from collections import defaultdict
+from itertools import chain, compress, count, repeat
 from typing import Any
+
+import numpy as np
 
 from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
 from ..draft import Attributes, Draft, Options, find_name, matching_names
@@ -68,14 +72,13 @@ def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: boo
         arcs = (declared[1] or declared[2]).lower() in ("asym", "directed")
 
     draft = Draft(grid.source)
-    draft.nodes = {
-        node: {}
-        for node in dict.fromkeys(end for pair in zip(tails, heads, strict=True) for end in pair)
-        if node
-    }
+    position: dict[str, int] = defaultdict(count().__next__, {"": -1})
+    in_order = map(position.__getitem__, chain.from_iterable(zip(tails, heads, strict=True)))
+    pairs = np.fromiter(in_order, np.int64).reshape(-1, 2)
+    draft.nodes, draft.ends = {node: {} for node in position if node}, pairs[pairs[:, 1] >= 0]
     _refuse_stray_labels(grid, draft, tails, heads)
-    rows = zip(tails, heads, _attributes(grid, names, others, options.length), grid.lines, strict=True)
-    draft.links = [(tail, head, data, line, arcs) for tail, head, data, line in rows if head]
+    rows = zip(tails, heads, _attributes(grid, names, others, options.length), grid.lines, repeat(arcs))
+    draft.links = list(compress(rows, heads))
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
             for label, x, y in zip(labels, *map(grid.values, axes), strict=True):

@@ -43,6 +43,7 @@ def read_tntp(source: Source, options: Options) -> Draft:
     source.check_limit(nodes, limits.MAX_NODES, "nodes")
     if all(node.isdecimal() and 1 <= int(node) <= nodes for node in draft.nodes):
         draft.nodes = {str(node): {} for node in range(1, nodes + 1)} | draft.nodes
+        draft.ends = None  # The nodes have moved.
     if stated.get("FIRST THRU NODE", "1") not in ("0", "1"):
         source.notes.append(f"Paths may pass through the zones, the nodes below {stated['FIRST THRU NODE']}.")
     return draft
