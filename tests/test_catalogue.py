@@ -3,14 +3,17 @@
 import csv
 import functools
 import http.server
+import json
 import shutil
 import socket
 import threading
 
 import pytest
 from shared_data import data_path, instance
+from typer.testing import CliRunner
 
 from pyomo_dcndp import InputError, betweenness_lengths, load_instance, read
+from pyomo_dcndp.cli import app
 from pyomo_dcndp.experiments.catalogue import locate
 from pyomo_dcndp.experiments.entries import entries
 from pyomo_dcndp.experiments.published import published
@@ -164,3 +167,12 @@ def test_a_damaged_cache_entry_is_made_again(monkeypatch):
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean 'dolphins'"):
         load_instance("dolfins")
+
+
+def test_the_command_gives_credit_terms_and_published_values_without_a_download(monkeypatch):
+    monkeypatch.delenv("DCNDP_DATA", raising=False)
+    listed = json.loads(CliRunner().invoke(app, ["instances", "--json"]).stdout)
+    assert {one["name"] for one in listed if one["at_hand"]} == {"karate", "karate-w6", "lesmis", "lesmis-w6"}
+    assert "chicago" in CliRunner().invoke(app, ["instances"]).stdout
+    shown = CliRunner().invoke(app, ["instances", "hitech"]).stdout
+    assert all(fact in shown for fact in ("Krackhardt 1999", "CC BY-NC-SA 2.5", "75.2%", "33 nodes"))

@@ -5,8 +5,10 @@ import statistics
 import networkx as nx
 import pytest
 from shared_data import instance
+from typer.testing import CliRunner
 
-from pyomo_dcndp import InputError, random_graph
+from pyomo_dcndp import InputError, random_graph, read_graph
+from pyomo_dcndp.cli import app
 
 # Nodes and mean edges, from Table 3.2 of Alozie 2021.
 TABLE = {
@@ -64,3 +66,8 @@ def test_another_size_keeps_the_mean_degree(family):
 def test_impossible_requests_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         random_graph(**arguments)
+
+
+def test_the_command_writes_the_same_graph(tmp_path):
+    CliRunner().invoke(app, ["generate", "er1", str(tmp_path / "g.edges"), "--seed", "2"])
+    assert nx.utils.edges_equal(read_graph(tmp_path / "g.edges").edges, random_graph("er1", 2).edges)

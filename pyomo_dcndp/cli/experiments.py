@@ -1,3 +1,209 @@
-"""`dcndp instances`, `batch` and `reproduce`."""
+"""`dcndp instances`, `generate`, `batch` and `reproduce`."""
 
-COMMANDS = ()
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError, one_of
+from .options import Json
+from .output import printable, say, say_json, say_table
+
+if TYPE_CHECKING:
+    from ..experiments.entries import Entry
+    from ..experiments.execution import Step
+
+_UNFINISHED = 130  # What a shell reports after Ctrl-C.
+
+Workers = Annotated[int | None, typer.Option(help="Runs at once: 1 by default, or all a cluster's threads.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Retry = Annotated[bool, typer.Option("--retry", help="Do the runs that failed or crashed again.")]
+Format = Annotated[str, typer.Option(help="Print the table as markdown, csv or latex.")]
+
+
+def instances(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this graph in full.")] = None,
+    fetch: Annotated[bool, typer.Option("--fetch", help="Download it now; with no NAME, all.")] = False,
+    as_json: Json = False,
+) -> None:
+    """List the benchmark graphs that can be given as GRAPH, with credit, terms and published values."""
+    from ..experiments.catalogue import load_instance
+    from ..experiments.entries import entries, entry
+
+    chosen = list(entries().values()) if name is None else [entry(name)]
+    for known in chosen if fetch else ():
+        load_instance(known.name)
+    facts = [_facts(known) for known in chosen]
+    if as_json:
+        say_json(facts if name is None else facts[0])
+    elif name is None:
+        rows = (
+            [*(one[key] for key in ("name", "nodes", "edges")), *map(_yes, (one["lengths"], one["at_hand"]))]
+            + [len(one["published"]) or "", one["about"]]
+            for one in facts
+        )
+        say_table([["Name", "Nodes", "Edges", "Lengths", "At hand", "Results", "About"], *rows])
+        say("\n`dcndp instances NAME` gives the credit, the terms and the published results.")
+    else:
+        _describe(facts[0])
+
+
+def _yes(flag: bool) -> str:
+    return "yes" if flag else "no"
+
+
+def _facts(known: "Entry") -> dict[str, Any]:
+    from ..experiments.catalogue import at_hand
+    from ..experiments.published import published
+
+    names = ("name", "about", "nodes", "edges", "lengths", "credit", "terms", "address", "member", "sha256")
+    results = [vars(figure) for figure in published() if figure.graph == known.name]
+    return {name: getattr(known, name) for name in names} | {"at_hand": at_hand(known), "published": results}
+
+
+def _describe(facts: dict[str, Any]) -> None:
+    lengths = ", with lengths (--length weight)" if facts["lengths"] else ""
+    say_table(
+        [
+            ("Name", facts["name"]),
+            ("About", facts["about"]),
+            ("Size", f"{facts['nodes']} nodes, {facts['edges']} edges{lengths}"),
+            ("Credit", facts["credit"]),
+            ("Terms", facts["terms"]),
+            ("Address", facts["address"] + (f" ({facts['member']})" if facts["member"] else "")),
+            ("SHA-256", facts["sha256"]),
+            ("At hand", _yes(facts["at_hand"])),
+        ]
+    )
+    rows = [
+        [
+            *(result[key] for key in ("table", "objective", "cutoff", "budget")),
+            result["value"] or f"{result['percent']}%",
+            "suspect" if result["suspect"] else _yes(result["proven"]),
+            result["by"],
+            result["note"],
+        ]
+        for result in facts["published"]
+    ]
+    if rows:
+        say("")
+        say_table([["Table", "Objective", "Cut-off", "Budget", "Published", "Proven", "By", ""], *rows])
+
+
+def generate(
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help="ba1, ba2, er1, er2, gnm1, gnm2 or gnm3.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="The file; its suffix names the format.")],
+    seed: Annotated[int, typer.Option(help="The same seed gives the same graph.")] = 0,
+    nodes: Annotated[int | None, typer.Option(help="Another size, with the same mean degree.")] = None,
+) -> None:
+    """Write a random graph of one of the thesis's families."""
+    from ..experiments.families import random_graph
+    from ..io.writers import write_graph
+
+    graph = random_graph(family, seed, nodes=nodes)
+    write_graph(graph, out)
+    say(f"Wrote {out}: {len(graph)} nodes, {graph.size()} edges.")
+
+
+def batch(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A TOML file; or a batch's folder, to look.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="By default NAME-results, beside NAME.toml.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry: Retry = False,
+    format: Format = "markdown",
+    as_json: Json = False,
+) -> None:
+    """Run instances x budgets x methods x solvers x seeds. The same command resumes a stopped batch."""
+    from ..experiments.batch import run_batch
+
+    _check_format(format, as_json)
+    state = run_batch(plan, out, workers=workers, scheduler=scheduler, retry=retry, progress=_report)
+    if as_json:
+        say_json(state.to_dict())
+    else:
+        say((state.table(format) + (f"\n{state.summary()}" if format == "markdown" else "")).rstrip("\n"))
+    if plan.is_dir():
+        return
+    if not state.complete:
+        _remark(f"Stopped. What has ended is in {state.folder}; run the same command to go on.")
+        raise typer.Exit(_UNFINISHED)
+    _remark(f"The runs, tables and profiles are in {state.folder}.")
+
+
+def reproduce(
+    table: Annotated[
+        str, typer.Argument(metavar="TABLE", help="3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3, or salemi-buchanan.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep the runs here, and resume from them.")
+    ] = None,
+    instance: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this graph; repeatable.")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(help="One method for every figure, or `thesis` for those it used.")
+    ] = None,
+    solver: Annotated[str, typer.Option(help="scip, highs, gurobi, cplex, or a Pyomo name.")] = "auto",
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 120,
+    seeds: Annotated[int, typer.Option(help="A heuristic's figure is the best of this many runs.")] = 10,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry: Retry = False,
+    format: Format = "markdown",
+    as_json: Json = False,
+) -> None:
+    """Solve a published table again, and show our values beside the printed ones."""
+    from ..experiments import reproduction
+
+    _check_format(format, as_json)
+    found = reproduction.reproduce(
+        table,
+        out,
+        instances=instance,
+        method=method,
+        solver=solver,
+        time_limit=time_limit,
+        seeds=seeds,
+        workers=workers,
+        scheduler=scheduler,
+        retry=retry,
+        progress=_report,
+    )
+    if as_json:
+        say_json(found.to_dict())
+    else:
+        say(found if format == "markdown" else found.table(format).rstrip("\n"))
+    if not found.complete:
+        _remark(
+            "Stopped. " + ("Run the same command to go on." if out else "With --out FOLDER it could resume.")
+        )
+        raise typer.Exit(_UNFINISHED)
+
+
+def _check_format(format: str, as_json: bool) -> None:
+    from ..experiments.markup import SUFFIXES
+
+    if one_of(format, SUFFIXES, "table format") != "markdown" and as_json:
+        raise InputError("--json and --format both say what to print. Give one.")
+
+
+def _report(step: "Step") -> None:
+    from ..result import number_text
+
+    run = step.run
+    budget = "" if run["budget"] is None else f", budget {run['budget']}"
+    solver = "" if run["solver"] in (None, "auto") else f" on {run['solver']}"
+    what = f"{run['instance']}{budget}, {run['method']}{solver}, seed {run['seed']}"
+    detail = run["message"] or f"{number_text(run['objective'])} in {run['seconds']:.2f} s"
+    _remark(f"[{step.done}/{step.total}] {what}: {run['status']}, {detail}")
+
+
+def _remark(text: str) -> None:
+    print(printable(text, sys.stderr), file=sys.stderr, flush=True)
+
+
+COMMANDS = (instances, generate, batch, reproduce)

@@ -33,6 +33,14 @@ def locate(graph: str) -> str | Path:
     return edge_list(entries()[graph])
 
 
+def at_hand(known: Entry) -> bool:
+    """Whether the graph can be had with no download."""
+    if known.numbers or (known.derived_from and at_hand(entry(known.derived_from))):
+        return True
+    places = (("instances", f"{known.name}.edges"), ("upstream", known.file))
+    return any(in_data_folder(*place) or cache_folder().joinpath(*place).is_file() for place in places)
+
+
 def edge_list(known: Entry) -> Path:
     """The graph as a plain edge list, converted from the published file if there is none yet."""
     name = f"{known.name}.edges"

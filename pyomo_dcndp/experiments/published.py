@@ -63,6 +63,7 @@ def titles() -> dict[str, str]:
     return {name: table["title"] for name, table in _data().items()}
 
 
+@cache
 def published() -> list[Published]:
     """Every result, table by table."""
     return [
