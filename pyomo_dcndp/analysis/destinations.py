@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Collection
 from pathlib import Path
 
-from ..errors import InputError, nearest
+from ..errors import InputError
 
 RESULT_SUFFIXES = (".json", ".csv", ".graphml", ".geojson")
 SWEEP_SUFFIXES = (".json", ".csv")
@@ -19,9 +19,7 @@ def checked_suffix(path: str | Path, suffixes: Collection[str]) -> str:
         raise InputError(f"{path!r} is not a file's name. Give one that ends in {', '.join(suffixes)}.")
     suffix = Path(path).suffix.lower()
     if suffix not in suffixes:
-        raise InputError(
-            f"Cannot write {path}: its name must end in one of {', '.join(suffixes)}.{nearest(suffix, suffixes)}"
-        )
+        raise InputError(f"Cannot write {path}: its name must end in one of: {', '.join(suffixes)}.")
     try:
         final = Path(os.path.realpath(path))
         if final.exists() and not final.is_file():

@@ -25,14 +25,10 @@ def explain(result: _Answer, alternatives: int = 0, **options: Any) -> _Answer:
     """
     problem, deleted = problem_and_mask(result)
     parts = by_importance(list(contributions(problem, deleted, options.get("threads", 1))))
-    explained = dataclasses.replace(result, contributions=parts)
-    if not alternative_count(alternatives):
-        return explained
-    others, notes = _next_best(result, alternatives, options)
-    assert isinstance(explained, Result)
-    return dataclasses.replace(
-        explained, alternatives=others, notes=list(dict.fromkeys([*explained.notes, *notes]))
-    )
+    changes: dict[str, Any] = {"contributions": parts}
+    if alternative_count(alternatives):
+        changes["alternatives"], changes["notes"] = _next_best(result, alternatives, options)
+    return dataclasses.replace(result, **changes)
 
 
 def alternatives(result: Result, count: int = 3, **options: Any) -> list[Alternative]:
@@ -52,13 +48,14 @@ def alternative_count(count: Any) -> int:
 
 
 def _next_best(result: Any, count: int, options: dict[str, Any]) -> tuple[list[Alternative], list[str]]:
+    """The alternatives, and the result's notes with any about them."""
     from .next_best import NextBest  # Waits for Pyomo, which plots and saving do without.
 
     problem, deleted = problem_and_mask(result)
     if not isinstance(result, Result):
         raise InputError("Alternatives rank behind a solve's answer. Give what dcndp.solve returns.")
     if result.deleted is None or not count:
-        return [], []
+        return [], result.notes
     run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
     search = NextBest(problem, deleted, run, options)
     with run.catching_interrupts():
@@ -69,7 +66,7 @@ def _next_best(result: Any, count: int, options: dict[str, Any]) -> tuple[list[A
     if len(found) < count:
         ending = "no other different set exists" if search.exhausted else "the search was stopped"
         notes.append(f"Found {len(found)} of {count} alternatives: {ending}.")
-    return found, notes
+    return found, list(dict.fromkeys([*result.notes, *notes]))
 
 
 def problem_and_mask(result: Any) -> tuple[Problem, Array]:

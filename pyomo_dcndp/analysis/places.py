@@ -21,12 +21,16 @@ def could_be_degrees(places: Array) -> bool:
     return not (np.abs(places) > (180, 90)).any()
 
 
+def _drawable(value: Any) -> bool:
+    return bool(abs(value) < 1e150)
+
+
 def _place(data: dict[Any, Any]) -> tuple[float, float]:
     named = {squeezed(str(name)): value for name, value in data.items()}
     x, y = (next((named[name] for name in axis if name in named), None) for axis in (X_NAMES, Y_NAMES))
     pos = named.get("pos")
     if (x is None or y is None) and isinstance(pos, tuple | list | np.ndarray) and len(pos) > 1:
         x, y = pos[:2]
-    if isinstance(x, Real) and isinstance(y, Real) and abs(x) < 1e150 and abs(y) < 1e150:
+    if isinstance(x, Real) and isinstance(y, Real) and _drawable(x) and _drawable(y):
         return float(x), float(y)
     return math.nan, math.nan

@@ -40,7 +40,8 @@ _PAGE = """<!DOCTYPE html>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>{title}</title>
 <style>
 {style}</style>
@@ -49,7 +50,7 @@ _PAGE = """<!DOCTYPE html>
 <main>
 <h1>{title}</h1>
 {body}
-<footer>Made with pyomo-dcndp {version}. Every value was recomputed from the network.</footer>
+<footer>Made with pyomo-dcndp {version}. Each set's value was recomputed from the network.</footer>
 </main>
 </body>
 </html>
@@ -112,7 +113,8 @@ def _opening(result: Result, problem: Problem) -> list[str]:
 def _sweep_opening(results: Sweep, last: Result, problem: Problem) -> list[str]:
     proven = sum(result.status == "optimal" for result in results)
     if proven == len(results):
-        verdict = _verdict("Proven best", "At every budget, no other set does more damage.", True)
+        detail = f"At every budget, no other set does more damage{wording.margin(problem)}."
+        verdict = _verdict("Proven best", detail, True)
     else:
         detail = f"{proven} of {len(results)} answers are proven best. At the others a better set may exist."
         verdict = _verdict("Not all proven", detail, False)
@@ -148,8 +150,8 @@ def _contribution_section(result: Result, problem: Problem, deleted: Array) -> l
             return [heading, _paragraph(skipped + set_text(result.deleted, problem))]
         parts.append(part)
     meaning = (
-        "Damage alone is how far the value moves if only this is deleted. Lost if put back is the damage that "
-        "the set does with it, less the damage without it. The columns need not add up: deletions work together."
+        "Damage alone is how far the value moves if only this is deleted. Lost if put back is how much less "
+        "damage the set does without it. The columns need not add up, since deletions work together."
     )
     return [heading, _paragraph(meaning), _table(contribution_table(by_importance(parts), problem))]
 

@@ -61,22 +61,19 @@ def load_result(path: str | Path, *, objective: Callable[[float], float] | None 
     A function cannot be stored: if the objective was your own, give it again, or `problem` is None.
     It is None too for what `--json` printed.
     """
-    text = Source(path, has_options=False).text
+    text, way_out = Source(path, has_options=False).text, "Give a .json file that --output wrote."
     try:
         stored = json.loads(text, parse_constant=_refuse_constant)
         records = stored if isinstance(stored, list) else [stored]
         versions = {record["format_version"] for record in records}
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}: it is not JSON ({error.msg}). Give a .json file that --output wrote."
-        ) from None
+        raise InputError(f"{path}, line {error.lineno}: it is not JSON ({error.msg}). {way_out}") from None
     except (KeyError, TypeError, ValueError, RecursionError):
-        raise InputError(
-            f"{path}: it is not a saved result. Give a .json file that --output wrote."
-        ) from None
+        raise InputError(f"{path}: it is not a saved result. {way_out}") from None
     if other := versions - {FORMAT_VERSION}:
         raise InputError(
-            f"{path}: it has format version {other.pop()!r}, and this release reads {FORMAT_VERSION}. Upgrade it."
+            f"{path}: it has format version {other.pop()!r}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade pyomo-dcndp."
         )
     try:
         problem = problem_from_json(records[0]["problem"], objective) if "problem" in records[0] else None

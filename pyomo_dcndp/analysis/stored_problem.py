@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -20,7 +19,8 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         raise InputError(
             "Two nodes would have the same label in JSON, which holds numbers, text and tuples. Rename one."
         )
-    graph, options = problem.graph, problem.options() | {"objective": problem.objective}
+    graph, options = problem.graph, problem.options()
+    options["objective"] = problem.objective
     for name in ("length", "costs", "demand"):
         if name in options:
             options[name] = list(options[name].items())
@@ -51,7 +51,9 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
             options[name] = label_from_json(options[name])
     graph: nx.Graph[Any] = nx.DiGraph() if options["directed"] else nx.Graph()
     graph.add_nodes_from((label_from_json(node), dict(data)) for node, data in stored["nodes"])
-    graph.add_edges_from((*label_from_json(ends), dict(data)) for *ends, data in stored["edges"])
+    graph.add_edges_from(
+        (label_from_json(u), label_from_json(v), dict(data)) for u, v, data in stored["edges"]
+    )
     graph.graph["dcndp_notes"] = list(map(str, stored["notes"]))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They were given when the problem was first read.
@@ -68,7 +70,9 @@ def plain_attributes(data: dict[Any, Any]) -> dict[str, Any]:
     kept = {}
     for name, value in data.items():
         value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-        parts = value if isinstance(value, tuple | list) and len(value) <= 3 else [value]
-        if isinstance(value, str) or all(isinstance(part, Real) and abs(part) < math.inf for part in parts):
+        parts = json_value(value) if isinstance(value, tuple | list) and len(value) <= 3 else [value]
+        if isinstance(value, str) or all(
+            isinstance(part, int | float) and abs(part) < math.inf for part in parts
+        ):
             kept[str(name)] = json_value(value)
     return kept

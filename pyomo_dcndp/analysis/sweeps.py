@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from ..errors import InputError
@@ -64,7 +65,7 @@ def sweep(
     if not isinstance(problem, Problem):
         raise InputError(f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph).")
     asked = [problem.replace(budget=budget) for budget in listed_budgets(budgets)]
-    steps = {step.budget: step for step in sorted(asked, key=lambda step: step.budget)}
+    steps: dict[Any, Problem] = {step.budget: step for step in sorted(asked, key=attrgetter("budget"))}
     run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
     rules = Baselines([step.compact for step in steps.values()], run) if baselines else None
     notes = list(rules.notes) if rules else []
@@ -73,7 +74,7 @@ def sweep(
     start = options.pop("start", None)
     given = [] if start is None else [problem.mask(start, "`start`")]
 
-    found: dict[float, SweepResult] = {}
+    found: dict[Any, SweepResult] = {}
     last = None
     with run.catching_interrupts():
         for budget, step in steps.items():
@@ -83,13 +84,13 @@ def sweep(
                 values, sets = rules.at(step.compact) if rules else ({}, [])
             if run.interrupted and found:
                 break
-            limit = {"time_limit": 0} if run.interrupted else {}
+            limit: dict[str, Any] = {"time_limit": 0} if run.interrupted else {}
             last = _saturated(last, step) or solve(
                 step, method, start=_best_start(step, last, [*given, *sets]), **options | limit
             )
             if run.interrupted and last.status == "time_limit":
                 last = dataclasses.replace(last, status="interrupted")
-            own = vars(last) | {"notes": [*last.notes, *notes]}
+            own: dict[str, Any] = vars(last) | {"notes": [*last.notes, *notes]}
             found[budget] = SweepResult(**own, budget=budget, baselines=values)
             if last.status == "interrupted":
                 break

@@ -25,6 +25,12 @@ def amount(number: float | None) -> str:
     return f"{number:,.2f}".rstrip("0").rstrip(".")
 
 
+def value_text(value: float | None, problem: Problem) -> str:
+    """A reported value. That of a path which is cut is no real distance."""
+    cut = problem.objective == "path" and value == problem.penalty
+    return f"the penalty for a cut pair, {amount(value)}" if cut else amount(value)
+
+
 def unit(problem: Problem) -> str:
     """What distance is measured in."""
     return "hops" if problem.compact.lengths is None else "length"
@@ -66,17 +72,22 @@ def question(problem: Problem) -> str:
 
 
 def answer(result: Result, problem: Problem) -> str:
-    """One sentence, which names the set if it is short."""
+    """What the set does, and the set itself if it is short."""
     if result.deleted is None:
         return "There is no such set." if result.status == "infeasible" else "No set was found in time."
     before, after, name = result.initial_objective, result.objective or 0, _value_name(problem)
     if not result.deleted:
         return f"Delete nothing: the {name} stays at {amount(before)}."
     chosen = counted(len(result.deleted), problem.delete)
-    chosen += f" ({set_text(result.deleted, problem)})" if len(result.deleted) <= 8 else ""
-    chosen += "" if problem.compact.unit_costs else f", at a cost of {amount(result.cost)},"
+    chosen += "" if problem.compact.unit_costs else f" at a cost of {amount(result.cost)}"
+    names = f" Delete: {set_text(result.deleted, problem)}." if len(result.deleted) <= 12 else ""
     change = f" ({(after - before) / before:+.1%})" if before else ""
-    return f"Deleting {chosen} takes the {name} from {amount(before)} to {amount(after)}{change}."
+    return f"Deleting {chosen} takes the {name} from {amount(before)} to {value_text(after, problem)}{change}.{names}"
+
+
+def margin(problem: Problem) -> str:
+    """How exact a proof is."""
+    return "" if problem.compact.whole_scores else ", to within one part in a million"
 
 
 def proof(result: Result, problem: Problem) -> tuple[str, str]:
@@ -91,10 +102,8 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
             reason if by_cost and not own_model else "No set meets all the constraints.",
         )
     if result.status == "optimal":
-        exact = problem.compact.whole_scores and not own_model
-        margin = "" if exact else " by more than one part in a million"
         better = "is better" if own_model else "is cheaper" if by_cost else "does more damage"
-        return "Proven best", f"No set {rivals} {better}{margin}. Another set may tie."
+        return "Proven best", f"No set {rivals} {better}{margin(problem)}. Another set may tie."
     reason = {
         "feasible": "The search gave a good set without a proof.",
         "time_limit": "The time limit ended the search.",

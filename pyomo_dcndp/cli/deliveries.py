@@ -42,7 +42,7 @@ class Deliveries:
         self._add(path, PLOT_SUFFIXES, function)
 
     def report(self, path: Path | None) -> None:
-        self._add(path, REPORT_SUFFIXES, "write_report", title=f"Critical elements of {self._name}")
+        self._add(path, REPORT_SUFFIXES, "write_report", title=f"The most damaging deletions in {self._name}")
 
     def check(self, problem: "Problem") -> None:
         """What can be told only once the graph is read."""

@@ -1,5 +1,6 @@
 """What the plots share. None uses pyplot, so none needs a screen or touches the user's figures."""
 
+import textwrap
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -35,7 +36,7 @@ def chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     """Labelled axes: the user's, or those of a new figure."""
     ax = ax or Plot(figsize=(8, 4.2), layout="constrained").subplots()
     ax.set_xlabel(x_label, **as_text(x_label))
-    ax.set_ylabel(y_label, **as_text(y_label))
+    ax.set_ylabel(textwrap.fill(y_label, 44, max_lines=3, placeholder=" …"), **as_text(y_label))
     ax.spines[["top", "right"]].set_visible(False)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
     ax.grid(axis="y", color="#e6e9ec")

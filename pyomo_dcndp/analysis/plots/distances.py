@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import same_color
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ...problem import Problem
@@ -34,15 +36,18 @@ def plot_distances(
     count = math.ceil(longest / width * (1 - 1e-9)) + 1
     apart = (count + max(1, count // 10) + shift - 0.5) * width
     centres = np.r_[(np.arange(count) - 0.5 + shift) * width, apart]
+    tallest = 0.0
     for side, (name, colour) in enumerate((("Before", GREY), ("After", RED))):
         bins = np.ceil(found.distances[side] / width * (1 - 1e-9)).astype(np.int64)
         heights = np.bincount(np.maximum(bins, 0 if shift else 1), found.weights[side], count)
+        tallest = max(tallest, heights.max())
         heights = np.r_[heights, max(found.total - heights.sum(), 0.0)]
         shown = heights > 1e-9 * found.total
         places = centres[shown] + (side - 0.5) * 0.42 * width
         ax.bar(places, heights[shown], 0.42 * width, color=colour, label=name if shown.any() else None)
+    _cut_off_towers(ax, tallest)
     if problem.cutoff is not None and problem.cutoff <= longest:
-        line = math.floor(problem.cutoff) + shift if shift else problem.cutoff
+        line = math.floor(problem.cutoff) + shift if whole else problem.cutoff
         ax.axvline(
             line, color="black", linestyle="--", linewidth=1, label=f"Cut-off, {amount(problem.cutoff)}"
         )
@@ -56,6 +61,28 @@ def plot_distances(
     sample = f" (from {found.origins:,} of {found.all_origins:,} origins)"
     ax.set_title("Distances before and after" + sample * (found.origins < found.all_origins), loc="left")
     return finished(ax, path)
+
+
+def _cut_off_towers(ax: Axes, tallest: float) -> None:
+    """The pairs with no path can dwarf every distance. Their bars then run off the top, with their values."""
+    towers = [
+        bar for bar in ax.patches if isinstance(bar, Rectangle) and bar.get_height() > 1.3 * tallest > 0
+    ]
+    if not any(bar.get_height() > 2 * tallest for bar in towers):
+        return
+    ax.set_ylim(0, 1.3 * tallest)
+    for bar in towers:
+        is_after = same_color(bar.get_facecolor(), RED)
+        ax.annotate(
+            f"{amount(round(bar.get_height()) if tallest > 100 else bar.get_height())} →",
+            (bar.get_x() + is_after * bar.get_width(), 1.3 * tallest),
+            (3 if is_after else -2, 0),
+            textcoords="offset points",
+            ha="left" if is_after else "right",
+            va="top",
+            rotation=90,
+            color=bar.get_facecolor(),
+        )
 
 
 def _bin_width(problem: Problem, longest: float, whole: bool) -> float:

@@ -1,6 +1,7 @@
 """The network before and after the deletion."""
 
 import math
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from ...problem import Problem
 from ...result import Evaluation, Result
 from ..distances import shares_lost
 from ..explanation import problem_and_mask
-from ..wording import amount, capital, counted, measure
+from ..wording import capital, counted, measure, value_text
 from .canvas import GREEN, GREY, RED, Plot, as_text, finished
 from .labels import name_points
 from .layout import node_places
@@ -42,14 +43,14 @@ def plot_network(result: Result | Evaluation, path: str | Path | None = None) ->
     drawing.before(before)
     drawing.after(after)
 
-    title = capital(measure(problem))
+    title = textwrap.shorten(capital(measure(problem)), 100, placeholder=" …")
     figure.suptitle(title, fontsize=13, **as_text(title))
-    before.set_title(f"Before: {amount(result.initial_objective)}", fontsize=11)
+    before.set_title(f"Before: {value_text(result.initial_objective, problem)}", fontsize=11)
     if result.deleted is None:
         after.set_title("No set was found", fontsize=11)
     else:
         things = counted(len(result.deleted), problem.delete)
-        after.set_title(f"After deleting {things}: {amount(result.objective)}", fontsize=11)
+        after.set_title(f"After deleting {things}: {value_text(result.objective, problem)}", fontsize=11)
     if before.get_legend_handles_labels()[0]:
         before.legend(frameon=False, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 0), fontsize=9)
     figure.draw_without_rendering()
@@ -69,28 +70,32 @@ class _Drawing:
         self.extent = np.maximum(self.points.max(axis=0), 1e-3)
         count, on_nodes = len(places), problem.delete == "nodes"
         self.gone = deleted if on_nodes else np.zeros(count, np.bool_)
-        self.cut = deleted[self.ends].any(axis=1) if on_nodes else deleted
+        self.cut = self._edges_lost(deleted)
         self.area = float(np.clip(2500 / count**0.8, 1.5, 75))
         self.mark = max(2 * self.area, float(np.clip(2500 / (1 + deleted.sum()), 12, 70)))
         self.line = float(np.clip(12 / math.sqrt(1 + len(self.ends)), 0.25, 1.0))
+        ink = np.hypot(*(self.points[self.ends[:, 0]] - self.points[self.ends[:, 1]]).T).sum()
+        self.opacity = float(np.clip(120 / (1 + ink), 0.04, 0.6))
         self.rasterized = len(self.ends) > _MOST_VECTORS
         ends = [problem.source, problem.target] if problem.objective == "path" else []
         chosen = set(ends or problem.options().get("infected", ()))
         self.special = np.array([node in chosen for node in problem.nodes])
 
     def before(self, ax: Axes) -> None:
-        self._edges(ax, ~self.cut, color=GREY, linewidth=self.line, alpha=0.6)
+        self._edges(ax, ~self.cut, color=GREY, linewidth=self.line, alpha=self.opacity)
         self._nodes(ax, ~self.gone, c="#5f6b76")
         if self.problem.delete == "edges":
-            self._edges(ax, self.cut, color=RED, linewidth=3, zorder=5, label="Deleted")
+            self._edges(
+                ax, self.cut, color=RED, linewidth=3, zorder=2.5 if self.area > 10 else 5, label="Deleted"
+            )
             self._ring_short_cuts(ax)
         else:
-            self._edges(ax, self.cut, color=RED, linewidth=self.line, alpha=0.45)
+            self._edges(ax, self.cut, color=RED, linewidth=self.line, alpha=0.45, zorder=2)
             self._nodes(ax, self.gone, c=RED, s=self.mark, linewidths=1, zorder=7, label="Deleted")
         self._finish(ax, self.problem.compact.nothing())
 
     def after(self, ax: Axes) -> None:
-        self._edges(ax, ~self.cut, color=GREY, linewidth=self.line, alpha=0.6)
+        self._edges(ax, ~self.cut, color=GREY, linewidth=self.line, alpha=self.opacity)
         plain = ~self.gone
         if self.problem.objective != "path" and self.deleted.any():
             lost = shares_lost(self.problem.compact, self.deleted)
@@ -121,8 +126,18 @@ class _Drawing:
         at = np.flatnonzero(named | (self.special & (self.special.sum() <= 5)))
         name_points(ax, self.points[at], [self.problem.nodes[node] for node in at])
 
+    def _edges_lost(self, deleted: Array) -> Array:
+        return (
+            deleted if self.problem.delete == "edges" else deleted[self.ends[:, 0]] | deleted[self.ends[:, 1]]
+        )
+
     def _nodes(self, ax: Axes, which: Array, **style: Any) -> None:
-        usual = {"s": self.area, "edgecolors": "white", "linewidths": min(0.5, self.area / 40), "zorder": 3}
+        usual: dict[str, Any] = {
+            "s": self.area,
+            "edgecolors": "white",
+            "linewidths": min(0.5, self.area / 40),
+            "zorder": 3,
+        }
         if len(points := self.points[which]):
             many = self.rasterized and len(points) > 1000
             ax.scatter(points[:, 0], points[:, 1], rasterized=many, **usual | style)
@@ -136,15 +151,24 @@ class _Drawing:
             along = segments[:, 1] - segments[:, 0]
             tips = segments[:, 0] + 0.68 * along
             along /= np.maximum(np.hypot(*along.T), 1e-12)[:, None]
-            head = {"headwidth": 7, "headlength": 9, "headaxislength": 8, "width": 0.01, "pivot": "mid"}
-            shown = {name: style[name] for name in ("color", "alpha", "zorder") if name in style}
+            head: dict[str, Any] = {
+                "headwidth": 7,
+                "headlength": 9,
+                "headaxislength": 8,
+                "width": 0.01,
+                "pivot": "mid",
+            }
+            shown: dict[str, Any] = {
+                name: style[name] for name in ("color", "alpha", "zorder") if name in style
+            }
             ax.quiver(*tips.T, *along.T, units="inches", scale=11, **head | shown)
 
     def _ring_short_cuts(self, ax: Axes) -> None:
         """On a large graph a deleted edge may be too short to see."""
         segments = self.points[self.ends[self.cut]]
         middles = segments[np.hypot(*(segments[:, 1] - segments[:, 0]).T) < 0.03].mean(axis=1)
-        ax.scatter(*middles.T, s=1.5 * self.mark, facecolors="none", edgecolors=RED, linewidths=1.3, zorder=7)
+        x, y = middles.T
+        ax.scatter(x, y, 1.5 * self.mark, facecolors="none", edgecolors=RED, linewidths=1.3, zorder=7)
 
     def _finish(self, ax: Axes, deleted: Array) -> None:
         on_path = self.problem.objective == "path"
@@ -156,14 +180,14 @@ class _Drawing:
         self._nodes(
             ax, self.special, c=GREEN, s=max(self.area, 0.7 * self.mark), marker="s", zorder=6, label=name
         )
-        margin = 0.04 * self.extent.max()
-        ax.set(xlim=(-margin, self.extent[0] + margin), ylim=(-margin, self.extent[1] + margin))
-        ax.set_aspect("equal", adjustable="datalim" if self.extent.min() < 0.3 * self.extent.max() else "box")
+        margin = 0.04 * self.extent.max() + np.maximum(0.4 * self.extent.max() - self.extent, 0) / 2
+        limits = np.c_[-margin, self.extent + margin]
+        ax.set(xlim=limits[0], ylim=limits[1], aspect="equal")
         ax.set_axis_off()
 
     def _route(self, deleted: Array) -> list[int]:
         problem = self.problem
-        kept = ~(deleted[self.ends].any(axis=1) if problem.delete == "nodes" else deleted)
+        kept = ~self._edges_lost(deleted)
         lengths = np.ones(len(kept)) if problem.compact.lengths is None else problem.compact.lengths
         graph = nx.empty_graph(len(self.points), nx.DiGraph if problem.directed else nx.Graph)
         graph.add_weighted_edges_from(zip(*self.ends[kept].T.tolist(), lengths[kept].tolist(), strict=True))

@@ -37,8 +37,11 @@ def plot_sweep(
             points = _columns(group, "objective")
             ax.plot(*points, "o", color=RED, markerfacecolor=face, markersize=7 * size, zorder=4, label=name)
     if bounded := [step for step in unproven if step.bound is not None]:
+        budgets, values, bounds = _columns(bounded, "objective", "bound")
         ax.vlines(
-            *_columns(bounded, "objective", "bound"),
+            budgets,
+            values,
+            bounds,
             color=RED,
             alpha=0.3,
             linewidth=4 * size,
