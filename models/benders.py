@@ -1,8 +1,10 @@
 """The path model projected onto one variable per source. Its rows are all lazy.
 
 dcndp solve instances/karate.dat --model models/benders.py
+    pyomo solve --solver=dcndp models/benders.py instances/karate.dat
 """
 
 import pyomo_dcndp as dcndp
 
 model = dcndp.abstract_model("benders")
+pyomo_postprocess = dcndp.pyomo_postprocess
