@@ -99,19 +99,26 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     key, protected, costs = (
         (node, "PROTECTED_NODES", "node_cost") if on_nodes else (pair, "PROTECTED_EDGES", "edge_cost")
     )
-    optional = {
+    optional: dict[str, Any] = {
         "length": "length" if lengths else None,
         "protect": [key(element) for element in data.get(protected, ())],
         "costs": {key(element): cost for element, cost in data.get(costs, {}).items()},
         "demand": [(*pair(ends), weight) for ends, weight in data.get("demand", {}).items()],
         "infected": [node(label) for label in data.get("INFECTED", ())],
     }
+    if graph.is_directed() and not one_way and not on_nodes:  # Each edge has become two arcs.
+        optional["protect"] += [edge[::-1] for edge in optional["protect"]]
+        optional["costs"] = {edge[::-1]: cost for edge, cost in optional["costs"].items()} | optional["costs"]
     unused = ("PROTECTED_EDGES", "edge_cost") if on_nodes else ("PROTECTED_NODES", "node_cost")
     graph.graph["dcndp_notes"] = [
         f"{name} was not used, since {'nodes' if on_nodes else 'edges'} are deleted."
         for name in unused
         if data.get(name)
     ]
+    if graph.is_directed() and not one_way and optional["demand"]:
+        graph.graph["dcndp_notes"].append(
+            "Each demand counts one way only, from its first node to its second."
+        )
     return graph, options | {name: value for name, value in optional.items() if value}
 
 

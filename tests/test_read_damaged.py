@@ -1,21 +1,19 @@
 """Damaged and oversized files give a clean error, and nothing else."""
 
 import gzip
-import os
 import random
-import re
 import zipfile
 
 import networkx as nx
 import openpyxl
 import pytest
+from damage import ROUNDS, damaged
 
 from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io import limits
 from pyomo_dcndp.io.graphs import FORMATS, read_graph
 from pyomo_dcndp.io.tables import read_coordinates, read_costs, read_demand
 
-ROUNDS = int(os.environ.get("DCNDP_FUZZ_ROUNDS", 250))
 GRAPHS = {
     "csv": 'Roads\nid,from,to,weight,x1,y1\n1,a,"b c",1.5,0,0\n2,"b c",d,2,1,1\n,e\nTotal,,,3.5\n',
     "semicolons": "sep=;\nA;B;weight\n-;-;km\n1;2;1,5\n2;3;1.200,5\n",
@@ -51,24 +49,6 @@ TABLES = [
     "<NUMBER OF ZONES> 2\nOrigin 1\n2 : 2.5; 3 : 1;\n",
     "Node X Y ;\n1 2 3 ;\n2 4 5 ;\n",
 ]
-PIECES = [
-    *"\n\n\t ,;:\"'#%*[]{}<>-.01",
-    "",
-    "",
-    "",
-    "-1",
-    "1e999",
-    "nan",
-    "²",
-    "٣",
-    "9" * 12,
-    "9" * 5000,
-    "null",
-    "[]",
-    '""',
-    "é",
-    "\0",
-]
 OPTIONS = [
     *[{}] * 8,
     {"header": True},
@@ -79,16 +59,6 @@ OPTIONS = [
     {"network": "2"},
     {"encoding": "utf-16"},
 ]
-
-
-def damaged(text, chance):
-    tokens = re.findall(r"\w+|\W", text) if chance.random() < 0.8 else text.splitlines(keepends=True)
-    for _ in range(chance.randint(1, 4)):
-        at = chance.randrange(len(tokens) + 1)
-        tokens[at : at + chance.choice([0, 1, 1, 1, 3, 99])] = [
-            chance.choice(chance.choice([PIECES, tokens or PIECES]))
-        ]
-    return "".join(tokens)
 
 
 @pytest.mark.parametrize("name", GRAPHS)
@@ -109,7 +79,6 @@ def test_damaged_graph_files(tmp_path, name):
             assert not length or all(0 <= value < float("inf") for *_, value in graph.edges(data=length))
 
 
-@pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
 @pytest.mark.parametrize("text", TABLES)
 def test_damaged_tables(tmp_path, text):
     chance, path, graph = random.Random(text), tmp_path / "table", nx.path_graph(4)

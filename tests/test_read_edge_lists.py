@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import random
 import zipfile
 
 import networkx as nx
@@ -154,6 +155,9 @@ def test_doubt_is_refused_with_the_option_that_settles_it(read, text, message, o
         (ROADS + "Total,,5\n", "line 5.*totals"),
         ("from,to,km\n1,2.0,1\n2,3.0,1\n", "line 2.*'2.0'"),
         (ROADS.encode() + "Zürich,a,1".encode("cp1252"), "line 5.*UTF-8"),
+        (ROADS + "Source: survey of 2024,,\n", "line 5.*footnote"),
+        (ROADS + "Counted in May\n", "line 5.*footnote"),
+        ("from,km,opened\na,1,2020-01-03\nb,2,2019-11-23\n", "cannot tell which columns"),
         ("from,to,km\n", "no edges"),
         ("", "empty"),
         (gzip.compress(ROADS.encode())[:-9], "cut short"),
@@ -162,6 +166,26 @@ def test_doubt_is_refused_with_the_option_that_settles_it(read, text, message, o
 def test_faults_are_named_with_file_and_line(read, text, message):
     with pytest.raises(InputError, match=f"graph.txt.*{message}"):
         read(text, length="km")
+
+
+def test_length_column_by_number(read):
+    assert lengths(read("a b 1 5\nb c 1 6\n", length="4"), "4") == {("a", "b"): 5, ("b", "c"): 6}
+
+
+@pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
+@pytest.mark.parametrize("seed", range(20))
+def test_a_file_states_the_problem_that_networkx_would(tmp_path, seed):
+    """`read` does not go through networkx, and must still merge and order the edges as it does."""
+    chance, directed = random.Random(seed), seed % 2 == 1
+    rows = [(chance.randrange(7), chance.randrange(7), chance.randrange(5)) for _ in range(25)]
+    (tmp_path / "a.csv").write_text("from,to,km\n" + "".join(f"{u},{v},{km}\n" for u, v, km in rows))
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.add_weighted_edges_from(rows, weight="km")
+    found = dcndp.read(tmp_path / "a.csv", length="km", k=5, directed=directed)
+    assert (found.nodes, set(found.edges)) == (tuple(graph), {(u, v) for u, v in graph.edges() if u != v})
+    assert found.edges == tuple(found.graph.edges)
+    shortest = {(u, v): min(data["km"] for data in graph[u][v].values()) for u, v in found.edges}
+    assert found.options()["length"] == lengths(found.graph) == shortest
 
 
 def test_other_columns_are_kept_and_never_fail(read):

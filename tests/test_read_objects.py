@@ -1,6 +1,7 @@
-"""Data frames and sparse matrices stand for graphs."""
+"""Multigraphs, data frames and sparse matrices stand for graphs."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import pyomo_dcndp as dcndp
@@ -47,3 +48,42 @@ def test_stored_zeros_are_no_edges_and_the_matrix_is_untouched():
     matrix = sparse.csr_array(([0.0, 3.0], ([0, 1], [1, 2])), shape=(4, 4))
     graph = as_networkx(matrix)
     assert (len(graph), list(graph.edges), matrix.nnz) == (4, [(1, 2)], 2)
+
+
+def streets():
+    """As OSMnx makes them: numbered arcs, large ids, and NumPy numbers, lists and objects as data."""
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph.add_nodes_from((10**10 + at, {"x": 8.5 + at, "y": 47.4, "street_count": 2}) for at in range(3))
+    a, b, c = graph
+    for u, v, length in ((a, b, 90.5), (a, b, 70.5), (b, a, 80.5), (b, c, 10), (c, c, 5)):
+        graph.add_edge(u, v, length=np.float64(length), osmid=[1, 2], geometry=object(), oneway=False)
+    return graph
+
+
+def edge_frame(graph, _):
+    return nx.to_pandas_edgelist(graph, "u", "v", edge_key="key").set_index(["u", "v", "key"])
+
+
+def saved_as_text(graph, folder):
+    for *_, data in [*graph.nodes(data=True), *graph.edges(data=True)]:
+        data.update({name: str(value) for name, value in data.items()})
+    nx.write_graphml(graph, folder / "streets.graphml")
+    return folder / "streets.graphml"
+
+
+@pytest.mark.parametrize("form", [lambda graph, _: graph, edge_frame, saved_as_text])
+def test_street_networks_of_osmnx(tmp_path, form):
+    a, b, c = streets()
+    given = form(streets(), tmp_path)
+    two_way, one_way = (dcndp.read(given, length="length", k=99, directed=flag) for flag in (False, True))
+    assert two_way.options()["length"] == {(a, b): 70.5, (b, c): 10}
+    assert one_way.options()["length"] == {(a, b): 70.5, (b, a): 80.5, (b, c): 10}
+    assert "Dropped 1 loop" in two_way.notes[0] and "Merged 2" in two_way.notes[-1]
+    assert len(dcndp.read(given, largest_component=True).nodes) == 3
+
+
+def test_tables_leave_the_callers_graph_alone(tmp_path):
+    (tmp_path / "xy.csv").write_text("Places\nnode,x,y\n0,1,2\n")
+    graph = nx.path_graph(2)
+    assert dcndp.read(graph, coordinates=tmp_path / "xy.csv").graph.nodes[0] == {"x": 1, "y": 2}
+    assert (graph.graph, graph.nodes[0]) == ({}, {})

@@ -3,11 +3,9 @@
 import networkx as nx
 import pytest
 
-from pyomo_dcndp.errors import InputError, InputWarning
+from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io.graphs import largest_component
 from pyomo_dcndp.io.tables import find_node, read_coordinates, read_costs, read_demand
-
-pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
 
 TOWNS = nx.path_graph(["Zürich", "NA", "007", "New Town"])
 NUMBERED = nx.path_graph(5)
@@ -93,8 +91,9 @@ def test_demand(saved, text):
 
 @pytest.mark.parametrize("header", ["", "origin,destination\n"])
 def test_pairs_without_weights_weigh_one(saved, header):
-    with pytest.warns(InputWarning, match="weighs 1"):
-        assert read_demand(saved(header + "0,4\n1,3\n"), NUMBERED) == [(0, 4, 1), (1, 3, 1)]
+    graph = nx.path_graph(5)
+    assert read_demand(saved(header + "0,4\n1,3\n"), graph) == [(0, 4, 1), (1, 3, 1)]
+    assert "weighs 1" in graph.graph["dcndp_notes"][0]
 
 
 @pytest.mark.parametrize(
@@ -109,10 +108,19 @@ def test_coordinates(saved, text):
     assert read_coordinates(saved(text), NUMBERED) == {1: (-96.5, 43), 2: (8, 47)}
 
 
+def test_places_may_be_more_or_fewer_than_the_nodes_but_not_all_unknown(saved):
+    graph = nx.path_graph(2)
+    assert read_coordinates(saved("node,x,y\n1,2,3\n9,4,5\n"), graph) == {1: (2, 3)}
+    skipped, unplaced = graph.graph["dcndp_notes"]
+    assert "Skipped 1 place" in skipped and "such as 0, have no place" in unplaced
+    with pytest.raises(InputError, match="line 2.*no node '9'"):
+        read_coordinates(saved("node,x,y\n9,4,5\n"), graph)
+
+
 def test_rows_outside_the_largest_component_are_skipped(saved):
     part = largest_component(nx.Graph([(0, 1), (1, 2), (8, 9)]))
-    with pytest.warns(InputWarning, match="Skipped 1 row"):
-        assert read_costs(saved("9,5\n1,2\n"), part, on_edges=False) == {1: 2}
+    assert read_costs(saved("9,5\n1,2\n"), part, on_edges=False) == {1: 2}
+    assert "table.csv: Skipped 1 row" in part.graph["dcndp_notes"][-1]
     with pytest.raises(InputError, match="outside the largest component"):
         find_node("9", part, "--protect")
 

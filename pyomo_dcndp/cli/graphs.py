@@ -1,12 +1,16 @@
 """`dcndp info` and `convert`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import InputError
 from .options import GraphOptions, Json, ProblemOptions
 from .output import say, say_json, say_table, working
+
+_PROBLEM_SUFFIXES = (".dat", ".lp", ".mps")
 
 
 def info(source: GraphOptions, as_json: Json = False) -> None:
@@ -22,8 +26,11 @@ def info(source: GraphOptions, as_json: Json = False) -> None:
     if as_json:
         say_json(facts | {"notes": list(problem.notes)})
         return
+    facts["directed"] = "yes" if problem.directed else "no"
     rows = [
-        (name.replace("_", " ").capitalize(), value) for name, value in facts.items() if value is not None
+        (name.replace("_", " ").capitalize(), f"{value:.10g}" if isinstance(value, float) else value)
+        for name, value in facts.items()
+        if value is not None
     ]
     say_table([*rows, *(("Note", note) for note in problem.notes)])
 
@@ -36,7 +43,15 @@ def convert(
     method: Annotated[str, typer.Option(help="For .lp and .mps: the formulation to write out.")] = "pbm",
 ) -> None:
     """Write the problem as .dat, its model as .lp or .mps, or the graph in another format."""
+    from ..io.writers import writable_format, write_graph
+
     suffix = out.suffix.lower()
+    if suffix not in _PROBLEM_SUFFIXES:
+        writable_format(out, _PROBLEM_SUFFIXES)
+    for given in (question.graph, question.costs, question.demand, question.coordinates):
+        with suppress(OSError):
+            if given and out.samefile(given):
+                raise InputError(f"{out} is being read, and converting may drop part of it. Give a new name.")
     with working():
         if suffix == ".dat":
             from ..io.dat_writer import write_dat
@@ -49,10 +64,10 @@ def convert(
             problem = question.load()
             export(problem, out, method)
         else:
-            from ..io.writers import write_graph
-
             problem = question.load(objective="pairs", cutoff=None, budget=None)
-            write_graph(problem.graph, out)
+            graph = problem.graph
+            graph.graph["dcndp_length"] = question.length or "weight"
+            write_graph(graph, out)
     for note in problem.notes:
         say(f"Note: {note}")
     say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(problem.compact.ends)} edges.")

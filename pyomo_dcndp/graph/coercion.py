@@ -30,6 +30,8 @@ def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any] | LabelledG
 
 
 def _from_edge_frame(frame: Any, directed: bool) -> "nx.Graph[Any]":
+    if frame.index.nlevels > 1 and set(frame.index.names).isdisjoint([None, *frame.columns]):
+        frame = frame.reset_index()  # OSMnx and `groupby` put the ends in the index.
     names = list(frame.columns)
     ends = _frame_ends(frame)
     columns = [frame.iloc[:, at].tolist() for at in range(len(names))]

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from .. import model_data
-from ..errors import InputError
+from ..errors import InputError, one_of
+from ..objectives import OBJECTIVES
 from .source import Source, shown
 
 _TOKEN = re.compile(
@@ -21,6 +22,7 @@ _TOKEN = re.compile(
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORD = re.compile(r"[^\W\d][\w.+-]*")
+_CHOICES = {"metric": OBJECTIVES, "deletes": ("nodes", "edges"), "directed": ("0", "1")}
 _COMMENTS = r"(?:\s|\#[^\n]*+|/\*.*?\*/)*+"
 _OPENING = re.compile(
     rf"{_COMMENTS}(data\s*;|(set|param)\b[^;\n]*\s*:=|(include|load|namespace|table)\s[^\n,]*[;{{]\s*(\n|$))",
@@ -146,6 +148,11 @@ class _Reader:
             raise self.source.error(f"{name} takes one value, not {len(tokens)}. Is a `;` missing?", line)
         if name in ("source", "sink"):
             return self._key(tokens, True)
+        if name in _CHOICES:
+            try:
+                one_of(tokens[0].text.strip("\"'"), _CHOICES[name], f"value of {name}")
+            except InputError as error:
+                raise self.source.error(str(error), line) from None
         numeric = name in ("beta", "floor", "p", "M") or _NUMBER.fullmatch(tokens[0].text)
         return self._amount(tokens[0], name) if numeric else self._label(tokens[0])
 

@@ -15,7 +15,7 @@ from ..problem import Problem
 from .atomic import write_text
 
 # Pyomo's parser gives a meaning to some text even inside quotes: brackets, a lone * or :, `default`.
-_SAFE_TEXT = re.compile(r"\w[^\"'*]*")
+_SAFE_TEXT = re.compile(r'\w[^"*]*')
 _KEYWORDS = ("default", "set", "param", "data", "end", "include", "load", "store", "table", "namespace")
 _LINE_WIDTH = 100
 

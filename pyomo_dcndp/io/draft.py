@@ -33,6 +33,7 @@ class Options:
     delimiter: str | None = None
     header: bool | None = None
     length: str | None = None
+    costs: str | None = None  # A column that must hold numbers, if there is one of this name.
 
     def __post_init__(self) -> None:
         for name in ("source_column", "target_column", "sheet", "network"):  # These may come as numbers.

@@ -15,7 +15,7 @@ from ..graph.labelled import LabelledGraph
 from ..problem import GOALS, Problem
 from . import graphs, tables
 from .dat_reader import is_dat, read_dat
-from .draft import Options
+from .draft import Options, matching_names
 from .source import Source
 
 FILE_OPTIONS = (
@@ -32,7 +32,7 @@ _PROBLEM_OPTIONS = tuple(inspect.signature(Problem).parameters)[1:]
 
 
 def read(
-    graph: "str | Path | nx.Graph[Any]",
+    graph: Any,
     /,
     *,
     largest_component: bool = False,
@@ -41,6 +41,8 @@ def read(
 ) -> Problem:
     """The problem in a `.dat` file, or on the graph in any other file or of a built-in name.
 
+    A graph in memory, of any kind that `Problem` takes, may stand in for the file.
+
     The keywords are those of `Problem`, which override what a `.dat` file says, and those for reading a
     file: ``format``, ``source_column``, ``target_column``, ``sheet``, ``network``, ``delimiter``,
     ``header`` and ``encoding``. ``costs``, ``demand`` and ``coordinates`` may name files.
@@ -48,20 +50,22 @@ def read(
     known = (*_PROBLEM_OPTIONS, *FILE_OPTIONS)
     if unknown := next((name for name in options if name not in known), None):
         raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, known)}")
-    file_options = {name: options.pop(name) for name in FILE_OPTIONS if name in options}
+    file_options = {name: value for name in FILE_OPTIONS if (value := options.pop(name, None)) is not None}
     if isinstance(graph, str | os.PathLike):
         network, stored = _open(graph, file_options, options)
     else:
+        _refuse(file_options, "a graph in memory")
         network, stored = as_networkx(graph, bool(options.get("directed"))), {}
     if isinstance(network, LabelledGraph):
         if not (largest_component or coordinates or _needs_networkx(options)):
             return Problem(network, **options)
         network = graphs.as_annotated(network, None)
+    elif network is graph and (coordinates or _needs_networkx(options)):
+        network = network.copy()  # Notes and places are about to be added.
     if largest_component:
         network = graphs.largest_component(network)
         stored = _within(stored, network)
     if coordinates is not None:
-        network = network.copy()
         for node, (x, y) in tables.read_coordinates(coordinates, network).items():
             network.nodes[node].update(x=x, y=y)
     on_edges = (stored | options).get("delete") == "edges"
@@ -76,9 +80,13 @@ def read(
 def _needs_networkx(options: dict[str, Any]) -> bool:
     """Whether an option names nodes or edges, which are looked up in a networkx graph."""
     named = ("source", "target", "protect", "infected", "costs", "demand")
-    return any(options.get(name) is not None for name in named) or not isinstance(
-        options.get("length"), str | None
-    )
+    by_edge = not isinstance(options.get("length"), str | None)
+    return by_edge or any(options.get(name) is not None for name in named)
+
+
+def _refuse(file_options: dict[str, Any], what: str) -> None:
+    for name in file_options:
+        raise InputError(f"--{name.replace('_', '-')} does not apply to {what}. Leave it out.")
 
 
 def _open(
@@ -87,14 +95,17 @@ def _open(
     """The graph, and the keywords of `Problem` that the file itself gives."""
     if not os.path.isfile(name):  # noqa: PTH113  Unlike Path.is_file, it takes any string.
         if name in BUILT_IN:
+            _refuse(file_options, f"the built-in graph {name}")
             return BUILT_IN[str(name)](), {}
         if str(name).isidentifier() and not Path(name).exists():
             raise InputError(
                 f"{name}: no such file or built-in graph.{nearest(name, BUILT_IN)} "
                 f"The built-in graphs are: {', '.join(BUILT_IN)}."
             )
-    source, format = Source(name, file_options.pop("encoding", None)), file_options.get("format")
+    source, format = Source(name, file_options.pop("encoding", None)), file_options.pop("format", None)
+    format = None if format is None else graphs.format_name(format, (*graphs.FORMATS, "dat"))
     if format == "dat" or (format is None and is_dat(source)):
+        _refuse(file_options, f"the problem file {name}")
         data = read_dat(source)
         try:
             return model_data.from_data(
@@ -102,10 +113,9 @@ def _open(
             )
         except InputError as error:
             raise source.error(str(error)) from None
-    length = options.get("length") if isinstance(options.get("length"), str) else None
-    return graphs.read_simple(
-        source, Options(length=length, **file_options), bool(options.get("directed"))
-    ), {}
+    columns = {name: options[name] for name in ("length", "costs") if isinstance(options.get(name), str)}
+    how = Options(format, **file_options, **columns)
+    return graphs.read_simple(source, how, bool(options.get("directed"))), {}
 
 
 def _resolved(options: dict[str, Any], graph: "nx.Graph[Any]", on_edges: bool) -> dict[str, Any]:
@@ -128,13 +138,33 @@ def _resolved(options: dict[str, Any], graph: "nx.Graph[Any]", on_edges: bool) -
                 for item in options[role]
             ]
     costs, demand = options.get("costs"), options.get("demand")
-    if isinstance(costs, str | os.PathLike):
-        records = (data for *_, data in (graph.edges(data=True) if on_edges else graph.nodes(data=True)))
-        if Path(costs).is_file() or not any(costs in record for record in records):
-            options["costs"] = tables.read_costs(Path(costs), graph, on_edges=on_edges)
-    if isinstance(demand, str | os.PathLike) and (Path(demand).is_file() or demand not in graph.graph):
+    if isinstance(costs, str) and not os.path.exists(costs):  # noqa: PTH110  It takes any string.
+        costs = options["costs"] = _cost_attribute(costs, graph, on_edges) or Path(costs)
+    elif isinstance(costs, str):
+        costs = Path(costs)
+    if isinstance(costs, os.PathLike):
+        options["costs"] = tables.read_costs(Path(costs), graph, on_edges=on_edges)
+    if isinstance(demand, str | os.PathLike) and (demand not in graph.graph or Path(demand).is_file()):
         options["demand"] = tables.read_demand(Path(demand), graph)
     return options
+
+
+def _cost_attribute(wanted: str, graph: "nx.Graph[Any]", on_edges: bool) -> str | None:
+    """The attribute that --costs names; None if it is rather the name of a missing file."""
+    of_nodes, of_edges = (
+        list({str(name): None for *_, data in view for name in data})
+        for view in (graph.nodes(data=True), graph.edges(data=True))
+    )
+    names = of_edges if on_edges else of_nodes
+    if len(found := matching_names(names, wanted)) == 1:
+        return names[found[0]]
+    if not on_edges and matching_names(of_edges, wanted):
+        raise InputError(f"{wanted!r} holds costs of edges. Give --delete edges, or a table of node,cost.")
+    if Path(wanted).suffix:
+        return None
+    raise InputError(
+        f"{wanted!r} (given in --costs) is no file or column.{nearest(wanted, names) or ' Check it.'}"
+    )
 
 
 def _overridden(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:

@@ -1,13 +1,12 @@
-"""Tables that go with a graph: costs, demand and coordinates."""
+"""Tables that go with a graph: costs, demand and coordinates. Each reader adds to the graph's notes."""
 
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
-from ..errors import InputError, InputWarning, nearest
+from ..errors import InputError, nearest
 from ..graph.column_names import X_NAMES, Y_NAMES, end_columns, squeezed
 from .draft import folded
 from .formats.matrix import labelled_top, matrix_entries
@@ -61,7 +60,7 @@ def read_costs(path: str | Path, graph: "nx.Graph[Any]", *, on_edges: bool) -> d
                 line,
             )
         lines.setdefault(element, line)
-    _pass_on_notes(source)
+    _pass_on_notes(source, graph)
     return costs
 
 
@@ -71,7 +70,7 @@ def read_demand(path: str | Path, graph: "nx.Graph[Any]") -> list[tuple[Any, ...
     rows = [
         (*nodes, weight) for _, nodes, (weight,) in _Table(source, graph, 2, {"weight": _DEMAND}).records()
     ]
-    _pass_on_notes(source)
+    _pass_on_notes(source, graph)
     return rows
 
 
@@ -82,20 +81,22 @@ def read_coordinates(path: str | Path, graph: "nx.Graph[Any]") -> dict[Any, tupl
     for line, (node,), (x, y) in _Table(source, graph, 1, {"x": X_NAMES, "y": Y_NAMES}).records():
         if places.setdefault(node, (float(x), float(y))) != (x, y):
             raise source.error(f"the node {node!r} has been given another place above. Keep one.", line)
-    _pass_on_notes(source)
+    if unplaced := [node for node in graph if node not in places and "x" not in graph.nodes[node]]:
+        source.notes.append(f"{len(unplaced)} node(s), such as {shown(unplaced[0])}, have no place.")
+    _pass_on_notes(source, graph)
     return places
 
 
-def _pass_on_notes(source: Source) -> None:
-    for note in source.notes:
-        warnings.warn(f"{source.name}: {note}", InputWarning, stacklevel=3)
+def _pass_on_notes(source: Source, graph: "nx.Graph[Any]") -> None:
+    new = [f"{Path(source.name).name}: {note}" for note in source.notes]
+    graph.graph["dcndp_notes"] = [*graph.graph.get("dcndp_notes", ()), *new]
 
 
 class _Labels:
     """A graph's labels by their text, with those that its largest component left out."""
 
     def __init__(self, graph: "nx.Graph[Any]") -> None:
-        nodes = [*graph.graph.get("dcndp_left_out", ()), *graph]
+        nodes = [*graph, *graph.graph.get("dcndp_left_out", ())]
         self._by_text = {str(node): node for node in nodes} | {
             node: node for node in nodes if isinstance(node, str)
         }
@@ -141,8 +142,14 @@ class _Table:
             self._numbers(grid, at, what) for at, what in zip(columns[self.ends :], self.values, strict=True)
         ]
         cells = zip(*map(grid.column, columns[: self.ends]), strict=True)
+        rows = list(zip(grid.lines, cells, zip(*numbers, strict=True), strict=True))
+        if "x" in self.values:  # A gazetteer lists more places than one network has.
+            known = [row for row in rows if self.labels.loose(row[1][0]) is not None]
+            if 0 < len(known) < len(rows):
+                self.source.notes.append(f"Skipped {len(rows) - len(known)} place(s) not in the graph.")
+                rows = known
         records, skipped = [], 0
-        for line, texts, amounts in zip(grid.lines, cells, zip(*numbers, strict=True), strict=True):
+        for line, texts, amounts in rows:
             nodes = tuple(self._node(text, line) for text in texts)
             if all(node in self.graph for node in nodes):
                 records.append((line, nodes, amounts))
@@ -159,6 +166,8 @@ class _Table:
 
     def _node(self, text: str, line: int) -> Any:
         node = self.labels.loose(text)
+        if node is None and not text:
+            raise self.source.error("a node is missing. Fill it in, or remove the line.", line)
         if node is None:
             raise self.source.error(f"the graph has no node {shown(text)}.{self.labels.hint(text)}", line)
         if str(node) != text:
@@ -192,7 +201,7 @@ class _Table:
         names = self._take_header(grid)
         if grid.rows and not any(self.labels.exact(cell) for cell in grid.rows[-1] if not is_number(cell)):
             grid.drop_total()
-        if is_demand and names is None or is_demand and not self._value_columns(names or []):
+        if is_demand and not self._value_columns(names or []):
             if (
                 grid.rows
                 and len(filled(names or [])) <= 2

@@ -38,12 +38,7 @@ def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None 
 
     Labels that the format would change are refused, and the file is then left as it was.
     """
-    packing = Path(path).suffix.lower()
-    if format is None and content_suffix(path) not in _FORMAT_BY_SUFFIX or packing in PACKED_SUFFIXES[1:]:
-        raise InputError(
-            f"Cannot tell a format from the name {path}. End it in one of: {', '.join(_FORMAT_BY_SUFFIX)}."
-        )
-    kind = format_name(format or _FORMAT_BY_SUFFIX[content_suffix(path)], WRITABLE_FORMATS)
+    kind = writable_format(path) if format is None else format_name(format, WRITABLE_FORMATS)
     if not graph:
         raise InputError(f"Cannot write {path}: the graph has no nodes. Give a graph with at least one.")
     plain = _plain_copy(graph)
@@ -51,7 +46,7 @@ def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None 
     with replacing(path) as draft:
         try:
             data = _WRITERS[kind](plain)
-            draft.write_bytes(gzip.compress(data, mtime=0) if packing == ".gz" else data)
+            draft.write_bytes(gzip.compress(data, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
             back = read_graph(draft, directed=graph.is_directed())
         except (ValueError, TypeError, csv.Error, nx.NetworkXError) as error:
             cause = str(error).replace(str(draft), "it")
@@ -63,6 +58,14 @@ def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None 
                     f"Cannot write {path}: the node {shown(lost)} would not read back unchanged "
                     f"from {kind}. {way_out}."
                 )
+
+
+def writable_format(path: str | Path, other_suffixes: tuple[str, ...] = ()) -> str:
+    """The format that a file's name asks for. `other_suffixes` are those that the caller writes itself."""
+    if content_suffix(path) not in _FORMAT_BY_SUFFIX or Path(path).suffix.lower() in PACKED_SUFFIXES[1:]:
+        suffixes = ", ".join([*other_suffixes, *_FORMAT_BY_SUFFIX])
+        raise InputError(f"Cannot tell a format from the name {path}. End it in one of: {suffixes}.")
+    return _FORMAT_BY_SUFFIX[content_suffix(path)]
 
 
 def _plain_copy(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":

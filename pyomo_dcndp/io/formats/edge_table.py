@@ -77,7 +77,7 @@ def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: boo
     pairs = np.fromiter(in_order, np.int64).reshape(-1, 2)
     draft.nodes, draft.ends = {node: {} for node in position if node}, pairs[pairs[:, 1] >= 0]
     _refuse_stray_labels(grid, draft, tails, heads)
-    rows = zip(tails, heads, _attributes(grid, names, others, options.length), grid.lines, repeat(arcs))
+    rows = zip(tails, heads, _attributes(grid, names, others, options), grid.lines, repeat(arcs))
     draft.links = list(compress(rows, heads))
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
@@ -154,6 +154,7 @@ def _guessed_ends(grid: Grid, names: Row) -> tuple[int, int]:
     if len(free) >= 2:
         source, target, *rest = free
         texts = not numeric[source] and not numeric[target] and all(numeric[at] for at in rest)
+        texts = texts and target == source + 1
         rival = any(cells[target] & cells[at] for at in rest) and len(cells[source]) == len(grid.rows[:5000])
         if len(names) == 2 or texts or (cells[source] & cells[target] and not rival):
             if len(names) > 2:
@@ -196,28 +197,40 @@ def _refuse_stray_labels(grid: Grid, draft: Draft, tails: list[str], heads: list
             cause = f"may or may not be the node {whole[1]}. Write each node in one way"
         elif word in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
             cause = "is a spreadsheet's error. Mend its formula"
-        elif len(words) == 1 and word == tails[-1] and not heads[-1] and " " in word:
-            cause = "stands alone below numbered nodes, like a footnote. Remove it"
+        elif word == tails[-1] and not heads[-1] and _is_footnote(grid, word, words):
+            cause = "stands alone below the edges, like a footnote. Remove it, or move it up if it is a node"
         else:
             continue
         at = next(at for at, pair in enumerate(zip(tails, heads, strict=True)) if word in pair)
         raise grid.error(f"the label {shown(word)} {cause}.", at)
 
 
-def _attributes(grid: Grid, names: Row, others: list[int], length: str | None) -> list[Attributes]:
+def _is_footnote(grid: Grid, label: str, words: list[str]) -> bool:
+    """Several words, on a line or in a form unlike that of any other label."""
+    unsplit = len(grid.rows[-1]) == 1 and grid.delimiter != SPACES
+    sentence = ": " in label and sum(": " in word for word in words) == 1
+    return " " in label and (len(words) == 1 or unsplit or sentence)
+
+
+def _attributes(grid: Grid, names: Row, others: list[int], options: Options) -> list[Attributes]:
     if (
         others == [2]
         and any(row[-1].startswith("{") for row in grid.rows[:1000] + grid.rows[-1:])
         and grid.delimiter == SPACES
     ):
         return [_dictionary(cell) for cell in grid.column(2)]
-    wanted = None
-    if length is not None:
+    wanted, length = None, options.length
+    if length not in names and length in [str(at + 1) for at in others]:
+        wanted = int(str(length)) - 1
+    elif length is not None:
         wanted = others[find_name(grid.source, [names[at] for at in others], length, "--length")]
+    priced = matching_names(names, options.costs) if options.costs else []
     records: list[Attributes] = [{} for _ in grid.rows]
     for at in others:
         if at == wanted:
             name, values = str(length), grid.numbers(at, f"the length {length!r}")
+        elif at in priced:
+            name, values = names[at], grid.numbers(at, f"the cost {names[at]!r}")
         else:
             name, values = names[at] if names.index(names[at]) == at else f"column{at + 1}", grid.values(at)
         for record, value in zip(records, values, strict=True):
