@@ -21,9 +21,10 @@ BASELINES = {
     "random": "Random (mean)",
 }
 RANDOM_DRAWS = 20
-# Arc visits for all the betweenness of one comparison: some seconds. Beyond it, sources are sampled.
+# Arc visits for all the betweenness of one comparison: some seconds. Beyond it, sources are sampled
+# and deletions are made in batches.
 _BETWEENNESS_WORK = 5e8
-_FEWEST_SOURCES = 16
+_FEWEST_SOURCES, _FEWEST_ROUNDS = 32, 20
 _REMEMBERED_SCORES = 2e7
 _TIE = 1e-9
 
@@ -43,20 +44,22 @@ class Baselines:
         self._scores: dict[tuple[str, bytes], Array] = {}
 
         steps = 1 + int((np.cumsum(np.sort(widest.costs[widest.deletable])) <= widest.capacity).sum())
-        affordable = int(_BETWEENNESS_WORK / steps / (1 + len(widest.network.head)))
-        self._sources = np.sort(random.permutation(widest.node_count)[: max(affordable, _FEWEST_SOURCES)])
+        searches = _BETWEENNESS_WORK / (1 + len(widest.network.head))
+        sources = min(max(int(searches / steps), _FEWEST_SOURCES), widest.node_count)
+        self._sources = np.sort(random.permutation(widest.node_count)[:sources])
+        self._batch = min(math.ceil(steps * sources / searches), max(1, steps // _FEWEST_ROUNDS))
         self.notes = []
-        if len(self._sources) < widest.node_count:
-            self.notes.append(
-                f"Betweenness was estimated from {len(self._sources)} of {widest.node_count} nodes."
-            )
+        if sources < widest.node_count:
+            self.notes.append(f"Betweenness was estimated from {sources} of {widest.node_count} nodes.")
+        if self._batch > 1:
+            self.notes.append(f"The rules of thumb were recomputed after every {self._batch} deletions.")
 
     def at(self, problem: CompactProblem) -> tuple[dict[str, float], list[Array]]:
         """The value of each rule within the problem's budget, and the sets behind them."""
         masks = {}
         for name, scorer in (("degree", self.degree), ("betweenness", self.betweenness)):
             masks[name] = fill(problem, problem.nothing(), self._ranked(problem, problem.nothing(), scorer))
-            masks[f"{name}_recomputed"] = self._one_by_one(problem, scorer)
+            masks[f"{name}_recomputed"] = self._recomputed(problem, scorer)
         draws = [fill(problem, problem.nothing(), order) for order in self._shuffles]
         values = {name: self._value(mask) for name, mask in masks.items()}
         values["random"] = math.fsum(map(self._value, draws)) / RANDOM_DRAWS
@@ -82,11 +85,11 @@ class Baselines:
         self.run.raise_if_stopped()
         return self.problem.value(deleted, self.run.threads)
 
-    def _one_by_one(self, problem: CompactProblem, scorer: Callable[[Array], Array]) -> Array:
+    def _recomputed(self, problem: CompactProblem, scorer: Callable[[Array], Array]) -> Array:
         deleted = problem.nothing()
         while len(order := self._ranked(problem, deleted, scorer)):
             self.run.raise_if_stopped()
-            deleted[order[0]] = True
+            fill(problem, deleted, order[: self._batch])
         return deleted
 
     def _ranked(self, problem: CompactProblem, deleted: Array, scorer: Callable[[Array], Array]) -> Array:

@@ -8,11 +8,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..io.atomic import replacing
-from ..io.source import Source
+from ..io.source import Source, shown
 from ..problem import Problem
 from ..result import FORMAT_VERSION, STATUSES, Alternative, Contribution, Result, evaluate
 from ..run import Progress
 from . import exports
+from .baselines import BASELINES
 from .destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from .stored_problem import label_from_json, problem_from_json, problem_to_json
 from .sweeps import Sweep, SweepResult, as_sweep
@@ -22,17 +23,7 @@ _EXPORTS = {
     ".graphml": exports.result_graphml,
     ".geojson": exports.result_geojson,
 }
-_NUMBER, _NONE = (int, float), type(None)
-_FIELD_TYPES: dict[str, Any] = {
-    **dict.fromkeys(("objective", "cost", "model_objective", "bound", "gap"), (*_NUMBER, _NONE)),
-    **dict.fromkeys(("initial_objective", "seconds"), _NUMBER),
-    **dict.fromkeys(("status", "method"), str),
-    **dict.fromkeys(("solver", "cuts_by"), (str, _NONE)),
-    "deleted": (list, _NONE),
-    "notes": list,
-    "statistics": dict,
-    "history": list,
-}
+_Reader = Callable[[Any], Any]
 
 
 def save_result(result: Result | list[SweepResult], path: str | Path) -> None:
@@ -43,7 +34,7 @@ def save_result(result: Result | list[SweepResult], path: str | Path) -> None:
     if isinstance(result, list):
         results = as_sweep(result)
         as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
-        data = exports.sweep_csv(results) if as_csv else _json([_whole(results[0]), *results.to_dicts()[1:]])
+        data = exports.sweep_csv(results) if as_csv else _json(_whole_sweep(results))
     elif isinstance(result, Result):
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         data = _json(_whole(result)) if suffix == ".json" else _EXPORTS[suffix](result)
@@ -88,6 +79,13 @@ def _whole(result: Result) -> dict[str, Any]:
     return result.to_dict() | ({"problem": problem_to_json(result.problem)} if result.problem else {})
 
 
+def _whole_sweep(results: Sweep) -> list[dict[str, Any]]:
+    """The problem is stored once, with the first result."""
+    if len({result.problem and id(result.problem.compact.network) for result in results}) > 1:
+        raise InputError("These results come from sweeps of different problems. Save each sweep on its own.")
+    return [_whole(results[0]), *results.to_dicts()[1:]]
+
+
 def _json(document: Any) -> bytes:
     # A lone surrogate is the one character UTF-8 cannot hold, and its escape is JSON's too.
     return f"{json.dumps(document, ensure_ascii=False, allow_nan=False)}\n".encode(
@@ -100,29 +98,73 @@ def _refuse_constant(name: str) -> None:
 
 
 def _result(record: dict[str, Any], problem: Problem | None) -> Result:
-    fields = {name: record[name] for name in _FIELD_TYPES}
-    for name, value in fields.items():
-        if not isinstance(value, _FIELD_TYPES[name]) or (name == "status" and value not in STATUSES):
-            raise ValueError(f"its {name} is {str(value)[:40]!r}")
-    fields["history"] = [Progress(*entry) for entry in record["history"]]
-    fields["deleted"] = None if record["deleted"] is None else _labels(record["deleted"])
-    if "contributions" in record:
-        parts = (part | {"element": label_from_json(part["element"])} for part in record["contributions"])
-        fields["contributions"] = [Contribution(**part) for part in parts]
-    if "alternatives" in record:
-        others = (other | {"deleted": _labels(other["deleted"])} for other in record["alternatives"])
-        fields["alternatives"] = [Alternative(**other) for other in others]
+    fields = _read(record, _RESULT)
+    fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
     if problem is not None and fields["deleted"] is not None:
         value = evaluate(problem, fields["deleted"]).objective
         if not math.isclose(value, fields["objective"], rel_tol=1e-9):
             raise ValueError(f"its set is worth {value} on its graph, not {fields['objective']}")
     if "budget" not in record:
-        return Result(**fields, problem=problem)
-    problem = problem and problem.replace(budget=record["budget"])
-    return SweepResult(
-        **fields, problem=problem, budget=record["budget"], baselines=dict(record["baselines"])
-    )
+        result = Result(**fields, problem=problem)
+    else:
+        fields |= _read(record, _SWEPT)
+        result = SweepResult(**fields, problem=problem and problem.replace(budget=fields["budget"]))
+    if problem is not None:
+        problem.mask([part.element for part in result.contributions or ()], "its contributions")
+        for other in result.alternatives or ():
+            problem.mask(other.deleted, "its alternatives")
+    return result
 
 
-def _labels(stored: list[Any]) -> list[Any]:
-    return list(map(label_from_json, stored))
+def _read(record: dict[str, Any], readers: dict[str, _Reader]) -> dict[str, Any]:
+    fields = {}
+    for name, reader in readers.items():
+        value = record[name]
+        try:
+            fields[name] = reader(value)
+        except (TypeError, ValueError, AttributeError, OverflowError):
+            raise ValueError(f"its {name} is {shown(value)}") from None
+    return fields
+
+
+def _such_that(test: Callable[[Any], bool]) -> _Reader:
+    def reader(value: Any) -> Any:
+        if not test(value):
+            raise ValueError(value)
+        return value
+
+    return reader
+
+
+def _optional(reader: _Reader) -> _Reader:
+    return lambda value: None if value is None else reader(value)
+
+
+def _list_of(reader: _Reader) -> _Reader:
+    return lambda values: list(map(reader, _such_that(lambda value: type(value) is list)(values)))
+
+
+_number = _such_that(lambda value: type(value) in (int, float) and math.isfinite(value))
+_text = _such_that(lambda value: type(value) is str)
+_labels = _list_of(label_from_json)
+_RESULT: dict[str, _Reader] = {
+    "status": _such_that(STATUSES.__contains__),
+    "deleted": _optional(_labels),
+    **dict.fromkeys(("objective", "cost", "model_objective", "bound", "gap"), _optional(_number)),
+    **dict.fromkeys(("initial_objective", "seconds"), _number),
+    "method": _text,
+    **dict.fromkeys(("solver", "cuts_by"), _optional(_text)),
+    "notes": _list_of(_text),
+    "statistics": dict,
+    "history": _list_of(lambda entry: Progress(_number(entry[0]), *map(_optional(_number), entry[1:]))),
+}
+_CONTRIBUTION = {"element": label_from_json, "cost": _number, "alone": _number, "marginal": _number}
+_ALTERNATIVE: dict[str, _Reader] = {"deleted": _labels, "objective": _number, "cost": _number, "proven": bool}
+_EXPLAINED = {
+    "contributions": _list_of(lambda part: Contribution(**_read(part, _CONTRIBUTION))),
+    "alternatives": _list_of(lambda other: Alternative(**_read(other, _ALTERNATIVE))),
+}
+_SWEPT: dict[str, _Reader] = {
+    "budget": _number,
+    "baselines": lambda values: {rule: _number(values[rule]) for rule in BASELINES} if values else {},
+}

@@ -82,7 +82,8 @@ def answer(result: Result, problem: Problem) -> str:
     chosen += "" if problem.compact.unit_costs else f" at a cost of {amount(result.cost)}"
     names = f" Delete: {set_text(result.deleted, problem)}." if len(result.deleted) <= 12 else ""
     change = f" ({(after - before) / before:+.1%})" if before else ""
-    return f"Deleting {chosen} takes the {name} from {amount(before)} to {value_text(after, problem)}{change}.{names}"
+    values = f"from {amount(before)} to {value_text(after, problem)}{change}"
+    return f"Deleting {chosen} takes the {name} {values}.{names}"
 
 
 def margin(problem: Problem) -> str:
