@@ -8,7 +8,6 @@ import oracle
 import pyomo.environ as pyo
 import pytest
 from exact import on_solvers
-from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import pyomo_dcndp as dcndp
@@ -83,16 +82,16 @@ def test_an_infeasible_model_says_so_and_has_no_picture(tmp_path):
     traced = dcndp.trace(model)
     assert (traced.ending, traced.rounds) == ("infeasible", [])
     with pytest.raises(dcndp.InputError, match="infeasible"):
-        traced.save_plot(tmp_path / "trace.png")
+        traced.plot(tmp_path / "trace.png")
 
 
 def test_a_picture_shows_fractions_and_keeps_labels_as_text():
     graph = nx.relabel_nodes(PETERSEN.graph, {0: r"$\nonsense$"})
-    traced, figure = dcndp.trace(dcndp.Problem(graph, 3, cutoff=2)), Figure()
-    ax = traced.plot(ax=figure.add_subplot())
+    traced = dcndp.trace(dcndp.Problem(graph, 3, cutoff=2))
+    figure = traced.plot(number=-1)
     figure.draw_without_rendering()
     fractions = {f"{value:.2f}" for value in traced.rounds[-1].x.values() if value < 1}
-    assert fractions and fractions | {r"$\nonsense$"} <= {text.get_text() for text in ax.texts}
+    assert fractions and fractions | {r"$\nonsense$"} <= {text.get_text() for text in figure.axes[0].texts}
 
 
 def test_the_command_prints_json_and_draws(tmp_path):

@@ -30,8 +30,8 @@ Case = tuple["nx.Graph[int]", dict[str, Any]]
 def small_cases(max_nodes: int, vary: Collection[str], fixed: Mapping[str, Any], seed: int) -> Iterator[Case]:
     """A graph and keywords of `Problem`. The `fixed` keywords are in every case."""
     rng = random.Random(seed)
-    vary = {*vary} - ({"objective"} if "objective" in fixed else set())
-    vary -= {"edges"} if "delete" in fixed else set()
+    one_pair = fixed.get("objective") == "path"
+    vary = {*vary} - {"edges" if "delete" in fixed else "", "demand" if one_pair else ""}
     for graph in nx.graph_atlas_g():
         if len(graph) > max_nodes:
             return
@@ -42,8 +42,10 @@ def small_cases(max_nodes: int, vary: Collection[str], fixed: Mapping[str, Any],
         for variant, options in [*plain, *(_mixture(graph, vary, fixed, rng) for _ in range(_MIXTURES))]:
             if any(goal in fixed for goal in GOALS):
                 options = {name: value for name, value in options.items() if name not in GOALS}
-            if "k" in fixed or "objective" in fixed:
+            if "k" in fixed:
                 options.pop("cutoff", None)
+            if one_pair:
+                options |= {"source": 0, "target": len(graph) - 1}
             if variant.is_directed() or options | dict(fixed) not in seen:
                 seen.append(options | dict(fixed))
                 yield variant, seen[-1]

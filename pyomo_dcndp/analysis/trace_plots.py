@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import matplotlib
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -15,34 +14,39 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..errors import InputError
-from ..io.atomic import replacing
 from ..problem import Problem
 from ..result import number_text
+from .plots.canvas import BLUE, Plot, as_text, finished
+from .plots.layout import node_places
 
 if TYPE_CHECKING:
     from .tracing import Round
 
 _SHADES = matplotlib.colormaps["Reds"]
-_MARK = "#0072b2"
 _MOST_PANELS = 12
-_MOST_NODES = 499
 _MOST_NAMED = 80
 
-Places = dict[Any, Any]
+Places = dict[Any, tuple[float, float]]
 
 
-def draw_round(problem: Problem, one: "Round", ax: Axes | None = None, places: Places | None = None) -> Axes:
-    """One round on the axes, or on those of a new pyplot figure."""
-    places = places or _places(problem)
-    if ax is None:
-        from matplotlib import pyplot
+def plot_rounds(problem: Problem, rounds: Sequence["Round"], path: str | Path | None) -> Figure:
+    """The rounds in a grid. If there are too many, the first, the last and some evenly between."""
+    places = {node: (at.real, at.imag) for node, at in zip(problem.nodes, node_places(problem), strict=True)}
+    shown = np.linspace(0, len(rounds) - 1, min(len(rounds), _MOST_PANELS)).round().astype(int)
+    across = 2 if len(shown) == 4 else min(len(shown), 3)
+    down = math.ceil(len(shown) / across)
+    figure = Plot(figsize=(5.2 * across + 0.8, 4.2 * down), layout="constrained")
+    for panel, at in enumerate(shown.tolist(), start=1):
+        _draw_round(figure.add_subplot(down, across, panel), problem, rounds[at], places)
+    figure.colorbar(ScalarMappable(Normalize(0, 1), _SHADES), ax=figure.axes, label="x", shrink=0.6 / down)
+    return finished(figure.axes[0], path)
 
-        ax = pyplot.subplots(figsize=(6, 5), layout="constrained")[1]
+
+def _draw_round(ax: Axes, problem: Problem, one: "Round", places: Places) -> None:
     cut, on_edges = one.cuts[0] if one.cuts else None, problem.delete == "edges"
     if cut is not None and (cut.path or on_edges):
         marked = list(zip(cut.path, cut.path[1:], strict=False)) if cut.path else cut.elements
-        ax.add_collection(LineCollection(_segments(places, marked), colors=_MARK, linewidths=6, alpha=0.6))
+        ax.add_collection(LineCollection(_segments(places, marked), colors=BLUE, linewidths=6, alpha=0.6))
     ax.add_collection(LineCollection(_segments(places, problem.edges), colors="0.75", linewidths=0.8))
     if on_edges:
         shades = _SHADES(0.2 + 0.8 * np.array(list(one.x.values()), float))
@@ -55,52 +59,25 @@ def draw_round(problem: Problem, one: "Round", ax: Axes | None = None, places: P
         *np.array([places[node] for node in problem.nodes]).T,
         s=190 if named else 30,
         c=_SHADES(np.array(x)),
-        edgecolors=[_MARK if node in ringed else "0.45" for node in problem.nodes],
+        edgecolors=[BLUE if node in ringed else "0.45" for node in problem.nodes],
         linewidths=[2.0 if node in ringed else 0.6 for node in problem.nodes],
         zorder=3,
     )
-    plain_text: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "zorder": 4, "parse_math": False}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "zorder": 4}
     for node, value in zip(problem.nodes, x, strict=True) if named else ():
         dark = value > 0.6 and len(str(node)) <= 2
-        ax.annotate(str(node), places[node], color="white" if dark else "black", **plain_text)
+        ax.annotate(
+            str(node), places[node], color="white" if dark else "black", **centred, **as_text(str(node))
+        )
     for element, value in one.x.items() if named else ():
         if value < 1:
             place = np.mean([places[end] for end in element], axis=0) if on_edges else places[element]
             offset: dict[str, Any] = {"xytext": (0, 11), "textcoords": "offset points"}
-            ax.annotate(f"{value:.2f}", place, color="darkred", weight="bold", **offset, **plain_text)
+            ax.annotate(f"{value:.2f}", place, color="darkred", weight="bold", **offset, **centred)
 
     row = textwrap.shorten(cut.row, 64, placeholder=" ...") if cut else f"{one.added or 'no'} violated rows"
-    ax.set_title(f"Round {one.number}: bound {number_text(one.bound)}\n{row}", size=9, parse_math=False)
+    ax.set_title(f"Round {one.number}: bound {number_text(one.bound)}\n{row}", size=9, **as_text(row))
     ax.set_axis_off()
-    return ax
-
-
-def save_rounds(problem: Problem, rounds: Sequence["Round"], path: str | Path) -> None:
-    """The rounds in a grid. If there are too many, the first, the last and some evenly between."""
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"Cannot tell a picture format from the name {path}. End it in .png, .svg or .pdf.")
-    places = _places(problem)
-    shown = np.linspace(0, len(rounds) - 1, min(len(rounds), _MOST_PANELS)).round().astype(int)
-    across = 2 if len(shown) == 4 else min(len(shown), 3)
-    down = math.ceil(len(shown) / across)
-    figure = Figure(figsize=(4.8 * across + 0.8, 4.4 * down), layout="constrained")
-    for panel, at in enumerate(shown.tolist(), start=1):
-        draw_round(problem, rounds[at], figure.add_subplot(down, across, panel), places)
-    scale = ScalarMappable(Normalize(0, 1), _SHADES)
-    figure.colorbar(scale, ax=figure.axes, label="x", shrink=0.6 / down)
-    with replacing(path) as draft:
-        figure.savefig(draft, dpi=110)
-
-
-def _places(problem: Problem) -> Places:
-    if len(problem.nodes) > _MOST_NODES:
-        raise InputError(
-            f"A picture of {len(problem.nodes):,} nodes would show nothing. Draw the trace of a graph with "
-            f"at most {_MOST_NODES}, or read this one as text or JSON."
-        )
-    graph: nx.Graph[Any] = nx.empty_graph(problem.nodes)
-    graph.add_edges_from(problem.edges)
-    return dict(nx.spring_layout(graph, seed=1, iterations=200))
 
 
 def _segments(places: Places, edges: Sequence[Any]) -> list[Any]:

@@ -25,7 +25,7 @@ from ..separation.rows import Row
 from .row_text import row_text
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 _ENDINGS = {
@@ -83,24 +83,19 @@ class Trace:
         fields = {name: getattr(self, name) for name in ("ending", "integer", "method", "solver")}
         return json_value({"format_version": FORMAT_VERSION, **fields, "rounds": rounds})
 
-    def plot(self, number: int | None = None, ax: "Axes | None" = None) -> "Axes":
-        """Draw the point of a round, the last by default, with its most violated row."""
-        from .trace_plots import draw_round
+    def plot(self, path: str | Path | None = None, *, number: int | None = None) -> "Figure":
+        """Draw each round's point with its most violated row, and write the figure if a path is given.
 
-        last = self._drawable()[-1].number
-        chosen = last if number is None else whole_number(number, "The round", 1, last)
-        return draw_round(self.problem, self.rounds[chosen - 1], ax)
+        Of many rounds, twelve are shown. `number` picks one round instead; -1 is the last.
+        """
+        from .trace_plots import plot_rounds
 
-    def save_plot(self, path: str | Path) -> None:
-        """Write the rounds side by side, as .png, .svg or .pdf. Of many rounds, twelve are chosen."""
-        from .trace_plots import save_rounds
-
-        save_rounds(self.problem, self._drawable(), path)
-
-    def _drawable(self) -> list[Round]:
         if not self.rounds:
             raise InputError(f"The trace has no round to draw. {_ENDINGS[self.ending]}")
-        return self.rounds
+        if number is None:
+            return plot_rounds(self.problem, self.rounds, path)
+        at = -1 if number == -1 else whole_number(number, "The round", 1, len(self.rounds)) - 1
+        return plot_rounds(self.problem, [self.rounds[at]], path)
 
     def __str__(self) -> str:
         lines = []

@@ -109,8 +109,10 @@ def trace(
 ) -> None:
     """The cutting loop, round by round: the point, the violated paths and the bound."""
     from .. import plugins
-    from ..analysis import tracing
+    from ..analysis import destinations, tracing
 
+    if plot:
+        destinations.checked_suffix(plot, destinations.PLOT_SUFFIXES)
     with working(), plugins.blaming([*(callback or ()), model]):
         found = tracing.trace(
             _subject(question, model),
@@ -125,7 +127,7 @@ def trace(
         )
     _show(found, as_json)
     if plot:
-        found.save_plot(plot)
+        found.plot(plot)
 
 
 def check(
