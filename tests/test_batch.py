@@ -181,9 +181,9 @@ def test_a_folder_of_format_1_opens_and_resumes_with_nothing_to_do(tmp_path):
     shutil.copytree(FROZEN, tmp_path, dirs_exist_ok=True)
     opened = run_batch(tmp_path / "plan-results")
     assert [(row["instance"], row["method"], row["status"], row["objective"]) for row in opened.rows] == [
-        ("karate", "benders", "optimal", 324),
+        ("karate", "pbm", "optimal", 324),
         ("karate", "subdivision", "failed", None),
-        ("path.edges", "benders", "optimal", 2),
+        ("path.edges", "pbm", "optimal", 2),
         ("path.edges", "subdivision", "failed", None),
     ]
     resumed, done = run_counting(tmp_path / "plan.toml")

@@ -19,18 +19,20 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="the test sends POSIX
 
 PLAN = """
 instances = ["karate"]
-budgets = [1, 2, 3, 4]
+budgets = [1, 2, 3]
 methods = ["benders", { model = "gated.py" }]
 """
 # It notes each start, and holds the run for as long as a file says so.
 GATED = """
-import os, pathlib, time
+import ctypes, os, pathlib, time
 import pyomo_dcndp as dcndp
 
 def build(problem):
     here = pathlib.Path(__file__).parent
     with open(here / "starts", "a") as starts:
         print(problem.budget, os.getpid(), os.getppid(), file=starts)
+    if (here / f"freeze-{problem.budget}").exists():
+        ctypes.PyDLL(None).sleep(900)  # Holding the GIL, as a solver does.
     while (here / f"hold-{problem.budget}").exists():
         time.sleep(0.02)
     return dcndp.build(problem, "benders")
@@ -52,15 +54,16 @@ class Bench:
             self.processes.append(subprocess.Popen(command, stdout=output, stderr=output, cwd=self.folder))
         return self.processes[-1]
 
-    def start_cluster(self):
-        """Its address, and its two workers by process id."""
+    def start_cluster(self, size=2):
+        """Its address, and its workers by process id."""
         loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
         file = self.folder / "scheduler.json"
         self.start("dask", "scheduler", "--port", 0, "--scheduler-file", file, *loopback)
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
         workers = [
-            self.start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *loopback) for _ in "ab"
+            self.start("dask", "worker", address, "--nthreads", 1, "--no-nanny", *loopback)
+            for _ in range(size)
         ]
         return address, {worker.pid: worker for worker in workers}
 
@@ -96,7 +99,7 @@ def bench(tmp_path):
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     batch = run_batch(Bench(tmp_path_factory.mktemp("undisturbed")).plan)
-    assert [row["objective"] for row in batch.rows[:6]] == [324, 324, 269, 269, 147, 147]
+    assert [row["objective"] for row in batch.rows] == [324, 324, 269, 269, 147, 147]
     return untimed(batch)
 
 
@@ -111,6 +114,13 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
+def held_by(address):
+    from distributed import Client
+
+    with Client(address, set_as_default=False) as client:
+        return client.list_datasets()
+
+
 def has_ended(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
@@ -119,64 +129,72 @@ def has_ended(pid):
 
 
 def test_locally_with_a_worker_and_then_the_batch_killed(bench, undisturbed):
-    bench.hold(2, 3)
+    bench.hold(1, 2)
+    if sys.platform == "linux":
+        (bench.folder / "freeze-2").touch()
     batch = bench.start("pyomo_dcndp", "batch", bench.plan)
-    os.kill(bench.started(2)[0], signal.SIGKILL)
-    bench.started(2, times=2)
-    bench.hold(3)
-    orphan, _ = bench.started(3)
+    os.kill(bench.started(1)[0], signal.SIGKILL)
+    bench.started(1, times=2)
+    bench.hold(2)
+    orphan, _ = bench.started(2)
     batch.kill()
     batch.wait()
     wait_until(lambda: has_ended(orphan))
 
     before = bench.saved()
-    assert len(before) == 5
+    assert len(before) == 3
+    (bench.folder / "freeze-2").unlink(missing_ok=True)
     bench.hold()
     assert untimed(run_batch(bench.plan)) == undisturbed
     assert before.items() <= bench.saved().items()
-    assert Counter(start[0] for start in bench.starts()) == {1: 1, 2: 2, 3: 2, 4: 1}
+    assert Counter(start[0] for start in bench.starts()) == {1: 2, 2: 2, 3: 1}
 
 
 def test_on_a_cluster_with_a_worker_and_then_the_batch_killed(bench, undisturbed):
-    distributed = pytest.importorskip("distributed")
+    pytest.importorskip("distributed")
     address, workers = bench.start_cluster()
-    bench.hold(2, 3)
+    bench.hold(1, 2)
     batch = bench.start("pyomo_dcndp", "batch", bench.plan, "--scheduler", address)
-    (orphan, first), (_, second) = bench.started(2), bench.started(3)
+    (orphan, first), (_, second) = bench.started(1), bench.started(2)
     assert {first, second} == set(workers)
+    wait_until(lambda: len(held_by(address)) == 2)
     workers[first].kill()
     wait_until(lambda: has_ended(orphan))
     batch.kill()
     batch.wait()
 
     before = bench.saved()
-    assert len(before) == 4
+    assert len(before) == 2
     bench.hold()
     assert untimed(run_batch(bench.plan, scheduler=address)) == undisturbed
     assert before.items() <= bench.saved().items()
     # Only the killed worker's run began twice: the one in hand when the batch died was collected.
-    assert Counter(start[0] for start in bench.starts()) == {1: 1, 2: 2, 3: 1, 4: 1}
-    with distributed.Client(address, set_as_default=False) as client:
-        assert not client.list_datasets()
+    assert Counter(start[0] for start in bench.starts()) == {1: 2, 2: 1, 3: 1}
+    assert not held_by(address)
 
 
-@pytest.mark.parametrize("victim, status, words", [("batch", 130, "Stopped."), ("scheduler", 2, "Lost the")])
-def test_ctrl_c_or_a_lost_scheduler_leaves_the_run_pending(bench, victim, status, words):
+def test_ctrl_c_or_a_lost_scheduler_leaves_the_run_pending(bench):
     pytest.importorskip("distributed")
     bench.plan.write_text('instances = "karate"\nbudget = 1\nmodel = "gated.py"')
-    address, _ = bench.start_cluster()
+    address, _ = bench.start_cluster(size=1)
     bench.hold(1)
+
+    def assert_ends(status, words):
+        assert bench.processes[-1].wait(300) == status
+        said = (bench.folder / f"output-{len(bench.processes) - 1}").read_text()
+        assert words in said and "Traceback" not in said
+        assert [row["status"] for row in run_batch(bench.folder / "plan-results").rows] == ["pending"]
+
     batch = bench.start("pyomo_dcndp", "batch", bench.plan, "--scheduler", address)
     run, _ = bench.started(1)
-    if victim == "batch":
-        batch.send_signal(signal.SIGINT)
-        wait_until(lambda: has_ended(run))
-    else:
-        bench.processes[0].kill()
-    assert batch.wait(300) == status
-    said = (bench.folder / "output-3").read_text()
-    assert words in said and "Traceback" not in said
-    assert [row["status"] for row in run_batch(bench.folder / "plan-results").rows] == ["pending"]
+    batch.send_signal(signal.SIGINT)
+    assert_ends(130, "Stopped.")
+    wait_until(lambda: has_ended(run))
+
+    bench.start("pyomo_dcndp", "batch", bench.plan, "--scheduler", address)
+    bench.started(1, times=2)
+    bench.processes[0].kill()
+    assert_ends(2, "Lost the scheduler")
 
 
 def test_an_address_with_no_scheduler_is_refused(bench, monkeypatch):

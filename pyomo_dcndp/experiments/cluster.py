@@ -5,9 +5,9 @@ import secrets
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from .jobs import Job
 from .supervision import Supervisor
 
 _CONNECT_SECONDS = 10
+_FETCH_SECONDS = 20
 _POLL_SECONDS = 0.05
 _RESUME = "What has ended is saved; run the same command to go on."
 
@@ -32,7 +33,7 @@ def run_on_cluster(
     at_once: int | None,
 ) -> None:
     """Runs in hand are published on the scheduler, so they outlive a killed batch, to be collected."""
-    with _connect(scheduler) as client:
+    with _without_dask_tracebacks(), _connect(scheduler) as client:
         desk = _Desk(client, token)
         try:
             desk.work_through(jobs, save, at_once)
@@ -42,6 +43,21 @@ def run_on_cluster(
         except (OSError, CancelledError) as error:
             raise DcndpError(f"Lost the scheduler at {scheduler} ({error}). {_RESUME}") from None
         desk.clear()
+
+
+@contextmanager
+def _without_dask_tracebacks() -> Iterator[None]:
+    """Dask logs a lost connection at length, and we say so in a line."""
+
+    def plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(plain)
 
 
 def _connect(scheduler: str) -> Any:
@@ -116,7 +132,7 @@ class _Desk:
         from distributed import KilledWorker
 
         try:
-            return future.result(timeout=1)
+            return future.result(timeout=_FETCH_SECONDS)
         except KilledWorker:
             return {"status": "crashed", "message": "One Dask worker after another died during this run."}
         except TimeoutError:

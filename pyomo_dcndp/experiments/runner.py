@@ -10,8 +10,8 @@ import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any, BinaryIO
 
@@ -37,7 +37,10 @@ def main() -> None:
 
     with suppress(queue.Empty):
         while True:
-            reply(_outcome(jobs.get(timeout=IDLE_SECONDS), lambda: reply({"solving": True})))
+            job = jobs.get(timeout=IDLE_SECONDS)
+            with _killed_on_close(requests.fileno()):
+                outcome = _outcome(job, lambda: reply({"solving": True}))
+            reply(outcome)
     _leave()
 
 
@@ -49,6 +52,25 @@ def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
     _leave()
 
 
+@contextmanager
+def _killed_on_close(pipe: int) -> Iterator[None]:
+    """A solver can hold the GIL for minutes, and `_listen` with it. Linux can do the killing itself."""
+    if sys.platform != "linux":
+        yield
+        return
+    import fcntl
+
+    flags = fcntl.fcntl(pipe, fcntl.F_GETFL)
+    with suppress(OSError):  # Not every sandbox offers it.
+        fcntl.fcntl(pipe, fcntl.F_SETOWN, -os.getpid())  # The group that this process leads.
+        fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(pipe, fcntl.F_SETFL, flags | os.O_ASYNC)
+    try:
+        yield
+    finally:
+        fcntl.fcntl(pipe, fcntl.F_SETFL, flags)  # The next job's arrival would be signalled too.
+
+
 def _leave() -> None:
     if os.name == "posix" and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)  # With any solver that runs as a program of its own.
@@ -56,9 +78,9 @@ def _leave() -> None:
 
 
 def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
-    from ..plugins import solve_with_files
-
     try:
+        from ..plugins import solve_with_files
+
         problem = job.load()
         _warm_up(job.options["method"], job.options.get("solver", "auto"), problem.delete, problem.objective)
         with ExitStack() as stack:

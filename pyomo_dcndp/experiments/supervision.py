@@ -104,6 +104,7 @@ class _Process:
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         self._last_used, self._peak = time.monotonic(), 0.0
+        self._members, self._members_listed = [self._child], time.monotonic()
 
     @property
     def ready(self) -> bool:
@@ -170,8 +171,10 @@ class _Process:
 
     def _memory(self) -> float:
         """Resident, in GiB."""
+        if time.monotonic() > self._members_listed + 1:  # Listing them reads the whole process table.
+            self._members, self._members_listed = self._family(), time.monotonic()
         total = 0
-        for member in self._family():
+        for member in self._members:
             with suppress(psutil.Error):
                 total += member.memory_info().rss
         return total / 2**30
