@@ -33,6 +33,7 @@ SAMPLES = [
         ("param B := 1 ;\nparam B := 2 ;", "line 5.*on line 4 too"),
         ("param B := 1\nparam L := 2 ;", "line 5.*no `;`"),
         ("param B := 1", "line 4.*cut short"),
+        ("/* param B := 1 ;", "line 4.*comment has no"),
         ("param B := -1 ;", "line 4.*0 or more"),
         ("param metric := harrary ;", "line 4.*Did you mean 'harary'"),
         ("param directed := 2 ;", "line 4.*0, 1"),

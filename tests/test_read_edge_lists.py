@@ -121,6 +121,7 @@ def test_header_columns_and_labels_are_told_from_content(read, text, edges):
         ("1 2\n2 3 4\n5 6\n", "line 2.*--format adjacency", {"format": "adjacency"}, 4),
         ("1 2\n2 3 4\n5 6\n", "line 2.*--format edgelist", {"format": "edgelist"}, 3),
         ("Ng, A;Li, B\nLi, B;Wu, C\n", "--delimiter", {"delimiter": ";"}, 2),
+        ("a -> b\nb -> c\n", "columns 1 and 3", {"source_column": 1, "target_column": 3}, 2),
         ("1,a,b\n2,b,c\n", "--source-column", {"source_column": "2", "target_column": "3"}, 2),
         (
             "line,stop,next,km\nred,a,b,1\nred,b,c,2\n",
@@ -158,6 +159,10 @@ def test_doubt_is_refused_with_the_option_that_settles_it(read, text, message, o
         (ROADS + "Source: survey of 2024,,\n", "line 5.*footnote"),
         (ROADS + "Counted in May\n", "line 5.*footnote"),
         ("from,km,opened\na,1,2020-01-03\nb,2,2019-11-23\n", "cannot tell which columns"),
+        ("from;to;km\na;b;1.200\nb;c;5\n", "line 2.*1200 or 1.200"),
+        ("from,to,km\n1.23457E+11,2,1\n", "line 2.*rounded"),
+        ('from,to,km\n"1,000",2,1\n2,1000,1\n', "line 2.*thousands mark"),
+        ("(1, 2)\n(2, 3)\n", "line 1.*brackets"),
         ("from,to,km\n", "no edges"),
         ("", "empty"),
         (gzip.compress(ROADS.encode())[:-9], "cut short"),
@@ -208,7 +213,13 @@ def test_guesses_are_noted_and_a_clean_file_has_no_notes(read):
     assert "for a header" in notes(read(SAVED_AGAIN["unknown names"]))
     assert "above the table" in notes(read(SAVED_AGAIN["title"]))
     assert "Windows-1252" in notes(read(SAVED_AGAIN["cp1252"]))
+    assert "'NA' as a node" in notes(read("from,to\n1,2\n2,NA\n"))
     assert "look alike" in notes(read("from,to\nBern,a\nbern,b\n"))
+
+
+def test_gephi_says_which_rows_are_arcs(read):
+    graph = read("Source,Target,Type\n1,2,Directed\n2,3,Undirected\n", directed=True)
+    assert set(graph.edges) == {(1, 2), (2, 3), (3, 2)}
 
 
 def test_konect_says_what_its_rows_are(read):

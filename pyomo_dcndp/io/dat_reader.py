@@ -15,8 +15,8 @@ from ..objectives import OBJECTIVES
 from .source import Source, shown
 
 _TOKEN = re.compile(
-    r"""(?P<skip>[^\S\n]+|\#[^\n]*)|(?P<lines>\n|/\*.*?\*/)|(?P<mark>:=|[;(),])
-    |(?P<quoted>"(?:[^"\n]|"")*"|'(?:[^'\n]|'')*')|(?P<bare>[^\s;(),"'\#:]+)|(?P<other>.)""",
+    r"""(?P<skip>[^\S\n]+|\#[^\n]*)|(?P<lines>\n|/\*.*?\*/)|(?P<unclosed>/\*)
+    |(?P<mark>:=|[;(),])|(?P<quoted>"(?:[^"\n]|"")*"|'(?:[^'\n]|'')*')|(?P<bare>[^\s;(),"'\#:]+)|(?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
@@ -25,7 +25,8 @@ _WORD = re.compile(r"[^\W\d][\w.+-]*")
 _CHOICES = {"metric": OBJECTIVES, "deletes": ("nodes", "edges"), "directed": ("0", "1")}
 _COMMENTS = r"(?:\s|\#[^\n]*+|/\*.*?\*/)*+"
 _OPENING = re.compile(
-    rf"{_COMMENTS}(data\s*;|(set|param)\b[^;\n]*\s*:=|(include|load|namespace|table)\s[^\n,]*[;{{]\s*(\n|$))",
+    rf"{_COMMENTS}(data\s*;|(set|param)\b[^;:\n]*+\s*+(:[^;\n]*)?:="
+    rf"|(include|load|namespace|table)\s[^\n,]*[;{{]\s*(\n|$))",
     re.DOTALL,
 )
 
@@ -86,6 +87,8 @@ class _Reader:
             kind, text = match.lastgroup or "", match[0]
             if kind == "lines":
                 line += text.count("\n")
+            elif kind == "unclosed":
+                raise self.source.error("this comment has no `*/` at its end. Add one.", line)
             elif text == ";":
                 if statement:
                     yield statement

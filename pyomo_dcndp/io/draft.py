@@ -189,7 +189,7 @@ def find_name(source: Source, names: list[str], wanted: str, option: str) -> int
 
 def folded(text: str) -> str:
     """A label without the differences that are hard to see: case, spacing and Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split())
 
 
 def _note_look_alikes(source: Source, labels: list[Any]) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import InputError
 from . import limits
 from .cells import original_cell
-from .numerals import UnclearNumber, decimal_mark, is_number, read_numbers
+from .numerals import EITHER, UnclearNumber, decimal_mark, is_number, read_numbers
 from .source import Source, shown
 
 Row = list[str]
@@ -33,7 +33,7 @@ _DELIMITER_NAMES = {
 _COMMENT = re.compile(r"\s*(?:[#%]+(?: |$)|##|%%|// |```)")
 _SPECIAL = ('"', "#", "%", "{", "// ", "```")
 _WHITESPACE = [character for character in map(chr, range(0x3001)) if character.isspace()]
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\})\s*$|(#(?:\s.*)?$)|(\S+)')
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{(?:[\x27\x22].*)?\})\s*$|(#(?:\s.*)?$)|(\S+)')
 _UNIT = re.compile(r"[(\[].*[)\]]|k?m|mi|miles|ft|min|minutes|hours|km/h|mph|kg|EUR|USD|GBP|CHF|[€$£%]")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 
@@ -130,7 +130,7 @@ class Grid:
         # Semicolons go with decimal commas. Thousands marks would leave the small numbers bare.
         ends = [row[-1] for row in self.rows[:1000]]
         by_custom = self.delimiter == ";" and all(re.fullmatch(r"\d+,\d+", cell) for cell in ends)
-        return decimal_mark(cells) or ("," if by_custom else None)
+        return decimal_mark(cells) or ("," if by_custom else EITHER if self.delimiter == ";" else None)
 
 
 def filled(row: Row) -> Row:

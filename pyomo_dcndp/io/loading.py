@@ -52,7 +52,7 @@ def read(
         raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, known)}")
     file_options = {name: value for name in FILE_OPTIONS if (value := options.pop(name, None)) is not None}
     if isinstance(graph, str | os.PathLike):
-        network, stored = _open(graph, file_options, options)
+        network, stored = _open(os.fspath(graph), file_options, options)
     else:
         _refuse(file_options, "a graph in memory")
         network, stored = as_networkx(graph, bool(options.get("directed"))), {}
@@ -90,14 +90,14 @@ def _refuse(file_options: dict[str, Any], what: str) -> None:
 
 
 def _open(
-    name: str | Path, file_options: dict[str, Any], options: dict[str, Any]
+    name: str, file_options: dict[str, Any], options: dict[str, Any]
 ) -> tuple["nx.Graph[Any] | LabelledGraph", dict[str, Any]]:
     """The graph, and the keywords of `Problem` that the file itself gives."""
     if not os.path.isfile(name):  # noqa: PTH113  Unlike Path.is_file, it takes any string.
         if name in BUILT_IN:
             _refuse(file_options, f"the built-in graph {name}")
-            return BUILT_IN[str(name)](), {}
-        if str(name).isidentifier() and not Path(name).exists():
+            return BUILT_IN[name](), {}
+        if name.isidentifier() and not Path(name).exists():
             raise InputError(
                 f"{name}: no such file or built-in graph.{nearest(name, BUILT_IN)} "
                 f"The built-in graphs are: {', '.join(BUILT_IN)}."

@@ -9,6 +9,7 @@ from .source import shown
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 MISSING = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "{}"})
+EITHER = "?"  # For a decimal mark: neither is likelier.
 _SPACES = " \u00a0\u202f\u2009'’"
 
 
@@ -58,7 +59,8 @@ def read_numbers(cells: Sequence[str], mark: str | None = None) -> list[Any]:
 
     `mark` is the decimal mark that the rest of the file uses, for a column that fits both.
     """
-    if mark != "," and (quick := _program_output(cells)) is not None:
+    doubt = mark == "," or (mark == EITHER and "." in "".join(cells))
+    if not doubt and (quick := _program_output(cells)) is not None:
         return quick
     for row, cell in enumerate(cells):
         if cell and not is_number(cell):
@@ -94,7 +96,7 @@ def _refuse_doubt(cells: Sequence[str], mark: str | None) -> None:
                     row, f"is {shown(cell)}, but another is {shown(points[0])}. Use one decimal mark."
                 )
     for row, cell in enumerate(cells):
-        if ("," in cell and mark != ",") or ("." in cell and mark == ","):
+        if ("," in cell and mark != ",") or ("." in cell and mark in (",", EITHER)):
             whole, decimal = re.sub("[.,]", "", cell), cell.replace(",", ".")
             raise UnclearNumber(
                 row,

@@ -26,19 +26,9 @@ def read_colon_lists(source: Source, options: Options) -> Draft:
     for number, line in lines:
         if not (match := _WITH_COLON.fullmatch(line)):
             raise source.error(f"{shown(line)} is not of the form `node: neighbours`. Mend it.", number)
-        lists.append(
-            (
-                number,
-                [
-                    match[1].strip('"'),
-                    *split_words(
-                        re.sub(
-                            r'[,;](?=(?:[^"]*"[^"]*")*[^"]*$)' if '"' in match[2] else "[,;]", " ", match[2]
-                        )
-                    ),
-                ],
-            )
-        )
+        parts = match[2].split('"')  # Every other part is within quotes.
+        parts[::2] = [re.sub("[,;]", " ", part) for part in parts[::2]]
+        lists.append((number, [match[1].strip('"'), *split_words('"'.join(parts))]))
     draft = draft_from_lists(source, lists)
     if count:
         declared = source.whole(count[1], "the number of nodes", count[0])

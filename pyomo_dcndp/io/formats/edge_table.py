@@ -3,7 +3,7 @@
 import ast
 import re
 from collections import defaultdict
-from itertools import chain, compress, count, repeat
+from itertools import chain, compress, count
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
 from ..draft import Attributes, Draft, Options, find_name, matching_names
 from ..grid import SPACES, Grid, Row, filled, text_grid, usual_width
-from ..numerals import INTEGER, is_number
+from ..numerals import INTEGER, MISSING, is_number
 from ..source import Source, shown
 from ..workbook import sheet_grid
 from .adjacency import draft_from_lists, lists_neighbours
@@ -77,7 +77,8 @@ def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: boo
     pairs = np.fromiter(in_order, np.int64).reshape(-1, 2)
     draft.nodes, draft.ends = {node: {} for node in position if node}, pairs[pairs[:, 1] >= 0]
     _refuse_stray_labels(grid, draft, tails, heads)
-    rows = zip(tails, heads, _attributes(grid, names, others, options), grid.lines, repeat(arcs))
+    kinds = _stated_directions(grid, names) or [arcs] * len(tails)
+    rows = zip(tails, heads, _attributes(grid, names, others, options), grid.lines, kinds, strict=True)
     draft.links = list(compress(rows, heads))
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
@@ -85,6 +86,12 @@ def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: boo
                 if label and None not in (x, y):
                     draft.nodes[label] = {"x": x, "y": y}
     return draft
+
+
+def _stated_directions(grid: Grid, names: Row) -> list[bool | None]:
+    """For each row, whether Gephi's column `Type` calls it an arc."""
+    kinds = {"directed": True, "undirected": False}
+    return [kinds.get(cell.lower()) for at in matching_names(names, "type")[:1] for cell in grid.column(at)]
 
 
 def _refuse_ragged(grid: Grid) -> None:
@@ -147,6 +154,14 @@ def _guessed_ends(grid: Grid, names: Row) -> tuple[int, int]:
     if not any(names):
         if len(names) > 2 and cells[0].isdisjoint(cells[1]) and not numeric[2] and cells[1] & cells[2]:
             raise grid.source.error(f"the edges seem to be in columns 2 and 3, not 1 and 2. {_NAME_THE_ENDS}")
+        if (
+            len(names) > 2
+            and cells[0] & cells[2]
+            and not numeric[1]
+            and cells[1].isdisjoint(cells[0] | cells[2])
+        ):
+            # As in `a -> b`, or Cytoscape's `a binds b`.
+            raise grid.source.error(f"the edges seem to be in columns 1 and 3, not 1 and 2. {_NAME_THE_ENDS}")
         return 0, 1
     free = [at for at, column in enumerate(cells) if column and squeezed(names[at]) not in _MEASURES]
     if len(free) > 2 and _ROW_NUMBER.fullmatch(squeezed(names[free[0]])):
@@ -195,6 +210,12 @@ def _refuse_stray_labels(grid: Grid, draft: Draft, tails: list[str], heads: list
             cause = "runs over several lines. Close its quotes"
         elif (whole := re.fullmatch(r"(\d+)[.,]0+", word)) and whole[1] in draft.nodes:
             cause = f"may or may not be the node {whole[1]}. Write each node in one way"
+        elif re.fullmatch(r"\d{1,3}([.,]\d{3})+", word) and re.sub("[.,]", "", word) in draft.nodes:
+            cause = "may or may not have a thousands mark. Write each node in one way"
+        elif re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", word):
+            cause = "is a long number that a spreadsheet has rounded. Export the column as text"
+        elif re.fullmatch(r"[(\[]+[^()\[\]]+", word) and heads[0].endswith((")", "]")) and word == tails[0]:
+            cause = "seems to be half of a pair in brackets. Remove the brackets"
         elif word in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
             cause = "is a spreadsheet's error. Mend its formula"
         elif word == tails[-1] and not heads[-1] and _is_footnote(grid, word, words):
@@ -203,6 +224,8 @@ def _refuse_stray_labels(grid: Grid, draft: Draft, tails: list[str], heads: list
             continue
         at = next(at for at, pair in enumerate(zip(tails, heads, strict=True)) if word in pair)
         raise grid.error(f"the label {shown(word)} {cause}.", at)
+    if len(words) == 1 < len(draft.nodes) and words[0].lower() in MISSING:
+        grid.source.notes.append(f"Kept {words[0]!r} as a node, though all the others are numbers.")
 
 
 def _is_footnote(grid: Grid, label: str, words: list[str]) -> bool:
