@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, non_negative
+from .errors import InputError, check_magnitude, non_negative
 from .graph.compact import PairWeights
 from .graph.jit import Array
 from .graph.labelled import LabelledGraph
@@ -36,6 +36,7 @@ def demand_table(graph: LabelledGraph, demand: Any) -> DemandTable:
             origin, destination = destination, origin
         if origin != destination and weight > 0:
             table[origin, destination] = table.get((origin, destination), 0.0) + weight
+    check_magnitude(max(table.values(), default=0), "The largest demand")
     return table
 
 

@@ -55,6 +55,12 @@ def non_negative(value: Any, what: str) -> float:
     return number
 
 
+def check_magnitude(value: float, what: str) -> None:
+    """Refuse a number so large that sums and products of it could overflow."""
+    if value > 1e80:
+        raise InputError(f"{what} is {value:g}, which is too large to add up. Use another unit.")
+
+
 def whole_number(value: Any, what: str, least: int = 0, most: int = 2**31 - 1) -> int:
     """The value, if it is an integer within the range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, non_negative, one_of
+from .errors import InputError, check_magnitude, non_negative, one_of
 from .graph import compact
 from .graph.compact import Decay, decay_at
 from .graph.jit import Array, kernel
@@ -76,6 +76,7 @@ class Objective:
     penalty: float | None
     decay: Decay
     whole_valued: bool  # g is an integer at every distance that can occur.
+    largest: float  # No whole value of g is above this.
     user_function: UserFunction | None
 
 
@@ -91,6 +92,9 @@ def make_objective(
             f"Edge {graph.edges[int(lengths.argmin())]!r} has length 0, and harary divides by distance. "
             "Give it a positive length, or use another objective."
         )
+    check_magnitude(lengths.max(initial=0), "The longest length")
+    if name == "harary":
+        check_magnitude(1 / float(lengths.min(initial=1)), "One over the shortest length")
     cutoff = _settle_cutoff(cutoff, name, graph.lengths is not None, diameter)
     p = _settle_p(p, name)
     penalty = _settle_penalty(penalty, name, len(graph.nodes) * float(lengths.max(initial=0) or 1))
@@ -115,7 +119,9 @@ def make_objective(
         whole_valued = exhaustive and bool((values % 1 == 0).all())
     else:
         whole_valued = name == "pairs" or (penalty is not None and whole_lengths and penalty % 1 == 0)
-    return Objective(name, cutoff, p, penalty, decay, whole_valued, user)
+    largest = penalty or float(values.max(initial=1))
+    check_magnitude(largest, "The penalty" if penalty else "The objective function")
+    return Objective(name, cutoff, p, penalty, decay, whole_valued, largest, user)
 
 
 def decay_values(decay: Decay, distances: Array) -> Array:

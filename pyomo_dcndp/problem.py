@@ -12,10 +12,10 @@ import networkx as nx
 import numpy as np
 
 from .compact_problem import ROUNDING, CompactProblem
-from .demand import demand_table, make_weights
-from .errors import InputError, InputWarning, nearest, non_negative, one_of
+from .demand import demand_table, make_weights, total_weight
+from .errors import InputError, InputWarning, check_magnitude, nearest, non_negative, one_of
 from .graph.coercion import as_networkx
-from .graph.compact import make_network
+from .graph.compact import PairWeights, make_network
 from .graph.evaluation import diameter
 from .graph.jit import Array
 from .graph.labelled import LabelledGraph, Values, simplify
@@ -73,7 +73,7 @@ class Problem:
     ) -> None:
         if k != "default" and cutoff not in ("default", k):
             raise InputError(f"k = {k!r} and cutoff = {cutoff!r} are the same option. Give only one.")
-        graph = as_networkx(graph)
+        graph = as_networkx(graph, bool(directed))
         self.delete = one_of(delete, ("nodes", "edges"), "kind of deletion")
         self.directed = bool(directed)
         self._graph = simple = simplify(graph, directed=self.directed, length=length)
@@ -116,7 +116,7 @@ class Problem:
             all_pairs=table is None and self._infected is None,
             costs=_costs(simple, costs, on_nodes),
             deletable=deletable,
-            whole_valued=measure.whole_valued and bool((weights.amount % 1 == 0).all()),
+            whole_valued=measure.whole_valued and _adds_up_exactly(weights, measure.largest),
             penalty=measure.penalty,
         )
         self._set_goal(budget, reduce_to, raise_to)
@@ -238,7 +238,10 @@ class Problem:
         if most is not None:
             allowance = ROUNDING * max(float(most), compact.ceiling)
             max_total = float(math.floor(most)) if compact.whole_valued else float(most) + allowance
-        self.compact = dataclasses.replace(compact, budget=self.budget, max_total=max_total)
+        least = self.raise_to
+        if least is not None and not compact.whole_valued:
+            least *= 1 - ROUNDING
+        self.compact = dataclasses.replace(compact, budget=self.budget, max_total=max_total, min_value=least)
 
 
 def numbered(problem: Problem) -> Problem:
@@ -251,6 +254,11 @@ def plain(number: float | None) -> Any:
     if number is None:
         return None
     return int(number) if abs(number) < 2**53 and number % 1 == 0 else float(number)
+
+
+def _adds_up_exactly(weights: PairWeights, largest: float) -> bool:
+    """Whether the weights are whole, and no total is so large that a float would skip integers."""
+    return bool((weights.amount % 1 == 0).all()) and total_weight(weights) * largest < 2**52
 
 
 def _decimal(number: float) -> Fraction:
@@ -312,4 +320,5 @@ def _costs(graph: LabelledGraph, costs: Values | None, on_nodes: bool) -> Array:
         if given.setdefault(at, price) != price:
             raise InputError(f"Edge {label!r} has two costs, {given[at]:g} and {price:g}. Give it one.")
         prices[at] = price
+    check_magnitude(prices.max(initial=0), "The largest cost")
     return prices

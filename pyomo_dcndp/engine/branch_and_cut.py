@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compact_problem import OPTIMALITY_TOLERANCE, CompactProblem
+from ..compact_problem import OPTIMALITY_TOLERANCE, ROUNDING, CompactProblem
 from ..errors import InputError, SolverError
 from ..formulations.lazy import GUARD
 from ..graph.jit import Array
@@ -26,8 +26,9 @@ from .referee import Referee
 from .settings import Settings
 
 # An objective that is not integer-valued is scaled to about this, far above the solvers' tolerances.
-_SCALED_VALUE = 1e4
+_SCALED_VALUE = 1e5
 _LARGEST_SCALED_COST = 1e11
+_MOST_TIES = 100
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,25 @@ def branch_and_cut(
             referee.roundings += (
                 [rounder.with_local_search] if cutter.projected and settings.warm_start else []
             )
-            scale = _objective_scale(program, ledger, reading.offset)
-            _search(referee, program, scale, settings)
-            if not ledger.done and not ledger.limit_reached:  # The optimum may be far below the start.
-                finer = _objective_scale(program, ledger, reading.offset)
-                if finer > scale:
-                    _search(referee, program, finer, settings)
+            _prove(referee, program, settings)
     finally:
         reading.load(referee.best_point)
+
+
+def _prove(referee: Referee, program: Program, settings: Settings) -> None:
+    """One search is nearly always enough. The others are for numbers that defeat a solver's tolerances."""
+    ledger, offset = referee.ledger, referee.reading.offset
+    scale = _objective_scale(program, ledger, offset)
+    _search(referee, program, scale, settings)
+    while not (ledger.done or ledger.limit_reached or settings.options or ledger.deleted is None):
+        program = _no_dearer_than(program, ledger.value - offset + ROUNDING * abs(offset))
+        if (finer := _objective_scale(program, ledger, offset)) > scale:
+            scale = finer  # The optimum is far below the start.
+        elif referee.ties_to_exclude is None and not referee.reading.has_other_variables:
+            referee.ties_to_exclude = _MOST_TIES
+        else:
+            return
+        _search(referee, program, scale, settings)
 
 
 def _search(referee: Referee, program: Program, scale: float, settings: Settings) -> None:
@@ -94,6 +106,9 @@ def _search(referee: Referee, program: Program, scale: float, settings: Settings
     )
     with closing(choice.load(settings.solver, referee.present(program, scale), tuning, ledger.run)) as solver:
         ledger.solver = solver.name
+        for switch, limitation in solver.limitations.items():
+            if getattr(settings, switch) is False:
+                ledger.run.notes.append(f"{solver.name} {limitation}.")
         lazy = reading.model.component(GUARD) is not None or referee.cutter.separators or settings.odd_holes
         ledger.cuts_by = None if not lazy else "callback" if solver.has_callbacks else "loop"
         if lazy and not solver.has_callbacks:
@@ -138,8 +153,10 @@ def _take_note(outcome: Outcome, referee: Referee, program: Program) -> None:
     referee.progress(outcome.bound)
     if outcome.ending == "interrupted":
         ledger.run.interrupted = True
-    elif outcome.ending != "finished" and not ledger.done:
-        ledger.limit_reached = "time_limit" if outcome.ending == "time_limit" else "interrupted"
+    elif outcome.ending == "time_limit" and not ledger.done:
+        ledger.limit_reached = "time_limit"
+    elif outcome.ending == "stopped" and not ledger.done and ledger.deleted is None and outcome.point is None:
+        ledger.limit_reached = "interrupted"  # By a native limit. With a set, the status is `feasible`.
 
 
 def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
@@ -157,7 +174,7 @@ def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
 
 
 def _as_edited(reading: ModelReading, program: Program) -> CompactProblem:
-    """The problem with the model's present budget and fixings, for heuristics. The referee has the last word."""
+    """The problem with the present budget and fixings, for heuristics. The referee checks their sets."""
     compact, budget = reading.problem.compact, reading.model.component("budget")
     changes: dict[str, Any] = {"deletable": program.upper[reading.x] > 0}
     if compact.budget is not None and budget is not None and not budget.is_indexed():
@@ -169,6 +186,16 @@ def _as_edited(reading: ModelReading, program: Program) -> CompactProblem:
 def _least_within_bounds(program: Program) -> float:
     priced = program.cost != 0
     return math.fsum(program.cost[priced] * np.where(program.cost > 0, program.lower, program.upper)[priced])
+
+
+def _no_dearer_than(program: Program, value: float) -> Program:
+    """Bounds that every point of at most this cost meets. They take the largest costs out of the scale."""
+    room = (value - _least_within_bounds(program)) * (1 + OPTIMALITY_TOLERANCE)
+    if not 0 < room < math.inf:
+        return program
+    priced, upper = program.cost > 0, program.upper.copy()
+    upper[priced] = np.minimum(upper[priced], program.lower[priced] + room / program.cost[priced])
+    return dataclasses.replace(program, upper=np.where(program.integer, np.floor(upper), upper))
 
 
 def _objective_scale(program: Program, ledger: Ledger, offset: float) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import replace_expressions
 
+from ..compact_problem import ROUNDING
 from ..errors import InputError
 from ..formulations.indexing import Model
 from ..formulations.lazy import GUARD
@@ -18,6 +19,10 @@ from ..solvers.program import Columns, Program
 
 # Rows that hold for the true connectivity whatever is deleted go in a component of this name.
 VALID_CUTS = "valid_cuts"
+_UNDERSTOOD = (
+    *(pyo.Block, pyo.Var, pyo.BooleanVar, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param),
+    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction),
+)
 
 
 class ModelReading:
@@ -29,7 +34,8 @@ class ModelReading:
     def __init__(self, model: Model, relaxed: bool = False) -> None:
         if not isinstance(getattr(model, "problem", None), Problem) or not model.is_constructed():
             raise InputError(
-                "Give a Problem, or a model from dcndp.build or from create_instance on a dcndp abstract model."
+                "Give a Problem, or a model from dcndp.build, or from create_instance on a dcndp "
+                "abstract model."
             )
         self.model, self.problem = model, model.problem
         lazy = model.lazy_family
@@ -50,7 +56,7 @@ class ModelReading:
             self.sign
         )
         lower, upper, integer = self.columns.bounds()
-        upper[self.x] = np.minimum(upper[self.x], self.problem.compact.deletable)
+        upper[self.x] = np.minimum(upper[self.x], 1)
         self.program = Program(cost, lower, upper, integer, Rows.of(rows), np.array(equal, np.bool_))
 
         if (cost[self.own] < 0).any():
@@ -58,22 +64,26 @@ class ModelReading:
         if (lower[self.own] > 0).any():
             raised = self.columns.variables[self.own.start + int(lower[self.own].argmax())]
             raise _met_falsely(f"The lower bound or fixing of `{raised.name}`")
-        fractional = ~integer[self.x] & ((lower != upper) | (lower % 1 != 0))[self.x]
+        fractional = ~integer[self.x] & ((lower != upper) | (lower != np.round(lower)))[self.x]
         if (fractional.any() and not relaxed) or (lower[self.x] < 0).any():
             raise InputError("Every x must be binary. For the bound of the LP relaxation, use dcndp.bound.")
         self._split_objective()
 
     def _read_rows(self, own_rows: tuple[str, ...]) -> tuple[list[Row], list[bool], Rows]:
         model = self.model
-        if next(model.component_data_objects((pyo.SOSConstraint, pyo.LogicalConstraint), active=True), None):
-            raise InputError("The model has SOS or logical constraints. Write them as linear rows.")
+        for component in model.component_objects(active=True):
+            if component.ctype not in _UNDERSTOOD:
+                raise InputError(
+                    f"`{component.name}` is a {component.ctype.__name__}, which would be ignored. Write it "
+                    "as linear rows, or apply the Pyomo transformation that does so."
+                )
         rows: list[Row] = []
         equal: list[bool] = []
         user_rows: list[Row] = []
         for component in model.component_objects(pyo.Constraint, active=True):
             if component.name == GUARD:
                 continue
-            trusted = component.name in (*own_rows, VALID_CUTS)
+            trusted = component.name in own_rows
             for constraint in component.values():
                 if not constraint.active:
                     continue
@@ -84,7 +94,7 @@ class ModelReading:
                 equal += [is_equation] * len(found)
                 if not trusted:
                     user_rows += found
-                    if self.rewards_connectivity(Rows.of(found)).any():
+                    if component.name != VALID_CUTS and self.rewards_connectivity(Rows.of(found)).any():
                         raise _met_falsely(f"The row `{constraint.name}`")
         return rows, equal, Rows.of(user_rows)
 
@@ -98,7 +108,7 @@ class ModelReading:
         compact, program = self.problem.compact, self.program
         stand_in = pyo.Var()
         stand_in.construct()
-        named = self.model.component("connectivity")
+        named = self.model.component("connectivity") if self._connectivity_is_ours else None
         expression = self.objective.expr
         if named is not None:
             expression = replace_expressions(expression, {id(named): stand_in}, remove_named_expressions=True)
@@ -109,6 +119,7 @@ class ModelReading:
         whole = program.integer.copy()
         if self.model.component("LEVELS") is not None:
             whole[self.own] = True
+        self.objective_is_connectivity = self.sign * self._multiple > 0 and not self._rest.any()
         self.whole_objective = bool(
             (self._multiple == 0 or (compact.whole_valued and self._multiple % 1 == 0))
             and ((self._rest == 0) | (whole & (self._rest % 1 == 0))).all()
@@ -123,6 +134,23 @@ class ModelReading:
             return compact.value(deleted) + rest
         return self._constant + rest + (self._multiple * compact.total(deleted) if self._multiple else 0.0)
 
+    def misses_target(self, deleted: Array) -> bool:
+        """Judged on the graph: the row `target` is blurred by a large penalty, or by a wrong formulation."""
+        compact, target = self.problem.compact, self.model.component("target")
+        if target is None or not target.active or not self._connectivity_is_ours:
+            return False
+        if target.is_indexed() or target.body is not self.model.connectivity or target.ub is None:
+            return False
+        if target.ub == compact.max_total:
+            return not compact.meets_target(deleted)
+        return bool(compact.total(deleted) > target.ub * (1 + ROUNDING))
+
+    @property
+    def _connectivity_is_ours(self) -> bool:
+        """Whether `connectivity` is still the sum over the graph that `add_goal` made it."""
+        named, stated = self.model.component("connectivity"), getattr(self.model, "stated_connectivity", ())
+        return named is not None and any(named.expr is expression for expression in stated)
+
     def load(self, point: Array | None) -> None:
         """Put values in the model's variables, or clear them."""
         values = [None] * len(self.columns.variables) if point is None else point.tolist()
@@ -135,7 +163,8 @@ def _only_objective(model: Model) -> Any:
     active = list(model.component_data_objects(pyo.Objective, active=True))
     if len(active) != 1:
         raise InputError(
-            f"The model has {len(active)} active objectives. Keep one: model.objective.deactivate() drops ours."
+            f"The model has {len(active)} active objectives. Keep one: "
+            "model.objective.deactivate() drops ours."
         )
     return active[0]
 

@@ -7,25 +7,35 @@ from the solver only a bound, less an allowance for those tolerances.
 import math
 import time
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..compact_problem import OPTIMALITY_TOLERANCE, ROUNDING
 from ..errors import InputError
 from ..graph.jit import Array
+from ..separation.exclusion import change_one_of, helpful, widened
 from ..separation.rows import Rows
 from ..solvers.program import Program
 from ..solvers.scaling import FEASIBILITY, Scaling
 from .cutting import Cutter
 from .ledger import Ledger
-from .reading import ModelReading
+from .reading import VALID_CUTS, ModelReading
 from .settings import Callback
 from .user_callbacks import user_rows, user_sets
 
 Rounding = Callable[[Array], Array | None]
 # How far a solver's bound may be too high: absolutely, in its own scale, and relatively.
-_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-5, 2e-9
+_ABSOLUTE_ERROR, _RELATIVE_ERROR = 2e-4, 2e-9
 _HEURISTIC_SHARE = 0.1
+
+
+class Verdict(NamedTuple):
+    """What a set is worth, and how to rule it out."""
+
+    value: float  # Infinite if the set is infeasible.
+    must_change: Array | None  # Any better set differs in one of these. None if other variables matter too.
+    falls_short: Callable[[Array], bool] | None = None  # True of a set only if no subset of it is wanted.
 
 
 class Referee:
@@ -37,6 +47,8 @@ class Referee:
         self.reading, self.ledger, self.cutter, self.heuristics = reading, ledger, cutter, heuristics
         self.roundings: list[Rounding] = []
         self.best_point: Array | None = None
+        # Sets too close to the best for the solver to tell apart are ruled out one by one, up to this many.
+        self.ties_to_exclude: int | None = None
         self._unannounced = False
         self._rounding_seconds = 0.0
         self._tried: set[bytes] = set()
@@ -57,13 +69,13 @@ class Referee:
         point = np.where(reading.program.integer, np.round(point) + 0.0, point)
         rows = self.scaling.violated(self.cutter.at_candidate(point), seen)
         if not (rows and reading.has_other_variables):
-            value, depends_on_x_alone = self._judge(point)
-            slack = 0.25 if self.ledger.whole else 0.1 * OPTIMALITY_TOLERANCE * abs(claimed)
-            if not rows and value > claimed + slack and depends_on_x_alone:
+            verdict = self._judge(point)
+            if not rows and self._must_exclude(verdict, claimed):
                 # Within its tolerances the solver cannot see what is wrong. The set is on record if it
                 # is any good, so the search can go on without it.
-                rows = self.scaling.violated(self._excluding(point), seen)
-            elif not rows and value <= self.ledger.value:
+                self.ledger.count("excluded_sets")
+                rows = self.scaling.violated(self._excluding(point[reading.x] > 0.5, verdict), seen)
+            elif not rows and verdict.value <= self.ledger.value:
                 self._unannounced = False
         self.ledger.count("integer_cuts", len(rows))
         return rows
@@ -89,8 +101,8 @@ class Referee:
 
     def progress(self, bound: float) -> bool:
         if math.isfinite(bound):
-            error = (_ABSOLUTE_ERROR + _RELATIVE_ERROR * abs(bound)) / self.scaling.objective_scale
-            self.ledger.raise_bound(self.scaling.value_from_solver(bound) + self.reading.offset - error)
+            value = self.scaling.value_from_solver(bound) + self.reading.offset
+            self.ledger.raise_bound(value - self._error(value))
         return self.ledger.done
 
     def offer(self, deleted: Array | None) -> bool:
@@ -99,48 +111,98 @@ class Referee:
             return False
         if len(self._tried) < 10_000:
             self._tried.add(deleted.tobytes())
-        point, before = np.zeros(len(self.reading.program.cost)), self.ledger.value
-        point[self.reading.x] = deleted
-        return self._judge(point)[0] < before
+        before = self.ledger.value
+        return self._judge(self._point_of(deleted)).value < before
 
-    def _judge(self, point: Array) -> tuple[float, bool]:
-        """The true value of a point's set (infinite if infeasible), and whether x alone decides that."""
+    def _error(self, value: float) -> float:
+        """How far the solver's bound may be too high when it is near this value."""
+        seen = self.scaling.value_to_solver(value - self.reading.offset)
+        return (_ABSOLUTE_ERROR + _RELATIVE_ERROR * abs(seen)) / self.scaling.objective_scale
+
+    def _judge(self, point: Array) -> Verdict:
+        """Find the true value of a point's set, and record the set if it is the best so far."""
         reading, program = self.reading, self.reading.program
         point, deleted = point.copy(), point[reading.x] > 0.5
         if reading.family:
             point[reading.own] = reading.family.complete(deleted, self.ledger.run)
-        lazy = user_rows(reading, self.cutter.separators, point, True)
-        rows = Rows.stack([reading.user_rows, lazy])
-        # Other variables come from the solver, so rows with them get its tolerance. The rest are exact.
-        inexact = rows.sum_by_row(rows.column >= reading.own.stop) > 0
-        size = rows.sum_by_row(np.abs(rows.value * point[rows.column]))
-        allowed = np.where(inexact, 10 * FEASIBILITY * np.maximum(size, 1), ROUNDING * size)
-        allowed[len(reading.user_rows) :] += 1e-9 * size[len(reading.user_rows) :]
-        broken = rows.shortfall(point) > allowed
-        if (broken & reading.rewards_connectivity(rows)).any():
-            raise InputError(
-                f"A separator's row fails for the true connectivity after deleting {reading.problem.labels(deleted)}"
-                ", so it is not a valid cut, and raising a pair variable would meet it falsely. Correct the row."
-            )
         known = slice(0, reading.own.stop)
-        outside = (point < program.lower)[known] | (point > program.upper * (1 + 1e-9))[known]
-        if outside.any() or broken.any() or not self._meets_target(deleted):
-            return math.inf, bool(outside.any() or (broken & ~inexact).any() or not broken.any())
-        value = reading.sign * reading.true_objective(point)
-        value = round(value) if self.ledger.whole else value
+        if ((point < program.lower) | (point > program.upper * (1 + 1e-9)))[known].any():
+            return Verdict(math.inf, np.ones_like(deleted))
+        if reading.misses_target(deleted):
+            return Verdict(math.inf, ~deleted, reading.misses_target)
+        if broken := self._broken_rows(point):
+            exact = broken.select(broken.sum_by_row(broken.column >= reading.own.stop) == 0)
+            if not exact:
+                return Verdict(math.inf, None)
+            columns, values, _ = next(iter(exact))
+            gain = np.bincount(np.array(columns, np.int64), values, len(point))
+            return Verdict(math.inf, self._helpful(deleted, gain, exact.shortfall(point)[0]))
+        value = self._value(point)
         if self.ledger.record(deleted, value) or (self.best_point is None and value <= self.ledger.value):
             self.ledger.deleted, self.best_point, self._unannounced = deleted, point, True
-        return value, not reading.has_other_variables
+        if reading.has_other_variables:
+            return Verdict(value, None)
+        if reading.objective_is_connectivity:
+            return Verdict(value, ~deleted, self._is_no_better)
+        return Verdict(
+            value, self._helpful(deleted, -program.cost, 0.0) if reading.family else np.ones_like(deleted)
+        )
 
-    def _meets_target(self, deleted: Array) -> bool:
-        """A formulation with no lazy family has its own measure of connectivity, which may be wrong."""
-        target = self.reading.model.component("target")
-        if self.reading.family or target is None or not target.active:
+    def _value(self, point: Array) -> float:
+        value = self.reading.sign * self.reading.true_objective(point)
+        return round(value) if self.ledger.whole else value
+
+    def _is_no_better(self, deleted: Array) -> bool:
+        return self._value(self._point_of(deleted)) >= self.ledger.value - ROUNDING * abs(self.ledger.value)
+
+    def _point_of(self, deleted: Array) -> Array:
+        return np.pad(deleted.astype(float), (0, len(self.reading.program.cost) - len(deleted)))
+
+    def _broken_rows(self, point: Array) -> Rows:
+        """The rows of the user, and of the user's separators, that the point does not meet."""
+        reading = self.reading
+        lazy = user_rows(reading, self.cutter.separators, point, True)
+        rows = Rows.stack([reading.user_rows, lazy])
+        terms = rows.value * point[rows.column]
+        size = rows.sum_by_row(np.abs(terms))
+        is_whole = (rows.sum_by_row(terms % 1 != 0) == 0) & (size < 2**53)
+        allowed = np.where(is_whole, 1e-15, ROUNDING) * size
+        allowed[len(reading.user_rows) :] += 1e-9 * size[len(reading.user_rows) :]
+        # Other variables come from the solver, so rows with them get its tolerance.
+        inexact = rows.sum_by_row(rows.column >= reading.own.stop) > 0
+        allowed[inexact] = 10 * FEASIBILITY * np.maximum(size[inexact], 1)
+        broken = rows.select(rows.shortfall(point) > allowed)
+        if reading.rewards_connectivity(broken).any():
+            deleted = reading.problem.labels(point[reading.x] > 0.5)
+            raise InputError(
+                f"A separator's row, or one in `{VALID_CUTS}`, fails for the true connectivity after "
+                f"deleting {deleted}, so it is not a valid cut, and raising a pair variable would meet it "
+                "falsely. Correct the row."
+            )
+        return broken
+
+    def _helpful(self, deleted: Array, gain: Array, needed: float) -> Array:
+        """Elements of which one must change for `gain @ point` to rise. Deleting more lowers connectivity."""
+        if gain[self.reading.own].any():
+            return ~deleted | helpful(deleted, gain[self.reading.x], 0.0)
+        return helpful(deleted, gain[self.reading.x], needed)
+
+    def _must_exclude(self, verdict: Verdict, claimed: float) -> bool:
+        ledger = self.ledger
+        if verdict.must_change is None:
+            return False
+        if verdict.value > claimed + (0.25 if ledger.whole else 0.1 * OPTIMALITY_TOLERANCE * abs(claimed)):
             return True
-        return bool(self.reading.problem.compact.total(deleted) <= target.ub)
+        if not self.ties_to_exclude or claimed - 2 * self._error(claimed) >= ledger.value:
+            return False
+        self.ties_to_exclude -= 1
+        return True
 
-    def _excluding(self, point: Array) -> Rows:
-        """The row that every set but this one meets."""
-        x = point[self.reading.x]
-        self.ledger.count("excluded_sets")
-        return Rows.of([(np.arange(len(x)), 1 - 2 * x, 1 - x.sum())])
+    def _excluding(self, deleted: Array, verdict: Verdict) -> Rows:
+        falls_short, run = verdict.falls_short, self.ledger.run
+        if falls_short is None:
+            assert verdict.must_change is not None
+            return change_one_of(deleted, verdict.must_change)
+        deletable = self.reading.program.upper[self.reading.x] > 0
+        wide = widened(deleted, deletable, lambda trial: not run.stopped and falls_short(trial))
+        return change_one_of(deleted, ~wide)

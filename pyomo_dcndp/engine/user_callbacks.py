@@ -63,7 +63,8 @@ def _rows_of(reading: ModelReading, inequality: Any, owner: str) -> list[Row]:
         bounded = constraint.to_bounded_expression()
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(
-            f"Cannot read {owner}: {inequality!r}. Return Pyomo inequalities, such as model.x[1] <= model.x[2]."
+            f"Cannot read {owner}: {inequality!r}. "
+            "Return Pyomo inequalities, such as model.x[1] <= model.x[2]."
         ) from error
     return reading.columns.rows(bounded, owner, split_equation=True)[0]
 

@@ -117,6 +117,7 @@ def _protect(m: Model) -> None:
 
 def _state_goal(m: Model) -> None:
     compact = m.problem.compact
+    m.stated_connectivity = (m.connectivity.expr,)  # So that `solve` can tell if it has been edited.
     if compact.max_total is not None:
         m.target = pyo.Constraint(expr=m.connectivity <= compact.max_total, doc="6.5")
         m.objective = pyo.Objective(expr=m.spent, doc="6.1")

@@ -119,7 +119,8 @@ def written_paths(m: Model, lazy: bool) -> Iterator[tuple[int, WrittenPath]]:
     extra = rows.problem.element_count - len(elements)  # The original nodes of a subdivided graph.
     stretch = 2 if rows is not m.lazy_family.separator else 1
     hop_factor = 1 if rows.problem.network.weighted else stretch
-    for number, path in enumerate(short_paths(rows.problem, rows.pairs, stretch if lazy else None)):
+    paths = list(short_paths(rows.problem, rows.pairs, stretch if lazy else None))  # Too many? Say so now.
+    for number, path in enumerate(paths):
         if worth(m, path.length / hop_factor) > 0:
             on_path = [elements[element - extra] for element in path.elements if element >= extra]
             yield number, WrittenPath(ends[path.pair], on_path, path.length / hop_factor)

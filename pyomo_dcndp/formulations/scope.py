@@ -14,7 +14,8 @@ def refusal(problem: Problem, method: str) -> str | None:
     faults: dict[str, dict[str, bool]] = {
         "ecm": {"edge deletion": on_edges, "lengths": weighted},
         "pbml": {
-            "lengths that are not whole numbers": compact.lengths is not None and bool((compact.lengths % 1).any())
+            "lengths that are not whole numbers": compact.lengths is not None
+            and bool((compact.lengths % 1).any())
         },
         "subdivision": {"node deletion": not on_edges},
         "centrality": {

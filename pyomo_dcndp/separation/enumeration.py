@@ -21,7 +21,7 @@ class Path(NamedTuple):
 
 
 def short_paths(problem: CompactProblem, pairs: PairTable, most_edges: int | None = None) -> Iterator[Path]:
-    """The simple paths within reach. With hops and node deletion a chord gives a better row, so none has one."""
+    """The simple paths within reach. With hops and node deletion, only the chordless ones are needed."""
     network, reach = problem.network, problem.decay.reach
     chordless = network.on_nodes and not network.weighted
     arcs = list(zip(network.head.tolist(), network.element.tolist(), network.length.tolist(), strict=True))

@@ -39,7 +39,7 @@ class Family(Protocol):
 
 
 def steering(network: Network, x: Array, effort: Effort) -> Array:
-    """x with a trace added, so that ties go to paths through nodes of low degree, which seldom get deleted."""
+    """x with a trace added, so that ties go to paths through nodes of low degree, which are seldom cut."""
     x = np.clip(x, 0.0, 1.0)
     if effort.exact or not network.on_nodes:
         return x

@@ -60,6 +60,7 @@ class Adapter(ABC):
 
     name: str
     has_callbacks: bool
+    limitations: Mapping[str, str] = {}  # By switch of `Tuning`: what happens if it cannot be turned off.
 
     def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
         self.program, self.tuning, self.run = program, tuning, run
@@ -114,8 +115,10 @@ class Adapter(ABC):
         self.run.notes.append(f"The option {name} was overridden: lazy rows are wrong without its setting.")
 
     def _too_large(self, limit: int) -> LicenceError:
+        variables = len(self.program.cost)
+        variables -= variables != limit + 1  # The spare column is ours, so count it only if it is the cause.
         return LicenceError(
-            f"The model has {len(self.program.cost):,} variables and {self.row_count:,} rows, but this "
+            f"The model has {variables:,} variables and {self.row_count:,} rows, but this "
             f"size-limited {self.name} licence allows {limit:,} of each. Use the free solver scip "
             "(--solver scip), the smaller model of --method auto, or a full licence."
         )

@@ -59,7 +59,8 @@ def check_solver(name: Any) -> None:
             f"{name} is not installed. Run `pip install {_PACKAGES[name]}`, or use --solver auto."
         )
     raise InputError(
-        f"Pyomo finds no solver {name!r}.{nearest(name, _PACKAGES)} Run `dcndp solvers` to see what is installed."
+        f"Pyomo finds no solver {name!r}.{nearest(name, _PACKAGES)} "
+        "Run `dcndp solvers` to see what is installed."
     )
 
 

@@ -29,14 +29,16 @@ _USUAL_GAP = 1e-4
 
 class Generic(Adapter):
     has_callbacks = False
+    limitations = {
+        switch: f"ignored `{switch}`; give its own option for that" for switch in ("presolve", "solver_cuts")
+    }
 
     def __init__(self, program: Program, tuning: Tuning, run: Run, name: str) -> None:
         super().__init__(program, tuning, run)
         self.name, self._model = name, program.to_pyomo()
         self._variables = list(self._model.z.values())
-        self._model.not_empty = pyo.Constraint(
-            expr=self._variables[-1] <= 0
-        )  # Some refuse a model with no row.
+        # Some solvers refuse a model with no row.
+        self._model.not_empty = pyo.Constraint(expr=self._variables[-1] <= 0)
         self._solver = pyo.SolverFactory(name)
         self._solver.options.update(tuning.options)
 
@@ -56,9 +58,14 @@ class Generic(Adapter):
                 results = self._solver.solve(self._model, tee=self.run.log, load_solutions=False, **limit)
                 condition = str(results.solver.termination_condition)
                 ending = _ENDINGS.get(condition, "stopped")
-                if self.name == "glpk" and condition == "other" and not self.run.stopped:
+                if (
+                    self.name == "glpk"
+                    and condition == "other"
+                    and not (self.run.stopped or self.tuning.options)
+                ):
                     ending = "infeasible"  # Its presolver leaves the status undefined.
-                if ending != "finished":
+                cut_short = condition in ("feasible", "maxTimeLimit") and integer.any()
+                if ending != "finished" and not (cut_short and len(results.solution)):
                     return Outcome(ending)
                 self._model.solutions.load_from(results)
         except (ApplicationError, subprocess.TimeoutExpired, RuntimeError, ValueError) as error:
@@ -69,6 +76,8 @@ class Generic(Adapter):
         idle = np.where(self.program.cost < 0, self.program.upper, np.maximum(self.program.lower, -1e9))
         point = np.array([variable.value for variable in self._variables], np.float64)
         point = np.where(np.isnan(point), idle, point)
+        if ending != "finished":
+            return Outcome(ending, point)
         value = float(self.program.cost @ point)
         if integer.any() and (self.name not in _EXACT_BY_DEFAULT or self.tuning.options):
             proven = results.problem.lower_bound

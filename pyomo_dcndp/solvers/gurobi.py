@@ -1,6 +1,8 @@
 """Gurobi: branch-and-cut through its callback."""
 
 import math
+import signal
+import threading
 from typing import Any
 
 import gurobipy
@@ -65,7 +67,14 @@ class Gurobi(Adapter):
         self._asked_to_stop = False
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
+        # Gurobi takes over Ctrl-C and announces it on standard output, so the first callback takes it back.
+        handler = signal.getsignal(signal.SIGINT)
+
         def callback(native: Any, where: int) -> None:
+            nonlocal handler
+            if callable(handler) and threading.current_thread() is threading.main_thread():
+                signal.signal(signal.SIGINT, handler)
+                handler = None
             if self._failure is None:
                 with self._in_callback():
                     self._asked_to_stop |= self._step(hooks, where)

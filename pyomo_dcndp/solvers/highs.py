@@ -26,6 +26,7 @@ _ENDINGS: dict[str, Ending] = {
 class Highs(Adapter):
     name = "highs"
     has_callbacks = False
+    limitations = {"solver_cuts": "always adds its own cuts at the root, so they were off only below it"}
 
     def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
         super().__init__(program, tuning, run)
@@ -42,6 +43,8 @@ class Highs(Adapter):
             "mip_abs_gap": tuning.absolute_gap,
             "presolve": "choose" if tuning.presolve else "off",
         }
+        if not tuning.solver_cuts:
+            settings |= {"mip_allow_cut_separation_at_nodes": False}
         if not tuning.solver_heuristics:
             settings |= {"mip_heuristic_effort": 0.0}
             settings |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}

@@ -30,7 +30,7 @@ class Program:
     equal: Array
 
     def to_pyomo(self) -> Any:
-        """A flat model with variables `z`, each of which is in the objective so that no interface drops it."""
+        """A flat model with variables `z`, all of them in the objective so that no interface drops one."""
         model = pyo.ConcreteModel()
         lower, upper = (
             [None if math.isinf(b) else b for b in side.tolist()] for side in (self.lower, self.upper)
@@ -69,7 +69,9 @@ class Columns:
             terms = generate_standard_repn(expression, quadratic=False)
             values, constant = [float(value) for value in terms.linear_coefs], float(terms.constant)
         except (ValueError, TypeError) as error:
-            raise InputError(f"Cannot read `{owner}`: {error}") from error
+            raise InputError(
+                f"Cannot read `{owner}` ({error}). Give a value to every parameter and fixed variable in it."
+            ) from error
         if not terms.is_linear():
             raise InputError(f"`{owner}` is not linear. Write it with linear rows and extra variables.")
         if not math.isfinite(sum(values) + constant):
@@ -78,7 +80,7 @@ class Columns:
             if id(variable) not in self._number:
                 if self.closed:
                     raise InputError(
-                        f"`{owner}` uses `{variable.name}`, which is not a variable of the model being solved."
+                        f"`{owner}` uses `{variable.name}`, which is not in the model being solved."
                     )
                 self._number[id(variable)] = len(self.variables)
                 self.variables.append(variable)
@@ -101,8 +103,11 @@ class Columns:
     def bounds(self) -> tuple[Array, Array, Array]:
         """Lower bounds, upper bounds, and which variables are integer."""
         limits = np.array([variable.bounds for variable in self.variables], np.float64).reshape(-1, 2)
-        lower, upper = np.nan_to_num(limits[:, 0], nan=-np.inf), np.nan_to_num(limits[:, 1], nan=np.inf)
+        lower, upper = np.where(np.isnan(limits), [-np.inf, np.inf], limits).T.copy()
+        integer = np.array([variable.is_integer() for variable in self.variables], np.bool_)
         for number, variable in enumerate(self.variables):
+            if not (integer[number] or variable.is_continuous()):
+                raise InputError(f"The domain of `{variable.name}` has gaps. Use binary variables for it.")
             if variable.fixed:
                 if variable.value is None:
                     raise InputError(f"`{variable.name}` is fixed but has no value. Fix it to a number.")
@@ -110,5 +115,4 @@ class Columns:
                     max(lower[number], variable.value),
                     min(upper[number], variable.value),
                 )
-        integer = np.array([variable.is_integer() for variable in self.variables], np.bool_)
         return np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper), integer

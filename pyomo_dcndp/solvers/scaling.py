@@ -9,7 +9,10 @@ from ..graph.jit import Array
 from ..separation.rows import Rows
 from .program import Program
 
-_LARGEST = 2.0**20
+# With 2**20, Gurobi cuts off optima where coefficients differ only in their ninth digit.
+_LARGEST = 2.0**8
+# Solvers drop or mishandle a term this much smaller than the largest of its row.
+_NEGLIGIBLE = 1e-8
 # Above the solvers' own 1e-6, so that a row reported as violated always moves their point.
 FEASIBILITY = 2e-6
 
@@ -33,9 +36,10 @@ class Scaling:
         self._free = program.lower < program.upper
         self._fixed = np.where(self._free, 0.0, program.lower)
         self._position = np.cumsum(self._free) - 1
-        width = np.maximum(np.abs(program.lower), np.abs(program.upper))
-        self._unit = np.where(program.integer, 1.0, _into_range(width))
+        self._extent = np.maximum(np.abs(program.lower), np.abs(program.upper))
+        self._unit = np.where(program.integer, 1.0, _into_range(self._extent))
         self.objective_scale = objective_scale
+        self._lower, self._upper = program.lower, program.upper
         self._offset = float(program.cost @ self._fixed)
         self.seen = Program(
             np.r_[(program.cost * self._unit * objective_scale)[self._free], 0.0],
@@ -57,18 +61,28 @@ class Scaling:
     def value_from_solver(self, seen: float) -> float:
         return seen / self.objective_scale + self._offset
 
+    def value_to_solver(self, value: float) -> float:
+        return (value - self._offset) * self.objective_scale
+
     def rows_to_solver(self, rows: Rows) -> Rows:
+        """The rows without their fixed columns, and loosened by the most that negligible terms can add."""
         settled = rows.value * self._fixed[rows.column]
         lower = rows.lower - rows.sum_by_row(settled)
         # What is left of a difference of large numbers is rounding, and must not be scaled up.
         lower[np.abs(lower) <= 1e-13 * rows.sum_by_row(np.abs(settled))] = 0.0
         rows = rows.with_entries(self._free[rows.column] & (rows.value != 0))
+        size, largest = np.abs(rows.value) * self._extent[rows.column], np.zeros(len(rows))
+        np.maximum.at(largest, rows.row_of_entry, np.where(size < np.inf, size, 0.0))
+        if (negligible := size < _NEGLIGIBLE * largest[rows.row_of_entry]).any():
+            most = rows.value * np.where(rows.value > 0, self._upper[rows.column], self._lower[rows.column])
+            lower -= rows.sum_by_row(np.where(negligible, most, 0.0))
+            rows = rows.with_entries(~negligible)
         value, row_of = rows.value * self._unit[rows.column], rows.row_of_entry
         largest = np.zeros(len(rows))
         np.maximum.at(largest, row_of, np.abs(value))
         divisor = _into_range(largest)
         empty = np.flatnonzero(largest == 0)
-        lower = lower / divisor
+        lower = np.clip(lower / divisor, -1e15, 1e15)  # Solvers take 1e20 for infinity.
         lower[empty] = np.sign(lower[empty])
         column = np.insert(self._position[rows.column], rows.first[empty], self._free.sum())
         value = np.insert(value / divisor[row_of], rows.first[empty], 1.0)

@@ -180,6 +180,10 @@ class _Handler(pyscipopt.Conshdlr):
     def __init__(self, scip: Scip) -> None:
         self.scip = scip
 
+    def constrans(self, constraint: Any) -> dict[str, Any]:
+        # PySCIPOpt's default shares the Python object without counting the reference, and frees it twice.
+        return {"targetcons": self.model.createCons(self, "lazy")}
+
     def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
             return SCIP_RESULT.INFEASIBLE if hooks.check(self.scip.values(solution)) else SCIP_RESULT.FEASIBLE
