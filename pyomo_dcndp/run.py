@@ -42,8 +42,7 @@ class Run:
     history: list[Progress] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
-    # Time held back from the limit for the work that follows the search, such as the final evaluation.
-    reserve: float = 0.0
+    evaluation_seconds: float = 0.0  # How long one evaluation from scratch takes.
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -56,6 +55,11 @@ class Run:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.started
+
+    @property
+    def reserve(self) -> float:
+        """Time held back from the limit for the answer's evaluation."""
+        return min(self.evaluation_seconds, 0.25 * (self.time_limit or 0.0))
 
     @property
     def remaining(self) -> float:

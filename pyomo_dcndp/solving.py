@@ -7,12 +7,13 @@ from contextlib import suppress
 from typing import Any
 
 from .building import FORMULATIONS, build
-from .engine.auto import solve_automatically, solve_projected
+from .engine.auto import solve_by_solver, solve_by_tree
 from .engine.branch_and_cut import Restriction, branch_and_cut
 from .engine.leaves import needless_leaves
 from .engine.ledger import Ledger
 from .engine.reading import ModelReading
 from .engine.settings import REDUCTIONS, Callback, Settings
+from .engine.timing import evaluation_seconds
 from .errors import InputError, one_of
 from .formulations.base import require_goal
 from .formulations.indexing import Model
@@ -24,7 +25,7 @@ from .result import Result
 from .run import Progress, Run, Stopped
 from .solvers.choice import check_solver
 
-METHODS = ("auto", *FORMULATIONS, "centrality", "memetic", "exhaustive")
+METHODS = ("auto", *FORMULATIONS, "tree", "centrality", "memetic", "exhaustive")
 
 
 def solve(
@@ -60,8 +61,8 @@ def solve(
     Args:
         problem: A `Problem`; or a Pyomo model from `build` or `create_instance`, which is solved as it
             is now and holds the values afterwards.
-        method: ``auto``, ``ecm``, ``pbml``, ``pbm``, ``subdivision``, ``benders``, ``centrality``,
-            ``memetic`` or ``exhaustive``.
+        method: ``auto``, ``ecm``, ``pbml``, ``pbm``, ``subdivision``, ``benders``, ``tree``,
+            ``centrality``, ``memetic`` or ``exhaustive``.
         solver: ``auto``, ``scip``, ``highs``, ``gurobi``, ``cplex``, or any MIP solver of Pyomo's.
         time_limit: Seconds for everything, set-up included.
         gap: Stop when the relative gap is this small.
@@ -78,8 +79,8 @@ def solve(
         odd_holes: Add odd-hole cuts.
         primal_heuristic: Use the thesis's LP-guided heuristic.
         leaf_fixing: Keep the leaves that need never be deleted.
-        reductions: For ``auto`` and ``benders`` on a `Problem`: True, False, or some of ``fixing``,
-            ``inseparable``, ``simplicial`` and ``dominance``.
+        reductions: For ``auto``, ``tree`` and ``benders`` on a `Problem`: True, False, or some of
+            ``fixing``, ``inseparable``, ``simplicial`` and ``dominance``.
         warm_start: Let our own heuristics give the solver a start and round its LP points.
         presolve: Turn the solver's presolve on or off.
         solver_cuts: Turn the solver's own cuts on or off.
@@ -134,21 +135,22 @@ def _solve_problem(
 ) -> Result:
     require_goal(problem)
     check_scope(problem, method)
-    if method == "auto" and (settings.odd_holes or settings.separation == "trees"):
-        method = "pbm"
+    solver_first = method == "auto" and settings.solver != "auto"
+    method = _automatic_method(settings, run) if method == "auto" else method
     if settings.separators or settings.heuristics:
-        if method not in ("auto", *FORMULATIONS):
+        if method not in FORMULATIONS:
             raise InputError(
                 f"`{method}` has no model for callbacks to work on. Use `pbm`, `benders` or `auto`."
             )
-        model = build(problem, "benders" if method == "auto" else method)
+        model = build(problem, method)
         return _solve_model(ModelReading(model), settings, run, start)
 
     compact, ledger = problem.compact, Ledger.of(problem.compact, run)
     first = None if start is None else problem.mask(start, "`start`")
     if first is not None and not ledger.offer(compact, first):
         raise InputError("`start` breaks the budget, the target or a protection. Give a feasible set.")
-    _reserve_final_evaluation(problem, run)
+    run.evaluation_seconds = evaluation_seconds(compact) / run.threads
+    compact.total(compact.nothing(), run.threads)  # The result needs it, so it counts against the limit.
     with suppress(Stopped):
         if compact.max_total is not None and not compact.feasible(compact.deletable):
             ledger.raise_bound(math.inf)
@@ -158,11 +160,10 @@ def _solve_problem(
             for deleted in improving_sets(compact, run):
                 ledger.offer(compact, deleted)
             ledger.raise_bound(math.inf)
-        elif method == "auto":
-            method = "benders"
-            method = solve_automatically(numbered(problem), settings, ledger)
+        elif method == "tree":
+            solve_by_tree(problem, settings, ledger, solver_first)
         elif method == "benders":
-            solve_projected(numbered(problem), settings, ledger)
+            solve_by_solver(problem, settings, ledger)
         else:
             kept = needless_leaves(compact) if settings.leaf_fixing else None
             if kept is not None:
@@ -172,6 +173,15 @@ def _solve_problem(
     if method in ("centrality", "memetic"):
         return ledger.result(problem, method, heuristic=True)
     return _explained(ledger, problem, method)
+
+
+def _automatic_method(settings: Settings, run: Run) -> str:
+    """The tree search, unless a setting means something only to a model or a MIP solver."""
+    if settings.odd_holes or settings.separation == "trees" or settings.cut_limit:
+        return "pbm"
+    for_model = settings.separators or settings.heuristics or settings.primal_heuristic
+    for_solver = settings.options or run.log or (settings.presolve, settings.solver_cuts) != (None, None)
+    return "benders" if for_model or for_solver else "tree"
 
 
 def _heuristic(
@@ -189,13 +199,6 @@ def _heuristic(
     from .heuristics import memetic
 
     return memetic.search(problem.compact, run, **limits)
-
-
-def _reserve_final_evaluation(problem: Problem, run: Run) -> None:
-    """The intact graph's value is needed anyway, and shows how long the answer's will take."""
-    began = run.seconds
-    problem.compact.total(problem.compact.nothing(), run.threads)
-    run.reserve = min(run.seconds - began, 0.25 * (run.time_limit or 0.0))
 
 
 def _explained(ledger: Ledger, problem: Problem, method: str) -> Result:

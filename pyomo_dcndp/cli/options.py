@@ -90,9 +90,10 @@ class GraphOptions:
         return {name: value for name, value in vars(self).items() if value is not None and name != "graph"}
 
     def load(self, **overrides: Any) -> "Problem":
+        from ..experiments.catalogue import locate
         from ..io.loading import read
 
-        return read(self.graph, **self.keywords() | overrides)
+        return read(locate(self.graph), **self.keywords() | overrides)
 
 
 @dataclass
@@ -142,7 +143,8 @@ class SolverOptions:
     method: Annotated[
         str,
         _solver(
-            help="auto (the default), ecm, pbml, pbm, subdivision, benders, centrality, memetic, exhaustive."
+            help="auto (the default), tree, benders, pbm, pbml, ecm, subdivision, memetic, centrality "
+            "or exhaustive."
         ),
     ] = "auto"
     solver: Annotated[
@@ -166,7 +168,7 @@ class SolverOptions:
     odd_holes: Annotated[bool, _switch("--odd-holes", help="Add odd-hole cuts.")] = False
     primal_heuristic: Annotated[bool, _switch("--primal-heuristic", help="The LP-guided heuristic.")] = False
     leaf_fixing: Annotated[bool, _switch("--leaf-fixing", help="Keep leaves where that is valid.")] = False
-    reductions: Annotated[bool, _switch(help="The reductions of auto and benders.")] = True
+    reductions: Annotated[bool, _switch(help="The reductions of auto, tree and benders.")] = True
     warm_start: Annotated[bool, _switch(help="Our own start and rounding.")] = True
     presolve: Annotated[bool | None, _switch(help="The solver's presolve.")] = None
     solver_cuts: Annotated[bool | None, _switch(help="The solver's own cuts.")] = None

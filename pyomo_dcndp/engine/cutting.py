@@ -64,10 +64,6 @@ class Cutter:
             rows = violated(self._family_rows(point, effort), 10 * FEASIBILITY if root else _WORTHWHILE)
         return Rows.stack([rows, violated(self._user_rows(point), _WORTHWHILE)])
 
-    def aim_at(self, point: Array) -> None:
-        """Start the root's cuts from near a good point."""
-        self._centre = point
-
     def _stabilised(self, point: Array) -> Array:
         """LP points jump about. Cuts made between them and their running average cut far deeper."""
         centre = np.zeros_like(point) if self._centre is None else self._centre

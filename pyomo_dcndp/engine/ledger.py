@@ -21,6 +21,7 @@ class Ledger:
     deleted: Array | None = None
     value: float = math.inf
     bound: float = -math.inf  # On every set that is better than `deleted`. Infinite if there is none.
+    method: str | None = None  # What `auto` ran last.
     solver: str | None = None
     cuts_by: str | None = None
     limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
@@ -102,7 +103,7 @@ class Ledger:
             model_objective=value,
             bound=bound,
             gap=relative_gap(value, bound),
-            method=method,
+            method=self.method or method,
             solver=self.solver,
             cuts_by=self.cuts_by,
             seconds=run.seconds,

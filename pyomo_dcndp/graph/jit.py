@@ -33,6 +33,11 @@ def leaf_kernel(function: Callable[..., _Answer]) -> Callable[..., _Answer]:
     return _compiled(function, _nrt=False)
 
 
+def summing_kernel(function: Callable[..., _Answer]) -> Callable[..., _Answer]:
+    """A leaf kernel that may add numbers up in any order, which lets its sums be vectorised."""
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "nsz", "contract"})
+
+
 @intrinsic
 def popcount(typing_context: Any, word: Any) -> Any:
     """The number of set bits of a 64-bit word."""

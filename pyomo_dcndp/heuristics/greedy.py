@@ -44,9 +44,10 @@ def degree_scores(problem: CompactProblem) -> Array:
     return degree if problem.network.on_nodes else degree[problem.ends].prod(axis=1)
 
 
-def fill(problem: CompactProblem, deleted: Array, candidates: Array) -> Array:
-    """Delete each candidate in turn that the budget still allows."""
-    left, cheapest = problem.capacity - problem.cost(deleted), problem.costs[candidates].min(initial=np.inf)
+def fill(problem: CompactProblem, deleted: Array, candidates: Array, capacity: float | None = None) -> Array:
+    """Delete each candidate in turn that the budget, or else `capacity`, still allows."""
+    left = (problem.capacity if capacity is None else capacity) - problem.cost(deleted)
+    cheapest = problem.costs[candidates].min(initial=np.inf)
     for element in candidates.tolist():
         if left < cheapest:
             break

@@ -163,11 +163,13 @@ def _group_cuts(
                     mass[labels.parent[label]] += mass[label]
                     size = _add(gain, column, size, labels.element[label], mass[label])
             own = mass[0]
-            if len(partners):
+            if len(partners) and not network.on_nodes:
+                own += weights.source[source] * inseparable.surviving[source]
+            elif len(partners):
                 share, size = _inseparable_share(inseparable, weights, targets, source, x, gain, column, size)
                 own += share
-                for entry in partners:
-                    assured[inseparable.partner[entry]] = 0.0
+            for entry in partners:
+                assured[inseparable.partner[entry]] = 0.0
             lower[group] += own
             if network.on_nodes:
                 size = _add(gain, column, size, np.int32(source), own)

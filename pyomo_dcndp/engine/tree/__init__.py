@@ -1,0 +1,1 @@
+"""A branch-and-bound search that needs no LP solver: its bounds are averages of Benders cuts."""

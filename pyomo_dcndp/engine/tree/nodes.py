@@ -1,0 +1,162 @@
+"""One node of the tree: its bound, and the elements that the bound decides."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...compact_problem import CompactProblem
+from ...graph.jit import Array
+from ...heuristics.greedy import fill
+from ...separation.inseparable import Inseparable, inseparable_pairs, no_inseparable_pairs
+from ..ledger import Ledger
+from .blending import add_up, blend, least_total, narrow, prices_of_budget
+from .oracles import choose_oracle
+
+# How far x moves in one step, for an element that gains twice the going price.
+_STRIDE = 0.2
+# Sums are trusted to this share of their own size, plus this share of the intact graph's total.
+_ROUNDING, _CANCELLATION = 1e-11, 1e-13
+
+
+@dataclass(eq=False)
+class Node:
+    """The sets that hold `forced`, may hold any of `columns`, and beat the incumbent."""
+
+    forced: Array
+    columns: Array
+    cuts: Array  # See `blending`.
+    x: Array  # By column: where the next cut is made.
+    pairs: Inseparable
+    assured: Any  # The pairs as the oracle wants them.
+    total: float = -math.inf  # No set here leaves less.
+    bound: float = 0.0  # No set here scores less.
+
+    def __lt__(self, other: "Node") -> bool:
+        return self.bound < other.bound
+
+    def narrowed(self, kept: Array, deleted: Array) -> "Node":
+        """The node with some columns decided. Both arguments are masks over the columns."""
+        staying = np.flatnonzero(~(kept | deleted))
+        cuts, forced = np.empty((len(self.cuts), len(staying) + 1)), self.forced.copy()
+        narrow(self.cuts, staying, np.flatnonzero(deleted), cuts)
+        forced[self.columns[deleted]] = True
+        return dataclasses.replace(
+            self, forced=forced, columns=self.columns[staying], cuts=cuts, x=self.x[staying]
+        )
+
+
+class Bounder:
+    """Works on nodes. A method that returns None has shown that the node holds no better set."""
+
+    def __init__(self, problem: CompactProblem, ledger: Ledger, fixing: bool) -> None:
+        self.problem, self.ledger, self.fixing = problem, ledger, fixing
+        self.oracle = choose_oracle(problem, ledger.run)
+        self.intact = problem.total(problem.nothing(), ledger.run.threads)
+        self._limits_for, self._limits = math.nan, (0.0, 0.0)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The most that a better set may cost, and the most that it may leave."""
+        problem, incumbent = self.problem, self.ledger.deleted
+        if self._limits_for != self.ledger.value and incumbent is not None:
+            score = problem.score(incumbent)
+            better = score - problem.improvement_step(score) * (1 if problem.whole_scores else 1e-3)
+            self._limits = (
+                (problem.capacity, better) if problem.max_total is None else (better, problem.max_total)
+            )
+            self._limits_for = self.ledger.value
+        return self._limits
+
+    def left(self, node: Node) -> float:
+        return self.limits[0] - math.fsum(self.problem.costs[node.forced])
+
+    def root(self) -> Node:
+        """What costs nothing is deleted, since that can do no harm."""
+        problem = self.problem
+        columns = np.flatnonzero(problem.deletable & (problem.costs > 0) & (problem.costs <= self.limits[0]))
+        cuts, x = np.zeros((self.oracle.count, len(columns) + 1)), np.zeros(len(columns))
+        pairs = no_inseparable_pairs(problem.node_count)
+        return Node(problem.deletable & (problem.costs == 0), columns, cuts, x, pairs, self.oracle.assured)
+
+    def find_inseparable(self, node: Node) -> None:
+        left = max(self.left(node), 0.0)
+        node.pairs = inseparable_pairs(
+            self.problem, self.ledger.run, node.forced, self._free(node), left, node.pairs
+        )
+        node.assured = self.oracle.assure(node.pairs)
+
+    def round_off(self, node: Node) -> None:
+        """Try the set that x favours."""
+        ranked = node.columns[np.argsort(-node.x, kind="stable")[: np.count_nonzero(node.x)]]
+        self.ledger.offer(self.problem, fill(self.problem, node.forced.copy(), ranked, self.limits[0]))
+
+    def tighten(self, node: Node, fewest: int, most: int) -> Node | None:
+        """Make between `fewest` and `most` cuts, stopping when they are unlikely to close the node."""
+        problem, left, most_total = self.problem, self.left(node), self.limits[1]
+        costs = problem.costs[node.columns]
+        if left < 0:
+            return None
+        if costs.min(initial=math.inf) > left:
+            self.ledger.offer(problem, node.forced)
+            return None
+        free, x = self._free(node), node.forced.astype(float)
+        fresh, summed, aim = np.empty_like(node.cuts), np.empty(len(costs) + 1), np.empty(len(costs))
+        add_up(node.cuts, summed)
+        prices = prices_of_budget(summed, costs, left)
+        total = self._least(summed, costs, left, prices[0])
+        for made in range(1, most + 1):
+            if total > most_total:
+                break
+            x[node.columns] = node.x
+            self.oracle.cuts(x, free, left, node.assured, node.columns, fresh)
+            self.ledger.count("cuts")
+            if not prices[1]:  # The old cuts are flat, and say nothing of the scale.
+                node.cuts[:] = fresh
+                add_up(node.cuts, summed)
+                prices = prices_of_budget(summed, costs, left)
+            at_x = blend(
+                node.cuts, fresh, summed, node.x, costs, left, _STRIDE / (prices[0] or prices[1] or 1), aim
+            )
+            prices = prices_of_budget(summed, costs, left)
+            before, total = total, self._least(summed, costs, left, prices[0])
+            if made >= fewest and min(at_x, total + 2 * (most - made) * (total - before)) <= most_total:
+                break
+        node.total = total
+        if total > most_total:
+            return None
+        node.bound = max(node.bound, total if problem.max_total is None else self._least_cost(node, summed))
+        return self._fixed(node, summed, costs, left, prices)
+
+    def _fixed(
+        self, node: Node, summed: Array, costs: Array, left: float, prices: tuple[float, float]
+    ) -> Node | None:
+        """Decide the elements whose other value would lift the bound over the limit."""
+        kept, deleted = costs > left, np.zeros(len(costs), np.bool_)
+        if self.fixing:
+            (low, high), gains, most_total = prices, summed[:-1], self.limits[1]
+            kept |= high * costs - gains > max(most_total - self._least(summed, costs, left, high), 0.0)
+            deleted = gains - low * costs > most_total - node.total
+        if (kept & deleted).any():
+            return None
+        return node.narrowed(kept, deleted) if kept.any() or deleted.any() else node
+
+    def _least(self, summed: Array, costs: Array, left: float, price: float) -> float:
+        error = _ROUNDING * (abs(summed[-1]) + price * left) + _CANCELLATION * self.intact
+        return least_total(summed, costs, left, price) - error
+
+    def _least_cost(self, node: Node, summed: Array) -> float:
+        """What it costs at least to gain enough, if elements could be deleted in part."""
+        useful = summed[:-1] > 0
+        gains, costs = summed[:-1][useful], self.problem.costs[node.columns[useful]]
+        order = np.argsort(costs / gains)
+        needed = summed[-1] - _ROUNDING * abs(summed[-1]) - _CANCELLATION * self.intact - self.limits[1]
+        bought = np.interp(needed, np.r_[0, np.cumsum(gains[order])], np.r_[0, np.cumsum(costs[order])])
+        return self.problem.cost(node.forced) + float(bought)
+
+    def _free(self, node: Node) -> Array:
+        free = self.problem.nothing()
+        free[node.columns] = True
+        return free

@@ -1,0 +1,142 @@
+"""The order of the search: the root, which node comes next, and what to branch on."""
+
+import heapq
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...compact_problem import CompactProblem
+from ...graph.jit import Array
+from ..leaves import needless_leaves
+from ..ledger import Ledger
+from ..neighbourhoods import dominance_pairs, rules_apply, simplicial_kept
+from .nodes import Bounder, Node
+
+_CUTS_PER_NODE = 4, 24
+_CUTS_PER_ROOT_ROUND, _MOST_ROOT_ROUNDS = 3, 30
+_WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must close.
+# Inseparable pairs are listed one by one, so only on a graph that has few enough pairs.
+_MOST_NODES_FOR_PAIRS = 1500
+# Where this share of the total is inseparable at the root, it pays to look again at every node.
+_MOSTLY_INSEPARABLE = 1 / 3
+_MOST_QUEUED_BYTES = 150e6  # Past this, the search goes depth first below the best node.
+_NODES_PER_ROUNDING = 8
+
+
+class Tree:
+    """A search for sets that beat the ledger's, which must hold a feasible one. It can be paused."""
+
+    def __init__(
+        self, problem: CompactProblem, ledger: Ledger, reductions: Sequence[str], leaves: bool
+    ) -> None:
+        self.problem, self.ledger, self.reductions, self.leaves = problem, ledger, reductions, leaves
+        self.bounder = Bounder(problem, ledger, "fixing" in reductions)
+        self.root: Node | None = self.bounder.root()
+        self.dominance: Array = np.zeros((0, 2), np.int64)
+        self._queue: list[Node] | None = None
+        self._dive: list[Node] = []
+        self._repacking = False
+        # By side (keep, delete) and element: what branching has added to the bound, and how often.
+        self._gained, self._tried = np.zeros((2, 2, problem.element_count))
+
+    def tighten_root(self, rounds: int = _MOST_ROOT_ROUNDS) -> None:
+        """Cut, round and fix at the root while that pays."""
+        totals: list[float] = []
+        while self.root and len(totals) < rounds and not self.ledger.done:
+            self.root = self.bounder.tighten(self.root, _CUTS_PER_ROOT_ROUND, _CUTS_PER_ROOT_ROUND)
+            self._report(self.root)
+            if self.root:
+                self.bounder.round_off(self.root)
+                totals.append(self.root.total)
+                gap = self.bounder.limits[1] - self.root.total
+                if len(totals) > 4 and max(totals[-2:]) - max(totals[:-2]) < _WORTHWHILE * gap:
+                    return
+
+    def reduce_root(self) -> None:
+        """Apply the reductions that take time in proportion to what is still undecided."""
+        problem, root = self.problem, self.root
+        if root is None or self.ledger.done:
+            return
+        free = problem.nothing()
+        free[root.columns] = True
+        kept = needless_leaves(problem) if self.leaves else problem.nothing()
+        if rules_apply(problem) and "simplicial" in self.reductions:
+            kept |= simplicial_kept(problem, free)
+        if rules_apply(problem) and "dominance" in self.reductions:
+            self.dominance = dominance_pairs(problem, free & ~kept)
+        self.root = root = self._decided(root, kept, problem.nothing())
+        if root and "inseparable" in self.reductions and problem.node_count <= _MOST_NODES_FOR_PAIRS:
+            self.bounder.find_inseparable(root)
+            self.ledger.statistics["inseparable_pairs"] = len(root.pairs.partner)
+            assured = float(problem.weights.source @ root.pairs.surviving)
+            self._repacking = assured > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
+        self._report(root)
+        self.tighten_root()
+
+    def search(self, cuts: float, seconds: float = 0.0) -> None:
+        """Branch until the ledger is done, or both so many cuts and so many seconds are spent."""
+        ledger = self.ledger
+        if self._queue is None:
+            self._queue = [self.root] if self.root else []
+        cuts, seconds = cuts + ledger.statistics.get("cuts", 0), seconds + ledger.run.seconds
+        while not ledger.done and (ledger.statistics.get("cuts", 0) < cuts or ledger.run.seconds < seconds):
+            if not self._dive:
+                self._report(self._queue[0] if self._queue else None)
+                if ledger.done or not self._queue:
+                    return
+                self._dive.append(heapq.heappop(self._queue))
+            node = self._dive.pop()
+            roomy = not self._dive and len(self._queue) * 2 * node.cuts.nbytes < _MOST_QUEUED_BYTES
+            for child in self._children(node):
+                heapq.heappush(self._queue, child) if roomy else self._dive.append(child)
+
+    def _report(self, best: Node | None) -> None:
+        if best is None:
+            self.ledger.raise_bound(math.inf)
+        else:
+            self.ledger.raise_score_bound(self.problem, best.bound)
+
+    def _children(self, node: Node) -> list[Node]:
+        if not len(node.columns):
+            self.ledger.offer(self.problem, node.forced)
+            return []
+        if self.ledger.statistics.get("nodes", 0) % _NODES_PER_ROUNDING == 0:
+            self.bounder.round_off(node)
+        column, children = self._branching_column(node), []
+        element, chosen, nothing = node.columns[column], self.problem.nothing(), self.problem.nothing()
+        chosen[element] = True
+        for side, decision in enumerate(((chosen, nothing), (nothing, chosen))):
+            self.ledger.count("nodes")
+            child = self._decided(node, *decision)
+            if child is None:
+                continue
+            if self._repacking and side:
+                self.bounder.find_inseparable(child)
+            most_total, tightened = self.bounder.limits[1], self.bounder.tighten(child, *_CUTS_PER_NODE)
+            rise = (tightened.total if tightened else most_total) - node.total
+            if 0 < rise < math.inf:
+                self._gained[side, element] += rise / max(abs(side - node.x[column]), 0.02)
+            self._tried[side, element] += 1
+            children += [tightened] if tightened else []
+        return children
+
+    def _branching_column(self, node: Node) -> int:
+        """By pseudo-costs, which start from the average. Keeping weighs more, being the weaker side."""
+        mean = self._gained.sum(axis=1, keepdims=True) / np.maximum(self._tried.sum(axis=1, keepdims=True), 1)
+        mean[mean == 0] = 1.0
+        keep, delete = (self._gained[:, node.columns] / mean + 2) / (self._tried[:, node.columns] + 2)
+        return int(np.argmax(keep * node.x * np.sqrt(delete * (1.001 - node.x))))
+
+    def _decided(self, node: Node, kept: Array, deleted: Array) -> Node | None:
+        """The node with more elements kept or deleted, and all that follows by dominance."""
+        if len(self.dominance):
+            (higher, lower), deleted, decided = self.dominance.T, deleted | node.forced, 0
+            possible = node.forced.copy()
+            possible[node.columns] = ~kept[node.columns]
+            kept = ~possible
+            while decided < (decided := np.count_nonzero(kept) + np.count_nonzero(deleted)):
+                kept[lower[kept[higher]]] = deleted[higher[deleted[lower]]] = True
+            if (kept & deleted).any():
+                return None
+        return node.narrowed(kept[node.columns], deleted[node.columns])
