@@ -12,6 +12,7 @@ import pytest
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.errors import InputError, InputWarning
+from pyomo_dcndp.io.columns import numbered_labels
 from pyomo_dcndp.io.graphs import largest_component, read_graph
 
 ROADS = "from,to,km\nZürich,NA,12.5\nNA,007,1200\n007,New Town,3\n"
@@ -191,6 +192,15 @@ def test_a_file_states_the_problem_that_networkx_would(tmp_path, seed):
     assert found.edges == tuple(found.graph.edges)
     shortest = {(u, v): min(data["km"] for data in graph[u][v].values()) for u, v in found.edges}
     assert found.options()["length"] == lengths(found.graph) == shortest
+
+
+def test_labels_with_the_same_hash_stay_apart():
+    class Colliding(str):
+        def __hash__(self):
+            return 1
+
+    labels, positions = numbered_labels(list(map(Colliding, "abab")))
+    assert (labels, positions.tolist()) == (["a", "b"], [0, 1, 0, 1])
 
 
 def test_other_columns_are_kept_and_never_fail(read):

@@ -33,7 +33,7 @@ def _component_roots(nodes: int, ends: Array) -> Array:
     """The lowest node of each node's component, by hooking and shortcutting (Shiloach and Vishkin 1982)."""
     root = np.arange(nodes)
     while len(ends):
-        np.minimum.at(root, ends.max(axis=1), ends.min(axis=1))
+        np.minimum.at(root, np.maximum(*ends.T), np.minimum(*ends.T))
         while (root != root[root]).any():
             root = root[root]
         ends = root[ends]

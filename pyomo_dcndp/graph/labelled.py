@@ -1,7 +1,7 @@
 """A user's graph as a simple graph on positions 0..n-1, with the way back to its labels."""
 
 import gc
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,7 +27,7 @@ class LabelledGraph:
     directed: bool
     lengths: Array | None
     node_data: list[dict[str, Any]]
-    edge_data: list[dict[str, Any]]
+    edge_data: Sequence[dict[str, Any]]
     notes: tuple[str, ...]
 
     @property
@@ -97,15 +97,17 @@ def end_positions(links: list[Any], position: Mapping[Any, int]) -> Array:
 
 def shortest_of_parallel(ends: Array, lengths: Array | None, directed: bool) -> Array:
     """The rows to keep, in their order: of those with the same ends, the first of the shortest."""
-    tails, heads = ends.T if directed else (ends.min(axis=1), ends.max(axis=1))
+    tails, heads = ends.T if directed else (np.minimum(*ends.T), np.maximum(*ends.T))
     keys = tails << 32 | heads
-    _, firsts, groups, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    order = np.argsort(keys)
+    same = np.flatnonzero(np.diff(keys[order]) == 0)
+    rivals = np.union1d(order[same], order[same + 1])
     if lengths is not None:
-        rivals = np.flatnonzero(sizes[groups] > 1)
         rivals = rivals[np.argsort(lengths[rivals], kind="stable")]
-        contested, best = np.unique(groups[rivals], return_index=True)
-        firsts[contested] = rivals[best]
-    return np.sort(firsts)
+    kept = np.ones(len(keys), np.bool_)
+    kept[rivals] = False
+    kept[rivals[np.unique(keys[rivals], return_index=True)[1]]] = True
+    return np.flatnonzero(kept)
 
 
 @collector_paused()

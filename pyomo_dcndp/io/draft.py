@@ -1,9 +1,8 @@
 """A graph as its file states it, and the one way from there to a simple graph."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import compress
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..graph.column_names import X_NAMES, Y_NAMES, squeezed
 from ..graph.jit import Array
 from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
 from . import limits
+from .columns import Columns
 from .numerals import INTEGER, plain_number
 from .source import Source, shown
 
@@ -42,6 +42,16 @@ class Options:
 
 
 @dataclass
+class Edges:
+    """Links by column. The ends are positions among the nodes, and the second is -1 in a row with no edge."""
+
+    ends: Array
+    data: Sequence[Attributes]
+    lines: Sequence[int | None]
+    arcs: Sequence[bool | None]
+
+
+@dataclass
 class Draft:
     """What a reader found. Every end of a link is among the nodes."""
 
@@ -49,7 +59,7 @@ class Draft:
     nodes: dict[Any, Attributes] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     labels: dict[Any, Any] | None = None  # By node, where the nodes are not just texts to be typed.
-    ends: Array | None = None  # The positions of the links' ends, if the reader has them already.
+    edges: Edges | None = None  # In place of the links, from a table, which may have millions of rows.
     mirrored: bool = False  # The format lists an undirected edge from both of its ends.
 
     def number_nodes(self, count: int, first: int, line: int | None) -> None:
@@ -91,31 +101,29 @@ class Draft:
 
     def simplified(self, length: str | None, directed: bool) -> LabelledGraph:
         """Type the labels, drop loops, merge parallel edges, and say so."""
-        source, links = self.source, self.links
+        source = self.source
         if not self.nodes:
             raise source.error("there are no nodes or edges in it. Check the file, or give --format.")
         source.check_limit(len(self.nodes), limits.MAX_NODES, "nodes")
-        source.check_limit(len(links), limits.MAX_EDGES, "edges")
-        ends = self.ends
-        if ends is None:
-            ends = end_positions(links, {node: at for at, node in enumerate(self.nodes)})
-        is_loop = ends[:, 0] == ends[:, 1]
-        if is_loop.any():
-            source.notes.append(f"Dropped {is_loop.sum()} loop(s).")
-            links, ends = list(compress(links, (~is_loop).tolist())), ends[~is_loop]
+        edges = self.edges or self._by_column()
+        source.check_limit(len(edges.ends), limits.MAX_EDGES, "edges")
+        tails, heads = edges.ends.T
+        if loops := int((tails == heads).sum()):
+            source.notes.append(f"Dropped {loops} loop(s).")
+        rows = np.flatnonzero((tails != heads) & (heads >= 0))
         if self.labels is None:
             labels = typed_labels(list(self.nodes))
         else:
             labels = [self.labels.get(node, node) for node in self.nodes]
         _note_look_alikes(source, labels)
-        lengths = None if length is None else self._read_lengths(links, length, labels)
-        rows = np.arange(len(links))
+        lengths = None if length is None else self._read_lengths(edges, rows, length, labels)
+        ends = edges.ends[rows]
         if directed:
-            two_way = np.flatnonzero([link[4] is False for link in links])
-            rows, ends = np.r_[rows, two_way], np.r_[ends, ends[two_way, ::-1]]
+            two_way = np.flatnonzero([edges.arcs[row] is False for row in rows.tolist()])
+            rows, ends = np.r_[rows, rows[two_way]], np.r_[ends, ends[two_way, ::-1]]
         else:
-            ends.sort(axis=1)
-            if any(map(itemgetter(4), links)):
+            ends = np.column_stack([np.minimum(*ends.T), np.maximum(*ends.T)])
+            if any(edges.arcs):
                 source.notes.append("Direction was ignored; give --directed to keep it.")
 
         kept = shortest_of_parallel(ends, None if lengths is None else lengths[rows], directed)
@@ -123,41 +131,54 @@ class Draft:
         if merged and not (self.mirrored and merged == len(kept)):
             kind = "parallel" if directed else "parallel or opposite"
             source.notes.append(f"Merged {merged} {kind} edge(s){' to the shortest' if length else ''}.")
-        kept = kept[np.argsort(ends[kept, 0], kind="stable")]  # The order in which networkx lists edges.
-        records = np.fromiter(map(itemgetter(2), links), object)
+        kept = np.sort(ends[kept, 0] << 32 | kept) % 2**32  # By tail, which is how networkx lists edges.
+        rows, data = rows[kept], edges.data
         return LabelledGraph(
             tuple(labels),
             ends[kept],
             directed,
-            None if lengths is None else lengths[rows[kept]],
+            None if lengths is None else lengths[rows],
             list(map(_with_coordinates, self.nodes.values())),
-            records[rows[kept]].tolist(),
+            Columns(data.by_name, rows)
+            if isinstance(data, Columns)
+            else [data[row] for row in rows.tolist()],
             tuple(source.notes),
         )
 
-    def _read_lengths(self, links: list[Link], length: str, labels: list[Any]) -> Array:
-        name, lengths = length, []
-        if links and length not in links[0][2]:
-            names = list(dict.fromkeys(key for link in links for key in link[2]))
-            name = names[find_name(self.source, names, length, "--length")]
-        for u, v, data, line, _ in links:
-            value: Any = data.get(name)
-            if isinstance(value, str):
-                value = plain_number(value)
-            if type(value) not in (int, float) or not 0 <= value < 1e300:
-                label = dict(zip(self.nodes, labels, strict=True))
-                found = "missing" if value is None else shown(value)
-                raise self.source.error(
-                    f"the length {length!r} of the edge from {shown(label[u])} to {shown(label[v])} "
-                    f"is {found}. Give every edge a finite number that is 0 or more.",
-                    line,
-                )
-            data[length] = value
-            lengths.append(value)
-        if name != length:
-            for link in links:
-                link[2].pop(name, None)
-        return np.array(lengths, np.float64)
+    def _by_column(self) -> Edges:
+        links = self.links
+        ends = end_positions(links, {node: at for at, node in enumerate(self.nodes)})
+        return Edges(
+            ends, [link[2] for link in links], [link[3] for link in links], [link[4] for link in links]
+        )
+
+    def _read_lengths(self, edges: Edges, rows: Array, length: str, labels: list[Any]) -> Array:
+        """A number for each link, checked in `rows`. The attribute takes the name as the user spelt it."""
+        if isinstance(edges.data, Columns):
+            values = edges.data.by_name[length]
+            lengths = np.array(values, np.float64)
+        else:
+            values = self._take_lengths(edges.data, length) if len(rows) else [0] * len(edges.data)
+            usable = (value if type(value) in (int, float) and abs(value) < 1e300 else -1 for value in values)
+            lengths = np.fromiter(usable, np.float64)
+        for row in rows[~((lengths[rows] >= 0) & (lengths[rows] < 1e300))][:1]:
+            u, v = (shown(labels[end]) for end in edges.ends[row])
+            raise self.source.error(
+                f"the length {length!r} of the edge from {u} to {v} is "
+                f"{'missing' if values[row] is None else shown(values[row])}. "
+                "Give every edge a finite number that is 0 or more.",
+                edges.lines[row],
+            )
+        return lengths
+
+    def _take_lengths(self, records: Sequence[Attributes], length: str) -> list[Any]:
+        names = list(dict.fromkeys(key for data in records for key in data))
+        name = names[find_name(self.source, names, length, "--length")]
+        for data in records:
+            if name in data:
+                value = data.pop(name)
+                data[length] = plain_number(value) if isinstance(value, str) else value
+        return [data.get(length) for data in records]
 
 
 def typed_labels(texts: list[str]) -> list[Any]:

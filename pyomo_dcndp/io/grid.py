@@ -80,8 +80,8 @@ class Grid:
         if self.rows and _is_units(self.rows[0]):
             self.source.notes.append(f"Skipped the row of units {self.quoted(0)}.")
             self.drop(0)
-        for at, row in enumerate(self.rows):
-            if len(row) > len(names) and any(row[len(names) :]):
+        for at, row in enumerate(self.rows if max(map(len, self.rows), default=0) > len(names) else ()):
+            if any(row[len(names) :]):
                 raise self.error(
                     f"{len(row)} cells under a header of {len(names)}. Name every column, and put quotes "
                     "round a name or number that contains the separator.",

@@ -2,14 +2,15 @@
 
 import ast
 import re
-from collections import defaultdict
-from itertools import chain, compress, count
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
-from ..draft import Attributes, Draft, Options, find_name, matching_names
+from ..columns import Columns, numbered_labels
+from ..draft import Attributes, Draft, Edges, Options, find_name, matching_names
 from ..grid import SPACES, Grid, Row, filled, text_grid, usual_width
 from ..numerals import INTEGER, MISSING, is_number
 from ..source import Source, shown
@@ -72,14 +73,12 @@ def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: boo
         arcs = (declared[1] or declared[2]).lower() in ("asym", "directed")
 
     draft = Draft(grid.source)
-    position: dict[str, int] = defaultdict(count().__next__, {"": -1})
-    in_order = map(position.__getitem__, chain.from_iterable(zip(tails, heads, strict=True)))
-    pairs = np.fromiter(in_order, np.int64).reshape(-1, 2)
-    draft.nodes, draft.ends = {node: {} for node in position if node}, pairs[pairs[:, 1] >= 0]
+    # The empty cell goes first, so that its position becomes -1.
+    nodes, positions = numbered_labels(["", *chain.from_iterable(zip(tails, heads, strict=True))])
+    draft.nodes, pairs = {node: {} for node in nodes[1:]}, positions[1:].reshape(-1, 2) - 1
     _refuse_stray_labels(grid, draft, tails, heads)
     kinds = _stated_directions(grid, names) or [arcs] * len(tails)
-    rows = zip(tails, heads, _attributes(grid, names, others, options), grid.lines, kinds, strict=True)
-    draft.links = list(compress(rows, heads))
+    draft.edges = Edges(pairs, _attributes(grid, names, others, options), grid.lines, kinds)
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
             for label, x, y in zip(labels, *map(grid.values, axes), strict=True):
@@ -235,7 +234,7 @@ def _is_footnote(grid: Grid, label: str, words: list[str]) -> bool:
     return " " in label and (len(words) == 1 or unsplit or sentence)
 
 
-def _attributes(grid: Grid, names: Row, others: list[int], options: Options) -> list[Attributes]:
+def _attributes(grid: Grid, names: Row, others: list[int], options: Options) -> Sequence[Attributes]:
     if (
         others == [2]
         and any(row[-1].startswith("{") for row in grid.rows[:1000] + grid.rows[-1:])
@@ -248,18 +247,15 @@ def _attributes(grid: Grid, names: Row, others: list[int], options: Options) -> 
     elif length is not None:
         wanted = others[find_name(grid.source, [names[at] for at in others], length, "--length")]
     priced = matching_names(names, options.costs) if options.costs else []
-    records: list[Attributes] = [{} for _ in grid.rows]
+    columns = {}
     for at in others:
-        if at == wanted:
-            name, values = str(length), grid.numbers(at, f"the length {length!r}")
-        elif at in priced:
-            name, values = names[at], grid.numbers(at, f"the cost {names[at]!r}")
-        else:
-            name, values = names[at] if names.index(names[at]) == at else f"column{at + 1}", grid.values(at)
-        for record, value in zip(records, values, strict=True):
-            if value is not None:
-                record[name] = value
-    return records
+        if at in priced:
+            columns[names[at]] = grid.numbers(at, f"the cost {names[at]!r}")
+        elif at != wanted:
+            columns[names[at] if names.index(names[at]) == at else f"column{at + 1}"] = grid.values(at)
+    if wanted is not None:
+        columns[str(length)] = grid.numbers(wanted, f"the length {length!r}")
+    return Columns(columns, np.arange(len(grid.rows)))
 
 
 def _dictionary(cell: str) -> Attributes:

@@ -2,9 +2,12 @@
 
 import re
 
+import numpy as np
+
 from .. import limits
 from ..draft import Draft, Options
 from ..grid import Grid
+from ..numerals import INTEGER
 from ..source import Source, shown
 from .edge_table import draft_from_edges
 
@@ -41,9 +44,9 @@ def read_tntp(source: Source, options: Options) -> Draft:
     draft = draft_from_edges(grid, names, options, arcs=True)
     nodes = source.whole(stated.get("NUMBER OF NODES", "0"), "the number of nodes", None)
     source.check_limit(nodes, limits.MAX_NODES, "nodes")
-    if all(node.isdecimal() and 1 <= int(node) <= nodes for node in draft.nodes):
+    if draft.edges and all(INTEGER.fullmatch(node) and 1 <= int(node) <= nodes for node in draft.nodes):
+        draft.edges.ends = np.array([int(node) - 1 for node in draft.nodes])[draft.edges.ends]
         draft.nodes = {str(node): {} for node in range(1, nodes + 1)} | draft.nodes
-        draft.ends = None  # The nodes have moved.
     if stated.get("FIRST THRU NODE", "1") not in ("0", "1"):
         source.notes.append(f"Paths may pass through the zones, the nodes below {stated['FIRST THRU NODE']}.")
     return draft
