@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr.symbol_map import SymbolMap
-from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+from pyomo.opt import OptSolver, SolverResults, SolverStatus, TerminationCondition
 
 from . import __version__
 from .errors import InputError
 from .formulations.indexing import Model
 from .problem import Problem
 from .result import Result
+from .solvers.pyomo_solution import add_solution
 from .solving import solve
 
 _KEYWORDS = frozenset(inspect.signature(solve).parameters) - {"problem", "options"}
@@ -63,9 +63,11 @@ class Driver(OptSolver):
                 "The solver `dcndp` takes a model from dcndp.build, or an instance of a dcndp abstract model."
             )
         native = {**self.options, **(options or {})}
-        timelimit = native.pop("timelimit", None) if timelimit is None else timelimit
-        native.pop("timelimit", None)
-        chosen = {"log": tee, "time_limit": timelimit}
+        optional_limit = native.pop("timelimit", None)  # Where `pyomo solve` puts it.
+        chosen: dict[str, Any] = {
+            "log": tee,
+            "time_limit": optional_limit if timelimit is None else timelimit,
+        }
         chosen |= {name: native.pop(name) for name in _KEYWORDS & set(native)}
         chosen |= {name: value for name, value in keywords.items() if name not in _ABOUT_FILES}
         if warmstart:
@@ -77,7 +79,7 @@ class Driver(OptSolver):
         self.result = solve(model, options=native, **chosen)
         results = _pyomo_results(model, self.result)
         if self.result.deleted is not None:
-            _add_solution(results, model, self.result, variables)
+            add_solution(results, _objective(model), self.result)
         if not load_solutions:
             for variable, value in zip(variables, before, strict=True):
                 variable.set_value(value, skip_validation=True)
@@ -108,18 +110,3 @@ def _pyomo_results(model: Model, result: Result) -> SolverResults:
     solver.message = " ".join([f"{result.status}.", *result.notes])
     solver.wallclock_time = result.seconds
     return results
-
-
-def _add_solution(results: SolverResults, model: Model, result: Result, variables: list[Any]) -> None:
-    solution, symbols = Solution(), SymbolMap()
-    solution.status = SolutionStatus.optimal if result.status == "optimal" else SolutionStatus.feasible
-    solution.gap = result.gap
-    symbols.addSymbol(_objective(model), "objective")
-    solution.objective["objective"] = {"Value": result.model_objective}
-    for number, variable in enumerate(variables):
-        if variable.value is not None and not variable.fixed:
-            symbols.addSymbol(variable, f"v{number}")
-            solution.variable[f"v{number}"] = {"Value": variable.value}
-    solution._cuid = False
-    results.solution.insert(solution)
-    results._smap = symbols  # How `load_from` finds the variables, as for Pyomo's own solvers.

@@ -100,7 +100,8 @@ def blaming(paths: Sequence[str | Path | None]) -> Iterator[None]:
             if isinstance(error, DcndpError)
             else f"{type(error).__name__}: {str(error).rstrip('.')}. Correct it there."
         )
-        raise InputError(f"{own[-1][0]}, line {own[-1][1]}: {cause}") from error
+        lines = [f"{own[-1][0]}, line {own[-1][1]}: {cause}", *getattr(error, "__notes__", ())]
+        raise InputError("\n".join(lines)) from error
 
 
 def _run(path: str | Path) -> dict[str, Any]:

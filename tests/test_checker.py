@@ -153,3 +153,10 @@ def test_the_command_exits_with_1_at_a_counter_example(tmp_path):
     ran = CliRunner().invoke(app, ["check", "--callback", str(path), "--json"])
     printed = json.loads(ran.stdout)
     assert (ran.exit_code, printed["passed"], printed["counter_example"]["row"]) == (1, False, "x[0] <= 0")
+
+
+def test_an_error_in_a_file_comes_with_the_problem_that_caused_it(tmp_path):
+    path = tmp_path / "cuts.py"
+    path.write_text("def separate(model, point):\n    yield model.y[0, 1] >= 0\n")
+    message = str(CliRunner().invoke(app, ["check", "--callback", str(path)]).exception)
+    assert "cuts.py, line 2: KeyError" in message and "graph.add_edges_from([])" in message

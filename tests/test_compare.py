@@ -29,6 +29,13 @@ def test_every_formulation_and_solver_agrees_with_enumeration():
     assert (sizes["pbm"], sizes["benders"]) == ((10 + 45, 15 + 1), (10 + 10, 1))
 
 
+def test_only_aggregation_weakens_the_lp():
+    problem = dcndp.Problem(nx.krackhardt_kite_graph(), 2, objective="harary", cutoff=4)
+    bounds = {entry.method: entry.lp_bound for entry in dcndp.compare(problem, solvers="scip").entries}
+    assert bounds["pbm"] + 0.01 < bounds["pbml"] == pytest.approx(bounds["ecm"])
+    assert bounds["pbml"] == pytest.approx(bounds["benders"])
+
+
 def test_odd_holes_count_towards_the_lp_bound():
     problem = dcndp.Problem(nx.complete_graph(6), 3, cutoff=1)
     plain, strong = (dcndp.compare(problem, "pbm", "highs", odd_holes=on).entries[0] for on in (False, True))

@@ -43,9 +43,10 @@ def test_a_lazy_model_gives_ordinary_results(solver):
 
 
 def test_values_can_be_loaded_later():
-    model = dcndp.build(dcndp.Problem(KITE, 2, objective="wiener"))
-    results = pyo.SolverFactory("dcndp:highs").solve(model, load_solutions=False)
-    assert all(x.value is None for x in model.x.values())
+    graph = nx.relabel_nodes(KITE, {0: "1", 2: (1, "a,b"), 3: "x[4]", 4: "*"})
+    model = dcndp.build(dcndp.Problem(graph, 2, objective="wiener"))
+    results = pyo.SolverFactory("dcndp:scip").solve(model, load_solutions=False)
+    assert all(x.value is None for x in model.x.values()) and "optimal" in str(results)
     model.solutions.load_from(results)
     assert pyo.value(model.objective) == oracle.optimum(KITE, {"budget": 2, "objective": "wiener"})
 

@@ -52,17 +52,7 @@ class CounterExample:
 
     def code(self) -> str:
         """Python that states the problem again."""
-        problem, defaults = self.problem, {"objective": "pairs", "delete": "nodes", "directed": False}
-        options = {
-            name: given for name, given in problem.options().items() if defaults.get(name, ()) != given
-        }
-        keywords = ", ".join(
-            f"{name}={getattr(given, '__name__', repr(given))}" for name, given in options.items()
-        )
-        return (
-            f"graph = nx.empty_graph({list(problem.nodes)}{', nx.DiGraph' * problem.directed})\n"
-            f"graph.add_edges_from({list(problem.edges)})\nproblem = dcndp.Problem(graph, {keywords})"
-        )
+        return _code(self.problem)
 
 
 @dataclass(frozen=True)
@@ -190,6 +180,13 @@ class _Examiner:
                 f"A {type(problem).__name__} is not a problem. Give `problems` as a list of them."
             )
         try:
+            return self._fault(problem)
+        except Exception as error:
+            error.add_note(f"It arose on this problem:\n{_code(problem)}")
+            raise
+
+    def _fault(self, problem: Problem) -> CounterExample | None:
+        try:
             model = formulate(problem, self.formulation)
         except InputError as error:
             self.refused[str(error)] += 1
@@ -237,6 +234,18 @@ class _Examiner:
                 )
                 return CounterExample(problem, "invalid_cut", explanation, deleted, text)
         return None
+
+
+def _code(problem: Problem) -> str:
+    defaults = {"objective": "pairs", "delete": "nodes", "directed": False}
+    options = {name: given for name, given in problem.options().items() if defaults.get(name, ()) != given}
+    keywords = ", ".join(
+        f"{name}={getattr(given, '__name__', repr(given))}" for name, given in options.items()
+    )
+    return (
+        f"graph = nx.empty_graph({list(problem.nodes)}{', nx.DiGraph' * problem.directed})\n"
+        f"graph.add_edges_from({list(problem.edges)})\nproblem = dcndp.Problem(graph, {keywords})"
+    )
 
 
 def _labels(problem: Problem, chosen: tuple[int, ...]) -> list[Any]:

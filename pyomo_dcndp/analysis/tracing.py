@@ -88,7 +88,7 @@ class Trace:
 
         Of many rounds, twelve are shown. `number` picks one round instead; -1 is the last.
         """
-        from .trace_plots import plot_rounds
+        from .plots.rounds import plot_rounds
 
         if not self.rounds:
             raise InputError(f"The trace has no round to draw. {_ENDINGS[self.ending]}")
@@ -179,7 +179,7 @@ def _path(reading: ModelReading, row: Row, involved: list[Any]) -> list[Any] | N
     pair = family.pair_of[others[0] - reading.own.start]
     start, end = (problem.nodes[ends[pair]] for ends in (family.pairs.source, family.pairs.partner))
     if problem.delete == "edges":
-        links = nx.Graph(involved)
+        links: nx.Graph[Any] = nx.Graph(involved)
         if start not in links or end not in links or not nx.has_path(links, start, end):
             return None
         path = nx.shortest_path(links, start, end)

@@ -14,13 +14,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..problem import Problem
-from ..result import number_text
-from .plots.canvas import BLUE, Plot, as_text, finished
-from .plots.layout import node_places
+from ...problem import Problem
+from ...result import number_text
+from .canvas import BLUE, Plot, as_text, finished
+from .layout import node_places
 
 if TYPE_CHECKING:
-    from .tracing import Round
+    from ..tracing import Round
 
 _SHADES = matplotlib.colormaps["Reds"]
 _MOST_PANELS = 12
@@ -56,7 +56,8 @@ def _draw_round(ax: Axes, problem: Problem, one: "Round", places: Places) -> Non
     x = [0.0 if on_edges else float(one.x.get(node, 0)) for node in problem.nodes]
     ringed = set() if cut is None else set(cut.path or (() if on_edges else cut.elements))
     ax.scatter(
-        *np.array([places[node] for node in problem.nodes]).T,
+        [places[node][0] for node in problem.nodes],
+        [places[node][1] for node in problem.nodes],
         s=190 if named else 30,
         c=_SHADES(np.array(x)),
         edgecolors=[BLUE if node in ringed else "0.45" for node in problem.nodes],
