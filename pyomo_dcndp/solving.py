@@ -1,4 +1,7 @@
-"""`solve`: from a problem or a model to a result."""
+"""`solve`: from a problem or a model to a result.
+
+Pyomo takes longer to import than most small problems take to solve, so it waits until a model is needed.
+"""
 
 import dataclasses
 import math
@@ -6,30 +9,25 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from .building import FORMULATIONS, build
 from .engine.auto import solve_by_solver, solve_by_tree
-from .engine.branch_and_cut import Restriction, branch_and_cut
-from .engine.leaves import needless_leaves
 from .engine.ledger import Ledger
-from .engine.reading import ModelReading
 from .engine.settings import REDUCTIONS, Callback, Settings
 from .engine.timing import evaluation_seconds
 from .errors import InputError, one_of
 from .formulations.base import require_goal
-from .formulations.indexing import Model
 from .formulations.scope import check_scope
 from .graph.jit import Array
 from .heuristics.exhaustive import improving_sets
-from .problem import Problem, numbered
+from .problem import Problem
 from .result import Result
 from .run import Progress, Run, Stopped
-from .solvers.choice import check_solver
 
-METHODS = ("auto", *FORMULATIONS, "tree", "centrality", "memetic", "exhaustive")
+_MODELLED = ("ecm", "pbml", "pbm", "subdivision", "benders")
+METHODS = ("auto", *_MODELLED, "tree", "centrality", "memetic", "exhaustive")
 
 
 def solve(
-    problem: Problem | Model,
+    problem: Problem | Any,
     method: str = "auto",
     *,
     solver: str = "auto",
@@ -110,24 +108,23 @@ def solve(
         parents=parents,
     )
     one_of(method, METHODS, "method")
-    check_solver(solver)
+    if solver != "auto":
+        from .solvers.choice import check_solver
+
+        check_solver(solver)
     with run.catching_interrupts():
         if isinstance(problem, Problem):
             return _solve_problem(problem, method, settings, run, start)
-        reading = ModelReading(problem)
-        if method not in ("auto", problem.name):
-            raise InputError(f"This model is `{problem.name}`. To use `{method}`, solve the Problem instead.")
-        return _solve_model(reading, settings, run, start)
+        return _solve_model(problem, method, settings, run, start)
 
 
-def _solve_model(reading: ModelReading, settings: Settings, run: Run, start: Iterable[Any] | None) -> Result:
-    if settings.leaf_fixing:
-        run.notes.append("Leaves were not fixed: rows added to a model or by a separator could need them.")
-    ledger = Ledger(run, reading.sign, reading.whole_objective, statistics={"from_model": 1})
-    branch_and_cut(
-        reading, settings, ledger, None if start is None else reading.problem.mask(start, "`start`")
-    )
-    return _explained(ledger, reading.problem, reading.model.name)
+def _solve_model(
+    model: Any, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
+) -> Result:
+    from .engine.modelled import solve_model
+
+    ledger = solve_model(model, method, settings, run, start)
+    return _explained(ledger, model.problem, model.name)
 
 
 def _solve_problem(
@@ -138,12 +135,13 @@ def _solve_problem(
     solver_first = method == "auto" and settings.solver != "auto"
     method = _automatic_method(settings, run) if method == "auto" else method
     if settings.separators or settings.heuristics:
-        if method not in FORMULATIONS:
+        if method not in _MODELLED:
             raise InputError(
                 f"`{method}` has no model for callbacks to work on. Use `pbm`, `benders` or `auto`."
             )
-        model = build(problem, method)
-        return _solve_model(ModelReading(model), settings, run, start)
+        from .building import build
+
+        return _solve_model(build(problem, method), method, settings, run, start)
 
     compact, ledger = problem.compact, Ledger.of(problem.compact, run)
     first = None if start is None else problem.mask(start, "`start`")
@@ -165,11 +163,9 @@ def _solve_problem(
         elif method == "benders":
             solve_by_solver(problem, settings, ledger)
         else:
-            kept = needless_leaves(compact) if settings.leaf_fixing else None
-            if kept is not None:
-                ledger.statistics["fixed"] = int(kept.sum())
-            reading = ModelReading(build(numbered(problem), method))
-            branch_and_cut(reading, settings, ledger, first, Restriction(kept))
+            from .engine.modelled import solve_formulation
+
+            solve_formulation(problem, method, settings, ledger, first)
     if method in ("centrality", "memetic"):
         return ledger.result(problem, method, heuristic=True)
     return _explained(ledger, problem, method)
