@@ -10,10 +10,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from .. import model_data
-from ..errors import DcndpError, InputError
+from ..errors import DcndpError
 from ..objectives import decay_values
 from ..problem import Problem, plain
 from .indexing import DeletionVar, Model, NodeTable, PairTable, flat_keys, set_of
+from .scope import require_goal
 
 
 class DcndpAbstractModel(pyo.AbstractModel):
@@ -98,15 +99,6 @@ def _read_problem(m: Model) -> None:
     flat_keys(m.problem.nodes)
     require_goal(m.problem)
     m.B = m.problem.budget
-
-
-def require_goal(problem: Problem) -> None:
-    """Refuse a problem that can be evaluated but not solved."""
-    if problem.budget is None and problem.compact.max_total is None:
-        raise InputError(
-            "The problem has no goal. Give a budget (--budget 3, or B in a .dat file), or a target "
-            "(--reduce-to, --raise-to)."
-        )
 
 
 def _protect(m: Model) -> None:

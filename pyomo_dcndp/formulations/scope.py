@@ -1,10 +1,18 @@
 """Which method takes which problem."""
 
-import pyomo.environ as pyo
+from typing import Any
 
 from ..errors import InputError
 from ..problem import Problem
-from .indexing import Model
+
+
+def require_goal(problem: Problem) -> None:
+    """Refuse a problem that can be evaluated but not solved."""
+    if problem.budget is None and problem.compact.max_total is None:
+        raise InputError(
+            "The problem has no goal. Give a budget (--budget 3, or B in a .dat file), or a target "
+            "(--reduce-to, --raise-to)."
+        )
 
 
 def refusal(problem: Problem, method: str) -> str | None:
@@ -33,6 +41,8 @@ def check_scope(problem: Problem, method: str) -> None:
         raise InputError(f"The method `{method}` cannot take {fault}. Use {able} or `auto`.")
 
 
-def require_scope(model: Model, method: str) -> None:
+def require_scope(model: Any, method: str) -> None:
     """Make an abstract model refuse data that it cannot take."""
+    import pyomo.environ as pyo  # Not at the top: the methods with no model start sooner without it.
+
     model.check_scope = pyo.BuildAction(rule=lambda m: check_scope(m.problem, method))

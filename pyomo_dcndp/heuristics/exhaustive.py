@@ -57,7 +57,7 @@ def improving_sets(problem: CompactProblem, run: Run) -> Iterator[Array]:
                 if total <= best * (1 + 1e-12) and (total < best or problem.penalty is not None):
                     best = min(best, total)
                     yield deleted.copy()
-            elif total <= problem.max_total and spent < best:
+            elif total <= problem.max_total and spent < best and problem.meets_target(deleted):
                 best = capacity = spent
                 capacity *= 1 - 1e-12
                 yield deleted.copy()
