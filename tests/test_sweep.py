@@ -82,14 +82,17 @@ def test_random_deletion_is_a_seeded_mean():
     assert sum(means) / 5 == approx(2.25, abs=0.5)
 
 
-def test_short_cuts_on_a_large_graph_are_announced(monkeypatch):
+def test_short_cuts_on_a_large_graph_are_announced_and_stay_near_the_exact_rules(monkeypatch):
+    compact = dcndp.Problem(nx.connected_watts_strogatz_graph(400, 4, 0.1, seed=1), 80, cutoff=None).compact
+    exact, _ = baselines.Baselines([compact], Run()).at(compact)
     monkeypatch.setattr(baselines, "_BETWEENNESS_WORK", 1)
-    rules = baselines.Baselines([dcndp.read("karate", budget=2).compact], Run())
-    assert rules.notes == ["Betweenness was estimated from 32 of 34 nodes."]
-    compact = dcndp.read("lesmis", budget=61).compact
+    monkeypatch.setattr(baselines, "_FEWEST_SOURCES", 16)
     rules = baselines.Baselines([compact], Run())
-    assert "after every 3 deletions" in rules.notes[1]
-    assert {int(deleted.sum()) for deleted in rules.at(compact)[1]} == {61}
+    assert "from 16 of 400 nodes" in rules.notes[0] and "after every 4 deletions" in rules.notes[1]
+    values, sets = rules.at(compact)
+    assert {int(deleted.sum()) for deleted in sets} == {80}
+    sampled, whole = (compact.total(compact.nothing()) - v["betweenness_recomputed"] for v in (values, exact))
+    assert sampled > 0.9 * whole
 
 
 def test_a_saturated_answer_is_reused_without_padding_or_a_solver():

@@ -24,7 +24,7 @@ RANDOM_DRAWS = 20
 # Arc visits for all the betweenness of one comparison: some seconds. Beyond it, sources are sampled
 # and deletions are made in batches.
 _BETWEENNESS_WORK = 5e8
-_FEWEST_SOURCES, _FEWEST_ROUNDS = 32, 20
+_FEWEST_SOURCES, _FEWEST_ROUNDS = 128, 20
 _REMEMBERED_SCORES = 2e7
 _TIE = 1e-9
 
@@ -45,8 +45,7 @@ class Baselines:
 
         steps = 1 + int((np.cumsum(np.sort(widest.costs[widest.deletable])) <= widest.capacity).sum())
         searches = _BETWEENNESS_WORK / (1 + len(widest.network.head))
-        sources = min(max(int(searches / steps), _FEWEST_SOURCES), widest.node_count)
-        self._sources = np.sort(random.permutation(widest.node_count)[:sources])
+        self._sample = sources = min(max(int(searches / steps), _FEWEST_SOURCES), widest.node_count)
         self._batch = min(math.ceil(steps * sources / searches), max(1, steps // _FEWEST_ROUNDS))
         self.notes = []
         if sources < widest.node_count:
@@ -75,10 +74,16 @@ class Baselines:
     def betweenness(self, deleted: Array) -> Array:
         """Shortest-path betweenness in what remains (Brandes 2001), over ordered pairs."""
         scores, work = np.zeros(self.problem.element_count), np.zeros((3, self.problem.node_count))
-        for start in range(0, len(self._sources), 256):
+        network, sources = self.problem.network, np.arange(self.problem.node_count)
+        sources = sources[~deleted] if network.on_nodes else sources
+        if self._sample < len(sources):
+            # A new sample each time: deletions chosen on one sample soon cut just its nodes off.
+            random = np.random.default_rng([self.run.seed, int(deleted.sum())])
+            sources = random.choice(sources, self._sample, replace=False)
+            scores += 1e-6 * self.degree(deleted)  # Ranks what the sample does not reach.
+        for start in range(0, len(sources), 256):
             self.run.raise_if_stopped()
-            sources = self._sources[start : start + 256]
-            _add_betweenness(self.problem.network, deleted, sources, self._ball, *work, scores)
+            _add_betweenness(network, deleted, sources[start : start + 256], self._ball, *work, scores)
         return scores
 
     def _value(self, deleted: Array) -> float:

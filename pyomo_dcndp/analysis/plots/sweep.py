@@ -55,7 +55,7 @@ def plot_sweep(
         )
     ax.axhline(intact, color="black", linewidth=0.6, label="Intact network")
     ax.xaxis.set_major_locator(
-        MaxNLocator(integer=all(step.budget % 1 == 0 for step in steps), min_n_ticks=1)
+        MaxNLocator(integer=all(step.budget % 1 == 0 for step in steps), steps=[1, 2, 5, 10], min_n_ticks=1)
     )
     ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
     direction = (
