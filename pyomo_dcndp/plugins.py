@@ -8,17 +8,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .building import build
 from .engine.settings import Callback
 from .errors import DcndpError, InputError
-from .formulations.indexing import Model
 from .problem import Problem
 from .result import Result
 from .solving import solve
 
+Model = Any  # Not from `formulations`: Pyomo is slow to import, and most solves need no model.
 # A formulation's name, an abstract model, or a function from a problem to a model.
 Formulation = str | Model
 Rule = Callable[[Problem, list[Any]], bool]
+_OUR_BUILD = f"{__package__}.building"
 
 
 def solve_with_files(
@@ -38,6 +38,8 @@ def solve_with_files(
 def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
     """The problem's model in a formulation. A function may give a changed problem instead."""
     if isinstance(formulation, str) or hasattr(formulation, "create_instance") or not callable(formulation):
+        from .building import build
+
         return build(problem, formulation)
     made = formulation(problem)
     if not isinstance(made, Problem) and not isinstance(getattr(made, "problem", None), Problem):
@@ -53,7 +55,7 @@ def load_formulation(path: str | Path) -> Formulation:
     names = _run(path)
     if hasattr(names.get("model"), "create_instance"):
         return names["model"]
-    if callable(names.get("build")) and names["build"] is not build:
+    if callable(names.get("build")) and getattr(names["build"], "__module__", "") != _OUR_BUILD:
         return names["build"]
     raise InputError(f"{path} defines no model. Give it an abstract `model`, or a function `build(problem)`.")
 

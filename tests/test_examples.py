@@ -130,7 +130,7 @@ def test_star_cuts_lift_the_lp_bound():
         ("x = (\n", r"own.py, line 1: SyntaxError"),
         ("def build(problem):\n    return problem.nodes[99]\n", r"own.py, line 2: IndexError"),
         ("def build(problem):\n    pass\n", "`build` returned a NoneType"),
-        ("x = 1\n", "defines no model"),
+        ("from pyomo_dcndp import build\n", "defines no model"),
     ],
 )
 def test_a_mistake_in_a_file_is_named(tmp_path, text, message):
@@ -146,3 +146,12 @@ def test_a_file_can_import_its_neighbour(tmp_path):
     )
     (path := tmp_path / "own.py").write_text(text)
     assert plugins.load_model(path, dcndp.Problem(GRAPH, 1)).budget == 2
+
+
+def test_a_plain_solver_is_not_believed_on_a_model_with_separators(capsys):
+    model = dcndp.build(dcndp.Problem(GRAPH, 1, cutoff=1), lazy=False)
+    model.separators = plugins.load_callbacks([ROOT / "callbacks/lazy_constraint.py"])[0]
+    dcndp.pyomo_postprocess(None, model, pyo.SolverFactory("highs").solve(model))
+    assert "this is a relaxation" in capsys.readouterr().out
+    dcndp.pyomo_postprocess(None, model, pyo.SolverFactory("dcndp").solve(model))
+    assert "relaxation" not in capsys.readouterr().out

@@ -10,9 +10,8 @@ import networkx as nx
 
 from ..building import FORMULATIONS, build
 from ..errors import InputError, LicenceError, SolverError, one_of
-from ..formulations.base import require_goal
 from ..formulations.indexing import Model
-from ..formulations.scope import refusal
+from ..formulations.scope import refusal, require_goal
 from ..plugins import Formulation, formulate
 from ..problem import Problem
 from ..relaxation import bound
