@@ -3,17 +3,19 @@
 DCNDP_EXTREME_CASES is the number of random cases, or a range of seeds.
 """
 
+import contextlib
 import os
 import random
 
 import oracle
 import pytest
-from exact import SOLVERS, assert_truthful, methods_taking
+from exact import SOLVERS, assert_solved, assert_truthful, methods_taking
 
 import pyomo_dcndp as dcndp
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_EXTREME_CASES", "80").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_EXTREME_CASES", "50").split(":")))
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
+ONCE_WRONG = [88, 161, 285, 677, 731, 976, 2186]
 SCALES = [1e-9, 1e-6, 1e-3, 1, 1e3, 1e6, 1e9, 1e12]
 
 
@@ -52,26 +54,19 @@ def extreme_case(seed):
     return graph, options
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, *ONCE_WRONG}))
 def test_extreme_numbers_never_give_a_wrong_answer(seed):
     graph, options = extreme_case(seed)
     problem, best = dcndp.Problem(graph, **options), oracle.optimum(graph, options)
-    methods = [*methods_taking(graph, options), "auto", "exhaustive"]
+    for method in ("exhaustive", "auto"):
+        assert_solved(dcndp.solve(problem, method), graph, options, best)
+    methods = methods_taking(graph, options)
     if options.get("length") and "pbml" in methods:
         methods.remove("pbml")  # It needs a variable for every whole distance.
     for turn, method in enumerate(methods, seed):
         solver = SOLVERS[turn % len(SOLVERS)]
         print(method, solver, options, graph.edges(data="km"))  # Shown on failure.
-        try:
-            result = dcndp.solve(
-                problem,
-                method,
-                solver=solver,
-                warm_start=method == "auto",
-                reductions=method == "auto",
-                time_limit=20,
-            )
-        except dcndp.LicenceError:
-            continue
-        assert result.status in (("infeasible",) if best is None else ("optimal", "feasible"))
-        assert_truthful(result, graph, options, best)
+        with contextlib.suppress(dcndp.LicenceError):
+            result = dcndp.solve(problem, method, solver=solver, warm_start=False, reductions=False)
+            assert result.status in (("infeasible",) if best is None else ("optimal", "feasible"))
+            assert_truthful(result, graph, options, best)

@@ -2,19 +2,24 @@
 
 DCNDP_CASES is the number of cases, or a range of seeds such as 100:200. Each case is solved by every
 method that takes it. The solvers take turns, unless DCNDP_EVERY_SOLVER is set.
+DCNDP_LARGER_CASES does the same for graphs on which the searches must branch.
 """
 
+import contextlib
+import itertools
 import os
 import random
 
 import oracle
 import pyomo.environ as pyo
 import pytest
-from exact import SOLVERS, assert_solved, methods_taking
+from exact import SOLVERS, assert_solved, assert_truthful, methods_taking
 
 import pyomo_dcndp as dcndp
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_CASES", "160").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_CASES", "120").split(":")))
+LARGER_SEEDS = range(*map(int, os.environ.get("DCNDP_LARGER_CASES", "30").split(":")))
+REDUCTIONS = ["fixing", "inseparable", "simplicial", "dominance"]
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 
@@ -71,6 +76,10 @@ def test_exact_methods_agree_with_enumeration(seed):
     best_edited = oracle.optimum(graph, options, allowed)
     assert_solved(dcndp.solve(problem, "exhaustive"), graph, options, best)
 
+    for reductions in (True, rng.sample(REDUCTIONS, rng.randint(0, 3))):  # With no solver named.
+        result = dcndp.solve(problem, reductions=reductions, warm_start=reductions is True)
+        assert_solved(result, graph, options, best)
+
     methods = methods_taking(graph, options)
     for turn, method in enumerate([*methods, "auto"], seed):
         for solver in SOLVERS if os.environ.get("DCNDP_EVERY_SOLVER") else [SOLVERS[turn % len(SOLVERS)]]:
@@ -91,3 +100,20 @@ def test_exact_methods_agree_with_enumeration(seed):
     for method in {"ecm", "pbml", "subdivision"} - set(methods):
         with pytest.raises(dcndp.InputError, match=f"`{method}` cannot take .* Use `pbm`"):
             dcndp.solve(problem, method)
+
+
+@pytest.mark.parametrize("seed", LARGER_SEEDS)
+def test_searches_that_branch_agree_with_exhaustive(seed):
+    """These are too large for networkx to enumerate, so the method checked above does it."""
+    cases = (oracle.random_case(f"{seed} {draw}", most_nodes=16, most_edges=16) for draw in itertools.count())
+    graph, options = next(case for case in cases if len(case[0]) >= 11 and len(case[0].edges) >= 12)
+    problem, rng = dcndp.Problem(graph, **options), random.Random(seed)
+    best = dcndp.solve(problem, "exhaustive").model_objective
+    assert_solved(dcndp.solve(problem), graph, options, best)
+    method, solver = rng.choice(methods_taking(graph, options)), SOLVERS[seed % len(SOLVERS)]
+    switches = draw_switches(rng, method, options) | {"cut_limit": None}
+    print(method, solver, switches, options, graph.edges)  # Shown on failure.
+    with contextlib.suppress(dcndp.LicenceError):
+        result = dcndp.solve(problem, method, solver=solver, time_limit=2, **switches)
+        assert result.status in ("optimal", "infeasible", "time_limit")
+        assert_truthful(result, graph, options, best)

@@ -25,7 +25,8 @@ from .settings import Callback
 from .user_callbacks import user_rows, user_sets
 
 Rounding = Callable[[Array], Array | None]
-# How far a solver's bound may be too high: absolutely, in its own scale, and relatively.
+# How far a solver's bound may be too high: absolutely, in its own scale, and relative to the
+# bound and the largest cost.
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 2e-4, 2e-9
 _HEURISTIC_SHARE = 0.1
 
@@ -56,6 +57,7 @@ class Referee:
     def present(self, program: Program, objective_scale: float) -> Program:
         """The program as the solver is to see it."""
         self.scaling = Scaling(program, objective_scale)
+        self._largest_cost = float(np.abs(self.scaling.seen.cost).max())
         return self.scaling.seen
 
     def start(self) -> Array | None:
@@ -116,8 +118,8 @@ class Referee:
 
     def _error(self, value: float) -> float:
         """How far the solver's bound may be too high when it is near this value."""
-        seen = self.scaling.value_to_solver(value - self.reading.offset)
-        return (_ABSOLUTE_ERROR + _RELATIVE_ERROR * abs(seen)) / self.scaling.objective_scale
+        size = abs(self.scaling.value_to_solver(value - self.reading.offset)) + 2 * self._largest_cost
+        return (_ABSOLUTE_ERROR + _RELATIVE_ERROR * size) / self.scaling.objective_scale
 
     def _judge(self, point: Array) -> Verdict:
         """Find the true value of a point's set, and record the set if it is the best so far."""

@@ -67,6 +67,9 @@ class Highs(Adapter):
             if self._failure is not None:
                 event.interrupt()
 
+        # Given the last LP's point, HiGHS would first search with its whole values fixed, and report
+        # that search's bound as if it held for the model.
+        native.clearSolver()
         native.clearCallbacks()
         native.cbMipInterrupt.subscribe(watch)
         native.cbMipImprovingSolution.subscribe(
