@@ -4,11 +4,13 @@ import csv
 import functools
 import http.server
 import json
+import os
 import shutil
-import socket
 import threading
+from pathlib import Path
 
 import pytest
+from offline import offline  # noqa: F401  It applies to every test here.
 from shared_data import data_path, instance
 from typer.testing import CliRunner
 
@@ -19,15 +21,9 @@ from pyomo_dcndp.experiments.entries import entries
 from pyomo_dcndp.experiments.published import published
 
 
-@pytest.fixture(autouse=True)
-def cache(tmp_path, monkeypatch):
-    """An empty cache, and a mirror that refuses connections, so that no test can leave this machine."""
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("DCNDP_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setenv("DCNDP_CACHE", str(tmp_path / "cache"))
-        yield tmp_path / "cache"
+@pytest.fixture
+def cache():
+    return Path(os.environ["DCNDP_CACHE"])
 
 
 @pytest.fixture

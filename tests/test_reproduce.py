@@ -2,9 +2,9 @@
 
 import dataclasses
 import json
-import socket
 
 import pytest
+from offline import offline  # noqa: F401  It applies to every test here.
 from shared_data import data_path
 from typer.testing import CliRunner
 
@@ -15,16 +15,6 @@ from pyomo_dcndp.experiments.published import Published, published
 from pyomo_dcndp.experiments.verdicts import published_floor, verdict
 
 SMALL = ["hitech", "karate", "mexican", "sawmill", "chesapeake"]
-
-
-@pytest.fixture(autouse=True)
-def offline(tmp_path, monkeypatch):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("DCNDP_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setenv("DCNDP_CACHE", str(tmp_path / "cache"))
-        yield
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The `dcndp` command: parse, call, print. The library is imported inside each command, so help is instant."""
+"""The `dcndp` command: parse, call, print. Each command imports the library itself, so help is instant."""
 
 import os
 import sys
