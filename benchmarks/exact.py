@@ -6,16 +6,14 @@ python benchmarks/exact.py open-salemi --only jazz --pbm-limit 0
 
 import argparse
 import csv
-import multiprocessing
-import resource
 import statistics
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-from exact_cases import SUITES, Case, cases
+from cases import SUITES, Case, cases
+from measuring import apart, load_compiled_code, peak_mb
 
 import pyomo_dcndp as dcndp
 
@@ -26,14 +24,7 @@ PRINTED = (
 )
 
 
-def load_compiled_code(solver: str) -> None:
-    for nodes in (10, 60):
-        problem = dcndp.Problem(nx.connected_watts_strogatz_graph(nodes, 4, 0.2, seed=0), budget=2)
-        for method in ("tree", "benders", "pbm", "memetic"):
-            dcndp.solve(problem, method, solver=solver, iterations=5)
-
-
-def solve_here(case: Case, options: dict[str, Any]) -> Line:
+def solve(case: Case, **options: Any) -> Line:
     began = time.process_time()
     result = dcndp.solve(case.problem(), **options)
     return {
@@ -42,28 +33,26 @@ def solve_here(case: Case, options: dict[str, Any]) -> Line:
         "bound": result.bound,
         "seconds": round(result.seconds, 3),
         "cpu": round(time.process_time() - began, 3),
-        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        // (2**20 if sys.platform == "darwin" else 2**10),
+        "peak_mb": peak_mb(),
         "tree_nodes": result.statistics.get("nodes", 0),
         "deleted": " ".join(map(str, sorted(result.deleted or ()))),
     }
 
 
-def solve_apart(case: Case, **options: Any) -> Line:
-    """In a copy of this process, so that the peak memory is the case's own and the code is loaded."""
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        return pool.apply(solve_here, (case, options))
-
-
 def measure(case: Case, asked: argparse.Namespace) -> Line:
     line: Line = {name: value for name, value in vars(case).items() if name != "rows"}
-    line |= solve_apart(
-        case, method=asked.method, solver=asked.solver, time_limit=asked.limit, reductions=asked.reductions
+    line |= apart(
+        solve,
+        case,
+        method=asked.method,
+        solver=asked.solver,
+        time_limit=asked.limit,
+        reductions=asked.reductions,
     )
     line |= {"published": case.published_value, "published_seconds": case.published_seconds, "pbm_ratio": ""}
     if asked.pbm_limit:
         try:
-            pbm = solve_apart(case, method="pbm", solver=asked.solver, time_limit=asked.pbm_limit)
+            pbm = apart(solve, case, method="pbm", solver=asked.solver, time_limit=asked.pbm_limit)
             line["pbm_ratio"] = (
                 f"{'' if pbm['status'] == 'optimal' else '>'}{pbm['seconds'] / line['seconds']:.0f}"
             )
@@ -101,7 +90,7 @@ def main() -> None:
     asked = parser.parse_args()
     if unknown := set(asked.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
-    load_compiled_code(asked.solver)
+    load_compiled_code("tree", "benders", "pbm", "memetic", solver=asked.solver)
     wrong = False
     for suite in asked.suites or ["table-4.4", "table-3.5", "random", "salemi-3"]:
         lines = []

@@ -14,8 +14,7 @@ from .engine.ledger import Ledger
 from .engine.settings import REDUCTIONS, Callback, Settings
 from .engine.timing import evaluation_seconds
 from .errors import InputError, one_of
-from .formulations.base import require_goal
-from .formulations.scope import check_scope
+from .formulations.scope import check_scope, require_goal
 from .graph.jit import Array
 from .heuristics.exhaustive import improving_sets
 from .problem import Problem

@@ -166,7 +166,7 @@ def test_doubt_is_refused_with_the_option_that_settles_it(read, text, message, o
         ("(1, 2)\n(2, 3)\n", "line 1.*brackets"),
         ("from,to,km\n", "no edges"),
         ("", "empty"),
-        (gzip.compress(ROADS.encode())[:-9], "cut short"),
+        (gzip.compress(ROADS.encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 def test_faults_are_named_with_file_and_line(read, text, message):

@@ -31,7 +31,7 @@ def make_network(
     tail, head, edge = ends[:, 0], ends[:, 1], np.arange(len(ends))
     if not directed:
         tail, head, edge = np.r_[tail, head], np.r_[head, tail], np.r_[edge, edge]
-    order = np.lexsort((head, tail))
+    order = np.argsort(tail.astype(np.int64) << 32 | head)
     first = np.r_[0, np.cumsum(np.bincount(tail, minlength=node_count))].astype(np.int32)
     head, edge = head[order].astype(np.int32), edge[order].astype(np.int32)
     length = np.ones(len(head)) if lengths is None else lengths[edge]

@@ -1,4 +1,4 @@
-"""The published cases that `exact.py` runs, from published.csv in the folder that DCNDP_DATA names."""
+"""The published cases that the benchmarks run, from published.csv in the folder that DCNDP_DATA names."""
 
 import csv
 import os
@@ -11,6 +11,8 @@ import pyomo_dcndp as dcndp
 
 OBJECTIVES = {"1": "pairs", "2": "harary", "3": "power"}
 Row = dict[str, str]
+# Table 4.5 prints values for these that no set reaches; see docs/reproduce.md.
+_UNREACHABLE = {("ba2-3", "5", "4461"), ("ba2-6", "5", "4369"), ("ba2-9", "5", "4463")}
 
 
 def data_folder() -> Path:
@@ -77,6 +79,7 @@ def _salemi(case: Case) -> bool:
 _FILTERS: dict[str, Callable[[Case], bool]] = {
     "table-4.4": lambda case: case.is_in("T4.4"),
     "table-3.5": lambda case: case.is_in("T3.5"),
+    "tables-4.5-4.6": lambda case: case.is_in("T4.5") or case.is_in("T4.6"),
     "salemi-3": lambda case: _salemi(case) and (case.cutoff == 3 or case.lengths),
     "salemi-4-5": lambda case: _salemi(case) and case.cutoff > 3 and not case.lengths,
     "open-salemi": lambda case: case.is_in("Salemi") and not case.proofs,
@@ -93,7 +96,8 @@ def cases(suite: str) -> list[Case]:
         for row in csv.DictReader(file):
             key = (row["instance"], OBJECTIVES[row["distance_class"]], int(row["k_or_L"]))
             case = Case(*key, row["weighted"] == "1", int(row["budget"]))
-            if not row["note"].startswith("SUSPECT"):
+            unreachable = (row["instance"], row["budget"], row["objective"]) in _UNREACHABLE
+            if not (row["note"].startswith("SUSPECT") or unreachable):
                 found.setdefault(case, case).rows.append(row)
     if suite == "random":  # Most of these are published only as averages.
         families = [
