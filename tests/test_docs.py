@@ -2,16 +2,19 @@
 
 import doctest
 import re
+import shlex
+import shutil
 
 import pytest
 import typer
+from analyst import command
 from shared_data import ROOT
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.cli import app
 
 DOCS = ROOT / "docs"
-WITH_SESSIONS = ["problem.md", "solvers.md", "extending.md", "inside.md"]
+WITH_SESSIONS = ["../README.md", "problem.md", "solvers.md", "extending.md", "inside.md"]
 
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # Between Sphinx and its extensions.
@@ -27,6 +30,37 @@ def test_its_python_sessions_print_what_they_show(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     failed, attempted = doctest.testfile(str(DOCS / page), module_relative=False, encoding="utf-8")
     assert attempted and not failed
+
+
+def _comparable(output):
+    """Without the line that names the solver and the time."""
+    return [line for line in output.splitlines() if not line.startswith("Method")]
+
+
+@pytest.mark.parametrize("page", ["../README.md", "tutorial.md", "results.md"])
+def test_its_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch, capfd):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    blocks, names = re.findall(r"```(console|python)\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S), {}
+    assert blocks
+    for kind, block in blocks:
+        if kind == "python":
+            exec(block, names)
+            assert capfd.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
+            continue
+        typed, _, shown = block.replace("\\\n", "").partition("\n")
+        status, out, err = command(capfd, *shlex.split(typed)[2:])
+        written = re.findall(r"^Wrote (.*)", err, re.MULTILINE)
+        assert status == 0 and all((tmp_path / path).stat().st_size for path in written)
+        assert _comparable(out) + [f"Wrote {path}" for path in written] == _comparable(shown)
+
+
+def test_the_readme_s_first_command_prints_what_it_shows(capfd):
+    first = re.search(
+        r"&& dcndp (.*?)\n```\s+```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S
+    )
+    status, out, _ = command(capfd, *shlex.split(first[1]))
+    assert status == 0 and _comparable(out) == _comparable(first[2])
 
 
 def test_the_api_page_has_every_public_name():

@@ -4,7 +4,6 @@ import dataclasses
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -12,8 +11,7 @@ from html.parser import HTMLParser
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
-from analyst import HOSTILE, command, hostile_problem, random_problem
-from shared_data import ROOT
+from analyst import HOSTILE, hostile_problem, random_problem
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis import report
@@ -136,27 +134,3 @@ def test_a_notebook_shows_tables_with_labels_as_text():
         page = Page(shown._repr_html_())
         assert page.tags == {"table", "tr", "th", "td"}
         assert all(label in page.text for label in HOSTILE if label.isprintable())
-
-
-def _comparable(output):
-    """Without the line that names the solver and the time."""
-    return [line for line in output.splitlines() if not line.startswith("Method")]
-
-
-@pytest.mark.parametrize("name", ["tutorial.md", "results.md"])
-def test_the_manuals_examples_run_and_print_what_it_shows(name, tmp_path, monkeypatch, capfd):
-    text = (ROOT / "docs" / name).read_text("utf-8")
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    blocks, names = re.findall(r"```(console|python)\n(.*?)```", text, re.DOTALL), {}
-    assert {kind for kind, _ in blocks} == {"console", "python"}
-    for kind, block in blocks:
-        if kind == "python":
-            exec(block, names)
-            assert capfd.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
-            continue
-        typed, _, shown = block.replace("\\\n", "").partition("\n")
-        status, out, err = command(capfd, *shlex.split(typed)[2:])
-        written = re.findall(r"^Wrote (.*)", err, re.MULTILINE)
-        assert status == 0 and all((tmp_path / path).stat().st_size for path in written)
-        assert _comparable(out) + [f"Wrote {path}" for path in written] == _comparable(shown)
