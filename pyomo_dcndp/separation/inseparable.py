@@ -48,7 +48,8 @@ def inseparable_pairs(
     def part(start: int) -> tuple[Array, Array]:
         run.raise_if_stopped()
         end = min(start + _SOURCES_PER_CALL, nodes)
-        walk = _Walk(np.zeros(len(prices), np.int64), *np.zeros((4, nodes), np.int64), np.zeros(nodes))
+        by_node = [*np.zeros((4, nodes), np.int64), np.zeros(nodes)]
+        walk = _Walk(np.zeros(len(prices), np.int64), *by_node)
         room = (end - start) * nodes
         found = Inseparable(counts, np.empty(room, np.int32), np.empty(room), surviving)
         size = _find_partners(

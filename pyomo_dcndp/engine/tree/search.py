@@ -135,7 +135,7 @@ class Tree:
             possible = node.forced.copy()
             possible[node.columns] = ~kept[node.columns]
             kept = ~possible
-            while decided < (decided := np.count_nonzero(kept) + np.count_nonzero(deleted)):
+            while decided < (decided := int(np.count_nonzero(kept) + np.count_nonzero(deleted))):
                 kept[lower[kept[higher]]] = deleted[higher[deleted[lower]]] = True
             if (kept & deleted).any():
                 return None
