@@ -62,8 +62,9 @@ def test_reductions_lose_no_optimum_alone_or_together(draw, seed, monkeypatch):
         use_lanes_wherever_possible(monkeypatch)
     if seed % 3:
         monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
-    if seed % 5 == 0:
-        monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 0)
+    if seed % 5 < 2:  # No queue at all, or one that soon runs short.
+        monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 4000 * (seed % 5))
+        monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 1)
     for turn, reductions in enumerate(ALONE_AND_TOGETHER, seed):
         switches = {"reductions": reductions, "warm_start": False, "leaf_fixing": rng.random() < 0.3}
         assert_solved(dcndp.solve(problem, "tree", **switches), graph, options, best)
@@ -126,6 +127,20 @@ def test_a_start_that_is_nearly_optimal_is_beaten(seed, monkeypatch):
         problem, "tree", start=min(worse, default=(0, []))[1], warm_start=False, threads=1 + seed % 2
     )
     assert (result.status, result.objective) == ("optimal", pytest.approx(listed.objective, rel=1e-9))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_search_short_of_memory_drops_cuts_and_keeps_its_bounds_true(seed, monkeypatch):
+    problem = dcndp.Problem(nx.random_regular_graph(4 + seed, 44, seed), budget=4, cutoff=3 - seed // 3)
+    monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
+    monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 60_000)
+    monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 2)
+    result, best = (
+        dcndp.solve(problem, "tree", warm_start=False),
+        dcndp.solve(problem, "exhaustive").objective,
+    )
+    assert (result.status, result.objective) == ("optimal", best) and result.statistics["restored_nodes"]
+    assert all(step.bound <= best for step in result.history if step.bound is not None)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

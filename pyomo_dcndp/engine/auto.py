@@ -20,6 +20,7 @@ _CUTS_PER_ROOT, _CUTS_PER_BOUND = 25, 4
 _CUTS_BEFORE_HEURISTIC = 400
 _FEWEST_FOR_HEURISTIC = 45
 _HEURISTIC_SHARE, _HOPELESS_SHARE = 0.15, 3.0  # Of the tree's time.
+_MOST_IDLE_TURNS = 3  # After so many turns in a row that find nothing, the time goes to the bound after all.
 _SOLVER_SECONDS = 1.0
 _LARGE = 1500  # Nodes. Past this, the bound first shrinks the work of the other reductions.
 
@@ -36,16 +37,19 @@ def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, named_so
         run.notes.append(f"{ledger.solver} was not done at once, so the tree search took over.")
     ledger.method = "tree"
     tree.search(0 if _is_slow(ledger) else _CUTS_BEFORE_HEURISTIC)
-    seconds, share = max(run.seconds, 0.2), _HEURISTIC_SHARE
+    seconds, share, idle_turns = max(run.seconds, 0.2), _HEURISTIC_SHARE, 0
     while not ledger.done:
+        value = ledger.value
         if settings.warm_start:
             _improve(compact, ledger, share * seconds if share < 1 else _long_turn(ledger, share * seconds))
+        idle_turns = 0 if ledger.value < value else idle_turns + 1
         before = ledger.bound
         tree.search(0, seconds)
         # Each doubling of the time lifts the bound by about as much as the last.
         doublings = math.log2(1 + min(run.remaining / seconds, 1000))
         hopeless = ledger.value - ledger.bound > (ledger.bound - before) * (doublings + 2)
-        share = _HOPELESS_SHARE if hopeless and run.time_limit and seconds > 2 else _HEURISTIC_SHARE
+        hopeless &= bool(run.time_limit) and seconds > 2 and idle_turns < _MOST_IDLE_TURNS
+        share = _HOPELESS_SHARE if hopeless else _HEURISTIC_SHARE
         seconds *= 2
 
 

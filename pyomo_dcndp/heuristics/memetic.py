@@ -27,6 +27,7 @@ _PATIENCE = 3
 _PRICES = 6
 _PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
 _CUT_TRIES = 3
+_DEGREE_WORK = 15_000_000  # Edges scanned in all, when the first set is chosen by recomputed degree.
 
 
 def search(
@@ -163,7 +164,8 @@ class _Evolution:
             return
         samples = max(32, problem.node_count // 8)
         kept = self.best | builder.free
-        by_degree = builder.fill(kept, problem.capacity, 4, None, 0)
+        rounds = min(max(4, _DEGREE_WORK // (1 + len(problem.ends))), 100)
+        by_degree = builder.fill(kept, problem.capacity, rounds, None, 0)
         if self.score == math.inf:
             self.best = by_degree
         self._offer(by_degree, builder.total(by_degree))

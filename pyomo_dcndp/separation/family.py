@@ -49,4 +49,4 @@ def steering(network: Network, x: Array, effort: Effort) -> Array:
 
 def merge_tolerance(network: Network, effort: Effort) -> float:
     """How much less of x a longer path must carry to be kept beside a shorter one."""
-    return 1e-9 if effort.exact else 0.02 if network.weighted else 1e-3
+    return 1e-9 if effort.exact else 0.003 if network.weighted else 1e-3

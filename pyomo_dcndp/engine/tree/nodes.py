@@ -37,6 +37,11 @@ class Node:
     def __lt__(self, other: "Node") -> bool:
         return self.bound < other.bound
 
+    @property
+    def size(self) -> int:
+        """Roughly, in bytes."""
+        return 1000 + self.forced.nbytes + 2 * self.x.nbytes + 2 * self.cuts.nbytes
+
     def narrowed(self, kept: Array, deleted: Array) -> "Node":
         """The node with some columns decided. Both arguments are masks over the columns."""
         staying = np.flatnonzero(~(kept | deleted))

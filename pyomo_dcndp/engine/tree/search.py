@@ -20,7 +20,10 @@ _WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must clos
 _MOST_NODES_FOR_PAIRS = 1500
 # Where this share of the total is inseparable at the root, it pays to look again at every node.
 _MOSTLY_INSEPARABLE = 1 / 3
-_MOST_QUEUED_BYTES = 150e6  # Past this, the search goes depth first below the best node.
+# Past half of this, the search dives below the best node, and what a dive leaves is queued without its cuts.
+# Past all of it, a dive leaves nothing.
+_MOST_QUEUED_BYTES = 300e6
+_BRANCHINGS_PER_DIVE, _CUTS_TO_RESTORE = 100, 8
 _NODES_PER_ROUNDING = 8
 
 
@@ -36,6 +39,7 @@ class Tree:
         self.dominance: Array = np.zeros((0, 2), np.int64)
         self._queue: list[Node] | None = None
         self._dive: list[Node] = []
+        self._queued_bytes = self._dived = 0
         self._repacking = False
         # By side (keep, delete) and element: what branching has added to the bound, and how often.
         self._gained, self._tried = np.zeros((2, 2, problem.element_count))
@@ -78,18 +82,52 @@ class Tree:
         """Branch until the ledger is done, or both so many cuts and so many seconds are spent."""
         ledger = self.ledger
         if self._queue is None:
-            self._queue = [self.root] if self.root else []
+            self._queue = []
+            if self.root:
+                self._push(self.root)
         cuts, seconds = cuts + ledger.statistics.get("cuts", 0), seconds + ledger.run.seconds
         while not ledger.done and (ledger.statistics.get("cuts", 0) < cuts or ledger.run.seconds < seconds):
             if not self._dive:
                 self._report(self._queue[0] if self._queue else None)
                 if ledger.done or not self._queue:
                     return
-                self._dive.append(heapq.heappop(self._queue))
+                self._pop()
+                continue
             node = self._dive.pop()
-            roomy = not self._dive and len(self._queue) * 2 * node.cuts.nbytes < _MOST_QUEUED_BYTES
+            roomy = not self._dive and self._queued_bytes < _MOST_QUEUED_BYTES / 2
             for child in self._children(node):
-                heapq.heappush(self._queue, child) if roomy else self._dive.append(child)
+                self._push(child) if roomy else self._dive.append(child)
+            self._dived += 1
+            if self._dived >= _BRANCHINGS_PER_DIVE and self._queued_bytes < _MOST_QUEUED_BYTES:
+                self._end_dive()
+
+    def _push(self, node: Node) -> None:
+        assert self._queue is not None
+        heapq.heappush(self._queue, node)
+        self._queued_bytes += node.size
+
+    def _pop(self) -> None:
+        """Begin a dive at the best node, unless making its cuts again closes it."""
+        assert self._queue
+        node, self._dived = heapq.heappop(self._queue), 0
+        self._queued_bytes -= node.size
+        if node.cuts.size:
+            self._dive.append(node)
+            return
+        self.ledger.count("restored_nodes")
+        node.cuts = np.zeros((self.bounder.oracle.count, len(node.columns) + 1))
+        if self._repacking:
+            self.bounder.find_inseparable(node)
+        if restored := self.bounder.tighten(node, _CUTS_TO_RESTORE, _CUTS_PER_NODE[1]):
+            self._dive.append(restored)
+
+    def _end_dive(self) -> None:
+        root = self.root
+        assert root
+        while self._dive:
+            node = self._dive.pop()
+            node.cuts, node.pairs, node.assured = np.zeros((0, 0)), root.pairs, root.assured
+            self._push(node)
 
     def _report(self, best: Node | None) -> None:
         if best is None:
