@@ -131,8 +131,8 @@ def _solve_problem(
 ) -> Result:
     require_goal(problem)
     check_scope(problem, method)
-    solver_first = method == "auto" and settings.solver != "auto"
-    method = _automatic_method(settings, run) if method == "auto" else method
+    automatic = method == "auto"
+    method = _automatic_method(settings, run) if automatic else method
     if settings.separators or settings.heuristics:
         if method not in _MODELLED:
             raise InputError(
@@ -158,7 +158,7 @@ def _solve_problem(
                 ledger.offer(compact, deleted)
             ledger.raise_bound(math.inf)
         elif method == "tree":
-            solve_by_tree(problem, settings, ledger, solver_first)
+            solve_by_tree(problem, settings, ledger, with_solver=automatic)
         elif method == "benders":
             solve_by_solver(problem, settings, ledger)
         else:

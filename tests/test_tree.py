@@ -181,3 +181,24 @@ def test_auto_runs_a_named_solver_and_takes_over_if_it_is_slow(solver, monkeypat
     hurried = dcndp.solve(hard, solver=solver)
     assert (hurried.status, hurried.objective, hurried.method) == ("optimal", 595, "tree")
     assert "took over" in hurried.notes[-1]
+
+
+@pytest.mark.parametrize("goal", [{"budget": 4}, {"reduce_to": 0.7}])
+@pytest.mark.parametrize("seed", range(4))
+def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal, monkeypatch):
+    """As it does when many elements go and the bound is tight; `tree` never does."""
+    branch = search.Tree.search
+    monkeypatch.setattr(search.Tree, "search", lambda tree, *_: branch(tree, 1))
+    for name, value in {
+        "_SOLVER_SECONDS": 0,
+        "_FEWEST_FOR_SOLVER": 0,
+        "_TIGHT": 1,
+        "_SOLVER_SHARE": 1e5,
+    }.items():
+        monkeypatch.setattr(auto, name, value)
+    problem = dcndp.Problem(nx.random_regular_graph(4, 28, seed), **goal)
+    best = dcndp.solve(problem, "exhaustive").model_objective
+    for method, expected in (("auto", ("benders", "scip")), ("tree", ("tree", None))):
+        result = dcndp.solve(problem, method, warm_start=False)
+        assert (result.status, result.model_objective) == ("optimal", best)
+        assert (result.method, result.solver) == expected or not result.statistics.get("nodes")

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..compact_problem import CompactProblem
+from ..errors import SolverError
 from ..heuristics.greedy import degree_scores, fill, greedy
 from ..problem import Problem, numbered
 from ..run import Stopped
@@ -21,23 +22,26 @@ _CUTS_BEFORE_HEURISTIC = 400
 _FEWEST_FOR_HEURISTIC = 45
 _HEURISTIC_SHARE, _HOPELESS_SHARE = 0.15, 3.0  # Of the tree's time.
 _MOST_IDLE_TURNS = 3  # After so many turns in a row that find nothing, the time goes to the bound after all.
-_SOLVER_SECONDS = 1.0
+_SOLVER_SECONDS = 1.0  # The first try of a solver that the user named, and the wait for any other.
+# An exact LP pays when many elements go and the bound is within this share of the damage done.
+_FEWEST_FOR_SOLVER, _MOST_ELEMENTS_FOR_SOLVER, _TIGHT = 20, 50_000, 0.02
+_SOLVER_SHARE = 5.0  # Of all the time so far. Each turn starts afresh, so turns must grow fast.
 _LARGE = 1500  # Nodes. Past this, the bound first shrinks the work of the other reductions.
 
 
-def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, named_solver: bool = False) -> None:
-    """The tree, with turns of the heuristic. A solver that the user named has the first try."""
+def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, with_solver: bool) -> None:
+    """The tree, with turns of the heuristic and, if allowed, of a solver. A named one has the first try."""
     compact, run = problem.compact, ledger.run
     tree = _root(compact, settings, ledger)
-    if named_solver and not run.stopped:
-        _try_solver(problem, settings, ledger, tree)
+    if with_solver and settings.solver != "auto" and not run.stopped:
+        _try_solver(problem, settings, ledger, tree, _SOLVER_SECONDS)
+        if not ledger.done:
+            run.notes.append(f"{ledger.solver} was not done at once, so the tree search took over.")
     if ledger.done:
         return
-    if named_solver:
-        run.notes.append(f"{ledger.solver} was not done at once, so the tree search took over.")
     ledger.method = "tree"
     tree.search(0 if _is_slow(ledger) else _CUTS_BEFORE_HEURISTIC)
-    seconds, share, idle_turns = max(run.seconds, 0.2), _HEURISTIC_SHARE, 0
+    seconds, share, idle_turns, solver_due = max(run.seconds, 0.2), _HEURISTIC_SHARE, 0, _SOLVER_SECONDS
     while not ledger.done:
         value = ledger.value
         if settings.warm_start:
@@ -46,8 +50,11 @@ def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, named_so
         before = ledger.bound
         tree.search(0, seconds)
         # Each doubling of the time lifts the bound by about as much as the last.
-        doublings = math.log2(1 + min(run.remaining / seconds, 1000))
-        hopeless = ledger.value - ledger.bound > (ledger.bound - before) * (doublings + 2)
+        gap, rise = ledger.value - ledger.bound, ledger.bound - before
+        if with_solver and run.seconds > solver_due and gap > 2 * rise and _suits_solver(ledger, tree):
+            _try_solver(problem, settings, ledger, tree, _SOLVER_SHARE * run.seconds)
+            solver_due = 1.5 * run.seconds
+        hopeless = gap > rise * (2 + math.log2(1 + min(run.remaining / seconds, 1000)))
         hopeless &= bool(run.time_limit) and seconds > 2 and idle_turns < _MOST_IDLE_TURNS
         share = _HOPELESS_SHARE if hopeless else _HEURISTIC_SHARE
         seconds *= 2
@@ -89,15 +96,30 @@ def _root(problem: CompactProblem, settings: Settings, ledger: Ledger) -> Tree:
     return tree
 
 
-def _try_solver(problem: Problem, settings: Settings, ledger: Ledger, tree: Tree) -> None:
+def _suits_solver(ledger: Ledger, tree: Tree) -> bool:
+    problem = tree.problem
+    if ledger.done or ledger.deleted is None or problem.element_count > _MOST_ELEMENTS_FOR_SOLVER:
+        return False
+    whole = ledger.value if problem.max_total is not None else tree.bounder.intact - tree.bounder.limits[1]
+    many = np.count_nonzero(problem.costs[ledger.deleted]) >= _FEWEST_FOR_SOLVER
+    return bool(many and ledger.value - ledger.bound <= _TIGHT * whole + ledger.whole)
+
+
+def _try_solver(problem: Problem, settings: Settings, ledger: Ledger, tree: Tree, seconds: float) -> None:
     from .projected import read_projected, solve_projected
 
-    run, ledger.method = ledger.run, "benders"
+    run = ledger.run
     reading, limit = read_projected(numbered(problem), ledger, tree), run.time_limit
-    run.time_limit = min(limit or math.inf, run.seconds + run.reserve + _SOLVER_SECONDS)
-    with suppress(Stopped):
-        solve_projected(reading, settings, ledger, tree)
+    run.time_limit = min(limit or math.inf, run.seconds + run.reserve + seconds)
+    try:
+        with suppress(Stopped):
+            solve_projected(reading, settings, ledger, tree)
+    except SolverError as error:
+        if settings.solver != "auto":
+            raise
+        run.notes.append(f"The tree search went on without a solver: {error}")
     run.time_limit, ledger.limit_reached = limit, None
+    ledger.method = "benders" if ledger.done else "tree"
 
 
 def _is_slow(ledger: Ledger) -> bool:

@@ -53,8 +53,9 @@ def branch_and_cut(
     referee = Referee(
         reading, ledger, cutter, [*getattr(reading.model, "heuristics", ()), *settings.heuristics]
     )
-    ledger.statistics |= {"variables": len(program.cost), "rows": len(program.rows), "nodes": 0}
-    ledger.statistics |= {"integer_cuts": 0, "fractional_cuts": 0}
+    ledger.statistics |= {"variables": len(program.cost), "rows": len(program.rows)}
+    for counter in ("nodes", "integer_cuts", "fractional_cuts"):
+        ledger.count(counter, 0)
     try:
         with suppress(Stopped):
             if (program.lower > program.upper).any():
