@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.experiments.published import published
 
 OBJECTIVES = {"1": "pairs", "2": "harary", "3": "power"}
 Row = dict[str, str]
-# Table 4.5 prints values for these that no set reaches; see docs/reproduce.md.
-_UNREACHABLE = {("ba2-3", "5", "4461"), ("ba2-6", "5", "4369"), ("ba2-9", "5", "4463")}
+_SUSPECT = {(figure.graph, str(figure.budget), figure.value) for figure in published() if figure.suspect}
 
 
 def data_folder() -> Path:
@@ -90,14 +90,14 @@ SUITES = [*_FILTERS, "random"]
 
 
 def cases(suite: str) -> list[Case]:
-    """The cases of a suite. Rows that are marked as misprints are left out."""
+    """The cases of a suite. Rows that are known to be unreliable are left out."""
     found: dict[Case, Case] = {}
     with (data_folder() / "published.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             key = (row["instance"], OBJECTIVES[row["distance_class"]], int(row["k_or_L"]))
             case = Case(*key, row["weighted"] == "1", int(row["budget"]))
-            unreachable = (row["instance"], row["budget"], row["objective"]) in _UNREACHABLE
-            if not (row["note"].startswith("SUSPECT") or unreachable):
+            suspect = (row["instance"], row["budget"], row["objective"]) in _SUSPECT
+            if not (suspect or row["note"].startswith("SUSPECT")):
                 found.setdefault(case, case).rows.append(row)
     if suite == "random":  # Most of these are published only as averages.
         families = [

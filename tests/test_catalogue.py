@@ -87,7 +87,8 @@ def test_published_values_are_the_printed_ones():
         (
             *(result.table, result.graph, result.objective),
             entries()[result.graph].nodes - 1 if result.cutoff == "none" else result.cutoff,
-            *(result.budget, result.printed, result.proven, result.suspect),
+            *(result.budget, result.printed, result.proven),
+            result.suspect and "No set reaches" not in result.note,  # See test_unreachable_figures.py.
         )
         for result in published()
     ]
