@@ -39,7 +39,9 @@ class UserFunction:
     def __call__(self, distance: float) -> float:
         if distance not in self._values:
             try:
-                value = self.function(int(distance) if distance.is_integer() else distance)
+                # Or else a step of the function could part one sum of lengths from its reverse.
+                rounded = distance if distance >= 1e11 else float(f"{distance:.12g}")
+                value = self.function(int(rounded) if rounded.is_integer() else rounded)
                 self._values[distance] = non_negative(
                     value, f"The objective function at distance {distance:g}"
                 )

@@ -146,7 +146,7 @@ def random_graph(rng, most_nodes=8):
 
 
 def _steps(distance):
-    return 5 if distance <= 1 else 2 if distance <= 3 else 0
+    return 5 if distance <= 1 + 1e-13 else 2 if distance <= 3 + 1e-13 else 0  # Lengths add up in any order.
 
 
 def _smooth(distance):

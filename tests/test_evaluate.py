@@ -39,3 +39,9 @@ def test_a_weight_attribute_is_ignored_unasked():
 def test_harary_cannot_rise_when_a_node_goes():
     found = dcndp.evaluate(dcndp.Problem(nx.Graph([(0, 1), (1, 2), (0, 2), (2, 3)]), objective="harary"), [3])
     assert (found.initial_objective, found.objective) == (5, 3)
+
+
+def test_a_step_of_a_user_s_function_is_not_crossed_by_rounding():
+    graph = nx.Graph([("a", "b", {"km": 0.1}), ("b", "c", {"km": 0.2})])
+    problem = dcndp.Problem(graph, length="km", objective=lambda distance: int(distance <= 0.3))
+    assert dcndp.evaluate(problem, []).objective == 3
