@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +15,12 @@ from ...separation.inseparable import Inseparable, inseparable_pairs, no_insepar
 from ..ledger import Ledger
 from .blending import add_up, blend, least_total, narrow, prices_of_budget
 from .oracles import choose_oracle
+from .pool import Pool
 
 # How far x moves in one step, for an element that gains twice the going price.
 _STRIDE = 0.2
+# Where a round of cuts takes so many seconds, steps on old cuts follow it: so many, or a share of its time.
+_DEAR, _MOST_RECALLS, _RECALL_SHARE = 0.003, 30, 1.0
 # Sums are trusted to this share of their own size, plus this share of the intact graph's total.
 _ROUNDING, _CANCELLATION = 1e-11, 1e-13
 
@@ -61,6 +65,8 @@ class Bounder:
         self.oracle = choose_oracle(problem, ledger.run)
         self.intact = problem.total(problem.nothing(), ledger.run.threads)
         self._limits_for, self._limits = math.nan, (0.0, 0.0)
+        self.pool: Pool | None = None
+        self._cut_seconds = [0.0, 0.0]  # Of the last two rounds. One alone may have been spent compiling.
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -85,6 +91,13 @@ class Bounder:
         cuts, x = np.zeros((self.oracle.count, len(columns) + 1)), np.zeros(len(columns))
         pairs = no_inseparable_pairs(problem.node_count)
         return Node(problem.deletable & (problem.costs == 0), columns, cuts, x, pairs, self.oracle.assured)
+
+    def pool_cuts_below(self, root: Node) -> None:
+        """From now on every node must be below this one, and have its inseparable pairs."""
+        if min(self._cut_seconds) >= _DEAR and Pool.fits(self.oracle.count, len(root.columns)):
+            older, self.pool = self.pool, Pool(self.oracle.count, root.forced, root.columns, self.left(root))
+            if older:
+                self.pool.inherit(older, root.forced)
 
     def find_inseparable(self, node: Node) -> None:
         left = max(self.left(node), 0.0)
@@ -112,21 +125,36 @@ class Bounder:
         add_up(node.cuts, summed)
         prices = prices_of_budget(summed, costs, left)
         total = self._least(summed, costs, left, prices[0])
-        for made in range(1, most + 1):
-            if total > most_total:
-                break
-            x[node.columns] = node.x
-            self.oracle.cuts(x, free, left, node.assured, node.columns, fresh)
-            self.ledger.count("cuts")
+        x[node.columns] = node.x
+
+        def step() -> float:
+            nonlocal prices, total
             if not prices[1]:  # The old cuts are flat, and say nothing of the scale.
                 node.cuts[:] = fresh
                 add_up(node.cuts, summed)
                 prices = prices_of_budget(summed, costs, left)
-            at_x = blend(
-                node.cuts, fresh, summed, node.x, costs, left, _STRIDE / (prices[0] or prices[1] or 1), aim
-            )
-            prices = prices_of_budget(summed, costs, left)
-            before, total = total, self._least(summed, costs, left, prices[0])
+            stride = _STRIDE / (prices[0] or prices[1] or 1)
+            at_x = blend(node.cuts, fresh, summed, node.x, costs, left, stride, aim)
+            prices, x[node.columns] = prices_of_budget(summed, costs, left), node.x
+            total = self._least(summed, costs, left, prices[0])
+            return at_x
+
+        def recall() -> None:
+            end = time.perf_counter() + _RECALL_SHARE * min(self._cut_seconds)
+            for _ in range(_MOST_RECALLS):
+                if not self.pool or total > most_total or time.perf_counter() > end:
+                    return
+                self.pool.narrow(self.pool.best_at(x), node.forced, node.columns, fresh)
+                step()
+
+        recall()
+        for made in range(1, most + 1):
+            if total > most_total:
+                break
+            before = total
+            self._cut(node, x, free, left, fresh)
+            at_x = step()
+            recall()
             if made >= fewest and min(at_x, total + 2 * (most - made) * (total - before)) <= most_total:
                 break
         node.total = total
@@ -134,6 +162,18 @@ class Bounder:
             return None
         node.bound = max(node.bound, total if problem.max_total is None else self._least_cost(node, summed))
         return self._fixed(node, summed, costs, left, prices)
+
+    def _cut(self, node: Node, x: Array, free: Array, left: float, out: Array) -> None:
+        began, pool = time.perf_counter(), self.pool
+        if pool:
+            cuts = np.empty((len(out), len(pool.columns) + 1))
+            self.oracle.cuts(x, pool.free, pool.left, node.assured, pool.columns, cuts)
+            pool.add(cuts)
+            pool.narrow(cuts, node.forced, node.columns, out)
+        else:
+            self.oracle.cuts(x, free, left, node.assured, node.columns, out)
+        self._cut_seconds = [self._cut_seconds[1], time.perf_counter() - began]
+        self.ledger.count("cuts")
 
     def _fixed(
         self, node: Node, summed: Array, costs: Array, left: float, prices: tuple[float, float]

@@ -13,7 +13,7 @@ from ..ledger import Ledger
 from ..neighbourhoods import dominance_pairs, rules_apply, simplicial_kept
 from .nodes import Bounder, Node
 
-_CUTS_PER_NODE = 4, 24
+_CUTS_PER_NODE, _POOLED_CUTS_PER_NODE = (4, 24), (2, 24)
 _CUTS_PER_ROOT_ROUND, _MOST_ROOT_ROUNDS = 3, 30
 _WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must close.
 # Inseparable pairs are listed one by one, so only on a graph that has few enough pairs.
@@ -41,20 +41,25 @@ class Tree:
         self._dive: list[Node] = []
         self._queued_bytes = self._dived = 0
         self._repacking = False
+        self._root_totals: list[float] = []
         # By side (keep, delete) and element: what branching has added to the bound, and how often.
         self._gained, self._tried = np.zeros((2, 2, problem.element_count))
 
     def tighten_root(self, rounds: int = _MOST_ROOT_ROUNDS) -> None:
         """Cut, round and fix at the root while that pays."""
-        totals: list[float] = []
-        while self.root and len(totals) < rounds and not self.ledger.done:
+        totals = self._root_totals
+        for made in range(rounds):
+            if self.root is None or self.ledger.done:
+                return
             self.root = self.bounder.tighten(self.root, _CUTS_PER_ROOT_ROUND, _CUTS_PER_ROOT_ROUND)
             self._report(self.root)
             if self.root:
                 self.bounder.round_off(self.root)
+                if not self._repacking:
+                    self.bounder.pool_cuts_below(self.root)
                 totals.append(self.root.total)
                 gap = self.bounder.limits[1] - self.root.total
-                if len(totals) > 4 and max(totals[-2:]) - max(totals[:-2]) < _WORTHWHILE * gap:
+                if made and len(totals) > 4 and max(totals[-2:]) - max(totals[:-2]) < _WORTHWHILE * gap:
                     return
 
     def reduce_root(self) -> None:
@@ -75,6 +80,8 @@ class Tree:
             self.ledger.statistics["inseparable_pairs"] = len(root.pairs.partner)
             assured = float(problem.weights.source @ root.pairs.surviving)
             self._repacking = assured > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
+            if self._repacking:
+                self.bounder.pool = None
         self._report(root)
         self.tighten_root()
 
@@ -144,6 +151,7 @@ class Tree:
         column, children = self._branching_column(node), []
         element, chosen, nothing = node.columns[column], self.problem.nothing(), self.problem.nothing()
         chosen[element] = True
+        cuts = _POOLED_CUTS_PER_NODE if self.bounder.pool else _CUTS_PER_NODE
         for side, decision in enumerate(((chosen, nothing), (nothing, chosen))):
             self.ledger.count("nodes")
             child = self._decided(node, *decision)
@@ -151,7 +159,7 @@ class Tree:
                 continue
             if self._repacking and side:
                 self.bounder.find_inseparable(child)
-            most_total, tightened = self.bounder.limits[1], self.bounder.tighten(child, *_CUTS_PER_NODE)
+            most_total, tightened = self.bounder.limits[1], self.bounder.tighten(child, *cuts)
             rise = (tightened.total if tightened else most_total) - node.total
             if 0 < rise < math.inf:
                 self._gained[side, element] += rise / max(abs(side - node.x[column]), 0.02)
