@@ -2,8 +2,9 @@
 
 import csv
 import re
+from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableSequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, count, repeat
@@ -44,7 +45,7 @@ class Grid:
 
     source: Source
     rows: list[Row]
-    lines: list[int]
+    lines: MutableSequence[int]
     delimiter: str | None = None
     comments: list[str] = field(default_factory=list)  # Those above the first row.
 
@@ -185,7 +186,7 @@ def text_grid(source: Source, delimiter: str | None, is_header: HeaderTest) -> G
         _settle_marked_rows(grid, lines, is_header)
     else:
         rows = _plain_rows(source.text, lines, delimiter)
-        grid.lines, grid.rows = list(compress(count(1), map(any, rows))), list(filter(any, rows))
+        grid.lines, grid.rows = array("q", compress(count(1), map(any, rows))), list(filter(any, rows))
     if delimiter != SPACES and "'" in source.text and re.search(r"'\s*[=+\-@]", source.text):
         rows = [[original_cell(cell) for cell in row] for row in grid.rows]
         if rows != grid.rows:
@@ -206,10 +207,15 @@ def trimmed(grid: Grid) -> Grid:
 
 
 def _plain_rows(text: str, lines: list[str], delimiter: str) -> list[Row]:
-    """A row for each line of a text that has no quotes or comments, as most large files do not."""
+    """A row for each line of a text that has no quotes or comments, as most large files do not.
+
+    `lines` is emptied as it goes, so that the rows reuse its memory.
+    """
+    lines.reverse()
+    taken = map(list.pop, repeat(lines, len(lines)))
     if delimiter == SPACES:
-        return list(map(str.split, lines))
-    rows = map(str.split, lines, repeat(delimiter))
+        return list(map(list.copy, map(str.split, taken)))
+    rows = map(str.split, taken, repeat(delimiter))
     spaces = [space for space in _WHITESPACE if space in text and space not in (delimiter, "\n")]
     pads = [pad for space in spaces for edge in (delimiter, "\n") for pad in (space + edge, edge + space)]
     if text != text.strip("".join(spaces)) or any(pad in text for pad in pads):
