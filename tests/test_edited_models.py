@@ -238,11 +238,12 @@ def test_a_copy_is_a_model_of_its_own(method):
 
 
 @pytest.mark.parametrize("method", ["pbml", "pbm", "subdivision", "benders"])
-def test_an_undirected_edge_is_found_in_either_order(method):
+def test_an_undirected_edge_is_found_in_either_order(method, tmp_path):
     graph = nx.relabel_nodes(KITE, lambda v: (v, "a") if v % 2 else str(v))
-    model = dcndp.build(dcndp.Problem(graph, 1, delete="edges"), method)
-    for u, v in graph.edges:
-        assert model.x[u, v] is model.x[v, u]
+    dcndp.write_dat(problem := dcndp.Problem(graph, 1, delete="edges"), path := tmp_path / "kite.dat")
+    for model in (dcndp.build(problem, method), dcndp.abstract_model(method).create_instance(str(path))):
+        for u, v in graph.edges:
+            assert model.x[u, v] is model.x[v, u]
 
 
 def test_labels_that_pyomo_would_confuse_are_refused_by_build_but_not_by_solve():

@@ -154,8 +154,11 @@ def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | No
         wanted = f"{flag}-edge U V" if problem.delete == "edges" else f"{flag} NODE"
         raise InputError(f"This problem deletes {problem.delete}. Use {wanted}, or change --delete.")
     labels = nx.empty_graph(problem.nodes)
-    found_edges = [tuple(find_node(end, labels, f"{flag}-edge") for end in edge) for edge in edges or ()]
-    return [find_node(node, labels, flag) for node in nodes or ()] + found_edges
+    try:
+        found_edges = [tuple(find_node(end, labels, f"{flag}-edge") for end in edge) for edge in edges or ()]
+        return [find_node(node, labels, flag) for node in nodes or ()] + found_edges
+    except InputError as error:  # A note may say why, as when only the largest component was kept.
+        raise InputError(" ".join([str(error), *problem.notes])) from None
 
 
 COMMANDS = (solve, evaluate)

@@ -61,6 +61,7 @@ class PairVar(IndexedVar):
     """A variable indexed by two nodes, which may come in either order unless the problem is directed."""
 
     trailing = 0  # Indices after the two nodes.
+    _nodes: set[Hashable] | None = None
 
     def _turned(self, index: Any) -> Iterator[tuple[Any, ...]]:
         problem = getattr(self.model(), "problem", None)
@@ -68,9 +69,10 @@ class PairVar(IndexedVar):
         if problem is None or problem.directed or not isinstance(flat, tuple):
             return
         end = len(flat) - self.trailing
-        nodes = self.model().NODES
+        if self._nodes is None:  # Not NODES, which may hold a file's stand-ins for the labels.
+            self._nodes = set(map(normalize_index, problem.nodes))
         for middle in range(1, end):
-            if flat[:middle] in nodes and flat[middle:end] in nodes:
+            if {normalize_index(flat[:middle]), normalize_index(flat[middle:end])} <= self._nodes:
                 yield flat[middle:end] + flat[:middle] + flat[end:]
 
     def _stored(self, index: Any) -> Any:
