@@ -89,7 +89,7 @@ def timed(title: str, problem: dcndp.Problem, method: str, limit: float) -> None
     began = time.perf_counter()
     result = dcndp.solve(problem, method, time_limit=limit)
     print(
-        f"{title:24}{method:8}limit {limit} s, took {time.perf_counter() - began:.1f} s and {peak_mb()} MB:",
+        f"{title:26}{method:8}limit {limit} s, took {time.perf_counter() - began:.1f} s and {peak_mb()} MB:",
         f"{result.initial_objective} to {result.objective}, bound {result.bound}",
         flush=True,
     )
@@ -102,7 +102,7 @@ def scale_free(nodes: int, method: str, limit: float) -> None:
     for _ in range(100):
         by_degree.append(max(graph.degree, key=lambda pair: pair[1])[0])
         graph.remove_node(by_degree[-1])
-    print(f"{'':24}by recomputed degree: {dcndp.evaluate(problem, by_degree).objective}", flush=True)
+    print(f"{'':26}by recomputed degree: {dcndp.evaluate(problem, by_degree).objective}", flush=True)
 
 
 def from_file(instance: str, limit: float, **options: Any) -> None:

@@ -15,7 +15,7 @@ from ..errors import InputError
 if TYPE_CHECKING:
     from ..problem import Problem
 
-WITHOUT_SOLVER = ("centrality", "memetic", "exhaustive")
+WITHOUT_SOLVER = ("tree", "centrality", "memetic", "exhaustive")
 FILE_OPTIONS = ("costs", "demand", "coordinates")
 
 
