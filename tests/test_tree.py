@@ -205,3 +205,12 @@ def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal, monkeypat
         result = dcndp.solve(problem, method, warm_start=False)
         assert (result.status, result.model_objective) == ("optimal", best)
         assert (result.method, result.solver) == expected or not result.statistics.get("nodes")
+
+
+def test_under_a_time_limit_the_heuristic_has_a_turn_before_a_long_step(monkeypatch):
+    monkeypatch.setattr(auto, "_OWED_SHARE", 1e-4)
+    monkeypatch.setattr(search, "_CUTS_PER_PACKING", 1e9)
+    problem = dcndp.Problem(nx.random_regular_graph(4, 28, 0), budget=4)
+    result = dcndp.solve(problem, time_limit=1000)
+    assert result.statistics["heuristic_turns"] >= 1
+    assert (result.status, result.objective) == ("optimal", dcndp.solve(problem, "exhaustive").objective)

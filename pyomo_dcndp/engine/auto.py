@@ -1,6 +1,7 @@
 """`auto`, `tree` and `benders` on a problem: who gets the time, the heuristic, the tree or a MIP solver."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -16,11 +17,12 @@ from .timing import cut_seconds
 from .tree.search import Tree
 
 # The root needs about so many cuts, and a first bound so many. A shorter time limit goes to the heuristic.
-_CUTS_PER_ROOT, _CUTS_PER_BOUND = 25, 4
+_CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
 # A search that ends within so many cuts never loads the heuristic, and never depends on the clock.
 _CUTS_BEFORE_HEURISTIC = 400
 _FEWEST_FOR_HEURISTIC = 45
 _HEURISTIC_SHARE, _HOPELESS_SHARE = 0.15, 3.0  # Of the tree's time.
+_OWED_SHARE = 0.25  # Of the time limit: how long the heuristic may wait for a long turn, and its length.
 _MOST_IDLE_TURNS = 3  # After so many turns in a row that find nothing, the time goes to the bound after all.
 _SOLVER_SECONDS = 1.0  # The first try of a solver that the user named, and the wait for any other.
 # An exact LP pays when many elements go and the bound is within this share of the damage done.
@@ -75,11 +77,13 @@ def _root(problem: CompactProblem, settings: Settings, ledger: Ledger) -> Tree:
     """A feasible set at once, and then the root's bound and reductions."""
     run = ledger.run
     ledger.raise_score_bound(problem, 0.0)
+    first_cuts = _CUTS_PER_ROOT
     if problem.max_total is not None:
         ledger.offer(problem, problem.deletable)
+        first_cuts += _CUTS_PER_GREEDY
     if not settings.warm_start:
         ledger.offer(problem, problem.nothing())
-    elif run.time_limit and run.remaining < _CUTS_PER_ROOT * (per_cut := cut_seconds(problem) / run.threads):
+    elif run.time_limit and run.remaining < first_cuts * (per_cut := cut_seconds(problem) / run.threads):
         for_bound = _CUTS_PER_BOUND * per_cut
         _improve(problem, ledger, run.remaining - (for_bound if for_bound < run.remaining / 3 else 0.0))
     elif problem.max_total is not None:
@@ -89,11 +93,25 @@ def _root(problem: CompactProblem, settings: Settings, ledger: Ledger) -> Tree:
         ledger.offer(problem, fill(problem, problem.nothing(), ranked[problem.deletable[ranked]]))
     run.raise_if_stopped()
     tree = Tree(problem, ledger, settings.reductions, settings.leaf_fixing)
+    if settings.warm_start and run.time_limit:
+        tree.between_steps = _turn_before_too_late(problem, ledger, run.time_limit)
     tree.tighten_root(3)
     if problem.node_count > _LARGE:
         tree.tighten_root()
     tree.reduce_root()
     return tree
+
+
+def _turn_before_too_late(problem: CompactProblem, ledger: Ledger, limit: float) -> Callable[[float], None]:
+    """Under a short limit the tree's first steps could take it all, and leave the heuristic none."""
+    owed = [_OWED_SHARE * limit]
+
+    def take(ahead: float) -> None:
+        early = ledger.statistics.get("heuristic_turns", 0) <= _MOST_IDLE_TURNS
+        if owed and early and ledger.run.seconds + ahead > owed[0] and not ledger.done:
+            _improve(problem, ledger, owed.pop())
+
+    return take
 
 
 def _suits_solver(ledger: Ledger, tree: Tree) -> bool:

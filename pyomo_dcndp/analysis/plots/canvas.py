@@ -16,7 +16,7 @@ from ..destinations import PLOT_SUFFIXES, checked_suffix
 from ..wording import amount
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
-RED, BLUE, GREEN, ORANGE, GREY = "#d55e00", "#0072b2", "#009e73", "#e69f00", "#8a949e"
+RED, BLUE, GREEN, GREY = "#d55e00", "#0072b2", "#009e73", "#8a949e"
 DOTS_PER_INCH = 150
 
 

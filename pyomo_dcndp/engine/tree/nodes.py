@@ -66,7 +66,12 @@ class Bounder:
         self.intact = problem.total(problem.nothing(), ledger.run.threads)
         self._limits_for, self._limits = math.nan, (0.0, 0.0)
         self.pool: Pool | None = None
-        self._cut_seconds = [0.0, 0.0]  # Of the last two rounds. One alone may have been spent compiling.
+        self._durations = [0.0, 0.0]
+
+    @property
+    def cut_seconds(self) -> float:
+        """The shorter of the last two rounds of cuts, since one may have been spent compiling."""
+        return min(self._durations)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -94,7 +99,7 @@ class Bounder:
 
     def pool_cuts_below(self, root: Node) -> None:
         """From now on every node must be below this one, and have its inseparable pairs."""
-        if min(self._cut_seconds) >= _DEAR and Pool.fits(self.oracle.count, len(root.columns)):
+        if self.cut_seconds >= _DEAR and Pool.fits(self.oracle.count, len(root.columns)):
             older, self.pool = self.pool, Pool(self.oracle.count, root.forced, root.columns, self.left(root))
             if older:
                 self.pool.inherit(older, root.forced)
@@ -140,7 +145,7 @@ class Bounder:
             return at_x
 
         def recall() -> None:
-            end = time.perf_counter() + _RECALL_SHARE * min(self._cut_seconds)
+            end = time.perf_counter() + _RECALL_SHARE * self.cut_seconds
             for _ in range(_MOST_RECALLS):
                 if not self.pool or total > most_total or time.perf_counter() > end:
                     return
@@ -172,7 +177,7 @@ class Bounder:
             pool.narrow(cuts, node.forced, node.columns, out)
         else:
             self.oracle.cuts(x, free, left, node.assured, node.columns, out)
-        self._cut_seconds = [self._cut_seconds[1], time.perf_counter() - began]
+        self._durations = [self._durations[1], time.perf_counter() - began]
         self.ledger.count("cuts")
 
     def _fixed(

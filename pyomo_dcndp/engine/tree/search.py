@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _CUTS_PER_ROOT_ROUND, _MOST_ROOT_ROUNDS = 3, 30
 _WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must close.
 # Inseparable pairs are listed one by one, so only on a graph that has few enough pairs.
 _MOST_NODES_FOR_PAIRS = 1500
+_CUTS_PER_PACKING = 150  # Finding them may take as long as so many rounds of cuts.
 # Where this share of the total is inseparable at the root, it pays to look again at every node.
 _MOSTLY_INSEPARABLE = 1 / 3
 # Past half of this, the search dives below the best node, and what a dive leaves is queued without its cuts.
@@ -35,6 +36,8 @@ class Tree:
     ) -> None:
         self.problem, self.ledger, self.reductions, self.leaves = problem, ledger, reductions, leaves
         self.bounder = Bounder(problem, ledger, "fixing" in reductions)
+        # Told how many seconds the next step may take, if it is a long one. It may improve the ledger's set.
+        self.between_steps: Callable[[float], None] = lambda _: None
         self.root: Node | None = self.bounder.root()
         self.dominance: Array = np.zeros((0, 2), np.int64)
         self._queue: list[Node] | None = None
@@ -49,6 +52,7 @@ class Tree:
         """Cut, round and fix at the root while that pays."""
         totals = self._root_totals
         for made in range(rounds):
+            self.between_steps(0.0)
             if self.root is None or self.ledger.done:
                 return
             self.root = self.bounder.tighten(self.root, _CUTS_PER_ROOT_ROUND, _CUTS_PER_ROOT_ROUND)
@@ -76,6 +80,7 @@ class Tree:
             self.dominance = dominance_pairs(problem, free & ~kept)
         self.root = root = self._decided(root, kept, problem.nothing())
         if root and "inseparable" in self.reductions and problem.node_count <= _MOST_NODES_FOR_PAIRS:
+            self.between_steps(_CUTS_PER_PACKING * self.bounder.cut_seconds)
             self.bounder.find_inseparable(root)
             self.ledger.statistics["inseparable_pairs"] = len(root.pairs.partner)
             assured = float(problem.weights.source @ root.pairs.surviving)
@@ -100,6 +105,7 @@ class Tree:
                     return
                 self._pop()
                 continue
+            self.between_steps(0.0)
             node = self._dive.pop()
             roomy = not self._dive and self._queued_bytes < _MOST_QUEUED_BYTES / 2
             for child in self._children(node):
