@@ -40,7 +40,9 @@ def solve(case: Case, **options: Any) -> Line:
 
 
 def measure(case: Case, asked: argparse.Namespace) -> Line:
-    line: Line = {name: value for name, value in vars(case).items() if name != "rows"}
+    line: Line = {
+        name: getattr(case, name) for name in ("instance", "objective", "cutoff", "lengths", "budget")
+    }
     line |= apart(
         solve,
         case,

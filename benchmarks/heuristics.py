@@ -10,7 +10,7 @@ import time
 from typing import Any
 
 import networkx as nx
-from cases import Case, cases, data_folder
+from cases import Case, cases
 from measuring import apart, load_compiled_code, peak_mb
 
 import pyomo_dcndp as dcndp
@@ -18,9 +18,9 @@ import pyomo_dcndp as dcndp
 SEEDS = range(5)
 # Single swaps stall far above these optima.
 STALLS = {
-    Case("harvard500", "pairs", 5, False, 15): 15165,
-    Case("usair97", "pairs", 4, False, 5): 33795,
-    Case("er1-1", "pairs", 3, False, 4): 2775,
+    Case("harvard500", "pairs", 5, 15): 15165,
+    Case("usair97", "pairs", 4, 5): 33795,
+    Case("er1-1", "pairs", 3, 4): 2775,
 }
 
 
@@ -79,8 +79,8 @@ def best_known() -> None:
 def centrality() -> None:
     """Best of ten seeds, against the thesis's best of ten."""
     for case in cases("table-4.4"):
-        printed = [row for row in case.rows if row["method"] == "heuristic" and "T4.4" in row["source"]]
-        theirs, problem = float(printed[0]["objective"]), case.problem()
+        printed = next(each for each in case.figures if (each.table, each.by) == ("4.4", "centrality"))
+        theirs, problem = float(printed.printed), case.problem()
         ours = min(dcndp.solve(problem, "centrality", seed=seed).objective for seed in range(10))
         print(name(case), f"thesis {theirs:<8g} ours {ours:<8} {ours / theirs - 1:+.2%}", flush=True)
 
@@ -105,18 +105,16 @@ def scale_free(nodes: int, method: str, limit: float) -> None:
     print(f"{'':26}by recomputed degree: {dcndp.evaluate(problem, by_degree).objective}", flush=True)
 
 
-def from_file(instance: str, limit: float, **options: Any) -> None:
-    timed(
-        instance, dcndp.read(data_folder() / "instances" / f"{instance}.edges", **options), "memetic", limit
-    )
+def from_catalogue(instance: str, limit: float, **options: Any) -> None:
+    timed(instance, dcndp.Problem(dcndp.load_instance(instance), **options), "memetic", limit)
 
 
 def large() -> None:
     for nodes, limit in ((10_000, 5), (100_000, 5), (100_000, 60)):
         for method in ("memetic", "auto"):
             apart(scale_free, nodes, method, limit)
-    apart(from_file, "chicago", 30, length="weight", cutoff=889, budget=10)
-    apart(from_file, "power", 10, delete="edges", budget=20)
+    apart(from_catalogue, "chicago", 30, length="weight", cutoff=889, budget=10)
+    apart(from_catalogue, "power", 10, delete="edges", budget=20)
 
 
 def main() -> None:

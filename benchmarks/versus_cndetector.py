@@ -59,7 +59,7 @@ def main() -> None:
     load_compiled_code("memetic")
     print("median (mean seconds taken) of cndetector, memetic, and memetic in a tenth of the time")
     for instance in asked.only:
-        problem, cells = Case(instance, "pairs", 3, False, BUDGETS[instance]).problem(), []
+        problem, cells = Case(instance, "pairs", 3, BUDGETS[instance]).problem(), []
         for search, share in ((by_cndetector, 1), (by_memetic, 1), (by_memetic, 0.1)):
             began = time.perf_counter()
             median = statistics.median(search(problem, seed, share * asked.seconds) for seed in SEEDS)
