@@ -18,7 +18,7 @@ from .tree.search import Tree
 
 # The root needs about so many cuts, and a first bound so many. A shorter time limit goes to the heuristic.
 _CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
-# A search that ends within so many cuts never loads the heuristic, and never depends on the clock.
+# A quick search that ends within so many cuts never loads the heuristic.
 _CUTS_BEFORE_HEURISTIC = 400
 _FEWEST_FOR_HEURISTIC = 45
 _HEURISTIC_SHARE, _HOPELESS_SHARE = 0.15, 3.0  # Of the tree's time.
