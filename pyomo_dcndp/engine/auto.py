@@ -23,7 +23,8 @@ _CUTS_BEFORE_HEURISTIC = 400
 _FEWEST_FOR_HEURISTIC = 45
 _HEURISTIC_SHARE, _HOPELESS_SHARE = 0.15, 3.0  # Of the tree's time.
 _OWED_SHARE = 0.25  # Of the time limit: how long the heuristic may wait for a long turn, and its length.
-_MOST_IDLE_TURNS = 3  # After so many turns in a row that find nothing, the time goes to the bound after all.
+# After so many turns in a row that find nothing, the time goes to the bound. A long turn counts twice.
+_MOST_IDLE_TURNS = 3
 _SOLVER_SECONDS = 1.0  # The first try of a solver that the user named, and the wait for any other.
 # An exact LP pays when many elements go and the bound is within this share of the damage done.
 _FEWEST_FOR_SOLVER, _MOST_ELEMENTS_FOR_SOLVER, _TIGHT = 20, 50_000, 0.02
@@ -48,7 +49,7 @@ def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, with_sol
         value = ledger.value
         if settings.warm_start:
             _improve(compact, ledger, share * seconds if share < 1 else _long_turn(ledger, share * seconds))
-        idle_turns = 0 if ledger.value < value else idle_turns + 1
+        idle_turns = 0 if ledger.value < value else idle_turns + (2 if share > 1 else 1)
         before = ledger.bound
         tree.search(0, seconds)
         # Each doubling of the time lifts the bound by about as much as the last.
