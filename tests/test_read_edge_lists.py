@@ -201,6 +201,17 @@ def test_labels_with_the_same_hash_stay_apart():
 
     labels, positions = numbered_labels(list(map(Colliding, "abab")))
     assert (labels, positions.tolist()) == (["a", "b"], [0, 1, 0, 1])
+    late = [Colliding("Zürich")] * 10_000 + [Colliding("Zurich")]
+    labels, positions = numbered_labels(late)
+    assert (labels, positions[-2:].tolist()) == (["Zürich", "Zurich"], [0, 1])
+
+
+@pytest.mark.parametrize("longest", [5, 5000])
+def test_labels_are_numbered_in_order_of_first_appearance(longest):
+    cells = random.Random(0).choices(["", "東京", "x" * longest, *map(str, range(3000))], k=20_000)
+    labels, positions = numbered_labels(cells)
+    assert labels == list(dict.fromkeys(cells))
+    assert [labels[at] for at in positions] == cells
 
 
 def test_other_columns_are_kept_and_never_fail(read):
