@@ -143,3 +143,16 @@ def test_a_notebook_gets_a_picture_without_pyplot_or_scipy():
         "print(d.plot_network(d.evaluate(d.read('kite'), [3]))._repr_png_()[1:4])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "b'PNG'\n"
+
+
+def test_crowded_names_at_the_edge_of_a_map_are_all_drawn_apart():
+    graph, crowd = nx.Graph(), [f"International airport {at}" for at in range(6)]
+    for at, node in enumerate(crowd):
+        graph.add_node(node, x=1000 - 70 * at, y=500 + 50 * (at % 2))
+    graph.add_node("south", x=0, y=0)
+    graph.add_node("north", x=0, y=1000)
+    figure = dcndp.plot_network(dcndp.evaluate(dcndp.Problem(graph), crowd))
+    figure.draw_without_rendering()
+    boxes = {text.get_text(): text.get_window_extent() for text in figure.axes[0].texts if text.get_text()}
+    assert set(boxes) == set(crowd)
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes.values(), 2))

@@ -1,10 +1,11 @@
 """Names beside points, placed so that neither they nor their lines hide each other or the marked points."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
+from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from ...graph.jit import Array
@@ -12,8 +13,23 @@ from ...result import label_text
 from .canvas import as_text
 
 _LONGEST = 24
-_DISTANCES = (10, 22, 38, 58, 82)  # In points.
-_TURNS = np.exp(1j * np.radians([0, 30, -30, 60, -60, 90, -90, 120, -120, 150, -150, 180]))
+_DISTANCES = (10, 22, 38, 58, 82, 112, 150)  # In points.
+_TURNS = np.exp(1j * np.radians(sorted(range(-165, 181, 15), key=abs)))
+_ATTEMPTS = 8
+
+
+class _Spot(NamedTuple):
+    """Where a name could go, in pixels, and the line from its point."""
+
+    box: Bbox
+    line: Path
+
+    def hides(self, other: "_Spot") -> bool:
+        return (
+            self.box.overlaps(other.box)
+            or self.line.intersects_bbox(other.box, filled=False)
+            or other.line.intersects_bbox(self.box, filled=False)
+        )
 
 
 def name_points(ax: Axes, points: Array, labels: list[object]) -> None:
@@ -21,38 +37,65 @@ def name_points(ax: Axes, points: Array, labels: list[object]) -> None:
     if not labels:
         return
     pixels, per_point = ax.transData.transform(points), ax.figure.dpi / 72
-    marks = [Bbox(np.array([pixel - 5, pixel + 5])) for pixel in pixels]
-    names: list[Bbox] = []
-    lines: list[Path] = []
-    frame, outwards = (
-        ax.get_window_extent(None).padded(6).translated(0, -6),
-        (pixels - pixels.mean(axis=0)) @ np.array([1, 1j]),
-    )
-    for at in np.argsort(np.abs(outwards)):  # Those in the middle have the least choice.
-        text = label_text(labels[at])
-        text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
-        where: dict[str, Any] = {"xy": tuple(points[at]), "textcoords": "offset points"}
-        paper = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
-        style = {"fontsize": 8.5, "zorder": 9, "in_layout": False, "bbox": paper, **as_text(text)}
-        name = ax.annotate(text, xytext=(0, 0), ha="center", va="center", **where | style)
-        size = np.array(name.get_window_extent().size)
-        for offset in np.outer(_DISTANCES, np.exp(1j * np.angle(outwards[at])) * _TURNS).ravel():
-            step = np.array([offset.real, offset.imag])
-            centre = step * per_point + size / 2 * np.clip(2 * step / abs(offset), -1, 1)
-            box = Bbox(pixels[at] + centre + np.array([-size, size]) / 2).padded(2)
-            line = Path([pixels[at], pixels[at] + step * per_point])
-            if (
-                frame.contains(box.x0, box.y0)
-                and frame.contains(box.x1, box.y1)
-                and not box.count_overlaps([*marks, *names])
-                and not any(line.intersects_bbox(other, filled=False) for other in names)
-                and not any(other.intersects_bbox(box, filled=False) for other in lines)
-            ):
-                name.xyann = tuple(centre / per_point)
-                pen = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 4}
-                ax.annotate("", xytext=tuple(step), arrowprops=pen, zorder=8, **where)
-                names.append(box)
-                lines.append(line)
-                break
-        else:
+    outwards = (pixels - pixels.mean(axis=0)) @ np.array([1, 1j])
+    names = [_write(ax, point, label) for point, label in zip(points, labels, strict=True)]
+    spots = [
+        _spots(ax, pixel, np.angle(outward), np.array(name.get_window_extent().size), pixels)
+        for pixel, outward, name in zip(pixels, outwards, names, strict=True)
+    ]
+    chosen = _choose(spots, np.argsort(np.abs(outwards)).tolist())  # The middle has the least choice.
+    for at, name in enumerate(names):
+        if at not in chosen:
             name.remove()
+            continue
+        box, line = chosen[at]
+        name.xyann = tuple((box.get_points().mean(axis=0) - pixels[at]) / per_point)
+        step = tuple((np.asarray(line.vertices)[1] - pixels[at]) / per_point)
+        pen = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 4}
+        ax.annotate("", name.xy, step, textcoords="offset points", arrowprops=pen, zorder=8)
+
+
+def _write(ax: Axes, point: Array, label: object) -> Annotation:
+    text = label_text(label)
+    text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    paper = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+    style: dict[str, Any] = {"fontsize": 8.5, "zorder": 9, "in_layout": False, "bbox": paper, **as_text(text)}
+    return ax.annotate(
+        text, tuple(point), (0, 0), textcoords="offset points", ha="center", va="center", **style
+    )
+
+
+def _spots(ax: Axes, pixel: Array, outward: float, size: Array, marked: Array) -> list[_Spot]:
+    """The places within the frame that cross no marked point; nearest first, and then outwards first."""
+    frame, spots = ax.get_window_extent(None).padded(6).translated(0, -6), []
+    others = [Bbox([mark - 7, mark + 7]) for mark in marked if np.abs(mark - pixel).max() > 10]
+    margin = size[0] / 2 + 3
+    for offset in np.outer(_DISTANCES, np.exp(1j * outward) * _TURNS).ravel():
+        step = np.array([offset.real, offset.imag])
+        end = pixel + step * ax.figure.dpi / 72
+        centre = end + size / 2 * np.clip(2 * step / abs(offset), -1, 1)
+        if abs(offset.imag) >= abs(offset) / 2:  # Above or below the line's end, a name can slide sideways.
+            centre[0] = np.clip(centre[0], frame.x0 + margin, frame.x1 - margin)
+        box, line = Bbox(centre + np.array([-size, size]) / 2).padded(2), Path([pixel, end])
+        if (
+            frame.count_contains([*box.get_points(), end]) == 3
+            and not box.padded(5).count_contains(marked)
+            and not any(line.intersects_bbox(other, filled=False) for other in others)
+        ):
+            spots.append(_Spot(box, line))
+    return spots
+
+
+def _choose(spots: list[list[_Spot]], order: list[int]) -> dict[int, _Spot]:
+    """Each name takes its first free spot. Those that find none go first in the next attempt."""
+    best: dict[int, _Spot] = {}
+    for _ in range(_ATTEMPTS):
+        chosen: dict[int, _Spot] = {}
+        for at in order:
+            if spot := next((spot for spot in spots[at] if not any(map(spot.hides, chosen.values()))), None):
+                chosen[at] = spot
+        best = max(best, chosen, key=len)
+        if len(best) == len(order):
+            break
+        order = sorted(order, key=chosen.__contains__)
+    return best

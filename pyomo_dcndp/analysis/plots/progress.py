@@ -36,7 +36,7 @@ def plot_progress(result: Result, path: str | Path | None = None, *, ax: Axes | 
                 label=f"{name}: {amount(values[-1])}",
             )
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+        ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
     else:
         ax.text(0.5, 0.5, "No set and no bound", ha="center", transform=ax.transAxes)
     ax.set_xlim(0, 1.03 * result.seconds or 1)
