@@ -48,7 +48,9 @@ def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, with_sol
     while not ledger.done:
         value = ledger.value
         if settings.warm_start:
-            _improve(compact, ledger, share * seconds if share < 1 else _long_turn(ledger, share * seconds))
+            # Only a heuristic that still gains may take the time that a proof might need.
+            trusted = share > 1 and not idle_turns
+            _improve(compact, ledger, _long_turn(ledger, share * seconds) if trusted else share * seconds)
         idle_turns = 0 if ledger.value < value else idle_turns + (2 if share > 1 else 1)
         before = ledger.bound
         tree.search(0, seconds)
