@@ -1,5 +1,7 @@
 """Tests marked `slow` run only with `--slow`; `--slow -m slow` runs nothing else."""
 
+import signal
+
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
@@ -7,6 +9,8 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left out unless --slow is given")
+    # A shell starts a background job with SIGINT ignored, and the tests of Ctrl-C would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(config, items):
