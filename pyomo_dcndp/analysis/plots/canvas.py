@@ -44,6 +44,11 @@ def chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     return ax
 
 
+def legend_beside(ax: Axes) -> None:
+    """Outside the axes, where it can hide no line."""
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
+
+
 def finished(ax: Axes, path: str | Path | None) -> Figure:
     """The figure of the axes, written to the path if there is one."""
     figure = ax.figure.figure

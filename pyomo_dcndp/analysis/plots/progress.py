@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...result import Result
 from ...run import Progress
 from ..wording import amount, capital, measure
-from .canvas import BLUE, RED, chart, finished
+from .canvas import BLUE, RED, chart, finished, legend_beside
 
 
 def plot_progress(result: Result, path: str | Path | None = None, *, ax: Axes | None = None) -> Figure:
@@ -36,7 +36,7 @@ def plot_progress(result: Result, path: str | Path | None = None, *, ax: Axes | 
                 label=f"{name}: {amount(values[-1])}",
             )
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
+        legend_beside(ax)
     else:
         ax.text(0.5, 0.5, "No set and no bound", ha="center", transform=ax.transAxes)
     ax.set_xlim(0, 1.03 * result.seconds or 1)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..baselines import BASELINES
 from ..sweeps import SweepResult, as_sweep
 from ..wording import capital, measure
-from .canvas import BLUE, GREEN, GREY, RED, chart, finished
+from .canvas import BLUE, GREEN, GREY, RED, chart, finished, legend_beside
 
 _STYLES = {
     "degree": (BLUE, "s:"),
@@ -57,7 +57,7 @@ def plot_sweep(
     ax.xaxis.set_major_locator(
         MaxNLocator(integer=all(step.budget % 1 == 0 for step in steps), steps=[1, 2, 5, 10], min_n_ticks=1)
     )
-    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
+    legend_beside(ax)
     direction = (
         "" if problem is None else f" ({'lower' if problem.penalty is None else 'higher'} is more damage)"
     )
