@@ -29,10 +29,23 @@ def solve_with_files(
     **options: Any,
 ) -> Result:
     """`solve`, with an error in one of the files turned into a message that names its line."""
-    with blaming([*callback_files, model_file]):
+    return prepare_solve(problem, model_file, callback_files)(method=method, **options)
+
+
+def prepare_solve(
+    problem: Problem, model_file: str | Path | None, callback_files: Sequence[str | Path]
+) -> Callable[..., Result]:
+    """Run the files now. The function returned takes the other keywords of `solve`."""
+    paths = [*callback_files, model_file]
+    with blaming(paths):
         separators, heuristics = load_callbacks(callback_files)
         subject = load_model(model_file, problem) if model_file else problem
-        return solve(subject, method, separators=separators, heuristics=heuristics, **options)
+
+    def prepared(**options: Any) -> Result:
+        with blaming(paths):
+            return solve(subject, separators=separators, heuristics=heuristics, **options)
+
+    return prepared
 
 
 def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:

@@ -17,6 +17,7 @@ from pyomo_dcndp.experiments.folder import Folder
 from pyomo_dcndp.experiments.markup import Table
 from pyomo_dcndp.experiments.plan import read_plan
 from pyomo_dcndp.experiments.profiles import ratios
+from pyomo_dcndp.io import loading
 
 FROZEN = ROOT / "tests" / "frozen_batch"
 KEEPS_NODE_0 = """
@@ -91,6 +92,29 @@ def test_only_new_or_changed_runs_are_done_and_an_edit_midway_does_not_count(tmp
     model.write_text(KEEPS_NODE_0)
     batch, done = run_counting(plan, tmp_path / "out")
     assert (done, batch.rows[1]["status"]) == ([], "optimal")
+
+
+def test_a_model_edited_just_as_its_run_starts_is_solved_as_it_was(tmp_path):
+    model, editor = tmp_path / "mine.py", tmp_path / "editor.py"
+    model.write_text(KEEPS_NODE_0)
+    # Callbacks are loaded just before the model.
+    editor.write_text(f"open({str(model)!r}, 'w').write('1 / 0')\ndef heuristic(model, point): pass")
+    plan = {"instances": "karate", "budget": 1, "model": model, "callbacks": editor}
+    (row,) = run_batch(plan, tmp_path / "out").rows
+    assert (row["status"], row["deleted"] == [0]) == ("optimal", False)
+
+
+def test_a_graph_edited_just_as_it_is_read_is_read_as_it_was(tmp_path, monkeypatch):
+    graph, read = tmp_path / "graph.edges", loading.read
+    graph.write_text("a b\nb c\n")
+    (job,) = read_plan({"instances": graph, "budget": 1})
+
+    def read_after_an_edit(path, **keywords):
+        graph.write_text("x y\ny z\n")
+        return read(path, **keywords)
+
+    monkeypatch.setattr(loading, "read", read_after_an_edit)
+    assert sorted(job.load().nodes) == ["a", "b", "c"]
 
 
 def test_crashes_and_exhausted_memory_are_outcomes_and_the_batch_goes_on(tmp_path, monkeypatch):

@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from ..errors import InputError
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 WITHOUT_SOLVER = ("tree", "centrality", "memetic", "exhaustive")
 FILE_OPTIONS = ("costs", "demand", "coordinates")
+_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
@@ -39,17 +40,34 @@ class Snapshot:
     def identity(self) -> dict[str, str]:
         return {"name": Path(self.path).name, "sha256": hashlib.sha256(self.content).hexdigest()}
 
+    def is_current(self) -> bool:
+        return Path(self.path).is_file() and Path(self.path).read_bytes() == self.content
+
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
         """The file itself if it is here and unchanged, since it may refer to its neighbours; else a copy."""
         original = Path(self.path)
-        if original.is_file() and original.read_bytes() == self.content:
+        if self.is_current():
             yield original
             return
         with TemporaryDirectory(prefix="dcndp-") as folder:
             copy = Path(folder, original.name)
             copy.write_bytes(self.content)
             yield copy
+
+
+def read_unedited(files: Collection[Snapshot], read: Callable[[], _Made]) -> _Made:
+    """`read` once more whenever a file is edited under it; `on_disk` then gives it a copy."""
+    while True:
+        originals = [file for file in files if file.is_current()]
+        try:
+            made = read()
+        except Exception:
+            if all(file.is_current() for file in originals):
+                raise
+        else:
+            if all(file.is_current() for file in originals):
+                return made
 
 
 @dataclass(frozen=True)
@@ -110,6 +128,9 @@ class Job:
         }
 
     def load(self) -> "Problem":
+        return read_unedited(self.files.values(), self._read)
+
+    def _read(self) -> "Problem":
         from ..io.loading import read
         from .families import random_graph
 

@@ -16,7 +16,7 @@ from functools import cache
 from typing import Any, BinaryIO
 
 from ..errors import DcndpError, InputWarning
-from .jobs import WITHOUT_SOLVER, Job
+from .jobs import WITHOUT_SOLVER, Job, read_unedited
 
 IDLE_SECONDS = 60
 
@@ -79,15 +79,20 @@ def _leave() -> None:
 
 def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
     try:
-        from ..plugins import solve_with_files
+        from ..plugins import prepare_solve
 
         problem = job.load()
         _warm_up(job.options["method"], job.options.get("solver", "auto"), problem.delete, problem.objective)
         with ExitStack() as stack:
-            model = stack.enter_context(job.model.on_disk()) if job.model else None
-            callbacks = [stack.enter_context(file.on_disk()) for file in job.callbacks]
+
+            def prepare() -> Callable[..., Any]:
+                model = stack.enter_context(job.model.on_disk()) if job.model else None
+                callbacks = [stack.enter_context(file.on_disk()) for file in job.callbacks]
+                return prepare_solve(problem, model, callbacks)
+
             starting()
-            result = solve_with_files(problem, model_file=model, callback_files=callbacks, **job.options)
+            scripts = [file for file in (job.model, *job.callbacks) if file]
+            result = read_unedited(scripts, prepare)(**job.options)
     except Exception as error:
         return _failure(error)
     if result.status == "interrupted":
