@@ -18,6 +18,7 @@ from ..run import Stopped
 from ..separation.rows import Rows
 from ..solvers import choice
 from ..solvers.base import Adapter, Outcome, Tuning
+from ..solvers.objective_options import Units
 from ..solvers.program import Program
 from .cutting import Cutter
 from .ledger import Ledger
@@ -97,6 +98,7 @@ def _search(referee: Referee, program: Program, scale: float, settings: Settings
     ledger, reading = referee.ledger, referee.reading
     ledger.run.raise_if_stopped()
     plain_lp = referee.cutter.projected and not reading.has_other_variables
+    seen = referee.present(program, scale)
     tuning = Tuning(
         absolute_gap=0.5 * scale if ledger.whole else 0.0,
         whole_objective=ledger.whole and scale == 1 and abs(ledger.value - reading.offset) < 1e5,
@@ -104,8 +106,9 @@ def _search(referee: Referee, program: Program, scale: float, settings: Settings
         solver_cuts=not plain_lp if settings.solver_cuts is None else settings.solver_cuts,
         solver_heuristics=not (plain_lp and settings.warm_start),
         options=settings.options,
+        units=Units(reading.sign * scale, referee.scaling.value_to_solver(-reading.offset)),
     )
-    with closing(choice.load(settings.solver, referee.present(program, scale), tuning, ledger.run)) as solver:
+    with closing(choice.load(settings.solver, seen, tuning, ledger.run)) as solver:
         ledger.solver = solver.name
         for switch, limitation in solver.limitations.items():
             if getattr(settings, switch) is False:

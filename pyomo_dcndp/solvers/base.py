@@ -4,13 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
+
+import numpy as np
 
 from ..errors import InputError, LicenceError
 from ..graph.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
+from .objective_options import Units, restated
 from .program import Program
 
 Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupted", "stopped"]
@@ -42,6 +45,7 @@ class Tuning:
     solver_cuts: bool = True
     solver_heuristics: bool = True
     options: Mapping[str, Any] = field(default_factory=dict)  # Native names; they have the last word.
+    units: Units = Units()  # For those of the options that speak of the objective.
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,14 @@ class Outcome:
     other_points: tuple[Array, ...] = ()  # Integer points met on the way, by a solver with no callback.
 
 
+class _BelowCutoff:
+    """Hooks that hear no bound above a cut-off, since the solver has not looked there."""
+
+    def __init__(self, hooks: Hooks, cutoff: float) -> None:
+        self.check, self.tighten, self.suggest = hooks.check, hooks.tighten, hooks.suggest
+        self.progress = lambda bound: hooks.progress(min(bound, cutoff) if bound < math.inf else bound)
+
+
 class Adapter(ABC):
     """One program, loaded into one solver."""
 
@@ -64,6 +76,7 @@ class Adapter(ABC):
 
     def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
         self.program, self.tuning, self.run = program, tuning, run
+        self.options, self._cutoff = restated(self.name, tuning.options, tuning.units, run)
         self.row_count = len(program.rows)
         self._failure: BaseException | None = None
 
@@ -71,10 +84,22 @@ class Adapter(ABC):
         """Solve the MIP, with hooks; or, without, its LP relaxation. An error in a hook is raised here."""
         if self.run.stopped:
             return Outcome("stopped")
+        if hooks is not None and self._cutoff < math.inf:
+            hooks = _BelowCutoff(hooks, self._cutoff)
         outcome = self._solve_relaxation() if hooks is None else self._solve(hooks, start)
         if self._failure is not None:  # Whatever the solver says: some call the relaxation optimal.
             raise self._failure
-        return outcome
+        return outcome if self._cutoff == math.inf else self._within_cutoff(outcome)
+
+    def _within_cutoff(self, outcome: Outcome) -> Outcome:
+        """A search that finds nothing below its cut-off has proven only that."""
+        program = self.program
+        bounded = np.isfinite(np.where(program.cost > 0, program.lower, program.upper)[program.cost != 0])
+        if outcome.ending == "infeasible" or (outcome.ending == "unbounded" and bounded.all()):
+            outcome = Outcome("stopped", bound=math.inf, nodes=outcome.nodes)
+        if outcome.bound > self._cutoff + 1e-3 + 1e-5 * abs(self._cutoff):
+            self.run.notes.append("No set is as good as the native cut-off, so the search ended there.")
+        return replace(outcome, bound=min(outcome.bound, self._cutoff))
 
     def add_rows(self, rows: Rows) -> None:
         """Add rows between solves."""
@@ -107,7 +132,7 @@ class Adapter(ABC):
             yield
         except Exception as error:
             raise InputError(
-                f"{self.name} does not take the option {name} = {self.tuning.options[name]!r} ({error}). "
+                f"{self.name} does not take the option {name} = {self.tuning.options.get(name)!r} ({error}). "
                 "Check its name and value in the solver's manual."
             ) from error
 

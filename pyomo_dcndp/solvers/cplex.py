@@ -54,7 +54,7 @@ class Cplex(Adapter):
         }
         for name, value in settings.items():
             self._parameter(name).set(value)
-        for name, value in tuning.options.items():
+        for name, value in self.options.items():
             with self._native_option(name):
                 self._parameter(name).set(value)
             if _REQUIRED.get(name.replace("_", "."), value) != value:

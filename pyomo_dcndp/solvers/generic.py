@@ -34,13 +34,14 @@ class Generic(Adapter):
     }
 
     def __init__(self, program: Program, tuning: Tuning, run: Run, name: str) -> None:
+        self.name = name
         super().__init__(program, tuning, run)
-        self.name, self._model = name, program.to_pyomo()
+        self._model = program.to_pyomo()
         self._variables = list(self._model.z.values())
         # Some solvers refuse a model with no row.
         self._model.not_empty = pyo.Constraint(expr=self._variables[-1] <= 0)
         self._solver = pyo.SolverFactory(name)
-        self._solver.options.update(tuning.options)
+        self._solver.options.update(self.options)
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
         return self._optimise(self.program.integer)
@@ -58,11 +59,7 @@ class Generic(Adapter):
                 results = self._solver.solve(self._model, tee=self.run.log, load_solutions=False, **limit)
                 condition = str(results.solver.termination_condition)
                 ending = _ENDINGS.get(condition, "stopped")
-                if (
-                    self.name == "glpk"
-                    and condition == "other"
-                    and not (self.run.stopped or self.tuning.options)
-                ):
+                if self.name == "glpk" and condition == "other" and not (self.run.stopped or self.options):
                     ending = "infeasible"  # Its presolver leaves the status undefined.
                 cut_short = condition in ("feasible", "maxTimeLimit") and integer.any()
                 if ending != "finished" and not (cut_short and len(results.solution)):
@@ -79,7 +76,7 @@ class Generic(Adapter):
         if ending != "finished":
             return Outcome(ending, point)
         value = float(self.program.cost @ point)
-        if integer.any() and (self.name not in _EXACT_BY_DEFAULT or self.tuning.options):
+        if integer.any() and (self.name not in _EXACT_BY_DEFAULT or self.options):
             proven = results.problem.lower_bound
             known = isinstance(proven, int | float) and math.isfinite(proven)
             value = min(value, proven) if known else value - _USUAL_GAP * abs(value)

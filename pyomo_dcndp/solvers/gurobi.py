@@ -21,6 +21,7 @@ _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 10010, 2000
 _ENDINGS: dict[int, Ending] = {
     GRB.OPTIMAL: "finished",
     GRB.INFEASIBLE: "infeasible",
+    GRB.CUTOFF: "infeasible",
     GRB.INF_OR_UNBD: "unbounded",
     GRB.UNBOUNDED: "unbounded",
     GRB.TIME_LIMIT: "time_limit",
@@ -57,7 +58,7 @@ class Gurobi(Adapter):
         }
         for name, value in settings.items():
             native.setParam(name, value)
-        for name, value in tuning.options.items():
+        for name, value in self.options.items():
             with self._native_option(name):
                 native.setParam(native.getParamInfo(name)[0], value)
             if name.lower().replace("_", "") == "lazyconstraints" and not native.Params.LazyConstraints:

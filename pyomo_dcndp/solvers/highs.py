@@ -17,6 +17,7 @@ from .program import Program
 _ENDINGS: dict[str, Ending] = {
     "kOptimal": "finished",
     "kInfeasible": "infeasible",
+    "kObjectiveBound": "infeasible",
     "kUnboundedOrInfeasible": "unbounded",
     "kUnbounded": "unbounded",
     "kTimeLimit": "time_limit",
@@ -50,7 +51,7 @@ class Highs(Adapter):
             settings |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
         for name, value in settings.items():
             native.setOptionValue(name, value)
-        for name, value in tuning.options.items():
+        for name, value in self.options.items():
             with self._native_option(name):
                 if native.setOptionValue(name, value) == highspy.HighsStatus.kError:
                     raise ValueError("refused")
@@ -79,6 +80,9 @@ class Highs(Adapter):
         if start is not None:
             native.setSolution(len(start), self._index, start)
         ending, point = self._optimise(0.0)
+        status = native.getModelStatus().name
+        if status == "kObjectiveTarget":  # Met by the rows so far, perhaps falsely, so the loop goes on.
+            ending = "finished"
         info = native.getInfo()
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
         return Outcome(ending, point, bound, max(info.mip_node_count, 0), tuple(met))

@@ -63,7 +63,7 @@ class Scip(Adapter):
                 "separating/maxstallroundsroot": -1,
             }
         )
-        for name, value in tuning.options.items():
+        for name, value in self.options.items():
             with self._native_option(name):
                 native.setParam(name, value)
             if _REQUIRED.get(name, value) != value:
