@@ -81,7 +81,7 @@ def bound(
     run, settings = Run(time_limit), loop_settings(solver, separators, odd_holes)
     if isinstance(problem, Problem):
         problem = build(problem if separators else numbered(problem), method)
-    reading = ModelReading(problem, relaxed=True)
+    reading = ModelReading(problem, relaxed=True, with_separators=bool(settings.separators))
     last, rounds, cuts, notes = None, 0, 0, ["It was stopped with rows still violated."]
     with run.catching_interrupts(), suppress(Stopped):
         for last in lp_rounds(reading, settings, run):
@@ -89,17 +89,17 @@ def bound(
         notes = []
         if last is None or last.rows:
             last, notes = None, ["The LP is infeasible, and so is the problem."]
-        elif reading.family and reading.family.missed_rows:
+        elif any(block.family and block.family.missed_rows for block in reading.blocks):
             notes = [
                 "There were too many paths of different lengths to keep, so this is short of the LP value."
             ]
     reading.load(last.point if last else None)
-    reading.problem.check_objective()
+    for block in reading.blocks:
+        block.problem.check_objective()
+    said = dict.fromkeys(note for block in reading.blocks for note in block.problem.notes)
     value = plain(float(f"{last.value:.10g}")) if last else None
     name = last.solver if last else None
-    return Bound(
-        value, not notes, problem.name, name, rounds, cuts, run.seconds, [*reading.problem.notes, *notes]
-    )
+    return Bound(value, not notes, reading.formulation, name, rounds, cuts, run.seconds, [*said, *notes])
 
 
 def loop_settings(solver: str, separators: Sequence[Callback], odd_holes: bool = False) -> Settings:

@@ -69,10 +69,14 @@ class _Displayed:
             tables.append(contribution_table(contributions, problem))
         if alternatives := getattr(self, "alternatives", None):
             tables.append(alternative_table(alternatives, problem))
+        if blocks := getattr(self, "blocks", None):
+            tables.append(block_table(blocks))
         return tables
 
     def _fields(self) -> dict[str, Any]:
-        unasked = [name for name in ("contributions", "alternatives") if getattr(self, name, None) is None]
+        unasked = [
+            name for name in ("contributions", "alternatives", "blocks") if getattr(self, name, None) is None
+        ]
         return json_value(
             {name: value for name, value in vars(self).items() if name not in ("problem", *unasked)}
         )
@@ -121,12 +125,14 @@ class Result(_Displayed):
         problem: The problem that was solved.
         contributions: What each deleted element does; filled in by `explain`.
         alternatives: The next-best different sets; filled in by `explain`, if asked for.
+        blocks: For a model that holds built models, each one's set and value by its name. If there are
+            several, ``deleted``, ``objective``, ``initial_objective`` and ``cost`` are found only there.
     """
 
     status: str
     deleted: list[Any] | None
     objective: float | None
-    initial_objective: float
+    initial_objective: float | None
     cost: float | None
     model_objective: float | None
     bound: float | None
@@ -141,6 +147,7 @@ class Result(_Displayed):
     problem: Problem | None = field(default=None, repr=False, compare=False)
     contributions: list[Contribution] | None = field(default=None, repr=False)
     alternatives: list[Alternative] | None = field(default=None, repr=False)
+    blocks: dict[str, Evaluation] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, but for the problem, as JSON values."""
@@ -151,8 +158,8 @@ class Result(_Displayed):
         lines = [("Status", f"{self.status} ({STATUSES[self.status]})")]
         if self.deleted is not None:
             lines += _set_summary(self)
-            if self.model_objective not in (self.objective, self.cost):
-                lines.append(("Optimised", number_text(self.model_objective)))
+        if self.model_objective not in (None, self.objective, self.cost):
+            lines.append(("Optimised", number_text(self.model_objective)))
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("Bound", number_text(self.bound) + gap))
@@ -217,7 +224,7 @@ def set_text(deleted: Iterable[Any] | None, problem: Problem | None) -> str:
 def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
     return [
         ("Deleted", set_text(answer.deleted, answer.problem)),
-        ("Objective", describe_change(answer.objective or 0, answer.initial_objective)),
+        ("Objective", describe_change(answer.objective or 0, answer.initial_objective or 0)),
         ("Cost", number_text(answer.cost)),
     ]
 
@@ -242,6 +249,12 @@ def alternative_table(alternatives: Iterable[Alternative], problem: Problem | No
         for other in alternatives
     )
     return [("Alternative", "Objective", "Cost", "Next best"), *rows]
+
+
+def block_table(blocks: dict[str, Evaluation]) -> Table:
+    """A heading row, then a row per block."""
+    rows = ((label_text(name), *(text for _, text in _set_summary(part))) for name, part in blocks.items())
+    return [("Block", "Deleted", "Objective", "Cost"), *rows]
 
 
 def text_table(rows: Table) -> str:
@@ -271,6 +284,8 @@ def json_value(value: Any) -> Any:
         value = value.item()
     if isinstance(value, Contribution | Alternative):
         value = vars(value)
+    if isinstance(value, Evaluation):
+        value = value.to_dict()
     if isinstance(value, dict):
         return {str(key): json_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

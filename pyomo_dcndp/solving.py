@@ -3,7 +3,6 @@
 Pyomo takes longer to import than most small problems take to solve, so it waits until a model is needed.
 """
 
-import dataclasses
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -122,8 +121,7 @@ def _solve_model(
 ) -> Result:
     from .engine.modelled import solve_model
 
-    ledger = solve_model(model, method, settings, run, start)
-    return _explained(ledger, model.problem, model.name)
+    return solve_model(model, method, settings, run, start)
 
 
 def _solve_problem(
@@ -165,9 +163,7 @@ def _solve_problem(
             from .engine.modelled import solve_formulation
 
             solve_formulation(problem, method, settings, ledger, first)
-    if method in ("centrality", "memetic"):
-        return ledger.result(problem, method, heuristic=True)
-    return _explained(ledger, problem, method)
+    return ledger.result(problem, method, heuristic=method in ("centrality", "memetic"))
 
 
 def _automatic_method(settings: Settings, run: Run) -> str:
@@ -194,15 +190,3 @@ def _heuristic(
     from .heuristics import memetic
 
     return memetic.search(problem.compact, run, **limits)
-
-
-def _explained(ledger: Ledger, problem: Problem, method: str) -> Result:
-    result = ledger.result(problem, method)
-    if result.status != "feasible":
-        return result
-    note = (
-        "The solver finished, but its bound does not prove this set optimal. Either a native option let it "
-        "stop early, the model's objective is not the graph's, or the numbers span too wide a range for "
-        "its tolerances."
-    )
-    return dataclasses.replace(result, notes=[*result.notes, note])

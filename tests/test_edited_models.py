@@ -171,7 +171,7 @@ def test_heuristic_sets_and_starts_are_checked_against_the_user_s_rows(solver):
     assert_best(model, allowed, solver=solver, start=unconstrained, heuristics=heuristics)
 
 
-@on_models
+@pytest.mark.parametrize("method", ["pbml", "pbm", "benders"])
 @pytest.mark.parametrize(
     "edit",
     [

@@ -1,5 +1,6 @@
 """Writing a result or a sweep to a file, and loading it again from JSON."""
 
+import dataclasses
 import json
 import math
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from ..errors import InputError
 from ..io.atomic import replacing
 from ..io.source import Source, shown
 from ..problem import Problem
-from ..result import FORMAT_VERSION, STATUSES, Alternative, Contribution, Result, evaluate
+from ..result import FORMAT_VERSION, STATUSES, Alternative, Contribution, Evaluation, Result, evaluate
 from ..run import Progress
 from . import exports
 from .baselines import BASELINES
@@ -67,8 +68,11 @@ def load_result(path: str | Path, *, objective: Callable[[float], float] | None 
             "Upgrade pyomo-dcndp."
         )
     try:
-        problem = problem_from_json(records[0]["problem"], objective) if "problem" in records[0] else None
+        problem = _problem(records[0], objective)
         results = [_result(record, problem) for record in records]
+        if "blocks" in records[0]:
+            parts = {name: _block(part, objective) for name, part in records[0]["blocks"].items()}
+            results[0] = dataclasses.replace(results[0], blocks=parts)
         return as_sweep(results) if isinstance(stored, list) else results[0]
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
@@ -76,7 +80,14 @@ def load_result(path: str | Path, *, objective: Callable[[float], float] | None 
 
 
 def _whole(result: Result) -> dict[str, Any]:
-    return result.to_dict() | ({"problem": problem_to_json(result.problem)} if result.problem else {})
+    record = result.to_dict()
+    for name, part in (result.blocks or {}).items():
+        record["blocks"][name] |= _stored(part.problem)
+    return record | _stored(result.problem)
+
+
+def _stored(problem: Problem | None) -> dict[str, Any]:
+    return {"problem": problem_to_json(problem)} if problem else {}
 
 
 def _whole_sweep(results: Sweep) -> list[dict[str, Any]]:
@@ -97,13 +108,29 @@ def _refuse_constant(name: str) -> None:
     raise ValueError(name)
 
 
-def _result(record: dict[str, Any], problem: Problem | None) -> Result:
-    fields = _read(record, _RESULT)
-    fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
+def _problem(record: dict[str, Any], objective: Callable[[float], float] | None) -> Problem | None:
+    return problem_from_json(record["problem"], objective) if "problem" in record else None
+
+
+def _block(record: dict[str, Any], objective: Callable[[float], float] | None) -> Evaluation:
+    fields, problem = _read(record, _BLOCK), _problem(record, objective)
+    _check_value(fields, problem)
+    return Evaluation(**fields, problem=problem)
+
+
+def _check_value(fields: dict[str, Any], problem: Problem | None) -> None:
     if problem is not None and fields["deleted"] is not None:
         value = evaluate(problem, fields["deleted"]).objective
         if not math.isclose(value, fields["objective"], rel_tol=1e-9):
             raise ValueError(f"its set is worth {value} on its graph, not {fields['objective']}")
+
+
+def _result(record: dict[str, Any], problem: Problem | None) -> Result:
+    fields = _read(
+        record, _RESULT | ({"initial_objective": _optional(_number)} if "blocks" in record else {})
+    )
+    fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
+    _check_value(fields, problem)
     if "budget" not in record:
         result = Result(**fields, problem=problem)
     else:
@@ -158,6 +185,7 @@ _RESULT: dict[str, _Reader] = {
     "statistics": dict,
     "history": _list_of(lambda entry: Progress(_number(entry[0]), *map(_optional(_number), entry[1:]))),
 }
+_BLOCK = {"deleted": _labels, **dict.fromkeys(("objective", "initial_objective", "cost"), _number)}
 _CONTRIBUTION = {"element": label_from_json, "cost": _number, "alone": _number, "marginal": _number}
 _ALTERNATIVE: dict[str, _Reader] = {"deleted": _labels, "objective": _number, "cost": _number, "proven": bool}
 _EXPLAINED = {

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..compact_problem import OPTIMALITY_TOLERANCE, ROUNDING, CompactProblem
 from ..errors import InputError, SolverError
-from ..formulations.lazy import GUARD
 from ..graph.jit import Array
 from ..heuristics.greedy import greedy
 from ..heuristics.rounding import Rounder
@@ -25,6 +24,7 @@ from .ledger import Ledger
 from .reading import ModelReading
 from .referee import Referee
 from .settings import Settings
+from .user_callbacks import callbacks_of
 
 # An objective that is not integer-valued is scaled to about this, far above the solvers' tolerances.
 _SCALED_VALUE = 1e5
@@ -51,9 +51,7 @@ def branch_and_cut(
     """Improve the ledger as far as the limits allow, and leave the best point in the model."""
     run, program = ledger.run, _restricted(reading, restriction or Restriction())
     cutter = Cutter(reading, settings, run)
-    referee = Referee(
-        reading, ledger, cutter, [*getattr(reading.model, "heuristics", ()), *settings.heuristics]
-    )
+    referee = Referee(reading, ledger, cutter, callbacks_of(reading, "heuristics", settings.heuristics))
     ledger.statistics |= {"variables": len(program.cost), "rows": len(program.rows)}
     for counter in ("nodes", "integer_cuts", "fractional_cuts"):
         ledger.count(counter, 0)
@@ -63,24 +61,34 @@ def branch_and_cut(
                 ledger.raise_bound(math.inf)
                 return
             ledger.raise_bound(_least_within_bounds(program) + reading.offset)
-            searchable = _as_edited(reading, program)
             referee.offer(start)
             if settings.warm_start and start is None:
-                referee.offer(searchable.nothing())
-                referee.offer(greedy(searchable, run))
-            rounder = Rounder(searchable, run)
-            referee.roundings += [rounder.by_degree_and_chance] if settings.primal_heuristic else []
-            referee.roundings += (
-                [rounder.with_local_search] if cutter.projected and settings.warm_start else []
-            )
+                referee.offer(np.zeros(reading.x.stop, np.bool_))
+            if len(reading.blocks) == 1:
+                _use_our_heuristics(referee, _as_edited(reading, program), settings, start is None)
             _prove(referee, program, settings)
     finally:
         reading.load(referee.best_point)
 
 
+def _use_our_heuristics(
+    referee: Referee, problem: CompactProblem, settings: Settings, for_start: bool
+) -> None:
+    run = referee.ledger.run
+    if settings.warm_start and for_start:
+        referee.offer(greedy(problem, run))
+    rounder = Rounder(problem, run)
+    if settings.primal_heuristic:
+        referee.roundings.append(rounder.by_degree_and_chance)
+    if referee.cutter.projected and settings.warm_start:
+        referee.roundings.append(rounder.with_local_search)
+
+
 def _prove(referee: Referee, program: Program, settings: Settings) -> None:
     """One search is nearly always enough. The others are for numbers that defeat a solver's tolerances."""
     ledger, offset = referee.ledger, referee.reading.offset
+    if referee.reading.has_other_variables and program.cost.any():
+        ledger.resolution = OPTIMALITY_TOLERANCE * min(np.abs(program.cost[program.cost != 0]).min(), 1.0)
     scale = _objective_scale(program, ledger, offset)
     _search(referee, program, scale, settings)
     while not (ledger.done or ledger.limit_reached or settings.options or ledger.deleted is None):
@@ -113,7 +121,7 @@ def _search(referee: Referee, program: Program, scale: float, settings: Settings
         for switch, limitation in solver.limitations.items():
             if getattr(settings, switch) is False:
                 ledger.run.notes.append(f"{solver.name} {limitation}.")
-        lazy = reading.model.component(GUARD) is not None or referee.cutter.separators or settings.odd_holes
+        lazy = referee.cutter.lazy_blocks or referee.cutter.separators or settings.odd_holes
         ledger.cuts_by = None if not lazy else "callback" if solver.has_callbacks else "loop"
         if lazy and not solver.has_callbacks:
             _cut_the_relaxation(solver, referee)
@@ -181,7 +189,7 @@ def _as_edited(reading: ModelReading, program: Program) -> CompactProblem:
     """The problem with the present budget and fixings, for heuristics. The referee checks their sets."""
     compact, budget = reading.problem.compact, reading.model.component("budget")
     changes: dict[str, Any] = {"deletable": program.upper[reading.x] > 0}
-    if compact.budget is not None and budget is not None and not budget.is_indexed():
+    if compact.budget is not None and hasattr(budget, "has_ub") and len(budget):
         limit = budget.ub if budget.active else None
         changes["budget"] = float(compact.costs.sum()) if limit is None else max(limit, 0.0)
     return dataclasses.replace(compact, **changes)
@@ -210,4 +218,6 @@ def _objective_scale(program: Program, ledger: Ledger, offset: float) -> float:
     size = (
         max(abs(ledger.value), OPTIMALITY_TOLERANCE * abs(offset)) if ledger.deleted is not None else largest
     )
-    return 2.0 ** round(math.log2(min(_SCALED_VALUE / max(size, 1e-280), _LARGEST_SCALED_COST / largest)))
+    return 2.0 ** round(
+        math.log2(min(_SCALED_VALUE / max(size or largest, 1e-280), _LARGEST_SCALED_COST / largest))
+    )

@@ -1,6 +1,7 @@
 """When to look for rows, where, and how hard."""
 
-from collections.abc import Callable, Sequence
+import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ..separation.projection import ProjectedRows
 from ..separation.rows import Rows
 from ..solvers.scaling import FEASIBILITY
 from .reading import ModelReading
-from .settings import Callback, Settings
-from .user_callbacks import user_rows
+from .settings import Settings
+from .user_callbacks import Owned, callbacks_of, user_rows
 
 Filter = Callable[[Rows, float], Rows]
 THESIS_CUT_LIMIT = 150
@@ -24,16 +25,16 @@ _WORTHWHILE = 1e-4
 
 
 class Cutter:
-    """The lazy family and the user's separators, under one policy."""
+    """Each block's lazy family and the user's separators, under one policy."""
 
     def __init__(self, reading: ModelReading, settings: Settings, run: Run) -> None:
         self.reading, self.run = reading, run
-        self.separators: Sequence[Callback] = [
-            *getattr(reading.model, "separators", ()),
-            *settings.separators,
+        self.separators = callbacks_of(reading, "separators", settings.separators)
+        self.strengtheners = [
+            Owned(OddHoles(block.model), block) for block in reading.blocks if settings.odd_holes
         ]
-        self.strengtheners: Sequence[Callback] = [OddHoles(reading.model)] if settings.odd_holes else []
-        self.projected = isinstance(reading.family, ProjectedRows)
+        self.lazy_blocks = [block for block in reading.blocks if block.lazy]
+        self.projected = all(isinstance(block.family, ProjectedRows) for block in reading.blocks)
         self._trees = settings.separation == "trees"
         self._limit = settings.cut_limit or (THESIS_CUT_LIMIT if self._trees else None)
         self._node, self._values = -1, list[float]()
@@ -78,8 +79,13 @@ class Cutter:
         return len(values) > _MOST_ROOT_ROUNDS or lately <= 2e-4 * in_all
 
     def _family_rows(self, point: Array, effort: Effort) -> Rows:
-        family = self.reading.family
-        return family.rows(point[: self.reading.own.stop], effort) if family else Rows.of()
+        parts = []
+        for block in self.lazy_blocks:
+            assert block.family is not None
+            columns = np.r_[block.x, block.own]
+            rows = block.family.rows(point[columns], effort)
+            parts.append(dataclasses.replace(rows, column=columns[rows.column]))
+        return Rows.stack(parts)
 
     def _user_rows(self, point: Array) -> Rows:
         return user_rows(self.reading, [*self.separators, *self.strengtheners], point, False)

@@ -10,6 +10,11 @@ from ..problem import Problem, plain
 from ..result import Result, relative_gap
 from ..run import Run
 
+_UNPROVEN = (
+    "The solver finished, but its bound does not prove this set optimal. Either a native option let it "
+    "stop early, or the numbers span too wide a range for its tolerances."
+)
+
 
 @dataclass
 class Ledger:
@@ -25,6 +30,7 @@ class Ledger:
     solver: str | None = None
     cuts_by: str | None = None
     limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
+    resolution: float = 0.0  # How near a bound must come to a value of 0 that rests on a solver's variables.
     statistics: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -72,7 +78,8 @@ class Ledger:
     def proven(self) -> bool:
         if self.deleted is None:
             return self.bound == math.inf
-        return self.value - self.bound <= (0.5 if self.whole else OPTIMALITY_TOLERANCE * abs(self.value))
+        allowed = 0.5 if self.whole else OPTIMALITY_TOLERANCE * abs(self.value) or self.resolution
+        return self.value - self.bound <= allowed
 
     @property
     def within_gap(self) -> bool:
@@ -85,21 +92,30 @@ class Ledger:
     def count(self, what: str, number: int = 1) -> None:
         self.statistics[what] = self.statistics.get(what, 0) + number
 
-    def result(self, problem: Problem, method: str, heuristic: bool = False) -> Result:
-        """Everything in it that can be is recomputed from the graph."""
-        compact, run, deleted = problem.compact, self.run, self.deleted
-        value = None if deleted is None else plain(self.sign * self.value)
+    def result(
+        self, problem: Problem | None, method: str, heuristic: bool = False, part: slice = slice(None)
+    ) -> Result:
+        """The set is that of the problem, which is this `part` of `deleted`. It is valued on the graph."""
+        run, status = self.run, self._status(heuristic)
+        value = None if self.deleted is None else plain(self.sign * self.value)
         least = min(self.bound, self.value)
         bound = plain(self.sign * least) if math.isfinite(least) and self.bound > -math.inf else None
-        objective = None if deleted is None else plain(compact.value(deleted, run.threads))
-        initial = plain(compact.value(compact.nothing(), run.threads))
-        problem.check_objective()
+        deleted = objective = initial = cost = None
+        if problem is not None:
+            compact = problem.compact
+            if self.deleted is not None:
+                mask = self.deleted[part]
+                deleted, cost = problem.labels(mask), plain(rounded_cost(compact, mask))
+                objective = plain(compact.value(mask, run.threads))
+            initial = plain(compact.value(compact.nothing(), run.threads))
+            problem.check_objective()
+        notes = [*(problem.notes if problem else ()), *run.notes]
         return Result(
-            status=self._status(heuristic),
-            deleted=None if deleted is None else problem.labels(deleted),
+            status=status,
+            deleted=deleted,
             objective=objective,
             initial_objective=initial,
-            cost=None if deleted is None else plain(rounded_cost(compact, deleted)),
+            cost=cost,
             model_objective=value,
             bound=bound,
             gap=relative_gap(value, bound),
@@ -107,7 +123,7 @@ class Ledger:
             solver=self.solver,
             cuts_by=self.cuts_by,
             seconds=run.seconds,
-            notes=list(dict.fromkeys([*problem.notes, *run.notes])),
+            notes=list(dict.fromkeys(notes + [_UNPROVEN] * (status == "feasible" and not heuristic))),
             statistics=self.statistics,
             history=run.history,
             problem=problem,

@@ -1,7 +1,8 @@
-"""The solver proposes and the referee decides: every candidate is judged on the graph.
+"""The solver proposes and the referee decides: every candidate is checked against the model's rows.
 
 A solver works to tolerances. So the referee keeps the best set itself, at its true value, and takes
-from the solver only a bound, less an allowance for those tolerances.
+from the solver only a bound, less an allowance for those tolerances. Connectivity is taken from the
+graph only in a block whose formulation is known to measure it.
 """
 
 import math
@@ -18,17 +19,18 @@ from ..separation.exclusion import change_one_of, helpful, widened
 from ..separation.rows import Rows
 from ..solvers.program import Program
 from ..solvers.scaling import FEASIBILITY, Scaling
+from .block_reading import VALID_CUTS
 from .cutting import Cutter
 from .ledger import Ledger
-from .reading import VALID_CUTS, ModelReading
-from .settings import Callback
-from .user_callbacks import user_rows, user_sets
+from .reading import ModelReading
+from .user_callbacks import Owned, user_rows, user_sets
 
 Rounding = Callable[[Array], Array | None]
 # How far a solver's bound may be too high: absolutely, in its own scale, and relative to the
 # bound and the largest cost.
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 2e-4, 2e-9
 _HEURISTIC_SHARE = 0.1
+_NOISE = 1e-10  # A solver's value this close to a whole number is that number.
 
 
 class Verdict(NamedTuple):
@@ -43,7 +45,7 @@ class Referee:
     """The `Hooks` of one solve. Points named `seen` are in the solver's columns and scale."""
 
     def __init__(
-        self, reading: ModelReading, ledger: Ledger, cutter: Cutter, heuristics: Sequence[Callback] = ()
+        self, reading: ModelReading, ledger: Ledger, cutter: Cutter, heuristics: Sequence[Owned] = ()
     ) -> None:
         self.reading, self.ledger, self.cutter, self.heuristics = reading, ledger, cutter, heuristics
         self.roundings: list[Rounding] = []
@@ -68,7 +70,9 @@ class Referee:
         reading = self.reading
         point = self.scaling.point_from_solver(seen)
         claimed = float(reading.program.cost @ point) + reading.offset
-        point = np.where(reading.program.integer, np.round(point) + 0.0, point)
+        nearest = np.round(point) + 0.0
+        noise = ~reading.determined & (np.abs(point - nearest) < _NOISE * np.abs(nearest).clip(1e-3))
+        point = np.where(reading.program.integer | noise, nearest, point)
         rows = self.scaling.violated(self.cutter.at_candidate(point), seen)
         if not (rows and reading.has_other_variables):
             verdict = self._judge(point)
@@ -109,12 +113,20 @@ class Referee:
 
     def offer(self, deleted: Array | None) -> bool:
         """Judge a heuristic's set, and say whether it is the best so far."""
-        if deleted is None or self.reading.has_other_variables or deleted.tobytes() in self._tried:
+        reading = self.reading
+        if (
+            deleted is None
+            or len(reading.program.cost) > reading.own.stop
+            or deleted.tobytes() in self._tried
+        ):
             return False
         if len(self._tried) < 10_000:
             self._tried.add(deleted.tobytes())
         before = self.ledger.value
-        return self._judge(self._point_of(deleted)).value < before
+        point = self._point_of(deleted)
+        if not reading.exact:  # The graph's values are then only a guess, which the rows may reject.
+            point = reading.completed(point, self.ledger.run, everywhere=True)
+        return self._judge(point).value < before
 
     def _error(self, value: float) -> float:
         """How far the solver's bound may be too high when it is near this value."""
@@ -124,16 +136,18 @@ class Referee:
     def _judge(self, point: Array) -> Verdict:
         """Find the true value of a point's set, and record the set if it is the best so far."""
         reading, program = self.reading, self.reading.program
-        point, deleted = point.copy(), point[reading.x] > 0.5
-        if reading.family:
-            point[reading.own] = reading.family.complete(deleted, self.ledger.run)
-        known = slice(0, reading.own.stop)
-        if ((point < program.lower) | (point > program.upper * (1 + 1e-9)))[known].any():
+        point, deleted = reading.completed(point, self.ledger.run), point[reading.x] > 0.5
+        if ((point < program.lower) | (point > program.upper * (1 + 1e-9)))[reading.determined].any():
             return Verdict(math.inf, np.ones_like(deleted))
+        within = np.clip(point, program.lower, program.upper)
+        outside = np.abs(point - within) > FEASIBILITY * np.abs(within).clip(1)
+        if (outside | (program.integer & (point % 1 != 0)))[~reading.determined].any():
+            return Verdict(math.inf, None)
+        point = np.where(reading.determined, point, within)
         if reading.misses_target(deleted):
             return Verdict(math.inf, ~deleted, reading.misses_target)
         if broken := self._broken_rows(point):
-            exact = broken.select(broken.sum_by_row(broken.column >= reading.own.stop) == 0)
+            exact = broken.select(broken.sum_by_row(~reading.determined[broken.column]) == 0)
             if not exact:
                 return Verdict(math.inf, None)
             columns, values, _ = next(iter(exact))
@@ -146,9 +160,7 @@ class Referee:
             return Verdict(value, None)
         if reading.objective_is_connectivity:
             return Verdict(value, ~deleted, self._is_no_better)
-        return Verdict(
-            value, self._helpful(deleted, -program.cost, 0.0) if reading.family else np.ones_like(deleted)
-        )
+        return Verdict(value, self._helpful(deleted, -program.cost, 0.0))
 
     def _value(self, point: Array) -> float:
         value = self.reading.sign * self.reading.true_objective(point)
@@ -161,7 +173,7 @@ class Referee:
         return np.pad(deleted.astype(float), (0, len(self.reading.program.cost) - len(deleted)))
 
     def _broken_rows(self, point: Array) -> Rows:
-        """The rows of the user, and of the user's separators, that the point does not meet."""
+        """The rows, written or from the user's separators, that the point does not meet."""
         reading = self.reading
         lazy = user_rows(reading, self.cutter.separators, point, True)
         rows = Rows.stack([reading.user_rows, lazy])
@@ -171,11 +183,12 @@ class Referee:
         allowed = np.where(is_whole, 1e-15, ROUNDING) * size
         allowed[len(reading.user_rows) :] += 1e-9 * size[len(reading.user_rows) :]
         # Other variables come from the solver, so rows with them get its tolerance.
-        inexact = rows.sum_by_row(rows.column >= reading.own.stop) > 0
+        inexact = rows.sum_by_row(~reading.determined[rows.column]) > 0
         allowed[inexact] = 10 * FEASIBILITY * np.maximum(size[inexact], 1)
         broken = rows.select(rows.shortfall(point) > allowed)
         if reading.rewards_connectivity(broken).any():
-            deleted = reading.problem.labels(point[reading.x] > 0.5)
+            sets = (block.problem.labels(point[block.x] > 0.5) for block in reading.blocks)
+            deleted = " and ".join(map(str, sets))
             raise InputError(
                 f"A separator's row, or one in `{VALID_CUTS}`, fails for the true connectivity after "
                 f"deleting {deleted}, so it is not a valid cut, and raising a pair variable would meet it "

@@ -1,15 +1,20 @@
 """What every formulation shares: the data, the deletion variables, the budget and the objective."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from ..compact_problem import ROUNDING
+from ..demand import total_weight
 from ..objectives import decay_values
 from ..problem import plain
 from .abstract import DcndpAbstractModel, declare_data
-from .indexing import DeletionVar, Model, set_of
+from .blocks import AsBuilt, is_ours, ours
+from .indexing import DeletionVar, ElementParam, Model, set_of
+from .lazy import Separators
 
 
 def base_model(name: str = "dcndp") -> Model:
@@ -22,16 +27,20 @@ def base_model(name: str = "dcndp") -> Model:
     model = DcndpAbstractModel(name=name)
     model.problem = None
     model.lazy_family = None
+    model.as_built = AsBuilt(name)
     declare_data(model)
 
     model.ELEMENTS = set_of(lambda m: m.problem.elements, doc="the nodes or the edges")
-    model.cost = pyo.Param(
+    model.cost = ElementParam(
         model.ELEMENTS,
         initialize=lambda m: dict(zip(m.ELEMENTS, map(plain, m.problem.compact.costs.tolist()), strict=True)),
+        within=pyo.NonNegativeReals,
+        mutable=True,
     )
     model.x = DeletionVar(model.ELEMENTS, within=pyo.Binary, doc="1 if the element is deleted")
     model.protect = pyo.BuildAction(rule=_protect)
     model.spent = pyo.Expression(rule=lambda m: sum(m.cost[e] * m.x[e] for e in m.ELEMENTS))
+    model.separators = Separators()
     return model
 
 
@@ -43,6 +52,12 @@ def add_goal(model: Model, connectivity: Callable[[Model], Any]) -> None:
     """
     model.connectivity = pyo.Expression(rule=connectivity)
     model.state_goal = pyo.BuildAction(rule=_state_goal)
+
+
+def add_exact_goal(model: Model, connectivity: Callable[[Model], Any]) -> None:
+    """`add_goal` for a built-in formulation, whose least `connectivity` is known to be the graph's."""
+    add_goal(model, connectivity)
+    ours(model.connectivity)
 
 
 def worth(model: Model, distance: float) -> float:
@@ -57,14 +72,34 @@ def _protect(m: Model) -> None:
 
 
 def _state_goal(m: Model) -> None:
-    compact = m.problem.compact
-    m.stated_connectivity = (m.connectivity.expr,)  # So that `solve` can tell if it has been edited.
-    if compact.max_total is not None:
-        m.target = pyo.Constraint(expr=m.connectivity <= compact.max_total, doc="6.5")
-        m.objective = pyo.Objective(expr=m.spent, doc="6.1")
-        return
-    m.budget = pyo.Constraint(expr=m.spent <= m.B, doc="3.16")
-    if compact.penalty is None:
-        m.objective = pyo.Objective(expr=m.connectivity)
+    problem, compact = m.problem, m.problem.compact
+    exact = is_ours(m.connectivity)
+    ceiling, most = plain(compact.ceiling), compact.max_total
+    if exact and m.component("weight") is not None:
+        ceiling, most = _following_the_weights(m)
+    parts, goal, sense = m.as_built.parts, m.connectivity, pyo.minimize
+    if most is not None:
+        parts["target"], goal = m.connectivity <= most, m.spent
+        m.target = pyo.Constraint(expr=parts["target"], doc="6.5")
     else:
-        m.objective = pyo.Objective(expr=plain(compact.ceiling) - m.connectivity, sense=pyo.maximize)
+        m.budget = pyo.Constraint(expr=m.spent <= m.B, doc="3.16")
+        if problem.penalty is not None:
+            goal, sense = ceiling - m.connectivity, pyo.maximize
+    m.objective = pyo.Objective(expr=goal, sense=sense, doc=None if most is None else "6.1")
+    parts["spent"] = m.spent.expr
+    if exact:
+        parts |= {name: m.component(name) for name in ("x", "cost", "weight", m.lazy_family.variable)}
+        parts |= {"connectivity": m.connectivity.expr, "objective": goal}
+
+
+def _following_the_weights(m: Model) -> tuple[Any, Any]:
+    """The value with no pair connected, and the limit on `connectivity`, in terms of the mutable weights."""
+    problem, ceiling = m.problem, 0
+    if problem.penalty is not None:
+        listed = math.fsum(weight.value for weight in m.weight.values())
+        out_of_reach = max(total_weight(problem.compact.weights) - listed, 0)
+        ceiling = problem.penalty * (plain(out_of_reach) + sum(m.weight.values()))
+    if problem.reduce_to is not None:
+        intact = sum(m.best[pair] * weight for pair, weight in m.weight.items())
+        return ceiling, problem.reduce_to * (1 + ROUNDING) * intact
+    return ceiling, None if problem.raise_to is None else (1 + ROUNDING) * ceiling - problem.raise_to

@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from ..errors import InputError
 from ..separation.grouping import group_sources
 from ..separation.projection import ProjectedRows
-from .base import add_goal, base_model
+from .base import add_exact_goal, base_model
 from .indexing import Model, set_of
 from .lazy import LazyFamily, add_guard
 
@@ -41,6 +41,6 @@ def benders(lazy: bool = True, separator: ProjectedRows | None = None) -> Model:
         initialize=lambda m: dict(zip(m.GROUPS, m.lazy_family.separator.upper.tolist(), strict=True)),
     )
     model.t = pyo.Var(model.GROUPS, bounds=lambda m, *s: (0, m.intact[s]), doc="the worth of a group's pairs")
-    add_goal(model, lambda m: sum(m.t.values()))
+    add_exact_goal(model, lambda m: sum(m.t.values()))
     add_guard(model)
     return model

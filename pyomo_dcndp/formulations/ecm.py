@@ -18,7 +18,7 @@ l - 1 hops of j appear.
 from collections.abc import Iterator
 from typing import Any
 
-from .base import add_goal, base_model
+from .base import add_exact_goal, base_model
 from .indexing import Model, forall
 from .pair_sets import adjacent_steps, declare_pairs, pair_levels, path_rows
 from .pbml import add_level_variables, level_sum
@@ -30,7 +30,7 @@ _OWN_ROWS = ("edge", "neighbours_stay_close", "first_end", "second_end", "needs_
 def ecm(lazy: bool = True) -> Model:
     model = base_model("ecm")
     require_scope(model, "ecm")
-    declare_pairs(model, own_rows=_OWN_ROWS, levels="all")
+    declare_pairs(model, _OWN_ROWS, lazy=False, levels="all")
     add_level_variables(model)
 
     @forall(model, lambda m: (key for key in pair_levels(m) if key[2] == 1), doc="3.10")
@@ -49,16 +49,15 @@ def ecm(lazy: bool = True) -> Model:
     def second_end(m: Model, i: Any, j: Any, level: int) -> Any:
         return m.y[i, j, level] + m.x[j] <= 1
 
-    @forall(model, lambda m: enumerate(_recursions(m)), doc="3.14", numbered=True)
-    def needs_a_neighbour(m: Model, step: tuple[Any, Any, int, list[Any]]) -> Any:
-        i, j, level, via = step
+    @forall(model, _recursions, doc="3.14", carrying=1)
+    def needs_a_neighbour(m: Model, i: Any, j: Any, level: int, via: list[Any]) -> Any:
         return m.y[i, j, level] <= sum(m.y[t, j, level - 1] for t in via)
 
     @forall(model, lambda m: ((*step, t) for *step, via in _recursions(m) for t in via), doc="3.15")
     def extends(m: Model, i: Any, j: Any, level: int, t: Any) -> Any:
         return m.y[i, j, level] >= m.y[t, j, level - 1] - m.x[i]
 
-    add_goal(model, level_sum)
+    add_exact_goal(model, level_sum)
     return model
 
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.base.indexed_component import normalize_index
+from pyomo.core.base.indexed_component import IndexedComponent, normalize_index
 from pyomo.core.base.param import IndexedParam
 from pyomo.core.base.var import IndexedVar
 
 from ..errors import InputError
+from .blocks import is_ours, ours
 
 Model = Any  # Pyomo has no type information.
 Rule = Callable[..., Any]
@@ -33,40 +34,44 @@ def set_of(members: Callable[[Model], Iterable[Any]], doc: str) -> Any:
 
 
 def forall(
-    model: Model, indices: Callable[[Model], Iterable[tuple[Any, ...]]], doc: str, numbered: bool = False
+    model: Model, indices: Callable[[Model], Iterable[tuple[Any, ...]]], doc: str, carrying: int = 0
 ) -> Callable[[Rule], Rule]:
     """Like `@model.Constraint(...)`, but the rule gets its labels whole even if they are tuples.
 
-    The rows are indexed by their labels, or, if `numbered`, by the first item, which the rule does not get.
+    The last `carrying` items of each index go to the rule, but are no part of the row's name.
     """
 
     def declare(rule: Rule) -> Rule:
         def fill(m: Model) -> None:
             rows = m.component(rule.__name__)
-            if numbered:
-                for number, *key in list(indices(m)):
-                    rows[number] = rule(m, *key)
-            else:
-                for flat, key in flat_keys(indices(m)).items():
-                    rows[flat] = rule(m, *key)
+            if not is_ours(rows):
+                return
+            listed = list(indices(m))
+            names = flat_keys(key[: len(key) - carrying] for key in listed)
+            for name, key in zip(names, listed, strict=True):
+                rows[name] = rule(m, *key)
+            m.as_built.rows[rule.__name__] = [row.expr for row in rows.values()]
 
-        model.add_component(rule.__name__, pyo.Constraint(pyo.Any, doc=doc))
+        model.add_component(rule.__name__, ours(pyo.Constraint(pyo.Any, doc=doc)))
         model.add_component(f"build_{rule.__name__}", pyo.BuildAction(rule=fill))
         return rule
 
     return declare
 
 
-class PairVar(IndexedVar):
-    """A variable indexed by two nodes, which may come in either order unless the problem is directed."""
+class _EitherOrder(IndexedComponent):
+    """Indexed by two nodes, which may come in either order unless the problem is directed."""
 
     trailing = 0  # Indices after the two nodes.
+    by_element = False  # Then indexed by pairs only when edges are deleted.
     _nodes: set[Hashable] | None = None
 
     def _turned(self, index: Any) -> Iterator[tuple[Any, ...]]:
-        problem = getattr(self.model(), "problem", None)
+        problem = getattr(self.parent_block(), "problem", None)
         flat = normalize_index(index)
         if problem is None or problem.directed or not isinstance(flat, tuple):
+            return
+        if self.by_element and problem.delete == "nodes":
             return
         end = len(flat) - self.trailing
         if self._nodes is None:  # Not NODES, which may hold a file's stand-ins for the labels.
@@ -77,17 +82,24 @@ class PairVar(IndexedVar):
 
     def _stored(self, index: Any) -> Any:
         try:
-            if super().__contains__(index) or normalize_index(index) in self.index_set():
+            if index in self._data or not self.is_constructed() or normalize_index(index) in self.index_set():
                 return index
             return next((other for other in self._turned(index) if other in self.index_set()), index)
         except TypeError:  # A slice or an expression, which Pyomo resolves itself.
             return index
 
     def __getitem__(self, index: Any) -> Any:
-        return super().__getitem__(self._stored(index) if self.is_constructed() else index)
+        return super().__getitem__(self._stored(index))
+
+    def __setitem__(self, index: Any, value: Any) -> Any:
+        return super().__setitem__(self._stored(index), value)
 
     def __contains__(self, index: Any) -> bool:
         return bool(super().__contains__(normalize_index(self._stored(index))))
+
+
+class PairVar(_EitherOrder, IndexedVar):
+    """A variable indexed by two nodes."""
 
 
 class LevelVar(PairVar):
@@ -97,11 +109,19 @@ class LevelVar(PairVar):
 
 
 class DeletionVar(PairVar):
-    """x, which is indexed by pairs only when edges are deleted."""
+    """x."""
 
-    def _turned(self, index: Any) -> Iterator[tuple[Any, ...]]:
-        if self.model().problem.delete == "edges":
-            yield from super()._turned(index)
+    by_element = True
+
+
+class PairParam(_EitherOrder, IndexedParam):
+    """A parameter indexed by two nodes."""
+
+
+class ElementParam(PairParam):
+    """A parameter indexed like x."""
+
+    by_element = True
 
 
 class NodeTable(IndexedParam):

@@ -1,9 +1,11 @@
 """How a model names its lazy rows, and stops a plain solver from solving it without them."""
 
+from collections.abc import MutableSequence
 from dataclasses import dataclass
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.component import Component
 from pyomo.core.expr.numeric_expr import NumericExpression
 
 from ..separation.family import Family
@@ -18,8 +20,9 @@ class LazyFamily:
 
     name: str
     variable: str  # The name of the connectivity variable, whose order is that of the family's columns.
-    own_rows: tuple[str, ...]  # The names of the constraints that define it.
+    own_rows: tuple[str, ...]  # The names of the constraints that it cannot do without.
     separator: Family
+    lazy: bool = True  # If not, the rows are all written out, and `separator` only measures connectivity.
 
 
 class LazyModelNeedsDcndpSolve(NumericExpression):
@@ -59,6 +62,62 @@ def add_guard(model: Model) -> None:
 
     def guard(m: Model) -> Any:
         anchor = next(iter(m.component(m.lazy_family.variable).values()), None)
-        return pyo.Constraint.Skip if anchor is None else LazyModelNeedsDcndpSolve((anchor,)) <= 0
+        return pyo.Constraint.Skip if anchor is None else _guard(anchor)
 
     model.add_component(GUARD, pyo.Constraint(rule=guard))
+
+
+class Separators(Component, MutableSequence[Any]):
+    """`model.separators`: a list of functions. While it has any, the model has the guard row."""
+
+    def __init__(self) -> None:
+        super().__init__(ctype=pyo.BuildAction)  # A type that every solver interface passes over.
+        self._functions: list[Any] = []
+        self._guarding = False
+
+    def set_value(self, functions: Any) -> None:
+        """What Pyomo calls for `model.separators = [...]`."""
+        self[:] = [functions] if callable(functions) else list(functions or ())
+
+    def construct(self, data: Any = None) -> None:
+        self._constructed = True
+        self._update_guard()
+
+    def insert(self, position: int, function: Any) -> None:
+        self[position:position] = [function]
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._functions[position]
+
+    def __setitem__(self, position: Any, function: Any) -> None:
+        self._functions[position] = function
+        self._update_guard()
+
+    def __delitem__(self, position: Any) -> None:
+        del self._functions[position]
+        self._update_guard()
+
+    def __len__(self) -> int:
+        return len(self._functions)
+
+    def __add__(self, others: Any) -> list[Any]:
+        return [*self, *others]
+
+    def __radd__(self, others: Any) -> list[Any]:
+        return [*others, *self]
+
+    def _update_guard(self) -> None:
+        model = self.parent_block()
+        if self._constructed and self._functions and model.component(GUARD) is None:
+            model.add_component(GUARD, pyo.Constraint(expr=_guard(sum(model.x.values()))))
+            self._guarding = True
+        elif self._guarding and not self._functions:
+            model.del_component(GUARD)
+            self._guarding = False
+
+    def _pprint(self) -> Any:
+        return [("Size", len(self))], None, None, None
+
+
+def _guard(anchor: Any) -> Any:
+    return LazyModelNeedsDcndpSolve((anchor,)) <= 0

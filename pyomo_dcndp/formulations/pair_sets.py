@@ -14,14 +14,13 @@ from ..separation.pairs import distance_levels, pair_table
 from ..separation.paths import PathRows, recursion_rows
 from ..separation.subdivided import SubdividedRows
 from .base import worth
-from .indexing import Model, set_of
+from .indexing import Model, PairParam, set_of
 from .lazy import LazyFamily
 
 
 class WrittenPath(NamedTuple):
     """A path whose row is in the model from the start."""
 
-    pair: tuple[Any, Any]
     elements: list[Any]
     length: float
 
@@ -32,7 +31,7 @@ def path_rows(m: Model) -> PathRows:
 
 
 def declare_pairs(
-    model: Model, own_rows: tuple[str, ...], *, levels: str = "none", subdivided: bool = False
+    model: Model, own_rows: tuple[str, ...], lazy: bool, *, levels: str = "none", subdivided: bool = False
 ) -> None:
     """Declare PAIRS with `weight` and `best` (g in the intact graph), and name the lazy family.
 
@@ -49,14 +48,19 @@ def declare_pairs(
         else:
             steps = distance_levels(compact)[0] if levels == "needed" else None
             separator = PathRows(compact, pair_table(compact), steps)
-        m.lazy_family = LazyFamily("paths", "y", own_rows, separator)
+        m.lazy_family = LazyFamily("paths", "y", own_rows, separator, lazy)
 
     def by_pair(m: Model, values: Any) -> dict[Any, float]:
         return dict(zip(m.PAIRS, map(plain, values.tolist()), strict=True))
 
     model.name_family = pyo.BuildAction(rule=name_family)
     model.PAIRS = set_of(pairs, doc="the pairs that have weight and are within the cut-off")
-    model.weight = pyo.Param(model.PAIRS, initialize=lambda m: by_pair(m, path_rows(m).pairs.weight))
+    model.weight = PairParam(
+        model.PAIRS,
+        initialize=lambda m: by_pair(m, path_rows(m).pairs.weight),
+        within=pyo.NonNegativeReals,
+        mutable=True,
+    )
     model.best = pyo.Param(
         model.PAIRS,
         initialize=lambda m: by_pair(
@@ -113,17 +117,19 @@ def level_of(m: Model, length: float) -> int:
     return int(levels[bisect.bisect_left(levels.data, length)])
 
 
-def written_paths(m: Model, lazy: bool) -> Iterator[tuple[int, WrittenPath]]:
-    """Numbered paths: only single edges if the rest are lazy, and otherwise all that can matter."""
+def written_paths(m: Model, lazy: bool) -> Iterator[tuple[Any, Any, int, WrittenPath]]:
+    """Each pair's paths, numbered from 1: single edges if the rest are lazy, or else all that can matter."""
     rows, ends, elements = path_rows(m), pairs(m), m.problem.elements
     extra = rows.problem.element_count - len(elements)  # The original nodes of a subdivided graph.
     stretch = 2 if rows is not m.lazy_family.separator else 1
     hop_factor = 1 if rows.problem.network.weighted else stretch
     paths = list(short_paths(rows.problem, rows.pairs, stretch if lazy else None))  # Too many? Say so now.
-    for number, path in enumerate(paths):
+    counts = [0] * len(ends)
+    for path in paths:
         if worth(m, path.length / hop_factor) > 0:
             on_path = [elements[element - extra] for element in path.elements if element >= extra]
-            yield number, WrittenPath(ends[path.pair], on_path, path.length / hop_factor)
+            counts[path.pair] += 1
+            yield *ends[path.pair], counts[path.pair], WrittenPath(on_path, path.length / hop_factor)
 
 
 def unwritten_rows(m: Model) -> Iterator[Any]:
@@ -131,9 +137,9 @@ def unwritten_rows(m: Model) -> Iterator[Any]:
     if m.component("y") is None:
         raise InputError("`benders` has too many rows to write out. Use `pbm`, `pbml` or `ecm` for that.")
     single_edge = 1 if m.problem.delete == "edges" else 2
-    for _, route in written_paths(m, lazy=False):
+    for i, j, _, route in written_paths(m, lazy=False):
         if len(route.elements) > single_edge:
-            yield sum(m.x[e] for e in route.elements) + joined(m, *route.pair, route.length) >= 1
+            yield sum(m.x[e] for e in route.elements) + joined(m, i, j, route.length) >= 1
 
 
 def joined(model: Model, u: Any, v: Any, length: float) -> Any:

@@ -14,7 +14,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from .base import add_goal, base_model, worth
+from .base import add_exact_goal, base_model, worth
 from .indexing import Model, PairVar, forall
 from .lazy import add_guard
 from .pair_sets import WrittenPath, declare_pairs, written_paths
@@ -22,19 +22,19 @@ from .pair_sets import WrittenPath, declare_pairs, written_paths
 
 def pbm(lazy: bool = True) -> Model:
     model = base_model("pbm")
-    declare_pairs(model, own_rows=("path",))
+    declare_pairs(model, ("path",), lazy)
     return add_path_model(model, lazy)
 
 
 def add_path_model(model: Model, lazy: bool) -> Model:
     model.y = PairVar(model.PAIRS, bounds=lambda m, *pair: (0, m.best[pair]), doc="g(distance of the pair)")
 
-    @forall(model, lambda m: written_paths(m, lazy), doc="3.29, 5.12, 5.25", numbered=True)
-    def path(m: Model, route: WrittenPath) -> Any:
+    @forall(model, lambda m: written_paths(m, lazy), doc="3.29, 5.12, 5.25", carrying=1)
+    def path(m: Model, i: Any, j: Any, number: int, route: WrittenPath) -> Any:
         g = worth(m, route.length)
-        return pyo.quicksum(g * m.x[e] for e in route.elements) + m.y[route.pair] >= g
+        return pyo.quicksum(g * m.x[e] for e in route.elements) + m.y[i, j] >= g
 
-    add_goal(model, lambda m: sum(m.weight[pair] * m.y[pair] for pair in m.PAIRS))
+    add_exact_goal(model, lambda m: sum(w * y for w, y in zip(m.weight.values(), m.y.values(), strict=True)))
     if lazy:
         add_guard(model)
     return model

@@ -15,7 +15,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from .base import add_goal, base_model
+from .base import add_exact_goal, base_model
 from .indexing import LevelVar, Model, forall
 from .lazy import add_guard
 from .pair_sets import WrittenPath, adjacent_steps, declare_pairs, level_of, level_steps, written_paths
@@ -25,12 +25,12 @@ from .scope import require_scope
 def pbml(lazy: bool = True) -> Model:
     model = base_model("pbml")
     require_scope(model, "pbml")
-    declare_pairs(model, own_rows=("path", "monotone", "neighbours_stay_close"), levels="needed")
+    declare_pairs(model, ("path", "monotone"), lazy, levels="needed")
     add_level_variables(model)
 
-    @forall(model, lambda m: written_paths(m, lazy), doc="3.21, 5.5", numbered=True)
-    def path(m: Model, route: WrittenPath) -> Any:
-        return pyo.quicksum(m.x[e] for e in route.elements) + m.y[route.pair, level_of(m, route.length)] >= 1
+    @forall(model, lambda m: written_paths(m, lazy), doc="3.21, 5.5", carrying=1)
+    def path(m: Model, i: Any, j: Any, number: int, route: WrittenPath) -> Any:
+        return pyo.quicksum(m.x[e] for e in route.elements) + m.y[i, j, level_of(m, route.length)] >= 1
 
     @forall(model, level_steps, doc="3.22, 5.6")
     def monotone(m: Model, i: Any, j: Any, lower: int, level: int) -> Any:
@@ -40,7 +40,7 @@ def pbml(lazy: bool = True) -> Model:
     def neighbours_stay_close(m: Model, i: Any, j: Any, lower: int, level: int) -> Any:
         return m.y[i, j, level] <= m.y[i, j, lower]
 
-    add_goal(model, level_sum)
+    add_exact_goal(model, level_sum)
     if lazy:
         add_guard(model)
     return model
@@ -51,5 +51,5 @@ def add_level_variables(model: Model) -> None:
 
 
 def level_sum(m: Model) -> Any:
-    terms = ((m.weight[key[:-1]] * m.drop[key[-1]], y) for key, y in m.y.items())
-    return sum(coefficient * y for coefficient, y in terms if coefficient)
+    drops = m.drop.extract_values()
+    return sum(drop * m.weight[key[:-1]] * y for key, y in m.y.items() if (drop := drops[key[-1]]))

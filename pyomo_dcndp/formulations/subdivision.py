@@ -20,5 +20,5 @@ from .scope import require_scope
 def subdivision(lazy: bool = True) -> Model:
     model = base_model("subdivision")
     require_scope(model, "subdivision")
-    declare_pairs(model, own_rows=("path",), subdivided=True)
+    declare_pairs(model, ("path",), lazy, subdivided=True)
     return add_path_model(model, lazy)

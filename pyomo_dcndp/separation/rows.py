@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,3 +71,10 @@ class Rows:
     def with_entries(self, kept: Array) -> "Rows":
         """The same rows with only the entries where `kept` is true."""
         return Rows(np.r_[0, np.cumsum(kept)][self.first], self.column[kept], self.value[kept], self.lower)
+
+
+class VariableRows(NamedTuple):
+    """Rows whose columns are positions in a list of Pyomo variables. A separator may return these."""
+
+    variables: Sequence[Any]
+    rows: Rows

@@ -12,7 +12,7 @@ from pyomo.repn import generate_standard_repn
 
 from ..errors import InputError
 from ..graph.jit import Array
-from ..separation.rows import Row, Rows
+from ..separation.rows import Row, Rows, VariableRows
 
 # Pyomo's SCIP interface takes time quadratic in the length of one sum.
 _TERMS_PER_SUM = 100
@@ -62,6 +62,7 @@ class Columns:
         self.variables = list(leading)
         self.closed = False  # No new variable may appear, since the solver has its columns.
         self._number = {id(variable): number for number, variable in enumerate(self.variables)}
+        self._lists: dict[int, tuple[Any, Array, Array]] = {}  # Each is held, so that its id stays its own.
 
     def linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
         """Columns, coefficients and constant, at the present values of parameters and fixed variables."""
@@ -99,6 +100,24 @@ class Columns:
         if upper < math.inf:
             rows.append((columns, [-value for value in values], constant - upper))
         return rows, False
+
+    def renumbered(self, given: VariableRows, owner: Any) -> Rows:
+        """The same rows over these columns."""
+        variables, rows = given
+        if id(variables) not in self._lists:
+            numbers = [-1 if v.fixed else self.linear(v, owner)[0][0] for v in variables]
+            fixed = [float(v.value) if v.fixed else 0.0 for v in variables]
+            self._lists[id(variables)] = variables, np.array(numbers, np.int64), np.array(fixed)
+        _, number, constant = self._lists[id(variables)]
+        lower = rows.lower - rows.sum_by_row(rows.value * constant[rows.column])
+        rows = rows.with_entries(number[rows.column] >= 0)
+        return Rows(rows.first, number[rows.column], rows.value, lower)
+
+    def include(self, variables: Iterable[Any]) -> None:
+        """Give a column to each that has none."""
+        for variable in variables:
+            if self._number.setdefault(id(variable), len(self.variables)) == len(self.variables):
+                self.variables.append(variable)
 
     def bounds(self) -> tuple[Array, Array, Array]:
         """Lower bounds, upper bounds, and which variables are integer."""
