@@ -27,6 +27,10 @@ from .solvers.scaling import FEASIBILITY, Scaling
 _VIOLATION = 3e-7
 
 
+class Unbounded(InputError):
+    """The model has no optimum."""
+
+
 class LpRound(NamedTuple):
     """An optimum, its objective, and the rows that it violates, all in the columns of the reading."""
 
@@ -125,9 +129,7 @@ def lp_rounds(
     with closing(choice.load(name, scaling.seen, Tuning(), run)) as solver:
         while (outcome := solver.solve(_Bystander(run) if integer else None)).ending != "infeasible":
             if outcome.ending == "unbounded":
-                raise InputError(
-                    "The LP is unbounded, or infeasible. Give bounds to the variables you added."
-                )
+                raise Unbounded("The LP is unbounded, or infeasible. Give bounds to the variables you added.")
             if outcome.ending in ("time_limit", "interrupted", "stopped"):
                 raise Stopped
             if outcome.point is None:

@@ -7,6 +7,7 @@ import oracle
 import pyomo.environ as pyo
 import pytest
 from exact import assert_solved, needs, on_solvers
+from pyomo.core.expr import identify_variables
 from pyomo.gdp import Disjunction
 from shared_data import ROOT
 
@@ -281,4 +282,67 @@ def test_a_plain_solver_refuses_a_lazy_model(name, method):
 def test_a_plain_solver_solves_a_model_that_is_written_out(name, method):
     model = dcndp.build(dcndp.Problem(KITE, 2), method, lazy=False)
     pyo.SolverFactory(name).solve(model)
+    assert pyo.value(model.objective) == pytest.approx(oracle.optimum(KITE, OPTIONS))
+
+
+def first_row(rows):
+    return next(iter(rows.values()))
+
+
+@pytest.mark.parametrize("method", ["pbml", "pbm"])
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda m: m.path.deactivate(),
+        lambda m: m.del_component("path"),
+        lambda m: first_row(m.path).deactivate(),
+        lambda m: first_row(m.path).set_value(pair_variable(m) + 0.5 * m.x[0] >= 1),
+        lambda m: pair_variable(m).setlb(None),
+    ],
+)
+def test_an_edit_that_the_lazy_rows_would_undo_is_refused(method, edit):
+    model = kite(method)
+    edit(model)
+    with pytest.raises(dcndp.InputError, match="lazy=False"):
+        dcndp.solve(model)
+
+
+def test_rows_replaced_in_the_abstract_model_are_the_user_s():
+    abstract = dcndp.abstract_model("pbm", lazy=False)
+    abstract.del_component("path")
+    abstract.path = pyo.Constraint(abstract.PAIRS, rule=lambda m, i, j: m.y[i, j] >= 1 - m.x[i] - m.x[j])
+    result = dcndp.solve(dcndp.build(dcndp.Problem(nx.path_graph(4), 1), abstract))
+    assert (result.status, result.model_objective, result.bound) == ("optimal", 3, 3)
+    assert result.objective == oracle.value(nx.path_graph(4), {}, result.deleted)
+
+
+def test_ecm_can_keep_a_pair_connected():
+    u, v = 0, 7
+    model = kite("ecm")
+    model.keep = pyo.Constraint(expr=model.y[u, v, 3] >= 1)
+    assert_best(model, lambda deleted: oracle.value(KITE, {"demand": [(u, v, 1)]}, deleted) == 1)
+
+
+def test_a_complete_model_gets_no_rows_of_ours():
+    result = dcndp.solve(dcndp.build(dcndp.Problem(KITE, 2), "pbm", lazy=False))
+    assert (result.cuts_by, result.statistics["integer_cuts"], result.statistics["fractional_cuts"]) == (
+        None,
+        0,
+        0,
+    )
+
+
+def test_rows_are_named_by_their_pair():
+    model = dcndp.build(dcndp.Problem(nx.cycle_graph("abcd"), 1), "pbm", lazy=False)
+    through = [{v.index() for v in identify_variables(model.path["a", "c", n].body)} for n in (1, 2)]
+    assert sorted(through, key=lambda on: "d" in on) == [{"a", via, "c", ("a", "c")} for via in "bd"]
+
+
+def test_separators_stop_a_plain_solver_for_as_long_as_there_are_any():
+    model = kite("ecm")
+    model.separators.append(lambda model, point: None)
+    with pytest.raises(Exception, match="lazy.rows|LazyModelNeedsDcndpSolve"):
+        pyo.SolverFactory("scip_direct").solve(model.clone())
+    model.separators = []
+    pyo.SolverFactory("scip_direct").solve(model)
     assert pyo.value(model.objective) == pytest.approx(oracle.optimum(KITE, OPTIONS))

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from ..compact_problem import ROUNDING
 from ..errors import InputError, check_magnitude
-from ..formulations.indexing import Model
+from ..formulations.indexing import ElementParam, Model
 from ..formulations.lazy import GUARD
 from ..formulations.pair_sets import path_rows
 from ..graph.compact import CONSTANT
@@ -64,7 +64,7 @@ class BlockReading:
         self.family: Family | None = stated.separator if stated else None
         self.lazy: bool = bool(stated and stated.lazy)
         self.edit: str | None = None
-        self.x_variables = _by_element(model, "x")
+        self.x_variables = _deletion_variables(model)
         own = self._parts.get(stated.variable) if stated else None
         self.own_variables = list(own.values()) if own is not None else []
         self.own_rows = {id(row) for rows in model.as_built.rows.values() for row in rows}
@@ -158,10 +158,11 @@ class BlockReading:
 
     def _present_problem(self) -> Problem:
         model, problem = self.model, self.model.problem
-        costs = np.array([pyo.value(cost) for cost in _by_element(model, "cost")], np.float64)
-        if not np.array_equal(costs, problem.compact.costs):
-            check_magnitude(costs.max(), "The largest cost")
-            problem = with_costs(problem, costs)
+        if isinstance(model.component("cost"), ElementParam):
+            costs = np.array([cost.value for cost in model.cost.values()], np.float64)
+            if not np.array_equal(costs, problem.compact.costs):
+                check_magnitude(costs.max(), "The largest cost")
+                problem = with_costs(problem, costs)
         if self.family and self._parts.get("weight") is not None:
             pairs = path_rows(model).pairs
             weights = [float(weight.value) for weight in self._parts["weight"].values()]
@@ -175,10 +176,8 @@ class BlockReading:
         return problem
 
 
-def _by_element(model: Model, name: str) -> list[Any]:
+def _deletion_variables(model: Model) -> list[Any]:
     try:
-        return [model.component(name)[element] for element in model.problem.elements]
-    except (KeyError, TypeError, ValueError):
-        raise InputError(
-            f"`{model.name}.{name}` must have an entry for each of ELEMENTS. Put it back."
-        ) from None
+        return [model.x[element] for element in model.problem.elements]
+    except (AttributeError, KeyError, TypeError):
+        raise InputError(f"`{model.name}.x` needs a variable for each of ELEMENTS. Put it back.") from None

@@ -55,7 +55,8 @@ def _start(reading: ModelReading, start: Iterable[Any]) -> Array:
 
 def _result(reading: ModelReading, ledger: Ledger) -> Result:
     main, deleted = reading.main, ledger.deleted
-    result = ledger.result(main and main.problem, reading.formulation, part=main.x if main else reading.x)
+    problem, part = (main.problem, main.x) if main else (None, reading.x)
+    result = ledger.result(problem, reading.formulation, part=part)
     notes, blocks = [note for block in reading.blocks for note in block.problem.notes] + result.notes, {}
     if deleted is not None:
         for block in reading.blocks:

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..engine.settings import Settings
 from ..errors import InputError, InputWarning, nearest, non_negative, one_of
-from ..formulations.base import require_goal
+from ..formulations.scope import require_goal
 from ..graph.builtin import BUILT_IN
 from ..io import loading
 from ..problem import GOALS, Problem

@@ -130,8 +130,6 @@ class Columns:
             if variable.fixed:
                 if variable.value is None:
                     raise InputError(f"`{variable.name}` is fixed but has no value. Fix it to a number.")
-                lower[number], upper[number] = (
-                    max(lower[number], variable.value),
-                    min(upper[number], variable.value),
-                )
+                lower[number] = upper[number] = variable.value  # As in Pyomo, whatever its bounds and domain.
+                integer[number] &= variable.value % 1 == 0
         return np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper), integer
