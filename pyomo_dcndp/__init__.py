@@ -30,6 +30,7 @@ _PUBLIC = {
     "solve": "solving",
     "Bound": "relaxation",
     "bound": "relaxation",
+    "attach": "attaching",
     "export": "exporting",
     "pyomo_postprocess": "pyomo_command",
     "read": "io.loading",

@@ -19,6 +19,7 @@ from .program import Program
 
 # In the order that `auto` tries them. The free ones come first, so that no licence is used unasked.
 _PACKAGES = {"scip": "pyscipopt", "highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
+_ALIASES = {"gurobi_persistent": "gurobi", "cplex_persistent": "cplex"}
 _FREE_EDITION_LIMIT = {"gurobi": 2000, "cplex": 1000}
 
 
@@ -52,7 +53,13 @@ def available_solvers() -> list[SolverInfo]:
 
 def check_solver(name: Any) -> None:
     """Refuse a solver that cannot run, before any work is done for it."""
-    if name == "auto" or (isinstance(name, str) and _installed(name)):
+    if not isinstance(name, str):
+        raise InputError(
+            f"`solver` takes a name, such as 'gurobi', not {type(name).__name__}. To use a solver object of "
+            "your own, call dcndp.attach(model, solver)."
+        )
+    name = _ALIASES.get(name, name)
+    if name == "auto" or _installed(name):
         return
     if name in _PACKAGES:
         raise SolverError(
@@ -66,6 +73,7 @@ def check_solver(name: Any) -> None:
 
 def load(name: str, program: Program, tuning: Tuning, run: Run) -> Adapter:
     """The program in the named solver, or for `auto` in the first whose licence takes it."""
+    name = _ALIASES.get(name, name)
     if name == "auto":
         size = max(len(program.cost), len(program.rows))
         able = (known for known in _PACKAGES if _installed(known) and size <= (_licence(known)[1] or size))

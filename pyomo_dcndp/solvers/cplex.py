@@ -4,6 +4,7 @@ import functools
 import math
 import sys
 import threading
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,7 +12,7 @@ import cplex
 import numpy as np
 import pyomo.environ as pyo
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..graph.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
@@ -53,35 +54,26 @@ class Cplex(Adapter):
             "mip.strategy.heuristiceffort": float(tuning.solver_heuristics),
         }
         for name, value in settings.items():
-            self._parameter(name).set(value)
+            _parameter(native, name).set(value)
         for name, value in self.options.items():
             with self._native_option(name):
-                self._parameter(name).set(value)
+                _parameter(native, name).set(value)
             if _REQUIRED.get(name.replace("_", "."), value) != value:
                 self._overrule(name)
         for name, value in _REQUIRED.items():
-            self._parameter(name).set(value)
+            _parameter(native, name).set(value)
         self._own_limit = native.parameters.timelimit.get()
         self._asked_to_stop = False
 
-    def _parameter(self, name: str) -> Any:
-        return functools.reduce(getattr, name.replace("_", ".").split("."), self.native.parameters)
-
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
-        one_at_a_time = threading.Lock()
-
         def invoke(context: Any) -> None:
-            with one_at_a_time:
-                if self._failure is None:
-                    with self._in_callback():
-                        self._asked_to_stop |= self._step(hooks, context)
-                if self._failure is not None or self._asked_to_stop:
-                    context.abort()
+            if self._failure is None:
+                with self._in_callback():
+                    self._asked_to_stop |= _step(context, self._index, self.program.cost, hooks)
+            if self._failure is not None or self._asked_to_stop:
+                context.abort()
 
-        where = cplex.callbacks.Context.id
-        self.native.set_callback(
-            SimpleNamespace(invoke=invoke), where.candidate | where.relaxation | where.global_progress
-        )
+        _set_callback(self.native, invoke)
         if start is not None:
             self.native.MIP_starts.add(
                 [self._index, start.tolist()], self.native.MIP_starts.effort_level.auto
@@ -92,30 +84,6 @@ class Cplex(Adapter):
             -math.inf if ending in ("infeasible", "unbounded") else _finite(solution.MIP.get_best_objective())
         )
         return Outcome(ending, point, bound, solution.progress.get_num_nodes_processed())
-
-    def _step(self, hooks: Hooks, context: Any) -> bool:
-        if context.in_candidate():
-            if context.is_candidate_point():
-                rows = hooks.check(np.array(context.get_candidate_point())[self._index])
-                if rows:  # Rejecting with no violated row would discard a good candidate.
-                    context.reject_candidate(*self._native_rows(rows))
-            return False
-        if context.in_relaxation():
-            point = np.array(context.get_relaxation_point())[self._index]
-            node, depth = (
-                context.get_long_info(info) for info in (context.info.node_uid, context.info.node_depth)
-            )
-            if rows := hooks.tighten(point, node, depth == 0):
-                purge = cplex.callbacks.UserCutCallback.use_cut.purge
-                context.add_user_cuts(*self._native_rows(rows), [purge] * len(rows), [False] * len(rows))
-            if (solution := hooks.suggest(point)) is not None:
-                # Any other strategy would skip the lazy rows.
-                context.post_heuristic_solution(
-                    cplex.SparsePair(self._index, solution.tolist()),
-                    float(self.program.cost @ solution),
-                    context.solution_strategy.check_feasible,
-                )
-        return hooks.progress(_finite(context.get_double_info(context.info.best_bound)))
 
     def _solve_relaxation(self) -> Outcome:
         self.native.set_problem_type(self.native.problem_type.LP)
@@ -141,15 +109,110 @@ class Cplex(Adapter):
         )
         return "stopped" if ending == "interrupted" and self._asked_to_stop else ending, point
 
-    def _native_rows(self, rows: Rows) -> tuple[list[Any], str, list[float]]:
-        sums = [cplex.SparsePair([self._index[j] for j in columns], values) for columns, values, _ in rows]
-        return sums, "G" * len(rows), rows.lower.tolist()
-
     def _add_rows(self, rows: Rows) -> None:
-        self.native.linear_constraints.add(*self._native_rows(rows))
+        self.native.linear_constraints.add(*_native_rows(self._index, rows))
 
     def close(self) -> None:
         self.native.end()
+
+
+def ask_for_proof(native: Any) -> None:
+    """Defaults for a user's own solver object."""
+    tolerances = native.parameters.mip.tolerances
+    tolerances.mipgap.set(0)
+    tolerances.absmipgap.set(0)
+    tolerances.integrality.set(1e-7)
+
+
+def solve_attached(
+    interface: Any,
+    columns: list[Any],
+    hooks: Hooks,
+    solve: Callable[[], Any],
+    confirm: Callable[[Array], None],
+) -> Any:
+    """Call `solve` with the hooks on a user's `cplex_persistent` object."""
+    native, failures = interface._solver_model, list[BaseException]()
+    index = [interface._pyomo_var_to_ndx_map[column] for column in columns]
+    cost = np.array(native.objective.get_linear())[index]
+    for name, value in _REQUIRED.items():
+        if float(interface.options.get(option := name.replace(".", "_"), value)) not in (0, value):
+            raise InputError(f"The option {option} would make the lazy rows wrong. Leave it out.")
+        _parameter(native, name).set(value)
+
+    def invoke(context: Any) -> None:
+        try:
+            if not failures:
+                _step(context, index, cost, hooks)
+        except BaseException as error:
+            failures.append(error)
+        if failures:
+            context.abort()
+
+    def forget_the_search() -> None:  # Any edit does that.
+        native.set_problem_type(native.problem_type.MILP)
+        native.variables.set_lower_bounds(0, native.variables.get_lower_bounds(0))
+
+    forget_the_search()
+    _set_callback(native, invoke)
+    try:
+        status = solve()
+        if failures:
+            raise failures[0]
+        if native.solution.is_primal_feasible():
+            confirm(np.array(native.solution.get_values())[index])
+    except BaseException:
+        forget_the_search()  # So that the answer cannot be loaded.
+        raise
+    return status
+
+
+def _parameter(native: Any, name: str) -> Any:
+    return functools.reduce(getattr, name.replace("_", ".").split("."), native.parameters)
+
+
+def _set_callback(native: Any, invoke: Callable[[Any], None]) -> None:
+    """CPLEX calls from all its threads at once, so they take turns."""
+    turn, where = threading.Lock(), cplex.callbacks.Context.id
+
+    def in_turn(context: Any) -> None:
+        with turn:
+            invoke(context)
+
+    native.set_callback(
+        SimpleNamespace(invoke=in_turn), where.candidate | where.relaxation | where.global_progress
+    )
+
+
+def _step(context: Any, index: list[int], cost: Array, hooks: Hooks) -> bool:
+    """One call of the callback. True if the search should stop."""
+    if context.in_candidate():
+        if context.is_candidate_point():
+            rows = hooks.check(np.array(context.get_candidate_point())[index])
+            if rows:  # Rejecting with no violated row would discard a good candidate.
+                context.reject_candidate(*_native_rows(index, rows))
+        return False
+    if context.in_relaxation():
+        point = np.array(context.get_relaxation_point())[index]
+        node, depth = (
+            context.get_long_info(info) for info in (context.info.node_uid, context.info.node_depth)
+        )
+        if rows := hooks.tighten(point, node, depth == 0):
+            purge = cplex.callbacks.UserCutCallback.use_cut.purge
+            context.add_user_cuts(*_native_rows(index, rows), [purge] * len(rows), [False] * len(rows))
+        if (solution := hooks.suggest(point)) is not None:
+            # Any other strategy would skip the lazy rows.
+            context.post_heuristic_solution(
+                cplex.SparsePair(index, solution.tolist()),
+                float(cost @ solution),
+                context.solution_strategy.check_feasible,
+            )
+    return hooks.progress(_finite(context.get_double_info(context.info.best_bound)))
+
+
+def _native_rows(index: list[int], rows: Rows) -> tuple[list[Any], str, list[float]]:
+    sums = [cplex.SparsePair([index[j] for j in columns], values) for columns, values, _ in rows]
+    return sums, "G" * len(rows), rows.lower.tolist()
 
 
 def _finite(bound: float) -> float:

@@ -3,14 +3,16 @@
 import math
 import signal
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import gurobipy
 import numpy as np
 import pyomo.environ as pyo
 from gurobipy import GRB
+from pyomo.common.tee import capture_output
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..graph.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
@@ -78,26 +80,13 @@ class Gurobi(Adapter):
                 handler = None
             if self._failure is None:
                 with self._in_callback():
-                    self._asked_to_stop |= self._step(hooks, where)
+                    self._asked_to_stop |= _step(native, self.variables, hooks, where)
             if self._failure is not None or self._asked_to_stop:
                 native.terminate()
 
         if start is not None:
             self.native.setAttr("Start", self.variables, start.tolist())
         return self._optimise(callback)
-
-    def _step(self, hooks: Hooks, where: int) -> bool:
-        native, at = self.native, GRB.Callback
-        if where == at.MIPSOL:
-            self._send(hooks.check(np.array(native.cbGetSolution(self.variables))))
-        elif where == at.MIPNODE and native.cbGet(at.MIPNODE_STATUS) == GRB.OPTIMAL:
-            point, node = np.array(native.cbGetNodeRel(self.variables)), int(native.cbGet(at.MIPNODE_NODCNT))
-            # As lazy rows, not user cuts: they remove integer points of the loaded model.
-            self._send(hooks.tighten(point, node, node == 0))
-            if (solution := hooks.suggest(point)) is not None:
-                native.cbSetSolution(self.variables, solution.tolist())
-            return hooks.progress(_finite(native.cbGet(at.MIPNODE_OBJBND)))
-        return hooks.progress(_finite(native.cbGet(at.MIP_OBJBND)) if where == at.MIP else -math.inf)
 
     def _solve_relaxation(self) -> Outcome:
         self.native.setAttr("VType", self.variables, [GRB.CONTINUOUS] * len(self.variables))
@@ -120,19 +109,88 @@ class Gurobi(Adapter):
             return Outcome(ending, point, native.ObjVal if ending == "finished" else -math.inf)
         return Outcome(ending, point, _finite(getattr(native, "ObjBound", -math.inf)), int(native.NodeCount))
 
-    def _sum(self, columns: list[int], values: list[float]) -> Any:
-        return gurobipy.LinExpr(values, [self.variables[column] for column in columns])
-
-    def _send(self, rows: Rows) -> None:
-        for columns, values, lower in rows:
-            self.native.cbLazy(self._sum(columns, values), GRB.GREATER_EQUAL, lower)
-
     def _add_rows(self, rows: Rows) -> None:
         for columns, values, lower in rows:
-            self.native.addLConstr(self._sum(columns, values), GRB.GREATER_EQUAL, lower)
+            self.native.addLConstr(_sum(self.variables, columns, values), GRB.GREATER_EQUAL, lower)
 
     def close(self) -> None:
         self._interface.close()
+
+
+def ask_for_proof(native: Any) -> None:
+    """Defaults for a user's own solver object, where its environment has not changed Gurobi's."""
+    for name, value in (("MIPGap", 0), ("MIPGapAbs", 0), ("IntFeasTol", 1e-7)):
+        _, _, now, _, _, default = native.getParamInfo(name)
+        if now == default:
+            with capture_output(capture_fd=True):
+                native.setParam(name, value)
+
+
+def solve_attached(
+    interface: Any,
+    columns: list[Any],
+    hooks: Hooks,
+    solve: Callable[[], Any],
+    confirm: Callable[[Array], None],
+) -> Any:
+    """Call `solve` with the hooks on a user's `gurobi_persistent` object, ahead of their own callback."""
+    native, theirs, failures = interface._solver_model, interface._callback, list[BaseException]()
+    variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
+    for name, value in interface.options.items():
+        if name.lower().replace("_", "") == "lazyconstraints" and not float(value):
+            raise InputError(f"The option {name} = {value} would drop the lazy rows. Leave it out.")
+
+    def callback(native: Any, where: int) -> None:
+        try:
+            if not failures:
+                _step(native, variables, hooks, where)
+                if theirs is not None:
+                    theirs(native, where)
+        except BaseException as error:  # Gurobi would print it and call the relaxation optimal.
+            failures.append(error)
+        if failures:
+            native.terminate()
+
+    with capture_output(capture_fd=True):
+        native.setParam("LazyConstraints", 1)
+        native.reset()  # Or Gurobi would keep its last answer, whatever has happened to the lazy rows.
+    interface._callback = callback
+    try:
+        status = solve()
+        if failures:
+            raise failures[0]
+        if native.SolCount:
+            confirm(np.array(native.getAttr("X", variables)))
+    except BaseException:
+        native.reset()  # So that the answer cannot be loaded.
+        raise
+    finally:
+        interface._callback = theirs
+    return status
+
+
+def _step(native: Any, variables: list[Any], hooks: Hooks, where: int) -> bool:
+    """One call of the callback. True if the search should stop."""
+
+    def send(rows: Rows) -> None:
+        for columns, values, lower in rows:
+            native.cbLazy(_sum(variables, columns, values), GRB.GREATER_EQUAL, lower)
+
+    at = GRB.Callback
+    if where == at.MIPSOL:
+        send(hooks.check(np.array(native.cbGetSolution(variables))))
+    elif where == at.MIPNODE and native.cbGet(at.MIPNODE_STATUS) == GRB.OPTIMAL:
+        point, node = np.array(native.cbGetNodeRel(variables)), int(native.cbGet(at.MIPNODE_NODCNT))
+        # As lazy rows, not user cuts: they remove integer points of the loaded model.
+        send(hooks.tighten(point, node, node == 0))
+        if (solution := hooks.suggest(point)) is not None:
+            native.cbSetSolution(variables, solution.tolist())
+        return hooks.progress(_finite(native.cbGet(at.MIPNODE_OBJBND)))
+    return hooks.progress(_finite(native.cbGet(at.MIP_OBJBND)) if where == at.MIP else -math.inf)
+
+
+def _sum(variables: list[Any], columns: list[int], values: list[float]) -> Any:
+    return gurobipy.LinExpr(values, [variables[column] for column in columns])
 
 
 def _finite(bound: float) -> float:
