@@ -144,5 +144,5 @@ def _check_range(reading: ModelReading) -> None:
     sums = np.r_[sums[rows.sum_by_row(~program.integer[rows.column]) > 1], np.abs(program.cost) @ extent]
     if (small := sums[(sums > 0) & (sums < _SMALLEST)]).size:
         raise InputError(f"The objective or a row adds up to at most {small.min():.3g}. {_TOO_FINE}")
-    if (large := extent[lazy & (extent > _LARGEST)]).size:
-        raise InputError(f"A continuous variable ranges up to {large.max():.3g}. {_TOO_FINE}")
+    if (large := extent[reading.own][extent[reading.own] > _LARGEST]).size:
+        raise InputError(f"A connectivity variable ranges up to {large.max():.3g}. {_TOO_FINE}")

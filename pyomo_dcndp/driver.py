@@ -10,8 +10,8 @@ from pyomo.opt import OptSolver, SolverResults, SolverStatus, TerminationConditi
 
 from . import __version__
 from .errors import InputError
+from .formulations.blocks import built_blocks
 from .formulations.indexing import Model
-from .problem import Problem
 from .result import Result
 from .solvers.pyomo_solution import add_solution
 from .solving import solve
@@ -58,9 +58,10 @@ class Driver(OptSolver):
         **keywords: Any,
     ) -> SolverResults:
         """Takes Pyomo's usual keywords, and those of `dcndp.solve`."""
-        if not isinstance(getattr(model, "problem", None), Problem):
+        if not (blocks := built_blocks(model)):
             raise InputError(
-                "The solver `dcndp` takes a model from dcndp.build, or an instance of a dcndp abstract model."
+                "The solver `dcndp` takes a model from dcndp.build, an instance of a dcndp abstract model, "
+                "or a model that holds such models as blocks."
             )
         native = {**self.options, **(options or {})}
         optional_limit = native.pop("timelimit", None)  # Where `pyomo solve` puts it.
@@ -71,22 +72,27 @@ class Driver(OptSolver):
         chosen |= {name: native.pop(name) for name in _KEYWORDS & set(native)}
         chosen |= {name: value for name, value in keywords.items() if name not in _ABOUT_FILES}
         if warmstart:
-            ones = zip(model.problem.elements, model.x.values(), strict=True)
-            chosen.setdefault("start", [element for element, x in ones if (x.value or 0) > 0.5])
+            first, *others = map(_deleted, blocks)  # One start serves all blocks.
+            chosen.setdefault("start", [one for one in first if all(one in other for other in others)])
 
         variables = list(model.component_data_objects(pyo.Var))
         before = [variable.value for variable in variables]
         self.result = solve(model, options=native, **chosen)
         results = _pyomo_results(model, self.result)
-        if self.result.deleted is not None:
+        if self.result.model_objective is not None:
             add_solution(results, _objective(model), self.result)
         if not load_solutions:
             for variable, value in zip(variables, before, strict=True):
                 variable.set_value(value, skip_validation=True)
-        elif self.result.deleted is not None:
+        elif self.result.model_objective is not None:
             model.solutions.load_from(results)
             results.solution.clear()
         return results
+
+
+def _deleted(block: Model) -> list[Any]:
+    pairs = zip(block.problem.elements, block.x.values(), strict=True)
+    return [element for element, x in pairs if (x.value or 0) > 0.5]
 
 
 def _objective(model: Model) -> Any:

@@ -1,5 +1,6 @@
 """`SolverFactory("dcndp")` behaves as Pyomo's own solvers do."""
 
+import itertools
 import subprocess
 import sys
 
@@ -78,3 +79,62 @@ def test_options_go_to_solve_or_to_the_solver():
 def test_another_model_is_refused():
     with pytest.raises(dcndp.InputError, match="dcndp.build"):
         pyo.SolverFactory("dcndp").solve(pyo.ConcreteModel())
+
+
+def two_scenarios():
+    """The same two nodes go in both; the optimum is found by enumeration."""
+    top, scenarios = pyo.ConcreteModel(), ({"cutoff": 2}, {"objective": "harary"})
+    top.near = dcndp.build(dcndp.Problem(KITE, 2, **scenarios[0]), "pbm")
+    top.far = dcndp.build(dcndp.Problem(KITE, 2, **scenarios[1]), "benders")
+    top.near.objective.deactivate()
+    top.far.objective.deactivate()
+    top.same = pyo.Constraint(list(KITE), rule=lambda top, v: top.near.x[v] == top.far.x[v])
+    top.total = pyo.Objective(expr=top.near.connectivity + top.far.connectivity)
+    sets = itertools.combinations(KITE, 2)
+    return top, min(sum(oracle.value(KITE, options, one) for options in scenarios) for one in sets)
+
+
+def test_a_model_of_blocks_is_solved_loaded_and_printed(capsys):
+    top, best = two_scenarios()
+    driver = pyo.SolverFactory("dcndp")
+    results = driver.solve(top, load_solutions=False)
+    pyo.assert_optimal_termination(results)
+    assert top.near.x[0].value is None and results.problem.upper_bound == pytest.approx(best)
+    top.solutions.load_from(results)
+    assert pyo.value(top.total) == pytest.approx(best)
+    assert deleted(top.near) == deleted(top.far) == driver.result.blocks["far"].deleted
+    dcndp.pyomo_postprocess(None, top, results)
+    printed = [line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines()]
+    assert [text for heading, text in printed if heading == "Block"] == ["near", "far"]
+    assert printed[-1][0] == "Optimised" and float(printed[-1][1]) == pytest.approx(best, rel=1e-4)
+    driver.solve(top, warmstart=True, timelimit=0)
+    assert pyo.value(top.total) == pytest.approx(best)
+
+
+@on_solvers("gurobi", "cplex")
+def test_a_model_of_blocks_can_be_attached(solver):
+    (top, best), interface = two_scenarios(), pyo.SolverFactory(f"{solver}_persistent")
+    dcndp.attach(top, interface)
+    pyo.assert_optimal_termination(interface.solve())
+    assert pyo.value(top.total) == pytest.approx(best)
+    top.same.deactivate()
+    top.total.set_value(top.near.connectivity)
+    interface.solve()
+    assert pyo.value(top.total) == pytest.approx(oracle.optimum(KITE, {"budget": 2, "cutoff": 2}))
+    interface.remove_block(top.far)
+    with pytest.raises(dcndp.InputError, match="far"):
+        interface.solve()
+    top.far.deactivate()
+    pyo.assert_optimal_termination(interface.solve())
+
+
+@on_solvers("highs")
+@pytest.mark.parametrize("name", ["dcndp", "highs"])
+def test_the_value_of_an_edited_model_is_printed_beside_that_of_the_graph(name, solver, capsys):
+    model, driver = dcndp.build(dcndp.Problem(KITE, 2), lazy=False), pyo.SolverFactory(name)
+    dcndp.pyomo_postprocess(None, model, driver.solve(model))
+    assert "Note" not in capsys.readouterr().out
+    model.path.deactivate()
+    dcndp.pyomo_postprocess(None, model, driver.solve(model))
+    printed, true = capsys.readouterr().out, oracle.value(KITE, {}, [v for v in KITE if model.x[v].value])
+    assert f"Objective  {true:g} " in printed and "Optimised  0\nNote" in printed
