@@ -20,10 +20,12 @@ class Path(NamedTuple):
     length: float
 
 
-def short_paths(problem: CompactProblem, pairs: PairTable, most_edges: int | None = None) -> Iterator[Path]:
-    """The simple paths within reach. With hops and node deletion, only the chordless ones are needed."""
+def short_paths(
+    problem: CompactProblem, pairs: PairTable, most_edges: int | None = None, chords: bool = False
+) -> Iterator[Path]:
+    """The simple paths within reach. With hops and node deletion, those with `chords` only if asked."""
     network, reach = problem.network, problem.decay.reach
-    chordless = network.on_nodes and not network.weighted
+    chordless = network.on_nodes and not network.weighted and not chords
     arcs = list(zip(network.head.tolist(), network.element.tolist(), network.length.tolist(), strict=True))
     out = [arcs[start:end] for start, end in zip(network.first, network.first[1:], strict=False)]
     walked = 0
