@@ -1,6 +1,8 @@
 """The path model projected onto one variable per source. Its rows are all lazy.
 
-dcndp solve instances/karate.dat --model models/benders.py
+There are too many to write out, so this file only names the built-in model.
+
+    dcndp solve instances/karate.dat --model models/benders.py
     pyomo solve --solver=dcndp models/benders.py instances/karate.dat
 """
 

@@ -70,6 +70,14 @@ def test_the_documented_check_passes(path, monkeypatch):
     assert ran.exit_code == 0 and ran.stdout.startswith("No counter-example")
 
 
+@pytest.mark.parametrize("path", [path for path in FILES if documented(path, "pyomo solve --solver=dcndp")])
+def test_our_driver_takes_the_file_through_pyomos_own_reader(path):
+    (words,) = documented(path, "pyomo solve --solver=dcndp")
+    instance = runpy.run_path(str(ROOT / path))["model"].create_instance(str(ROOT / words[-1]))
+    assert pyo.check_optimal_termination(pyo.SolverFactory("dcndp").solve(instance))
+    assert pyo.value(instance.objective) == pytest.approx(147)
+
+
 @pytest.mark.parametrize("path", [path for path in FILES if documented(path, "pyomo solve --solver=highs")])
 def test_a_plain_solver_takes_the_file_through_pyomos_own_reader(path, capsys):
     (words,) = documented(path, "pyomo solve --solver=highs")
@@ -148,10 +156,10 @@ def test_a_file_can_import_its_neighbour(tmp_path):
     assert plugins.load_model(path, dcndp.Problem(GRAPH, 1)).budget == 2
 
 
-def test_a_plain_solver_is_not_believed_on_a_model_with_separators(capsys):
+def test_a_plain_solver_is_stopped_on_a_model_with_separators(capsys):
     model = dcndp.build(dcndp.Problem(GRAPH, 1, cutoff=1), lazy=False)
     model.separators = plugins.load_callbacks([ROOT / "callbacks/lazy_constraint.py"])[0]
-    dcndp.pyomo_postprocess(None, model, pyo.SolverFactory("highs").solve(model))
-    assert "this is a relaxation" in capsys.readouterr().out
+    with pytest.raises(ValueError, match="has lazy rows"):
+        pyo.SolverFactory("highs").solve(model)
     dcndp.pyomo_postprocess(None, model, pyo.SolverFactory("dcndp").solve(model))
     assert "relaxation" not in capsys.readouterr().out
