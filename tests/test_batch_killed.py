@@ -104,7 +104,9 @@ def undisturbed(tmp_path_factory):
 
 
 def untimed(batch):
-    return [row | {"seconds": None, "peak_memory": None} for row in batch.rows]
+    # Heuristics get a share of the time, so the work done varies with it.
+    varying = dict.fromkeys(("seconds", "peak_memory", "nodes", "cuts", "variables", "rows"))
+    return [row | varying for row in batch.rows]
 
 
 def wait_until(condition):

@@ -1,6 +1,6 @@
 """`run_batch`: many runs from one plan, saved as they end."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from ..errors import InputError
 from .execution import Step, execute
 from .folder import FORMAT_VERSION, Folder
 from .profiles import ratios, save_profiles
-from .tables import run_row, runs_table, summary_table
+from .tables import checked_columns, methods_table, run_row, runs_table, summary_table
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,19 @@ class Batch:
         """Whether every run has ended, in whatever way."""
         return all(row["status"] != "pending" for row in self.rows)
 
-    def table(self, format: str = "markdown") -> str:
-        """A row for each run, as ``markdown``, ``csv`` or ``latex``."""
-        return runs_table(self.rows).text(format)
+    def table(
+        self, format: str = "markdown", *, columns: Sequence[str] | None = None, by_method: bool = False
+    ) -> str:
+        """A row for each run, as ``markdown``, ``csv`` or ``latex``.
+
+        Args:
+            format: The markup.
+            columns: What to show of each run, such as ``seconds``, ``nodes``, ``cuts``, ``variables``,
+                ``rows`` and ``lp_bound``.
+            by_method: A row for each instance and budget instead, with the methods as columns.
+        """
+        chosen = None if columns is None else checked_columns(columns)
+        return (methods_table if by_method else runs_table)(self.rows, chosen).text(format)
 
     def summary(self, format: str = "markdown") -> str:
         """A row for each method on each solver."""

@@ -82,6 +82,7 @@ class Job:
         options: Keywords of `solve`.
         files: The graph's file, and those of `FILE_OPTIONS`.
         memory_limit: In GiB.
+        lp_bound: Whether to find the formulation's LP bound too.
     """
 
     instance: str
@@ -93,6 +94,7 @@ class Job:
     model: Snapshot | None = None
     callbacks: tuple[Snapshot, ...] = ()
     memory_limit: float | None = None
+    lp_bound: bool = False
 
     def settings(self) -> dict[str, Any]:
         """Everything that can change the outcome, and nothing that depends on where the files are."""
@@ -107,6 +109,7 @@ class Job:
             "model": self.model and self.model.identity,
             "callbacks": [file.identity for file in self.callbacks],
             "memory_limit": self.memory_limit,
+            "lp_bound": self.lp_bound,
         }
         given = {name: value for name, value in settings.items() if value}
         return json.loads(json.dumps(given), parse_float=_plain_number)

@@ -12,6 +12,7 @@ from ..errors import one_of
 from ..io.atomic import write_text
 from ..io.cells import safe_cell
 
+Column = str | tuple[str, str]  # A field, or a method's name and a field.
 SUFFIXES = {"markdown": ".md", "csv": ".csv", "latex": ".tex"}
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -29,24 +30,32 @@ _FORMATS = {
     "mean_seconds": ".2f",
     "gap": ".2%",
     "mean_gap": ".2%",
+    "thesis_gap": ".2%",
+    "mean": ".4g",
 }
-_FIGURE = re.compile(r"-?[\d.]+(e[+-]?\d+)?%?|")
+_FIGURE = re.compile(r"-?[\d.]+(e[+-]?\d+)?%?|-?")
 
 
 @dataclass(frozen=True)
 class Table:
-    """CSV gets every field at full precision; the formats for reading get the `shown` ones, rounded."""
+    """CSV gets every field at full precision; the formats for reading get the `shown` ones, rounded.
 
-    rows: Sequence[Mapping[str, Any]]
-    shown: Sequence[str]
+    An empty column is left out of those, unless `missing` says what to put in it.
+    """
+
+    rows: Sequence[Mapping[Any, Any]]
+    shown: Sequence[Column]
+    missing: str = ""
 
     def text(self, format: str) -> str:
         if one_of(format, SUFFIXES, "table format") == "csv":
             return self._csv()
-        names = [name for name in self.shown if any(row[name] is not None for row in self.rows)]
-        cells = [[_cell(name, row[name]) for name in names] for row in self.rows]
+        names = [
+            name for name in self.shown if self.missing or any(row[name] is not None for row in self.rows)
+        ]
+        cells = [[_cell(name, row[name]) or self.missing for name in names] for row in self.rows]
         numeric = [all(map(_FIGURE.fullmatch, column)) for column in zip(*cells, strict=True)]
-        lines = [[name.replace("_", " ") for name in names], *cells]
+        lines = [[_cell("", _heading(name, " ")) for name in names], *cells]
         return _markdown(lines, numeric) if format == "markdown" else _latex(lines, numeric)
 
     def save(self, folder: Path, name: str) -> None:
@@ -57,7 +66,9 @@ class Table:
         text = StringIO()
         # Quoted, since a spreadsheet that expects semicolons would start a new cell at one.
         writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(self.rows[0] if self.rows else self.shown)
+        writer.writerow(
+            safe_cell(_heading(name, "_")) for name in (self.rows[0] if self.rows else self.shown)
+        )
         for row in self.rows:
             writer.writerow(
                 cell if isinstance(cell, int | float) else safe_cell(cell) for cell in row.values()
@@ -65,9 +76,16 @@ class Table:
         return text.getvalue()
 
 
-def _cell(name: str, value: Any) -> str:
+def _heading(column: Column, space: str) -> str:
+    if isinstance(column, str):
+        return column.replace("_", space)
+    return f"{column[0]}: {_heading(column[1], space)}"
+
+
+def _cell(column: Column, value: Any) -> str:
     if value is None:
         return ""
+    name = column if isinstance(column, str) else column[1]
     if name in _FORMATS or isinstance(value, float):
         return format(value, _FORMATS.get(name, ".8g"))
     return "".join(character if character.isprintable() else " " for character in str(value))

@@ -27,8 +27,8 @@ _PROBLEM_KEYS = {*inspect.signature(Problem).parameters, *loading.FILE_OPTIONS, 
 _PROBLEM_KEYS = _PROBLEM_KEYS - {"graph"} | {"largest_component", "budgets"}
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA
-_SOLVE_KEYS |= {"model", "callbacks"}
-_SWITCHES = {"largest_component", "directed", "header", "log", "presolve", "solver_cuts"}
+_SOLVE_KEYS |= {"model", "callbacks", "lp_bound"}
+_SWITCHES = {"largest_component", "directed", "header", "log", "presolve", "solver_cuts", "lp_bound"}
 _SWITCHES |= {field.name for field in dataclasses.fields(Settings) if isinstance(field.default, bool)}
 _SINGULAR = {"budgets": "budget", "methods": "method", "solvers": "solver", "seeds": "seed"}
 
@@ -200,6 +200,7 @@ def _ways(item: Any, defaults: dict[str, Any], folder: Path) -> list[dict[str, A
         "model": model,
         "callbacks": callbacks,
         "memory_limit": memory_limit(options.get("memory_limit")),
+        "lp_bound": options.pop("lp_bound", False),
     }
     for name in ("name", "model", "callbacks", "memory_limit", "solvers", "seeds"):
         options.pop(name, None)

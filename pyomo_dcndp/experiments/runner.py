@@ -13,10 +13,13 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ..errors import DcndpError, InputWarning
 from .jobs import WITHOUT_SOLVER, Job, read_unedited
+
+if TYPE_CHECKING:
+    from ..problem import Problem
 
 IDLE_SECONDS = 60
 
@@ -93,13 +96,40 @@ def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
             starting()
             scripts = [file for file in (job.model, *job.callbacks) if file]
             result = read_unedited(scripts, prepare)(**job.options)
+            extra = {}
+            if job.lp_bound and result.status != "interrupted":
+                starting()
+                extra["relaxation"] = read_unedited(scripts, lambda: _relaxation(job, problem, result.method))
     except Exception as error:
         return _failure(error)
     if result.status == "interrupted":
         _leave()  # Someone signalled this process. That is no answer to keep.
     maximised = problem.compact.penalty is not None
     goal = "least cost" if problem.budget is None else "most" if maximised else "least"
-    return {"status": result.status, "goal": goal, "result": result.to_dict()}
+    return {"status": result.status, "goal": goal, "result": result.to_dict(), **extra}
+
+
+def _relaxation(job: Job, problem: "Problem", method_run: str) -> dict[str, Any]:
+    """The LP bound of a new copy of the run's model. Failing to find it does not cost the run its result."""
+    from ..building import FORMULATIONS
+    from ..plugins import blaming, load_callbacks, load_model
+    from ..problem import Problem
+    from ..relaxation import bound
+
+    try:
+        with ExitStack() as stack:
+            model = stack.enter_context(job.model.on_disk()) if job.model else None
+            callbacks = [stack.enter_context(file.on_disk()) for file in job.callbacks]
+            stack.enter_context(blaming([*callbacks, model]))
+            separators, _ = load_callbacks(callbacks)
+            subject = load_model(model, problem) if model else problem
+            method = method_run if callbacks else job.options["method"]
+            if isinstance(subject, Problem) and method not in FORMULATIONS:
+                return {"notes": [f"`{method}` is not a formulation."]}
+            alike = {name: job.options[name] for name in ("time_limit", "odd_holes") if name in job.options}
+            return bound(subject, method, separators=separators, **alike).to_dict()
+    except DcndpError as error:
+        return {"notes": [str(error)]}
 
 
 @cache
