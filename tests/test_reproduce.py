@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from pyomo_dcndp import InputError, reproduce
 from pyomo_dcndp.cli import app
 from pyomo_dcndp.experiments import reproduction
+from pyomo_dcndp.experiments.figures import FIGURES
 from pyomo_dcndp.experiments.published import Published, published
 from pyomo_dcndp.experiments.verdicts import published_floor, verdict
 
@@ -97,6 +98,7 @@ def test_verdicts(printed, status, objective, bound, expected):
         ({"table": "3.1"}, "Use one of: 3.3, 3.4, 3.5, 3.6, 3.7, 4.4, 4.5, 4.6, 4.7, 5.1, 5.2, 5.3"),
         ({"table": "3.3", "instances": ["usair97"]}, "Use one of: hitech"),
         ({"table": "3.3", "method": "magic"}, "Unknown method"),
+        ({"table": "figure-3.2", "method": "auto"}, "own methods"),
         ({"table": "3.3", "time_limit": -1}, "time limit"),
         ({"table": "salemi-buchanan", "method": "thesis"}, "not from the thesis"),
     ],
@@ -104,3 +106,89 @@ def test_verdicts(printed, status, objective, bound, expected):
 def test_bad_requests_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         reproduce(**arguments)
+
+
+def test_the_thesis_s_models_run_side_by_side_with_its_own_separation(tmp_path):
+    options = ["--instance", "karate", "--method", "thesis", "--json", "--out", str(tmp_path / "runs")]
+    printed = CliRunner().invoke(app, ["reproduce", "3.3", *options, "--plot", str(tmp_path / "times.png")])
+    rows = json.loads(printed.stdout)["rows"]
+    assert [(row["budget"], row["method"], row["published_seconds"], row["verdict"]) for row in rows] == [
+        (1, "ecm", 0.16, "proven"),
+        (1, "pbm", 0.13, "proven"),
+        (3, "ecm", 0.11, "proven"),
+        (3, "pbm", 0.11, "proven"),
+    ]
+    for path in tmp_path.glob("runs/runs/*.json"):
+        used = json.loads(path.read_text())["settings"]["solve"]
+        assert (used["leaf_fixing"], used["warm_start"]) == (True, False)
+        assert used["method"] == "ecm" or (used["separation"], used["cut_limit"]) == ("trees", 150)
+    assert (tmp_path / "times.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_every_table_that_times_two_models_has_both():
+    compared = {}
+    for figure in published():
+        compared.setdefault(figure.table, set()).add(tuple(column.by for column in figure.columns()))
+    assert compared["3.3"] == compared["3.4"] == {("ecm", "pbm")}
+    assert compared["3.5"] == {("ecm", "pbml")}
+    assert compared["5.1"] == compared["5.2"] == compared["5.3"] == {("pbm", "pbml")}
+    ecm, pbml = next(one for one in published() if (one.table, one.graph) == ("3.5", "netscience")).columns()
+    assert (ecm.seconds, ecm.proven, pbml.seconds, pbml.proven) == (None, False, 1166, True)
+    assert "out of memory" in ecm.note
+
+
+def bars_from_printed_values(name):
+    figure = FIGURES[name]
+    runs = {case: [{"objective": float(case.printed), "bound": case.bound}] for case in figure.cases()}
+    return {(bar["group"], bar["method"]): bar["mean"] for bar in figure.bars(runs)}
+
+
+def test_the_printed_values_give_the_thesis_s_figures():
+    # Section 4.5.3 has the heuristic better on 57.1% of the problems, equal on 16.7% and worse on 26.2%.
+    assert list(bars_from_printed_values("figure-4.1").values()) == pytest.approx(
+        [57.1, 16.7, 26.2], abs=0.05
+    )
+    gaps = bars_from_printed_values("figure-4.3")
+    assert gaps["er1-3", "pbm"] == pytest.approx(3.32, abs=0.005)  # As in Table 3.6.
+    assert gaps["er1-3", "centrality"] == pytest.approx(100 * (2535 - 2394.6) / 2394.6)
+    parents = bars_from_printed_values("figure-4.5")
+    assert parents["usair97", "three parents"] == 0
+    assert parents["usair97", "two parents"] == pytest.approx(100 * 68 / 3168)
+
+
+def test_a_bar_is_the_mean_of_its_family_and_counts_the_runs_with_no_gap():
+    figure = FIGURES["figure-3.2"]
+    cases = [case for case in figure.cases() if case.graph[:3] == "er1" and case.budget == 4]
+    bounds = {"er1-1": 100, "er1-2": 60, "er1-3": 0}
+    runs = {
+        case: [{"objective": 120, "bound": bounds.get(case.graph) if case.by == "pbm" else None}]
+        for case in cases
+    }
+    bars = figure.bars(runs)
+    assert [(bar["group"], bar["method"], bar["mean"], bar["runs"], bar["incomplete"]) for bar in bars] == [
+        ("er1, B=5%", "ecm", None, 10, 10),
+        ("er1, B=5%", "pbm", pytest.approx(60), 10, 8),
+    ]
+    (axes,) = reproduction.Reproduction("figure-3.2", "Gaps", [], True, bars).plot().axes
+    assert [patch.get_height() for patch in axes.patches] == [pytest.approx(60)]
+    assert [text.get_text() for text in axes.texts] == ["none", "60 (8/10)"]
+
+
+def test_a_figure_is_run_and_written(tmp_path):
+    data_path()
+    found = reproduce("Figure 4.4", tmp_path, instances=["er1-3"], seeds=1)
+    after, before = found.rows[:2], found.rows[2:]
+    gains = [
+        100 * (1 - end["objective"] / start["objective"]) for end, start in zip(after, before, strict=True)
+    ]
+    assert [bar["mean"] for bar in found.bars] == pytest.approx(gains)
+    assert min(gains) >= 0 and max(gains) > 0
+    assert {path.suffix for path in tmp_path.glob("figure-4.4.*")} == {".png", ".pdf", ".csv", ".md", ".tex"}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_figure_with_no_graphs_has_empty_bars_and_says_why(name, monkeypatch):
+    monkeypatch.delenv("DCNDP_DATA", raising=False)
+    found = reproduce(name)
+    assert found.bars and all(bar["mean"] is None for bar in found.bars)
+    assert found.flagged == found.rows and "Cannot download" in str(found)

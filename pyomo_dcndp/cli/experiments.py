@@ -115,17 +115,33 @@ def batch(
     scheduler: Scheduler = None,
     retry: Retry = False,
     format: Format = "markdown",
+    columns: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES", help="What to show, such as seconds,nodes,cuts,variables,rows,lp_bound."
+        ),
+    ] = None,
+    by_method: Annotated[
+        bool, typer.Option("--by-method", help="A row for each problem, with the methods as columns.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Run instances x budgets x methods x solvers x seeds. The same command resumes a stopped batch."""
     from ..experiments.batch import run_batch
+    from ..experiments.tables import checked_columns
 
     _check_format(format, as_json)
+    chosen = None if columns is None else checked_columns(columns)
+    if as_json and (chosen or by_method):
+        raise InputError("--json prints every field of every run. Leave out --columns and --by-method.")
     state = run_batch(plan, out, workers=workers, scheduler=scheduler, retry=retry, progress=_report)
     if as_json:
         say_json(state.to_dict())
     else:
-        say((state.table(format) + (f"\n{state.summary()}" if format == "markdown" else "")).rstrip("\n"))
+        table = state.table(format, columns=chosen, by_method=by_method)
+        say((table + (f"\n{state.summary()}" if format == "markdown" else "")).rstrip("\n"))
+    if "lp_bound" in (chosen or ()) and all(row["lp_bound"] is None for row in state.rows):
+        _remark("No run has an LP bound. A formulation gets one with `lp_bound = true` in the plan.")
     if plan.is_dir():
         return
     if not state.complete:
@@ -136,13 +152,18 @@ def batch(
 
 def reproduce(
     table: Annotated[
-        str, typer.Argument(metavar="TABLE", help="3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3, or salemi-buchanan.")
+        str,
+        typer.Argument(
+            metavar="TABLE",
+            help="3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3, or salemi-buchanan; or figure-3.2 to figure-3.4, "
+            "or figure-4.1 to figure-4.6.",
+        ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Keep the runs here, and resume from them.")
     ] = None,
     instance: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this graph; repeatable.")
+        list[str] | None, typer.Option(metavar="NAME", help="Only this graph or family; repeatable.")
     ] = None,
     method: Annotated[
         str | None, typer.Option(help="One method for every figure, or `thesis` for those it used.")
@@ -154,12 +175,18 @@ def reproduce(
     scheduler: Scheduler = None,
     retry: Retry = False,
     format: Format = "markdown",
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the figure, or a table's times and gaps.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Solve a published table again, and show our values beside the printed ones."""
+    """Solve a published table or figure again, and show our values beside the printed ones."""
+    from ..analysis.destinations import PLOT_SUFFIXES, checked_suffix
     from ..experiments import reproduction
 
     _check_format(format, as_json)
+    if plot is not None:
+        checked_suffix(plot, PLOT_SUFFIXES)
     found = reproduction.reproduce(
         table,
         out,
@@ -177,6 +204,9 @@ def reproduce(
         say_json(found.to_dict())
     else:
         say(found if format == "markdown" else found.table(format).rstrip("\n"))
+    if plot is not None:
+        found.plot(plot)
+        _remark(f"Wrote {plot}")
     if not found.complete:
         _remark(
             "Stopped. " + ("Run the same command to go on." if out else "With --out FOLDER it could resume.")

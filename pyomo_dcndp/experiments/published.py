@@ -1,6 +1,6 @@
 """Results from the literature, with the digits that were printed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -10,7 +10,10 @@ from .entries import entry, package_data
 
 @dataclass(frozen=True)
 class Published:
-    """One printed result. Either `value` or `percent` is given; `bound` is in the units of `value`."""
+    """One printed result, as a `value` or a `percent`; `bound` is in the units of `value`.
+
+    A run that the thesis only plots has neither.
+    """
 
     table: str
     graph: str
@@ -25,10 +28,23 @@ class Published:
     seconds: float | None = None
     suspect: bool = False
     note: str | None = None
+    rival: str | None = None
+    rival_seconds: float | None = None
+    rival_ended: str | None = None
+
+    def columns(self) -> list["Published"]:
+        """The result once for each model that its table times."""
+        if self.rival is None:
+            return [self]
+        rival = replace(self, by=self.rival, seconds=self.rival_seconds)
+        if self.rival_ended:
+            ending = f"In the thesis {self.rival.upper()} ran out of {self.rival_ended} at B = {self.budget}."
+            rival = replace(rival, proven=False, note=" ".join(filter(None, (self.note, ending))))
+        return sorted([self, rival], key=lambda column: column.by)
 
     @property
     def printed(self) -> str:
-        return self.value or f"{self.percent}%"
+        return self.value or (f"{self.percent}%" if self.percent else "")
 
     @property
     def decimals(self) -> int:
@@ -46,6 +62,11 @@ class Published:
         counted = self.percent is None and self.objective == "pairs"
         step = 0 if counted else Decimal(1).scaleb(-self.decimals)
         return float(figure - step) * self.unit, float(figure + step) * self.unit
+
+    @property
+    def question(self) -> tuple[str, str, float | str, int]:
+        """Equal for the results on one problem."""
+        return self.graph, self.objective, self.cutoff, self.budget
 
     def problem(self) -> dict[str, Any]:
         """Keywords of `Problem`."""

@@ -1,19 +1,21 @@
-"""`reproduce`: a published table, solved again and set beside the printed figures."""
+"""`reproduce`: a published table or figure, solved again and set beside what was printed."""
 
 import dataclasses
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, one_of, whole_number
 from ..solving import METHODS
 from .catalogue import at_hand
 from .entries import entry
 from .execution import Step, execute
+from .figures import FIGURES, Bar, family, table_bars, thesis_gap
 from .folder import FORMAT_VERSION, Folder
 from .jobs import WITHOUT_SOLVER, Job, named_graph
 from .markup import Table
@@ -22,34 +24,44 @@ from .published import Published, published, titles
 from .tables import as_table, run_row
 from .verdicts import FLAGGED, VERDICTS, published_floor, verdict
 
-_EXTRAS = {"odd_holes": True, "primal_heuristic": True}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Sections 3.4.1 and 3.5.3. The thesis gave its solver no start.
+_COMPACT = {"leaf_fixing": True, "warm_start": False}
+_PATHS = {**_COMPACT, "separation": "trees", "cut_limit": 150}
+_EXTRAS = {**_PATHS, "odd_holes": True, "primal_heuristic": True}
 _THESIS_METHODS: dict[str, dict[str, Any]] = {
-    "ecm": {"method": "ecm", "leaf_fixing": True},
-    "pbm": {"method": "pbm", "leaf_fixing": True},
-    "pbml": {"method": "pbml", "leaf_fixing": True},
-    "pbm+extras": {"method": "pbm", "leaf_fixing": True, **_EXTRAS},
-    "pbml+extras": {"method": "pbml", "leaf_fixing": True, **_EXTRAS},
+    "ecm": {"method": "ecm", **_COMPACT},
+    "pbm": {"method": "pbm", **_PATHS},
+    "pbml": {"method": "pbml", **_PATHS},
+    "pbm+extras": {"method": "pbm", **_EXTRAS},
+    "pbml+extras": {"method": "pbml", **_EXTRAS},
     "centrality": {"method": "centrality"},
     "centrality-2": {"method": "centrality", "parents": 2},
+    "centrality-start": {"method": "centrality", "iterations": 0},
 }
 _SHOWN = ("instance", "measure", "cutoff", "budget", "published_by", "published", "ours", "verdict")
 
 
 @dataclass(frozen=True)
 class Reproduction:
-    """A published table beside our results.
+    """A published table or figure beside our results.
 
     Attributes:
-        name: The table, such as ``3.3``.
+        name: The table, such as ``3.3``, or the figure, such as ``figure-3.2``.
         title: What it is about.
         rows: One dictionary for each printed figure, with ``published``, ``ours`` and a ``verdict``.
         complete: False if it was stopped before every run had ended.
+        bars: What `plot` draws: for each bar its ``panel``, ``group``, ``method``, ``mean``, ``runs`` and
+            how many of those are ``incomplete``.
     """
 
     name: str
     title: str
     rows: list[dict[str, Any]] = field(repr=False)
     complete: bool
+    bars: list[Bar] = field(default_factory=list, repr=False)
 
     @property
     def flagged(self) -> list[dict[str, Any]]:
@@ -57,13 +69,33 @@ class Reproduction:
         return [row for row in self.rows if row["verdict"] in FLAGGED]
 
     def table(self, format: str = "markdown") -> str:
-        """As ``markdown``, ``csv`` or ``latex``."""
-        return _table(self.rows).text(format)
+        """As ``markdown``, ``csv`` or ``latex``. A figure's table holds its bars."""
+        return self._table().text(format)
+
+    def plot(self, path: str | Path | None = None) -> "Figure":
+        """The figure; or for a table, each method's seconds and any gaps. It is saved if a path is given."""
+        from .bar_charts import bar_chart
+
+        return bar_chart(self.bars, self._caption(), path)
+
+    def _table(self) -> Table:
+        return (
+            Table(self.bars, list(self.bars[0]), missing="-") if self.name in FIGURES else _table(self.rows)
+        )
+
+    def _caption(self) -> str:
+        return f"{_stem(self.name).replace('-', ' ', 1).capitalize()}: {self.title}"
+
+    def _save(self, folder: Path) -> None:
+        self._table().save(folder, _stem(self.name))
+        for suffix in (".png", ".pdf") if self.name in FIGURES else ():
+            self.plot(folder / f"{self.name}{suffix}")
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON values."""
         about = {"format_version": FORMAT_VERSION, "table": self.name, "title": self.title}
-        return about | {"complete": self.complete, "flagged": len(self.flagged), "rows": self.rows}
+        state = {"complete": self.complete, "flagged": len(self.flagged)}
+        return about | state | {"rows": self.rows, "bars": self.bars}
 
     def __str__(self) -> str:
         counts = Counter(row["verdict"] for row in self.rows)
@@ -73,7 +105,7 @@ class Reproduction:
             for note in filter(None, (row["note"], row["message"])):
                 concerning.setdefault(note, {})[row["instance"]] = None
         lines += [f"- {', '.join(names)}: {note}" for note, names in concerning.items()]
-        return "\n".join([f"Table {self.name}: {self.title}", "", self.table(), *lines])
+        return "\n".join([self._caption(), "", self.table(), *lines])
 
 
 def reproduce(
@@ -93,11 +125,13 @@ def reproduce(
     """Solve the problems of a published table as a batch, and compare. Ctrl-C gives what has ended.
 
     Args:
-        table: 3.3 to 3.7, 4.4 to 4.7 or 5.1 to 5.3 of Alozie 2021, or ``salemi-buchanan``.
+        table: 3.3 to 3.7, 4.4 to 4.7 or 5.1 to 5.3 of Alozie 2021, or ``salemi-buchanan``. Or a
+            figure: ``figure-3.2`` to ``figure-3.4``, and ``figure-4.1`` to ``figure-4.6``.
         out: A folder in which to keep the runs and resume from. Several tables may share one.
-        instances: Only these graphs.
-        method: One method for every figure, or ``thesis`` for the one that each was printed for. By
-            default ``auto`` stands in for the exact methods, and the thesis's heuristic for itself.
+        instances: Only these graphs, or families such as ``ba1``.
+        method: One method for every figure, or ``thesis`` for each method that the table compares, with
+            the thesis's separation and settings. By default ``auto`` stands in for a table's exact
+            methods, and the thesis's heuristic for itself. A figure is always run as in the thesis.
         solver: As in `solve`.
         time_limit: Seconds for each run. The thesis allowed 3600.
         seeds: A heuristic's figure is the best of this many runs.
@@ -106,11 +140,17 @@ def reproduce(
         retry: Do failed runs again.
         progress: Called after each run.
     """
-    name = one_of(str(table).lower().removeprefix("table").strip(), titles(), "table")
-    whole = [figure for figure in published() if figure.table == name]
-    figures = _chosen(whole, instances)
+    name = re.sub(r"^fig(ure)?[-. ]*", "figure-", str(table).lower().removeprefix("table").strip())
+    plotted = FIGURES.get(one_of(name, [*titles(), *FIGURES], "table"))
     if method is not None:
         one_of(method, (*METHODS, "thesis"), "method")
+    if plotted and method not in (None, "thesis"):
+        raise InputError(f"{name} compares the thesis's own methods. Leave the method out, or name a table.")
+    method = "thesis" if plotted else method
+    whole = plotted.cases() if plotted else [figure for figure in published() if figure.table == name]
+    figures = _chosen(whole, instances)
+    if method == "thesis":
+        figures = [column for figure in figures for column in figure.columns()]
     if method == "thesis" and any(figure.by not in _THESIS_METHODS for figure in figures):
         raise InputError(f"Table {name} is not from the thesis. Name a method, or leave it out.")
     whole_number(seeds, "The number of seeds", 1, 10_000)
@@ -129,23 +169,36 @@ def reproduce(
                 jobs[figure].append(_already_proven(job, limits, folder) or job)
         if everything := list({job.id: job for own in jobs.values() for job in own}.values()):
             execute(everything, folder, workers=workers, scheduler=scheduler, retry=retry, progress=progress)
-        rows, complete = [], True
-        for figure, own in jobs.items():
-            runs = [run_row(job.heading(), folder.record(job.id)) for job in own]
-            complete &= all(run["status"] != "pending" for run in runs)
-            rows.append(_row(figure, runs, published_floor(figure, whole), missing.get(figure.graph)))
-        if everything:
-            _table(rows).save(folder.path, f"table-{name}")
-    return Reproduction(name, titles()[name], rows, complete)
+        runs = {
+            figure: [run_row(job.heading(), folder.record(job.id)) for job in own]
+            for figure, own in jobs.items()
+        }
+        found = Reproduction(
+            name,
+            plotted.title if plotted else titles()[name],
+            [
+                _row(one, own, published_floor(one, whole), missing.get(one.graph))
+                for one, own in runs.items()
+            ],
+            all(run["status"] != "pending" for own in runs.values() for run in own),
+            plotted.bars(runs) if plotted else table_bars(runs, as_printed=method == "thesis"),
+        )
+        if everything and out is not None:
+            found._save(folder.path)
+    return found
+
+
+def _stem(name: str) -> str:
+    return name if name in FIGURES else f"table-{name}"
 
 
 def _chosen(figures: list[Published], instances: Sequence[str] | None) -> list[Published]:
     if not instances:
         return figures
-    present = dict.fromkeys(figure.graph for figure in figures)
+    present = dict.fromkeys(name for figure in figures for name in (figure.graph, family(figure.graph)))
     listed = [instances] if isinstance(instances, str) else instances
     wanted = {one_of(name, present, "graph for this table,") for name in listed}
-    return [figure for figure in figures if figure.graph in wanted]
+    return [figure for figure in figures if {figure.graph, family(figure.graph)} & wanted]
 
 
 def _ways(
@@ -211,7 +264,7 @@ def _row(figure: Published, runs: list[dict[str, Any]], floor: float, missing: s
         "cutoff": figure.cutoff,
         "budget": figure.budget,
         "published_by": figure.by,
-        "published": figure.printed,
+        "published": figure.printed or None,
         "published_proven": figure.proven,
         "published_bound": figure.bound,
         "published_seconds": figure.seconds,
@@ -223,12 +276,14 @@ def _row(figure: Published, runs: list[dict[str, Any]], floor: float, missing: s
         "seconds": sum(run["seconds"] for run in answered) / len(answered) if answered else None,
         "note": figure.note,
         "message": missing or next((run["message"] for run in runs if run["message"]), None),
+        "thesis_gap": thesis_gap(objective, best.get("bound")),
     }
 
 
 def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
     alike = [name for name in ("measure", "cutoff") if len({row[name] for row in rows}) == 1]
     bounds = ["published_bound", "bound"] if any(row["gap"] or row["published_bound"] for row in rows) else []
+    bounds += ["thesis_gap"] if any(row["thesis_gap"] for row in rows) else []
     return as_table(
         rows, [*(name for name in _SHOWN if name not in alike), *bounds, "published_seconds", "seconds"]
     )

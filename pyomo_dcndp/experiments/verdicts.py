@@ -12,18 +12,20 @@ VERDICTS = {
     "WORSE": "our run ended above it, but does not rule it out",
     "DIFFERS": "a contradiction: one side's value is below the other's proven bound",
     "suspect": "the printed figure is known to be unreliable",
-    "NO RESULT": "the graph is missing, or the run failed or has not been done",
+    "NO RESULT": "the graph is missing, or the run failed, found no set in time or has not been done",
 }
 FLAGGED = ("WORSE", "DIFFERS", "NO RESULT")
 _TOLERANCE = 1e-6  # What `optimal` promises for an objective that is not a count.
 _ROUNDING = 1e-12
 
 
-def verdict(figure: Published, runs: Sequence[Mapping[str, Any]], floor: float = 0.0) -> str:
-    """One of `VERDICTS`. `floor` is the source's own lower bound on the problem."""
+def verdict(figure: Published, runs: Sequence[Mapping[str, Any]], floor: float = 0.0) -> str | None:
+    """One of `VERDICTS`, or None with nothing to compare. `floor` is the source's own lower bound."""
     values = [run["objective"] for run in runs if run["objective"] is not None]
     if not values:
         return "NO RESULT"
+    if not figure.printed:
+        return None
     if figure.suspect:
         return "suspect"
     ours, (low, high) = min(values), figure.span()
@@ -40,7 +42,7 @@ def verdict(figure: Published, runs: Sequence[Mapping[str, Any]], floor: float =
 
 def published_floor(figure: Published, table: Sequence[Published]) -> float:
     """The best lower bound that the table claims for the figure's problem, less its rounding."""
-    same = [other for other in table if (other.graph, other.problem()) == (figure.graph, figure.problem())]
+    same = [other for other in table if other.question == figure.question]
     claims = [
         other.span()[0] if other.proven else (other.bound or 0) - 0.1 for other in same if not other.suspect
     ]
