@@ -1,4 +1,4 @@
-"""Sphinx settings. Build with `sphinx-build -W docs docs/_build`."""
+"""Sphinx settings. Build with `sphinx-build -W docs docs/_build/html`."""
 
 import pyomo_dcndp
 
@@ -7,8 +7,9 @@ author = "The pyomo-dcndp authors"
 copyright = f"2026, {author}"
 release = pyomo_dcndp.__version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-exclude_patterns = ["_build"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+exclude_patterns = ["_build", "jupyter_execute", "**.ipynb_checkpoints"]
+nb_execution_mode = "off"  # `notebooks` links to the folder beside this one. Their output is stored.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 default_role = "code"
