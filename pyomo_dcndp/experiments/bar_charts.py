@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -40,7 +41,7 @@ def _draw(ax: Axes, bars: Sequence[Bar], groups: list[str], colours: dict[str, s
     width, crowded = 0.8 / len(colours), len(groups) * len(colours) > 8
     for bar in bars:
         at = groups.index(bar["group"]) - 0.4 + width * (list(colours).index(bar["method"]) + 0.5)
-        style = {"rotation": 90 if crowded else 0, "fontsize": 8}
+        style: dict[str, Any] = {"rotation": 90 if crowded else 0, "fontsize": 8}
         if bar["mean"] is None:
             ax.text(at, 0.02, "none", transform=ax.get_xaxis_transform(), ha="center", va="bottom", **style)
             continue
