@@ -1,6 +1,5 @@
 """`attach`: a model's lazy rows on the user's own persistent solver object."""
 
-import functools
 import importlib
 from typing import Any
 
@@ -42,13 +41,8 @@ def attach(model: Model, solver: Any) -> None:
         )
     ModelReading(model)  # Refuse a model now, rather than at the first solve.
     if not isinstance(solver, _Attached):
-        solver.__class__ = _attached_class(type(solver))
+        solver.__class__ = type(type(solver).__name__, (_Attached, type(solver)), {})
     solver.set_instance(model)
-
-
-@functools.cache
-def _attached_class(interface: type) -> type:
-    return type(interface.__name__, (_Attached, interface), {})
 
 
 class _Attached(InStep):

@@ -13,7 +13,7 @@ from ..run import Run
 
 _INFINITE = 1e20
 # By solver and kind. Names are in lower case, with no dots or underscores.
-_KINDS = {
+_KINDS: dict[str, dict[str, tuple[str, ...]]] = {
     "gurobi": {
         "cutoff": ("cutoff",),
         "value": ("bestobjstop", "bestbdstop"),
