@@ -60,7 +60,7 @@ class ModelReading:
             self._allow_for_separators()
         self.columns.closed = True
         cost = np.bincount(np.array(columns, np.int64), values, len(self.columns.variables)).astype(float)
-        self.program = Program(cost * self.sign, *self.columns.bounds(), rows, equal)
+        self.program = Program(cost * self.sign, *self.columns.bounds(relaxed), rows, equal)
         self._require_binary_x(relaxed)
 
         for block in self.blocks:

@@ -119,7 +119,7 @@ class Columns:
             if self._number.setdefault(id(variable), len(self.variables)) == len(self.variables):
                 self.variables.append(variable)
 
-    def bounds(self) -> tuple[Array, Array, Array]:
+    def bounds(self, relaxed: bool = False) -> tuple[Array, Array, Array]:
         """Lower bounds, upper bounds, and which variables are integer."""
         limits = np.array([variable.bounds for variable in self.variables], np.float64).reshape(-1, 2)
         lower, upper = np.where(np.isnan(limits), [-np.inf, np.inf], limits).T.copy()
@@ -132,4 +132,5 @@ class Columns:
                     raise InputError(f"`{variable.name}` is fixed but has no value. Fix it to a number.")
                 lower[number] = upper[number] = variable.value  # As in Pyomo, whatever its bounds and domain.
                 integer[number] &= variable.value % 1 == 0
-        return np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper), integer
+        whole = integer & (not relaxed)
+        return np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper), integer
