@@ -1,10 +1,13 @@
 """A complete model as an LP or MPS file, for any solver."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.label import LPFileLabeler, ShortNameLabeler
 
 from .building import build
@@ -22,7 +25,8 @@ _LONGEST_NAME = 200
 def export(problem: Problem | Model, path: str | Path, method: str = "pbm") -> None:
     """Write a problem's model, or a model as it is now, with all its path rows written out.
 
-    The suffix, `.lp` or `.mps`, names the format. A model with separators is refused, as is `benders`.
+    The suffix, `.lp` or `.mps`, names the format. A complete model gets no more rows than it has, and
+    a parent model gets those of each lazy block. A model with separators is refused, as is `benders`.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
@@ -43,28 +47,47 @@ class _AsciiNames(LPFileLabeler):
         return "".join(c if (c.isascii() and c.isalnum()) or c in "()" else "_" for c in name)
 
 
-def _beyond_linear(model: Model) -> bool:
-    """SOS and quadratic parts, which `solve` refuses but a file can carry to a solver that takes them."""
-    if not isinstance(model, pyo.ConcreteModel):
-        return False
-    parts = model.component_data_objects((pyo.Constraint, pyo.Objective), active=True)
-    bodies = (getattr(part, "body", part) for part in parts if part.parent_component().name != GUARD)
-    has_sos = any(True for _ in model.component_data_objects(pyo.SOSConstraint, active=True))
-    return has_sos or any(pyo.polynomial_degree(body) not in (0, 1) for body in bodies)
-
-
 def _completed(model: Model) -> Model:
-    if not _beyond_linear(model):
-        ModelReading(model, relaxed=True)  # A row that would be met falsely is as wrong in a file.
-    if getattr(model, "separators", None):
-        raise InputError(
-            "This model has separators, whose rows cannot be written out. Add them as constraints."
-        )
-    if model.component(GUARD) is None:
-        return model
+    """A copy with the rows of each lazy block written out, once it is known that they mean the same."""
+    if not isinstance(model, pyo.Block) or not model.is_constructed():
+        raise InputError("Give a Problem, a model from dcndp.build, or a Pyomo model that holds such models.")
+    for block in model.block_data_objects(active=True):
+        if getattr(block, "separators", None):
+            raise InputError(
+                f"`{block.name}` has separators, whose rows cannot be written out. Add them as constraints."
+            )
     whole = model.clone()
-    whole.del_component(GUARD)
-    whole.remaining_paths = pyo.ConstraintList()
-    for row in unwritten_rows(whole):
-        whole.remaining_paths.add(row)
+    with _linear_part(whole):
+        reading = ModelReading(whole, relaxed=True)  # A row that would be met falsely is as wrong in a file.
+    for block in reading.blocks:
+        if block.lazy:
+            rows = pyo.ConstraintList()
+            block.model.add_component(unique_component_name(block.model, "remaining_paths"), rows)
+            for row in unwritten_rows(block.model):
+                rows.add(row)
+        if block.model.component(GUARD) is not None:
+            block.model.del_component(GUARD)
     return whole
+
+
+@contextmanager
+def _linear_part(model: Model) -> Iterator[None]:
+    """Set aside SOS and quadratic parts, which `solve` refuses but a file can carry to another solver."""
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    aside = [row for row in rows if row.local_name != GUARD and not _is_linear(row.body)]
+    aside += model.component_data_objects(pyo.SOSConstraint, active=True)
+    sets = list(model.component_objects(pyo.SOSConstraint, active=True))
+    goals = [(goal, goal.expr) for goal in model.component_data_objects(pyo.Objective, active=True)]
+    for part in (*aside, *sets):
+        part.deactivate()
+    for goal, expression in goals:
+        goal.set_value(expression if _is_linear(expression) else 0)
+    yield
+    for part in aside:
+        part.activate()
+    for goal, expression in goals:
+        goal.set_value(expression)
+
+
+def _is_linear(expression: Any) -> bool:
+    return pyo.polynomial_degree(expression) in (0, 1)

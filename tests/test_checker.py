@@ -6,7 +6,7 @@ import networkx as nx
 import oracle
 import pyomo.environ as pyo
 import pytest
-from exact import on_solvers
+from exact import SOLVERS, on_solvers
 from shared_data import ROOT
 from typer.testing import CliRunner
 
@@ -160,3 +160,56 @@ def test_an_error_in_a_file_comes_with_the_problem_that_caused_it(tmp_path):
     path.write_text("def separate(model, point):\n    yield model.y[0, 1] >= 0\n")
     message = str(CliRunner().invoke(app, ["check", "--callback", str(path)]).exception)
     assert "cuts.py, line 2: KeyError" in message and "graph.add_edges_from([])" in message
+
+
+def test_a_wrong_set_that_ties_with_the_optimum_is_caught_whichever_the_solver_picks():
+    def end_as_good_as_centre(problem):
+        model = dcndp.build(problem, "pbm", lazy=False)
+        for row in model.path.values():
+            row.set_value(row.body + model.x[end] >= 1)
+        return model
+
+    for end in (0, 2):
+        for solver in SOLVERS:
+            chain = dcndp.Problem(nx.path_graph(3), 1)
+            found = dcndp.check(end_as_good_as_centre, problems=chain, solver=solver).counter_example
+            assert (found.fault, found.deleted) == ("too_weak", [end])
+
+
+def test_an_unbounded_model_is_a_counter_example():
+    def free_fall(problem):
+        model = dcndp.build(problem, "pbm", lazy=False)
+        model.path.deactivate()
+        model.y.setlb(None)
+        return model
+
+    assert "unbounded" in dcndp.check(free_fall).counter_example.explanation
+
+
+def test_a_built_model_is_checked_on_its_own_problem_at_its_present_parameters():
+    model = dcndp.build(dcndp.Problem(nx.krackhardt_kite_graph(), 1), "pbm", lazy=False)
+    model.B, model.cost[7], model.weight[8, 9] = 2, 3, 20
+    assert dcndp.check(model).cases == 1 and dcndp.check(model)
+    model.x[8].fix(0)
+    assert dcndp.check(model).counter_example.fault == "loses_optimum"
+    with pytest.raises(dcndp.InputError, match="holds one problem"):
+        dcndp.check(model, cutoff=2)
+
+
+def test_a_lazy_model_without_its_written_rows_is_refused_and_not_passed():
+    def no_rows(problem):
+        model = dcndp.build(problem, "pbm")
+        model.path.deactivate()
+        return model
+
+    with pytest.raises(dcndp.InputError, match="lazy=False"):
+        dcndp.check(no_rows)
+
+
+def test_blocks_and_models_of_another_graph_are_refused_by_name():
+    top, chain = pyo.ConcreteModel(), dcndp.Problem(nx.path_graph(3), 1)
+    top.dry = dcndp.build(chain)
+    with pytest.raises(dcndp.InputError, match=r"model of blocks \(`dry`\)"):
+        dcndp.check(top)
+    with pytest.raises(dcndp.InputError, match="other nodes or edges"):
+        dcndp.check(lambda problem: dcndp.build(chain))

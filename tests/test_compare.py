@@ -4,6 +4,7 @@ import json
 
 import networkx as nx
 import oracle
+import pyomo.environ as pyo
 import pytest
 from exact import SOLVERS
 from shared_data import ROOT
@@ -81,3 +82,27 @@ def test_the_command_sets_a_model_file_beside_ours():
     assert {entry["objective"] for entry in entries} == {
         oracle.optimum(nx.krackhardt_kite_graph(), {"budget": 1})
     }
+
+
+def test_an_edited_model_is_compared_as_written_with_a_note():
+    edited = dcndp.build(PETERSEN, "pbm", lazy=False)
+    edited.path.deactivate()
+    table = dcndp.compare(PETERSEN, {"ours": "pbm", "edited": edited}, "highs")
+    ours, mine = table.entries
+    assert ours.objective == oracle.optimum(PETERSEN.graph, {"budget": 3, "cutoff": 2}) and not ours.notes
+    assert (mine.lp_bound, mine.objective) == (0, 0) and any("graph" in note for note in mine.notes)
+    with pytest.raises(dcndp.InputError, match="not built from this Problem"):
+        dcndp.compare(PETERSEN.replace(budget=1), {"edited": edited})
+
+
+def test_solvers_are_compared_on_a_model_of_blocks():
+    top = pyo.ConcreteModel("both")
+    top.one, top.two = dcndp.build(PETERSEN), dcndp.build(PETERSEN.replace(budget=1), "benders")
+    top.one.objective.deactivate()
+    top.two.objective.deactivate()
+    top.total = pyo.Objective(expr=top.one.connectivity + top.two.connectivity)
+    best = sum(oracle.optimum(PETERSEN.graph, {"budget": budget, "cutoff": 2}) for budget in (1, 3))
+    entries = dcndp.compare(top).entries
+    assert [(entry.method, entry.status, entry.objective) for entry in entries] == [
+        ("both", "optimal", best)
+    ] * 2

@@ -117,3 +117,33 @@ def test_the_command(tmp_path):
     path = tmp_path / "karate.mps"
     assert CliRunner().invoke(app, ["export", "karate", str(path), "--budget", "3"]).exit_code == 0
     assert by_highs(path) == pytest.approx(147)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_dropped_rows_stay_dropped_or_the_model_is_refused(tmp_path, lazy):
+    model, path = dcndp.build(dcndp.Problem(KITE, 1), lazy=lazy), tmp_path / "dropped.lp"
+    model.path.deactivate()
+    model.not_both = pyo.Constraint(expr=model.x[5] * model.x[6] <= 0)
+    if lazy:
+        with pytest.raises(dcndp.InputError, match="lazy=False"):
+            dcndp.export(model, path)
+    else:
+        dcndp.export(model, path)
+        assert by_scip(path) == 0
+
+
+def test_special_ordered_sets_and_a_quadratic_objective_are_written(tmp_path):
+    model = dcndp.build(dcndp.Problem(KITE, 2))
+    model.one_of = pyo.SOSConstraint([1], rule=lambda m, _: [m.x[3], m.x[7]], sos=1)
+    model.objective.expr += 50 * model.x[5] * model.x[6]
+    dcndp.export(model, path := tmp_path / "beyond.lp")
+    best = oracle.optimum(KITE, {"budget": 2}, lambda chosen: chosen not in [(3, 7), (5, 6)])
+    assert by_scip(path) == pytest.approx(best) and "S1::" in path.read_text()
+
+
+def test_a_block_with_separators_is_refused_by_name(tmp_path):
+    top = pyo.ConcreteModel()
+    top.wet = dcndp.build(dcndp.Problem(KITE, 1))
+    top.wet.separators = [lambda model, point: []]
+    with pytest.raises(dcndp.InputError, match="`wet` has separators"):
+        dcndp.export(top, tmp_path / "top.lp")

@@ -101,3 +101,41 @@ def test_the_command_prints_json_and_draws(tmp_path):
     deleted = [tuple(edge) for edge, _ in last["x"]]
     assert last["bound"] == oracle.value(KITE, {"delete": "edges"}, deleted)
     assert "<svg" in picture.read_text()
+
+
+def test_an_edited_model_s_trace_gives_the_graph_s_value_beside_its_own():
+    model = dcndp.build(dcndp.Problem(KITE, 0), "pbm", lazy=False)
+    assert dcndp.trace(model, integer=True).notes == []
+    model.path.deactivate()
+    traced = dcndp.trace(model, integer=True)
+    assert traced.rounds[-1].bound == 0 and "as written" in traced.notes[0]
+    assert f"gives {oracle.value(KITE, {}, []):g}." in str(traced)
+
+
+def test_a_model_of_blocks_is_traced_with_each_block_s_paths():
+    graphs, top = {"kite": KITE, "ring": nx.cycle_graph("abcdefg")}, pyo.ConcreteModel()
+    for name, graph in graphs.items():
+        top.add_component(name, dcndp.build(dcndp.Problem(graph, 2)))
+        top.component(name).objective.deactivate()
+    top.total = pyo.Objective(expr=top.kite.connectivity + top.ring.connectivity)
+    traced = dcndp.trace(top, integer=True, rows=None)
+    assert traced.rounds[-1].bound == sum(oracle.optimum(graph, {"budget": 2}) for graph in graphs.values())
+    cuts = [cut for one in traced.rounds for cut in one.cuts]
+    assert {cut.elements[0][0] for cut in cuts} == set(graphs)
+    assert all(nx.is_simple_path(graphs[cut.elements[0][0]], cut.path) for cut in cuts)
+    assert json.loads(json.dumps(traced.to_dict()))["rounds"][-1]["x"][0][0][0] == "kite"
+    assert {text.get_text() for text in traced.plot(block="ring", number=-1).axes[0].texts} == set("abcdefg")
+    with pytest.raises(dcndp.InputError, match="Name the block"):
+        traced.plot()
+
+
+def test_the_paths_of_a_user_s_own_formulation_are_shown():
+    def shortest_paths(m, point):
+        for i, j in m.apart:
+            yield m.apart[i, j] <= sum(m.x[v] for v in nx.shortest_path(point.problem.graph, j, i))
+
+    abstract = dcndp.base_model("own")
+    abstract.apart = pyo.Var([(0, 3)], bounds=(0, 1))
+    dcndp.add_goal(abstract, lambda m: 1 - m.apart[0, 3])
+    model = dcndp.build(dcndp.Problem(nx.path_graph(4), 0), abstract)
+    assert dcndp.trace(model, separators=shortest_paths).rounds[0].cuts[0].path == [0, 1, 2, 3]

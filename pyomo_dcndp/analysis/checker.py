@@ -1,5 +1,6 @@
 """Testing a formulation or cuts against enumeration, on every small graph."""
 
+import copy
 import dataclasses
 import math
 from collections import Counter
@@ -9,9 +10,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ..building import FORMULATIONS
-from ..engine.reading import VALID_CUTS, ModelReading
+from ..engine.block_reading import VALID_CUTS
+from ..engine.reading import ModelReading
 from ..engine.settings import Callback, Settings
 from ..engine.user_callbacks import user_rows
 from ..errors import InputError, one_of, whole_number
@@ -19,78 +22,21 @@ from ..formulations.indexing import Model
 from ..graph.jit import Array
 from ..plugins import Formulation, Rule, formulate
 from ..problem import Problem, plain
-from ..relaxation import loop_settings, lp_rounds
-from ..result import json_value, number_text
+from ..relaxation import LpRound, Unbounded, loop_settings, lp_rounds
+from ..result import number_text
 from ..run import Run, Stopped
+from ..separation.exclusion import change_one_of
 from ..separation.rows import Rows
 from .row_text import row_text
 from .small_cases import FEATURES, MOST_NODES, USUAL_FEATURES, Case, simpler, small_cases
+from .verdicts import Check, CounterExample, problem_code
 
-FORMAT_VERSION = 1
 _TOLERANCE = 1e-5
 _MOST_SETS = 200_000
+_MOST_TIES = 1_000
 
-
-@dataclass(frozen=True)
-class CounterExample:
-    """A problem on which the model and enumeration disagree.
-
-    Attributes:
-        problem: The problem.
-        fault: ``invalid_cut``; ``loses_optimum``, if the model's optimum is worse than the true one or
-            missing; or ``too_weak``, if the model accepts a set or a value that is not really there.
-        explanation: What went wrong, in a sentence or two.
-        deleted: The set that shows it.
-        row: The invalid cut.
-    """
-
-    problem: Problem
-    fault: str
-    explanation: str
-    deleted: list[Any]
-    row: str | None = None
-
-    def code(self) -> str:
-        """Python that states the problem again."""
-        return _code(self.problem)
-
-
-@dataclass(frozen=True)
-class Check:
-    """The checker's verdict. It is true if no counter-example was found.
-
-    Attributes:
-        counter_example: The smallest one, or None.
-        cases: The problems that were compared with enumeration.
-        cuts: The rows that were tried against every feasible set.
-        refused: For each `InputError` that building the model raised, the number of problems it left out.
-        complete: False if the time limit or Ctrl-C came first.
-    """
-
-    counter_example: CounterExample | None
-    cases: int
-    cuts: int
-    refused: dict[str, int] = field(default_factory=dict)
-    complete: bool = True
-
-    def __bool__(self) -> bool:
-        return self.counter_example is None
-
-    def to_dict(self) -> dict[str, Any]:
-        """As JSON values, with the counter-example's problem as Python code."""
-        found = self.counter_example
-        example = found and vars(found) | {"problem": found.code()}
-        fields = vars(self) | {"counter_example": example}
-        return json_value({"format_version": FORMAT_VERSION, "passed": bool(self), **fields})
-
-    def __str__(self) -> str:
-        if found := self.counter_example:
-            code = "\n".join(f"    {line}" for line in found.code().splitlines())
-            return f"Counter-example, at problem {self.cases}:\n\n{code}\n\n{found.explanation}"
-        cuts = f" and {self.cuts:,} cuts" if self.cuts else ""
-        lines = [f"No counter-example in {self.cases:,} problems{cuts}."]
-        lines += [f"{count:,} more were refused: {reason}" for reason, count in self.refused.items()]
-        return "\n".join(lines + ["Stopped before the last problem."] * (not self.complete))
+Values = dict[tuple[int, ...], float]  # By set, as positions of elements.
+Answer = tuple[tuple[int, ...], float]
 
 
 def check(
@@ -109,11 +55,12 @@ def check(
 ) -> Check:
     """Compare a formulation, with its cuts, against enumeration, and stop at the smallest counter-example.
 
-    The model's own optimum must be the true one, at a set that really has that value. Each row from a
-    separator or in ``model.valid_cuts`` must hold for every feasible set.
+    The optimum of the model as written must be the true one, and only sets that really have that value
+    may reach it. Each row from a separator or in ``model.valid_cuts`` must hold for every feasible set.
 
     Args:
-        formulation: A name, an abstract model, or a function from a problem to a model.
+        formulation: A name, an abstract model, or a function from a problem to a model. A model that is
+            already built is checked on its own problem alone.
         separators: Functions of (model, point) that return Pyomo inequalities.
         allowed: Your side constraints in plain Python: a function of (problem, deleted) that says
             whether a set meets them.
@@ -129,6 +76,13 @@ def check(
     """
     if isinstance(formulation, str):
         one_of(formulation, FORMULATIONS, "formulation")
+    if isinstance(formulation, pyo.Block) and formulation.is_constructed():
+        if problems is not None or fixed:
+            raise InputError(
+                "A built model holds one problem. To check others, give a function from a problem to a model."
+            )
+        built = formulation
+        formulation, problems = lambda _: built, [_one_model(built).problem]
     run = Run(time_limit, seed=seed)
     examiner = _Examiner(formulation, loop_settings(solver, separators), run, allowed, optimum_only)
     names = [
@@ -149,6 +103,16 @@ def check(
         reason = next(iter(examiner.refused), "Give it more time, or some problems.")
         raise InputError(f"No problem was checked. {reason}")
     return Check(found, examiner.cases, examiner.cuts, dict(examiner.refused), complete)
+
+
+def _one_model(model: Model, with_separators: bool = False) -> ModelReading:
+    reading = ModelReading(model, with_separators=with_separators)
+    if reading.blocks[0].model is not model or len(reading.blocks) > 1:
+        names = ", ".join(f"`{block.name}`" for block in reading.blocks)
+        raise InputError(
+            f"`check` cannot enumerate a model of blocks ({names}). Check the formulation of each by itself."
+        )
+    return reading
 
 
 @dataclass
@@ -182,7 +146,7 @@ class _Examiner:
         try:
             return self._fault(problem)
         except Exception as error:
-            error.add_note(f"It arose on this problem:\n{_code(problem)}")
+            error.add_note(f"It arose on this problem:\n{problem_code(problem)}")
             raise
 
     def _fault(self, problem: Problem) -> CounterExample | None:
@@ -196,18 +160,49 @@ class _Examiner:
                 "This gives a problem, not a model, so there is nothing to check. To check a formulation "
                 "with your own distance function, call dcndp.check(formulation, objective=function)."
             )
-        reading, values = ModelReading(model), _enumerate(problem, self.allowed, self.run)
-        rounds = list(lp_rounds(reading, self.settings, self.run, integer=True))
+        reading = _one_model(model, bool(self.settings.separators))
+        values = _enumerate(problem, self.allowed, self.run)
+        if reading.problem.elements != problem.elements:
+            raise InputError(
+                "The model has other nodes or edges than the problem that it was given, or in another "
+                "order. Build it from that problem."
+            )
+        try:
+            rounds = list(lp_rounds(reading, self.settings, self.run, integer=True))
+        except Unbounded:
+            self.cases += 1
+            return CounterExample(problem, "too_weak", "The model has no optimum: its LP is unbounded.", [])
         found = None
         if not self.optimum_only:
             found = self._invalid_cut(problem, reading, values, [solved.point for solved in rounds])
-        last = rounds[-1] if rounds and not rounds[-1].rows else None
+        found = found or _wrong_optimum(problem, values, _answer(reading, rounds))
+        found = found or self._false_tie(problem, reading, values, rounds)
         self.cases += 1
-        answer = None if last is None else (tuple(np.flatnonzero(last.point[reading.x]).tolist()), last.value)
-        return found or _wrong_optimum(problem, values, answer)
+        return found
+
+    def _false_tie(
+        self, problem: Problem, reading: ModelReading, values: Values, rounds: list[LpRound]
+    ) -> CounterExample | None:
+        """The solver's set was right, but another solver could pick a wrong one of the same model value."""
+        sign, slack = _sign(problem), _slack(values)
+        best = min((sign * value for value in values.values()), default=math.inf)
+        right = [chosen for chosen, value in values.items() if sign * value <= best + slack]
+        if not 0 < len(right) <= _MOST_TIES:
+            return None
+        program, everything = reading.program, ~problem.compact.nothing()
+        others = [change_one_of(_mask(problem, chosen), everything) for chosen in right]
+        rows = Rows.stack([program.rows, *(solved.rows for solved in rounds), *others])
+        rest = copy.copy(reading)
+        rest.program = dataclasses.replace(
+            program, rows=rows, equal=np.pad(program.equal, (0, len(rows) - len(program.rows)))
+        )
+        answer = _answer(rest, list(lp_rounds(rest, self.settings, self.run, integer=True)))
+        if answer is None or sign * answer[1] > best + slack:
+            return None
+        return _wrong_optimum(problem, values, answer)
 
     def _invalid_cut(
-        self, problem: Problem, reading: ModelReading, values: dict[tuple[int, ...], float], met: list[Array]
+        self, problem: Problem, reading: ModelReading, values: Values, met: list[Array]
     ) -> CounterExample | None:
         separators = [*getattr(reading.model, "separators", ()), *self.settings.separators]
         parts = [_declared_cuts(reading)]
@@ -236,29 +231,21 @@ class _Examiner:
         return None
 
 
-def _code(problem: Problem) -> str:
-    defaults = {"objective": "pairs", "delete": "nodes", "directed": False}
-    options = {name: given for name, given in problem.options().items() if defaults.get(name, ()) != given}
-    keywords = ", ".join(
-        f"{name}={getattr(given, '__name__', repr(given))}" for name, given in options.items()
-    )
-    return (
-        f"graph = nx.empty_graph({list(problem.nodes)}{', nx.DiGraph' * problem.directed})\n"
-        f"graph.add_edges_from({list(problem.edges)})\nproblem = dcndp.Problem(graph, {keywords})"
-    )
-
-
 def _labels(problem: Problem, chosen: tuple[int, ...]) -> list[Any]:
     return [problem.elements[at] for at in chosen]
+
+
+def _mask(problem: Problem, chosen: tuple[int, ...]) -> Array:
+    mask = problem.compact.nothing()
+    mask[list(chosen)] = True
+    return mask
 
 
 def _true_point(reading: ModelReading, chosen: tuple[int, ...], run: Run | None = None) -> Array:
     """The set as a point; with a run, the connectivity variables get their true values, not 0."""
     point = np.zeros(len(reading.program.cost))
     point[list(chosen)] = 1
-    if reading.family and run:
-        point[reading.own] = reading.family.complete(point[reading.x] > 0.5, run)
-    return point
+    return reading.completed(point, run, everywhere=True) if run else point
 
 
 def _declared_cuts(reading: ModelReading) -> Rows:
@@ -284,27 +271,37 @@ def _affordable_sets(problem: Problem) -> Iterator[tuple[int, ...]]:
             )
 
 
-def _enumerate(problem: Problem, allowed: Rule | None, run: Run) -> dict[tuple[int, ...], float]:
+def _enumerate(problem: Problem, allowed: Rule | None, run: Run) -> Values:
     """Every feasible set, with its `model_objective`."""
     compact, values = problem.compact, {}
     measure: Callable[[Array], float] = compact.value if compact.max_total is None else compact.cost
     for chosen in list(_affordable_sets(problem)):
         run.raise_if_stopped()
-        mask = compact.nothing()
-        mask[list(chosen)] = True
+        mask = _mask(problem, chosen)
         if compact.feasible(mask) and (allowed is None or allowed(problem, _labels(problem, chosen))):
             values[chosen] = plain(measure(mask))
     problem.check_objective()
     return values
 
 
-def _wrong_optimum(
-    problem: Problem, values: dict[tuple[int, ...], float], answer: tuple[tuple[int, ...], float] | None
-) -> CounterExample | None:
-    """`answer` is the model's set and the value that the model gives it, or None if it has no set."""
-    sign = -1 if problem.compact.penalty is not None and problem.compact.max_total is None else 1
+def _answer(reading: ModelReading, rounds: list[LpRound]) -> Answer | None:
+    """The model's optimal set and the value that the model gives it, or None if it has no set."""
+    if not rounds or rounds[-1].rows:
+        return None
+    return tuple(np.flatnonzero(rounds[-1].point[reading.x]).tolist()), rounds[-1].value
+
+
+def _sign(problem: Problem) -> int:
+    return -1 if problem.compact.penalty is not None and problem.compact.max_total is None else 1
+
+
+def _slack(values: Values) -> float:
+    return _TOLERANCE * max(map(abs, values.values()), default=0.0) + 1e-9
+
+
+def _wrong_optimum(problem: Problem, values: Values, answer: Answer | None) -> CounterExample | None:
+    sign, slack = _sign(problem), _slack(values)
     best = min(values, key=lambda chosen: sign * values[chosen], default=None)
-    slack = _TOLERANCE * max(map(abs, values.values()), default=0.0) + 1e-9
     said = "The model is infeasible"
     if answer is not None:
         chosen, claimed = answer

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import networkx as nx
+import pyomo.environ as pyo
 
 from ..building import FORMULATIONS, build
 from ..errors import InputError, LicenceError, SolverError, one_of
@@ -75,7 +76,7 @@ def _cell(name: str, value: Any) -> str:
 
 
 def compare(
-    problem: Problem,
+    problem: Problem | Model,
     methods: Sequence[str] | Mapping[str, Formulation] | None = None,
     solvers: Sequence[str] | None = None,
     *,
@@ -85,26 +86,35 @@ def compare(
     """Solve each formulation as it is written, with none of the reductions of `auto`, on each solver.
 
     Args:
-        problem: The problem.
+        problem: The problem; or a built model, or a parent of several, to compare the solvers on it.
         methods: Names of formulations; or a mapping from a name of your choice to a formulation's name,
-            an abstract model, or a function from a problem to a model. By default, all that take the problem.
+            an abstract model, a model built from this problem, or a function from a problem to a model.
+            By default, all that take the problem.
         solvers: By default SCIP and HiGHS, as far as they are installed.
         time_limit: Seconds for each solve, and for each LP bound. Building the model is not counted.
         options: Keywords of `solve`, such as ``presolve=False``. The LP bound includes ``separators``
             and ``odd_holes``.
     """
-    if not isinstance(problem, Problem):
+    if isinstance(problem, Problem):
+        require_goal(problem)
+    elif _is_built(problem) and methods is None:
+        methods = {problem.name: problem}
+    else:
         raise InputError(
-            "`compare` takes a Problem. Give your own models in `methods`, as a mapping by name."
+            "`compare` takes a Problem, or one built model with no `methods`. To set your own models "
+            "beside ours, give them in `methods`, as a mapping by name."
         )
-    require_goal(problem)
     if methods is None:
         methods = [name for name in FORMULATIONS if not refusal(problem, name)]
     if not isinstance(methods, Mapping):
         methods = {name: name for name in ([methods] if isinstance(methods, str) else methods)}
-    for formulation in methods.values():
+    for name, formulation in methods.items():
         if isinstance(formulation, str):
             one_of(formulation, FORMULATIONS, "formulation")
+        elif _is_built(formulation) and problem not in (formulation, getattr(formulation, "problem", None)):
+            raise InputError(
+                f"`{name}` was not built from this Problem. Give a function that builds it from a problem."
+            )
     solvers = list(_free_solvers()) if solvers is None else [solvers] if isinstance(solvers, str) else solvers
     for solver in solvers:
         check_solver(solver)
@@ -118,6 +128,10 @@ def compare(
     return Comparison(entries)
 
 
+def _is_built(model: Any) -> bool:
+    return isinstance(model, pyo.Block) and model.is_constructed()
+
+
 def _free_solvers() -> Iterator[str]:
     for name in ("scip", "highs"):
         with suppress(SolverError):
@@ -126,11 +140,15 @@ def _free_solvers() -> Iterator[str]:
 
 
 def _entries(
-    problem: Problem, name: str, formulation: Formulation, solvers: Sequence[str], options: dict[str, Any]
+    problem: Problem | Model,
+    name: str,
+    formulation: Formulation,
+    solvers: Sequence[str],
+    options: dict[str, Any],
 ) -> Iterator[Entry]:
     strengthening = {key: options[key] for key in ("separators", "odd_holes", "time_limit") if key in options}
     try:
-        made = formulate(problem, formulation)
+        made = formulation if _is_built(formulation) else formulate(problem, formulation)
         model = build(made) if isinstance(made, Problem) else made
         relaxed = bound(model, **strengthening)
     except InputError as error:
@@ -148,7 +166,7 @@ def _solved(model: Model, entry: Entry, options: dict[str, Any]) -> Entry:
         result = solve(model, solver=entry.solver, **options)
     except LicenceError as error:
         return dataclasses.replace(entry, notes=(*entry.notes, str(error)))
-    counts = result.statistics
+    counts, of_input = result.statistics, result.problem.notes if result.problem else ()
     return dataclasses.replace(
         entry,
         solver=result.solver or entry.solver,
@@ -160,5 +178,5 @@ def _solved(model: Model, entry: Entry, options: dict[str, Any]) -> Entry:
         nodes=counts["nodes"],
         cuts=counts["integer_cuts"] + counts["fractional_cuts"],
         seconds=result.seconds,
-        notes=(*entry.notes, *(note for note in result.notes if note not in model.problem.notes)),
+        notes=(*entry.notes, *(note for note in result.notes if note not in of_input)),
     )

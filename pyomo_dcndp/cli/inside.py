@@ -100,6 +100,7 @@ def trace(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the rounds, as .png, .svg or .pdf.")
     ] = None,
+    block: Annotated[str | None, typer.Option(metavar="NAME", help="Which block of a model to draw.")] = None,
     solver: Solver = "auto",
     time_limit: TimeLimit = None,
     odd_holes: OddHoles = False,
@@ -127,7 +128,7 @@ def trace(
         )
     _show(found, as_json)
     if plot:
-        found.plot(plot)
+        found.plot(plot, block=block)
 
 
 def check(
