@@ -1,15 +1,14 @@
 """From a problem, or nothing, to a Pyomo model."""
 
 from collections.abc import Callable
-from typing import Any
 
-from . import model_data
 from .errors import InputError, one_of
 from .formulations.benders import benders
 from .formulations.ecm import ecm
-from .formulations.indexing import Model, flat_keys
+from .formulations.indexing import Model
 from .formulations.pbm import pbm
 from .formulations.pbml import pbml
+from .formulations.portal import problem_portal
 from .formulations.subdivision import subdivision
 from .problem import Problem
 
@@ -42,15 +41,9 @@ def build(problem: Problem, method: str | Model = "pbm", *, lazy: bool = True) -
     abstract = abstract_model(method, lazy=lazy) if isinstance(method, str) else method
     if not hasattr(abstract, "lazy_family") or abstract.is_constructed():
         raise InputError("Give a formulation's name, or an abstract model from abstract_model or base_model.")
-    data = {name: _pyomo_data(name, value) for name, value in model_data.to_data(problem).items()}
+    data = problem_portal(problem, None if isinstance(method, str) else abstract)
     abstract.problem = problem  # Saves reading it back, and keeps nested tuples as the user wrote them.
     try:
-        return abstract.create_instance({None: data})
+        return abstract.create_instance(data)
     finally:
         abstract.problem = None
-
-
-def _pyomo_data(name: str, value: Any) -> dict[Any, Any]:
-    if name in model_data.TABLES:
-        return {flat: value[key] for flat, key in flat_keys(value).items()}
-    return {None: list(flat_keys(value)) if name in model_data.SETS else value}

@@ -1,7 +1,8 @@
 """A problem as the named sets and parameters of a Pyomo model, or of a `.dat` file, and back."""
 
 import ast
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
+from itertools import combinations, permutations
 from typing import Any
 from urllib.parse import unquote
 
@@ -29,12 +30,23 @@ SCALARS = {
 SETS = {"NODES": 1, "EDGES": 2, "PROTECTED_NODES": 1, "PROTECTED_EDGES": 2, "INFECTED": 1}
 TABLES = {"length": 2, "node_cost": 1, "edge_cost": 2, "demand": 2, "label": 1}
 NAMES = ("format_version", *SCALARS, *SETS, *TABLES)
+MAX_DEFAULT_PAIRS = 2_000_000  # A default demand is listed pair by pair.
 
 
-def check_name(name: str) -> None:
-    """Refuse a name that no model declares: Pyomo would ignore it and solve another problem."""
-    if name not in NAMES:
-        raise InputError(f"Unknown name {name!r}.{nearest(name, NAMES)} The names are: {', '.join(NAMES)}.")
+class Table(dict[Any, Any]):
+    """A parameter's values by key, and the value of the keys that are not listed."""
+
+    default: Any = None
+
+
+def check_name(name: str, own: Collection[str] = ()) -> None:
+    """Refuse a name that is not ours or the model's own: Pyomo would ignore it and solve another problem."""
+    known = (*NAMES, *own)
+    if name not in known:
+        raise InputError(
+            f"Unknown name {name!r}.{nearest(name, known)} The names are: {', '.join(known)}. For data of "
+            "your own, give a model that declares it: --model, or `model=` in dcndp.read."
+        )
 
 
 def to_data(problem: Problem) -> dict[str, Any]:
@@ -61,13 +73,16 @@ def to_data(problem: Problem) -> dict[str, Any]:
 
 
 def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]", dict[str, Any]]:
-    """The graph and the keywords of `Problem`. Only `delete` and `directed` of the overrides matter here."""
+    """The graph and the keywords of `Problem`. Of the overrides, `delete`, `directed` and `demand` count."""
     version = data.get("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(
             f"The data has format version {version!r}, and this release reads {FORMAT_VERSION}. Upgrade it."
         )
-    names = _real_labels(data)
+    names = real_labels(data)
+    default = {name: getattr(data.get(name), "default", None) for name in TABLES}
+    if default["label"] is not None:
+        raise InputError("`label` cannot have a default. Leave it out.")
 
     def node(key: Hashable) -> Hashable:
         return names.get(key, key)
@@ -90,6 +105,7 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
             stray = v if u in graph else u
             raise InputError(f"Edge ({u!r}, {v!r}) has an end that is not in NODES. Add {stray!r} there.")
         length = lengths.get((u, v), None if one_way else lengths.get((v, u)))
+        length = default["length"] if length is None else length
         arcs = [(u, v), (v, u)] if graph.is_directed() and not one_way else [(u, v)]
         graph.add_edges_from(arcs, **({} if length is None else {"length": length}))
     if stray_edges := [edge for edge in lengths if not graph.has_edge(*edge)]:
@@ -100,7 +116,7 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
         (node, "PROTECTED_NODES", "node_cost") if on_nodes else (pair, "PROTECTED_EDGES", "edge_cost")
     )
     optional: dict[str, Any] = {
-        "length": "length" if lengths else None,
+        "length": "length" if lengths or default["length"] is not None else None,
         "protect": [key(element) for element in data.get(protected, ())],
         "costs": {key(element): cost for element, cost in data.get(costs, {}).items()},
         "demand": [(*pair(ends), weight) for ends, weight in data.get("demand", {}).items()],
@@ -109,20 +125,45 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     if graph.is_directed() and not one_way and not on_nodes:  # Each edge has become two arcs.
         optional["protect"] += [edge[::-1] for edge in optional["protect"]]
         optional["costs"] = {edge[::-1]: cost for edge, cost in optional["costs"].items()} | optional["costs"]
+    if default[costs] is not None:
+        listed = optional["costs"]
+        for element in graph if on_nodes else graph.edges():
+            is_loop = not on_nodes and element[0] == element[1]
+            if not (is_loop or (not on_nodes and not graph.is_directed() and element[::-1] in listed)):
+                listed.setdefault(element, default[costs])
     unused = ("PROTECTED_EDGES", "edge_cost") if on_nodes else ("PROTECTED_NODES", "node_cost")
     graph.graph["dcndp_notes"] = [
         f"{name} was not used, since {'nodes' if on_nodes else 'edges'} are deleted."
         for name in unused
-        if data.get(name)
+        if data.get(name) or default.get(name) is not None
     ]
     if graph.is_directed() and not one_way and optional["demand"]:
         graph.graph["dcndp_notes"].append(
             "Each demand counts one way only, from its first node to its second."
         )
+    if default["demand"] is not None and "demand" not in overrides:
+        directed = bool(overrides.get("directed", one_way))
+        optional["demand"] += _default_demand(list(graph), optional["demand"], default["demand"], directed)
     return graph, options | {name: value for name, value in optional.items() if value}
 
 
-def _real_labels(data: Mapping[str, Any]) -> dict[Hashable, Hashable]:
+def _default_demand(nodes: list[Any], rows: list[Any], weight: Any, directed: bool) -> list[Any]:
+    """A row for each pair that has none. An undirected pair gets the default once."""
+    if weight == 1 and not rows:
+        return []
+    if weight == 0:  # A table in which nothing has weight is not the same as no table.
+        return [(node, node, 0) for node in nodes[:1]]
+    if len(nodes) * (len(nodes) - 1) > MAX_DEFAULT_PAIRS * (1 if directed else 2):
+        raise InputError(
+            f"A default demand would list more than {MAX_DEFAULT_PAIRS:,} pairs, which is the limit. "
+            "List the pairs that matter, with no default."
+        )
+    listed = {(u, v) for u, v, _ in rows} | {(v, u) for u, v, _ in rows if not directed}
+    pairs = permutations(nodes, 2) if directed else combinations(nodes, 2)
+    return [(*ends, weight) for ends in pairs if ends not in listed]
+
+
+def real_labels(data: Mapping[str, Any]) -> dict[Hashable, Hashable]:
     """The labels behind stand-in names. Each is a percent-encoded Python literal."""
     names = {}
     for stand_in, encoded in data.get("label", {}).items():

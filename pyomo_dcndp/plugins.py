@@ -3,11 +3,13 @@
 import runpy
 import sys
 import traceback
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from .dat.own_data import LackingDataWarning, ProblemWithData
 from .engine.settings import Callback
 from .errors import DcndpError, InputError
 from .problem import Problem
@@ -60,6 +62,10 @@ def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
             f"`{getattr(formulation, '__name__', formulation)}` returned a {type(made).__name__}. "
             "Make it return a model from dcndp.build, or a Problem."
         )
+    if isinstance(problem, ProblemWithData):  # The function must have built a model that takes it.
+        from .formulations.portal import own_declarations
+
+        problem.own_data.check_names({} if isinstance(made, Problem) else own_declarations(made))
     return made
 
 
@@ -75,7 +81,14 @@ def load_formulation(path: str | Path) -> Formulation:
 
 def load_model(path: str | Path, problem: Problem) -> Problem | Model:
     """What the file makes of the problem."""
-    return formulate(problem, load_formulation(path))
+    formulation = load_formulation(path)
+    with warnings.catch_warnings():
+        if hasattr(formulation, "create_instance"):  # Nothing can fill it in later.
+            warnings.simplefilter("error", LackingDataWarning)
+        try:
+            return formulate(problem, formulation)
+        except LackingDataWarning as lack:
+            raise InputError(f"{path}: {lack}") from None
 
 
 def load_rule(paths: Sequence[str | Path]) -> Rule | None:

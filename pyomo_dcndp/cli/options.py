@@ -85,6 +85,8 @@ class GraphOptions:
     )
     directed: Annotated[bool | None, _problem("--directed/--undirected", help="Links are one-way.")] = None
 
+    model = None  # The command's --model, whose data a .dat file may hold. It is not an option of this group.
+
     def keywords(self) -> dict[str, Any]:
         """What was given, as keywords of `read`."""
         return {name: value for name, value in vars(self).items() if value is not None and name != "graph"}
@@ -215,6 +217,9 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
             name: group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
             for name, group in groups.items()
         }
+        for group in built.values():
+            if isinstance(group, GraphOptions) and values.get("model"):
+                group.model = values["model"]
         command(**built, **values)
 
     call.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]

@@ -3,59 +3,119 @@
 import logging
 import os
 import sys
+import warnings
 from typing import Any
 
 import pyomo.environ as pyo
 
 from .. import model_data
-from ..errors import DcndpError
+from ..dat.own_data import LackingDataWarning
+from ..errors import DcndpError, InputError
 from ..problem import Problem
 from .indexing import Model, NodeTable, PairTable, flat_keys
+from .portal import check_names, file_portal, lack_error, lacking, own_declarations
 from .scope import require_goal
+
+_BAD_DATA = (
+    ValueError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+)  # What Pyomo raises for data that does not fit.
 
 
 class DcndpAbstractModel(pyo.AbstractModel):
-    """An abstract model that refuses a misspelt set, which Pyomo would ignore."""
+    """An abstract model that refuses misspelt, misread or missing data, which Pyomo would let pass."""
 
     def create_instance(
         self, filename: Any = None, data: Any = None, *arguments: Any, **options: Any
     ) -> Model:
         data = filename if data is None else data
         if isinstance(data, str | os.PathLike):
-            data = pyo.DataPortal(model=self, filename=os.fspath(data))
+            data = file_portal(os.fspath(data), self)
+        absent, given = [], []
         if isinstance(data, pyo.DataPortal):
-            for name in data.keys():
-                if self.component(name) is None:
-                    model_data.check_name(name)
+            check_names(data, self)
+            absent = lacking(data, self)
+            given = [name for name in own_declarations(self) if name in data._data.get(None, ())]
+
+        def is_theirs(record: logging.LogRecord) -> bool:
+            """Pyomo prints each error as it passes; ours reach the user once, as exceptions."""
+            error = sys.exception()
+            return not isinstance(error, DcndpError) and not (
+                isinstance(error, _BAD_DATA) and (absent or given)
+            )
+
         log = logging.getLogger("pyomo.core")
-        log.addFilter(_not_our_refusal)
+        log.addFilter(is_theirs)
         try:
-            return super().create_instance(None, data, *arguments, **options)
+            instance = super().create_instance(None, data, *arguments, **options)
+        except _BAD_DATA as error:
+            if isinstance(error, DcndpError) or not (absent or given):
+                raise
+            cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+            lead = lack_error(absent) if absent else f"The model fails on its data ({', '.join(given)})."
+            raise InputError(f"{lead} {cause}").with_traceback(error.__traceback__) from error
         finally:
-            log.removeFilter(_not_our_refusal)
+            log.removeFilter(is_theirs)
+        _check_empty(instance, absent)
+        return instance
 
 
-def _not_our_refusal(record: logging.LogRecord) -> bool:
-    """Pyomo prints each error on standard output as it passes; ours reach the user once, as exceptions."""
-    return not isinstance(sys.exception(), DcndpError)
+def _check_empty(instance: Model, absent: list[str]) -> None:
+    """Refuse to lose rows for lack of data. Other components may yet be filled in by the caller."""
+    empty = [name for name in absent if not _has_values(instance.component(name))]
+    for rows in instance.component_objects(pyo.Constraint) if empty else ():
+        if rows.rule is not None and rows.is_indexed():
+            if any(factor.local_name in empty for factor in rows.index_set().subsets()):
+                raise lack_error(empty)
+    if empty:
+        warnings.warn(str(lack_error(empty)), LackingDataWarning, stacklevel=3)
+
+
+def _has_values(component: Any) -> bool:
+    if component.ctype is pyo.Set:
+        return any(map(len, component.values()))
+    return any(pyo.value(value, exception=False) is not None for value in component.sparse_values())
+
+
+def _label_set(width: int, **options: Any) -> Any:
+    """A `.dat` parser needs the dimension, which Pyomo asks for with no model. Tuples as labels have none."""
+
+    def dimen(m: Model | None) -> int | None:
+        nested = (
+            m is not None and m.problem is not None and any(isinstance(v, tuple) for v in m.problem.nodes)
+        )
+        return None if nested else width
+
+    return pyo.Set(dimen=dimen, **options)
 
 
 def declare_data(model: Model) -> None:
     """Declare the sets and parameters of the `.dat` format. An instance gets `problem` from them."""
     for scalar in ("format_version", *model_data.SCALARS):
         model.add_component(scalar, pyo.Param(within=pyo.Any, default=None, mutable=scalar == "B"))
-    for members in model_data.SETS:
-        model.add_component(members, pyo.Set(dimen=None))
+    model.EDGES = _label_set(2)
+    model.NODES = _label_set(1, initialize=lambda m: list(dict.fromkeys(end for e in m.EDGES for end in e)))
+    for members, width in model_data.SETS.items():
+        if model.component(members) is None:
+            model.add_component(members, _label_set(width))
     for table, labels in model_data.TABLES.items():
         model.add_component(table, (NodeTable if labels == 1 else PairTable)(pyo.Any, within=pyo.Any))
     model.read_problem = pyo.BuildAction(rule=_read_problem)
+
+
+def _table(param: Any) -> model_data.Table:
+    table = model_data.Table(param.sparse_items())
+    table.default = None if param.default() is pyo.Param.NoValue else param.default()
+    return table
 
 
 def _read_problem(m: Model) -> None:
     if m.problem is None:
         data = {name: m.component(name).value for name in ("format_version", *model_data.SCALARS)}
         data |= {name: list(m.component(name)) or None for name in model_data.SETS}
-        data |= {name: dict(m.component(name).sparse_items()) for name in model_data.TABLES}
+        data |= {name: _table(m.component(name)) for name in model_data.TABLES}
         graph, options = model_data.from_data(
             {name: given for name, given in data.items() if given is not None}
         )

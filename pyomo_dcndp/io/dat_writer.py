@@ -10,6 +10,7 @@ from urllib.parse import quote
 import numpy as np
 
 from .. import model_data
+from ..dat.own_data import ProblemWithData
 from ..errors import InputError
 from ..problem import Problem
 from .atomic import write_text
@@ -26,6 +27,11 @@ def write_dat(problem: Problem, path: str | Path) -> None:
         raise InputError(
             "A .dat file cannot hold a Python function. Write the problem with a named objective, and give "
             "the function when reading: dcndp.read(path, objective=function)."
+        )
+    if isinstance(problem, ProblemWithData):
+        raise InputError(
+            f"The problem has a model's own data ({', '.join(problem.own_data.names)}), which would be lost. "
+            f"Edit a copy of {problem.own_data.file} instead."
         )
     data, names, stand_ins = model_data.to_data(problem), {}, {}
     taken = set(problem.nodes)

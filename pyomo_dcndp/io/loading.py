@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from .. import model_data
+from ..dat.own_data import OwnData, with_data
 from ..errors import InputError, nearest
 from ..graph.builtin import BUILT_IN
 from ..graph.coercion import as_networkx
@@ -37,6 +37,7 @@ def read(
     *,
     largest_component: bool = False,
     coordinates: str | Path | None = None,
+    model: Any = None,
     **options: Any,
 ) -> Problem:
     """The problem in a `.dat` file, or on the graph in any other file or of a built-in name.
@@ -46,16 +47,19 @@ def read(
     The keywords are those of `Problem`, which override what a `.dat` file says, and those for reading a
     file: ``format``, ``source_column``, ``target_column``, ``sheet``, ``network``, ``delimiter``,
     ``header`` and ``encoding``. ``costs``, ``demand`` and ``coordinates`` may name files.
+
+    ``model`` is an abstract model with sets and parameters of its own. A `.dat` file may then hold their
+    data too, which `build` gives to that model.
     """
     known = (*_PROBLEM_OPTIONS, *FILE_OPTIONS)
     if unknown := next((name for name in options if name not in known), None):
         raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, known)}")
     file_options = {name: value for name in FILE_OPTIONS if (value := options.pop(name, None)) is not None}
     if isinstance(graph, str | os.PathLike):
-        network, stored = _open(os.fspath(graph), file_options, options)
+        network, stored, own_data = _open(os.fspath(graph), file_options, options, model)
     else:
         _refuse(file_options, "a graph in memory")
-        network, stored = as_networkx(graph, bool(options.get("directed"))), {}
+        network, stored, own_data = as_networkx(graph, bool(options.get("directed"))), {}, None
     if isinstance(network, LabelledGraph):
         if not (largest_component or coordinates or _needs_networkx(options)):
             return Problem(network, **options)
@@ -70,11 +74,12 @@ def read(
             network.nodes[node].update(x=x, y=y)
     on_edges = (stored | options).get("delete") == "edges"
     try:
-        return Problem(network, **_overridden(stored, _resolved(options, network, on_edges)))
+        problem = Problem(network, **_overridden(stored, _resolved(options, network, on_edges)))
     except InputError as error:
         if not stored or str(error).startswith(str(graph)):
             raise
         raise InputError(f"{graph}: {error}") from None
+    return with_data(problem, own_data) if own_data else problem
 
 
 def _needs_networkx(options: dict[str, Any]) -> bool:
@@ -90,13 +95,13 @@ def _refuse(file_options: dict[str, Any], what: str) -> None:
 
 
 def _open(
-    name: str, file_options: dict[str, Any], options: dict[str, Any]
-) -> tuple["nx.Graph[Any] | LabelledGraph", dict[str, Any]]:
-    """The graph, and the keywords of `Problem` that the file itself gives."""
+    name: str, file_options: dict[str, Any], options: dict[str, Any], model: Any
+) -> tuple["nx.Graph[Any] | LabelledGraph", dict[str, Any], OwnData | None]:
+    """The graph, the keywords of `Problem` that the file itself gives, and its data for the model."""
     if not os.path.isfile(name):  # noqa: PTH113  Unlike Path.is_file, it takes any string.
         if name in BUILT_IN:
             _refuse(file_options, f"the built-in graph {name}")
-            return BUILT_IN[name](), {}
+            return BUILT_IN[name](), {}, None
         if name.isidentifier() and not Path(name).exists():
             raise InputError(
                 f"{name}: no such file or built-in graph.{nearest(name, BUILT_IN)} "
@@ -106,16 +111,15 @@ def _open(
     format = None if format is None else graphs.format_name(format, (*graphs.FORMATS, "dat"))
     if format == "dat" or (format is None and is_dat(source)):
         _refuse(file_options, f"the problem file {name}")
-        data = read_dat(source)
-        try:
-            return model_data.from_data(
-                data, **{key: options[key] for key in ("delete", "directed") if key in options}
-            )
-        except InputError as error:
-            raise source.error(str(error)) from None
+        graph, stored, own_data = read_dat(source, options, for_model=model is not None)
+        if own_data and hasattr(model, "component_map"):  # A model's file is run later, and checked then.
+            from ..formulations.portal import own_declarations
+
+            own_data.read(own_declarations(model))
+        return graph, stored, own_data
     columns = {name: options[name] for name in ("length", "costs") if isinstance(options.get(name), str)}
     how = Options(format, **file_options, **columns)
-    return graphs.read_simple(source, how, bool(options.get("directed"))), {}
+    return graphs.read_simple(source, how, bool(options.get("directed"))), {}, None
 
 
 def _resolved(options: dict[str, Any], graph: "nx.Graph[Any]", on_edges: bool) -> dict[str, Any]:
