@@ -10,6 +10,7 @@ import networkx as nx
 import oracle
 import pyomo.environ as pyo
 import pytest
+from analyst import command
 
 import pyomo_dcndp as dcndp
 
@@ -58,10 +59,6 @@ def model(folder):
     return runpy.run_path("mine.py")["model"]
 
 
-def run(*words, module="pyomo_dcndp"):
-    return subprocess.run([sys.executable, "-m", module, *words], capture_output=True, text=True)
-
-
 def built(model, **options):
     return dcndp.build(dcndp.read("a.dat", model=model, **options), model)
 
@@ -80,22 +77,22 @@ def test_the_model_gets_its_data(model, route):
 
 
 @pytest.mark.parametrize("text", [MODEL, AS_FUNCTION], ids=["abstract", "function"])
-def test_the_command_passes_the_data_and_options_override_the_file(folder, text):
+def test_the_command_passes_the_data_and_options_override_the_file(folder, text, capfd):
     (folder / "mine.py").write_text(text)
-    found = json.loads(run("solve", "a.dat", "--model", "mine.py", "-b", "1", "--json").stdout)
+    found = json.loads(command(capfd, "solve", "a.dat", "--model", "mine.py", "-b", "1", "--json")[1])
     assert (found["deleted"], found["objective"]) == ([6], best(1))
 
 
-def test_export_has_the_rows(folder):
-    assert run("export", "a.dat", "a.lp", "--model", "mine.py").returncode == 0
+def test_export_has_the_rows(folder, capfd):
+    assert not command(capfd, "export", "a.dat", "a.lp", "--model", "mine.py")[0]
     assert "regional(west)" in (folder / "a.lp").read_text()
 
 
 def test_pyomo_solve_takes_a_default_and_two_files(folder):
     (folder / "a.dat").write_text(GRAPH + "param node_cost default 3 := 7 1;")
     (folder / "b.dat").write_text(REGIONS)
-    done = run("solve", "--solver=highs", "mine.py", "a.dat", "b.dat", module="pyomo.scripting.pyomo_main")
-    assert "Deleted    7\n" in done.stdout
+    words = ["-m", "pyomo.scripting.pyomo_main", "solve", "--solver=highs", "mine.py", "a.dat", "b.dat"]
+    assert "Deleted    7\n" in subprocess.check_output([sys.executable, *words], text=True)
 
 
 @pytest.mark.parametrize("route", [built, created, parsed_by_pyomo])
@@ -161,12 +158,16 @@ def test_faults_in_the_data_are_named(folder, model, route, text, message, caplo
     ],
     ids=["no model", "a model without them", "a model with more"],
 )
-def test_the_command_drops_no_data_and_lacks_none(folder, text, message):
+def test_the_command_drops_no_data_and_lacks_none(folder, text, message, capfd):
     (folder / "mine.py").write_text(text or "")
-    done = run("solve", "a.dat", *(["--model", "mine.py"] if text else []))
-    assert (
-        done.returncode != 0 and message in " ".join(done.stderr.split()) and "Traceback" not in done.stderr
-    )
+    status, _, printed = command(capfd, "solve", "a.dat", *(["--model", "mine.py"] if text else []))
+    assert status and message in " ".join(printed.split())
+
+
+@pytest.mark.parametrize("name", ["bound", "trace", "compare"])
+def test_the_other_commands_pass_the_data(name, capfd):
+    status, printed, _ = command(capfd, name, "a.dat", "--model", "mine.py", "--solver", "highs", "--json")
+    assert not status and "lacks" not in printed and "Unknown" not in printed
 
 
 def test_a_set_may_be_filled_in_after_the_model_is_built():
