@@ -10,6 +10,7 @@ from .demand import total_weight
 from .graph.compact import Decay, Network, PairWeights, make_network
 from .graph.evaluation import Sums, pair_sums
 from .graph.jit import Array
+from .side_rows import SideRows
 
 # Sums of decimal numbers are compared with this relative allowance, so that 0.1 + 0.2 fits in 0.3.
 ROUNDING = 1e-12
@@ -36,6 +37,7 @@ class CompactProblem:
     budget: float | None = None
     max_total: float | None = None  # Already allows for rounding.
     min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
+    rows: SideRows | None = None  # For `tree`, `memetic` and `exhaustive`; a model states its own.
     # Shared by copies that differ only in budget, target, costs or protection.
     _sums: dict[bytes, Sums] = field(default_factory=dict, repr=False)
 
@@ -54,6 +56,12 @@ class CompactProblem:
             return math.inf
         whole = (self.costs % 1 == 0).all()
         return float(math.floor(self.budget * (1 + 1e-15))) if whole else self.budget * (1 + ROUNDING)
+
+    @cached_property
+    def gratis(self) -> Array:
+        """The elements whose deletion can do no harm: it costs nothing, and no row limits it."""
+        gratis = self.deletable & (self.costs == 0)
+        return gratis if self.rows is None else gratis & ~self.rows.limited
 
     @cached_property
     def unit_costs(self) -> bool:
@@ -111,10 +119,16 @@ class CompactProblem:
         return math.fsum(self.costs[deleted])
 
     def feasible(self, deleted: Array) -> bool:
-        """Whether the mask respects protection, and the budget or target."""
+        """Whether the mask respects protection, the side rows, and the budget or target."""
         if (deleted & ~self.deletable).any() or self.cost(deleted) > self.capacity:
             return False
-        return self.meets_target(deleted)
+        return (self.rows is None or self.rows.hold(deleted)) and self.meets_target(deleted)
+
+    def can_replace(self, substitute: int, element: int) -> bool:
+        """Whether the costs, protection and side rows always let one element be deleted for another."""
+        if not (self.deletable[substitute] and self.costs[substitute] <= self.costs[element]):
+            return False
+        return self.rows is None or self.rows.allow_swap(substitute, element)
 
     def meets_target(self, deleted: Array) -> bool:
         if self.max_total is None:

@@ -20,6 +20,7 @@ from .graph.evaluation import diameter
 from .graph.jit import Array
 from .graph.labelled import LabelledGraph, Values, simplify
 from .objectives import make_objective
+from .side_rows import Row, SideRows
 
 GOALS = ("budget", "reduce_to", "raise_to")
 
@@ -48,6 +49,8 @@ class Problem:
         demand: Weights by (origin, destination), rows of the three, or a graph attribute with either.
         infected: Count only pairs from these nodes to the others; or an attribute that is true on them.
     """
+
+    _model_rows: list[Row] | None = None  # See `rows_aside`.
 
     def __init__(
         self,
@@ -247,6 +250,25 @@ class Problem:
 def numbered(problem: Problem) -> Problem:
     """The same problem with positions for labels, which any Pyomo model can take."""
     return problem._numbered()
+
+
+def with_rows(problem: Problem, rows: Iterable[Row]) -> Problem:
+    """The problem under just these side rows, for `solve`. Users never hold one: only models state rows."""
+    twin, stated = copy.copy(problem), list(rows)
+    side = SideRows(stated, problem.compact.element_count) if stated else None
+    twin.compact, twin._model_rows = dataclasses.replace(problem.compact, rows=side), None
+    return twin
+
+
+def rows_aside(problem: Problem) -> Problem:
+    """The problem for a result: free of its side rows, which `model_rows` can still give."""
+    twin, rows = with_rows(problem, ()), problem.compact.rows
+    twin._model_rows = rows.stated if rows else None
+    return twin
+
+
+def model_rows(problem: Problem) -> list[Row]:
+    return problem._model_rows or []
 
 
 def plain(number: float | None) -> Any:

@@ -3,12 +3,13 @@
 Pyomo takes longer to import than most small problems take to solve, so it waits until a model is needed.
 """
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from .engine.auto import solve_by_solver, solve_by_tree
+from .engine.auto import find_feasible, solve_by_solver, solve_by_tree
 from .engine.ledger import Ledger
 from .engine.settings import REDUCTIONS, Callback, Settings
 from .engine.timing import evaluation_seconds
@@ -16,12 +17,14 @@ from .errors import InputError, one_of
 from .formulations.scope import check_scope, require_goal
 from .graph.jit import Array
 from .heuristics.exhaustive import improving_sets
-from .problem import Problem
+from .problem import Problem, rows_aside
 from .result import Result
 from .run import Progress, Run, Stopped
 
 _MODELLED = ("ecm", "pbml", "pbm", "subdivision", "benders")
 METHODS = ("auto", *_MODELLED, "tree", "centrality", "memetic", "exhaustive")
+_TAKING_ROWS = ("tree", "memetic", "exhaustive")
+_SLOW_SECONDS = 5.0
 
 
 def solve(
@@ -58,7 +61,8 @@ def solve(
         problem: A `Problem`; or a Pyomo model from `build` or `create_instance`, which is solved as it
             is now and holds the values afterwards.
         method: ``auto``, ``ecm``, ``pbml``, ``pbm``, ``subdivision``, ``benders``, ``tree``,
-            ``centrality``, ``memetic`` or ``exhaustive``.
+            ``centrality``, ``memetic`` or ``exhaustive``. A model is solved by its own formulation; or, if
+            you have added only linear rows on x, by ``tree``, ``memetic`` or ``exhaustive``.
         solver: ``auto``, ``scip``, ``highs``, ``gurobi``, ``cplex``, or any MIP solver of Pyomo's.
         time_limit: Seconds for everything, set-up included.
         gap: Stop when the relative gap is this small.
@@ -75,8 +79,8 @@ def solve(
         odd_holes: Add odd-hole cuts.
         primal_heuristic: Use the thesis's LP-guided heuristic.
         leaf_fixing: Keep the leaves that need never be deleted.
-        reductions: For ``auto``, ``tree`` and ``benders`` on a `Problem`: True, False, or some of
-            ``fixing``, ``inseparable``, ``simplicial`` and ``dominance``.
+        reductions: For ``auto``, ``tree`` and ``benders`` on a `Problem`, and ``tree`` on a model:
+            True, False, or some of ``fixing``, ``inseparable``, ``simplicial`` and ``dominance``.
         warm_start: Let our own heuristics give the solver a start and round its LP points.
         presolve: Turn the solver's presolve on or off.
         solver_cuts: Turn the solver's own cuts on or off.
@@ -120,8 +124,45 @@ def _solve_model(
     model: Any, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
 ) -> Result:
     from .engine.modelled import solve_model
+    from .engine.restating import restate
+    from .engine.rows_of_model import problem_with_rows
 
-    return solve_model(model, method, settings, run, start)
+    if method in _TAKING_ROWS:
+        restated = restate(model)
+        problem = problem_with_rows(restated)
+        result = _solve_problem(problem, method, settings, run, start)
+        restated.load(None if result.deleted is None else problem.mask(result.deleted))
+        return _remembering_rows(result, problem)
+    same = None
+    if not settings.separators:
+        with suppress(InputError):
+            same = problem_with_rows(restate(model))
+    result = solve_model(model, method, settings, run, start)
+    if same is None:
+        return result
+    if same.compact.rows and (result.seconds > _SLOW_SECONDS or result.status == "time_limit"):
+        result.notes.append(
+            'This model adds only linear rows on x, so dcndp.solve(model, "tree") or --method tree can '
+            "solve it, and is usually far faster."
+        )
+    return _remembering_rows(result, same)
+
+
+def _remembering_rows(result: Result, problem: Problem) -> Result:
+    """`alternatives` and `sweep` can then keep to the model's rows without the model."""
+    rows = problem.compact.rows
+    statistics = result.statistics | {"from_model": 1, "side_rows": len(rows.stated) if rows else 0}
+    return dataclasses.replace(result, problem=rows_aside(problem), statistics=statistics)
+
+
+def _solve_model_of(
+    problem: Problem, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
+) -> Result:
+    from .engine.modelled import solve_model
+    from .engine.rows_of_model import model_with_rows
+
+    result = solve_model(model_with_rows(problem, method), method, settings, run, start)
+    return result if settings.separators else _remembering_rows(result, problem)
 
 
 def _solve_problem(
@@ -136,34 +177,41 @@ def _solve_problem(
             raise InputError(
                 f"`{method}` has no model for callbacks to work on. Use `pbm`, `benders` or `auto`."
             )
-        from .building import build
-
-        return _solve_model(build(problem, method), method, settings, run, start)
+        return _solve_model_of(problem, method, settings, run, start)
+    if problem.compact.rows and method not in _TAKING_ROWS:
+        if method == "centrality":
+            raise InputError("The method `centrality` cannot take a model's rows. Use `memetic` or `tree`.")
+        return _solve_model_of(problem, method, settings, run, start)
 
     compact, ledger = problem.compact, Ledger.of(problem.compact, run)
     first = None if start is None else problem.mask(start, "`start`")
     if first is not None and not ledger.offer(compact, first):
-        raise InputError("`start` breaks the budget, the target or a protection. Give a feasible set.")
+        rows = "a row of the model, " if compact.rows else ""
+        raise InputError(f"`start` breaks {rows}the budget, the target or a protection. Give a feasible set.")
     run.evaluation_seconds = evaluation_seconds(compact) / run.threads
     compact.total(compact.nothing(), run.threads)  # The result needs it, so it counts against the limit.
     with suppress(Stopped):
-        if compact.max_total is not None and not compact.feasible(compact.deletable):
+        if not compact.meets_target(compact.deletable):
             ledger.raise_bound(math.inf)
         elif method in ("centrality", "memetic"):
-            ledger.offer(compact, _heuristic(problem, method, settings, run, first))
+            if compact.rows and first is None:
+                find_feasible(compact, ledger)
+            if not ledger.proven:
+                ledger.offer(compact, _heuristic(problem, method, settings, run, ledger.deleted))
         elif method == "exhaustive":
             for deleted in improving_sets(compact, run):
                 ledger.offer(compact, deleted)
             ledger.raise_bound(math.inf)
         elif method == "tree":
-            solve_by_tree(problem, settings, ledger, with_solver=automatic)
+            solve_by_tree(problem, settings, ledger, with_solver=automatic and not compact.rows)
         elif method == "benders":
             solve_by_solver(problem, settings, ledger)
         else:
             from .engine.modelled import solve_formulation
 
             solve_formulation(problem, method, settings, ledger, first)
-    return ledger.result(problem, method, heuristic=method in ("centrality", "memetic"))
+    result = ledger.result(problem, method, heuristic=method in ("centrality", "memetic"))
+    return _remembering_rows(result, problem) if compact.rows else result
 
 
 def _automatic_method(settings: Settings, run: Run) -> str:

@@ -10,6 +10,7 @@ from ..graph.compact import Network
 from ..graph.jit import Array, leaf_kernel
 from ..graph.searches import Ball, clear, make_ball, search
 from ..heuristics.greedy import fill
+from ..heuristics.mending import fill_within_rows
 from ..problem import plain
 from ..run import Run
 
@@ -54,12 +55,17 @@ class Baselines:
             self.notes.append(f"The rules of thumb were recomputed after every {self._batch} deletions.")
 
     def at(self, problem: CompactProblem) -> tuple[dict[str, float], list[Array]]:
-        """The value of each rule within the problem's budget, and the sets behind them."""
+        """The value of each rule within the problem's budget, and the sets behind them.
+
+        There are no values if a rule cannot meet the side rows.
+        """
         masks = {}
         for name, scorer in (("degree", self.degree), ("betweenness", self.betweenness)):
             masks[name] = fill(problem, problem.nothing(), self._ranked(problem, problem.nothing(), scorer))
             masks[f"{name}_recomputed"] = self._recomputed(problem, scorer)
         draws = [fill(problem, problem.nothing(), order) for order in self._shuffles]
+        if problem.rows is not None and not all(map(problem.feasible, [*masks.values(), *draws])):
+            return {}, [*masks.values(), *draws]
         values = {name: self._value(mask) for name, mask in masks.items()}
         values["random"] = math.fsum(map(self._value, draws)) / RANDOM_DRAWS
         return {name: plain(value) for name, value in values.items()}, [*masks.values(), *draws]
@@ -94,7 +100,13 @@ class Baselines:
         deleted = problem.nothing()
         while len(order := self._ranked(problem, deleted, scorer)):
             self.run.raise_if_stopped()
-            fill(problem, deleted, order[: self._batch])
+            if problem.rows is None:
+                fill(problem, deleted, order[: self._batch])
+                continue
+            size, left = deleted.sum(), problem.capacity - problem.cost(deleted)
+            enough = problem.costs[order[: self._batch]].sum()
+            if fill_within_rows(problem, problem.rows, deleted, order, left, enough).sum() == size:
+                break
         return deleted
 
     def _ranked(self, problem: CompactProblem, deleted: Array, scorer: Callable[[Array], Array]) -> Array:

@@ -14,12 +14,16 @@ def damage(problem: CompactProblem, before: float, after: float) -> float:
 
 
 def lean(problem: CompactProblem, deleted: Array, threads: int = 1) -> Array:
-    """A new mask without what is not needed for the damage, or the target. The dearest go back first."""
+    """A new mask without what is needless for the damage, the target or the rows. The dearest go first."""
     deleted, members, value = deleted.copy(), np.flatnonzero(deleted), problem.value(deleted, threads)
     for at in members[np.argsort(-problem.costs[members], kind="stable")]:
         deleted[at] = False
-        if problem.max_total is None:
+        if problem.rows is not None and not problem.rows.hold(deleted):
+            deleted[at] = True
+        elif problem.max_total is None:
             deleted[at] = damage(problem, problem.value(deleted, threads), value) > 0
         else:
             deleted[at] = not problem.feasible(deleted)
-    return deleted
+    # What has gone back may have been all that a row needed another element for.
+    again = problem.rows is not None and deleted.sum() < len(members)
+    return lean(problem, deleted, threads) if again else deleted

@@ -1,28 +1,34 @@
 """Why this set: what each element contributes, and what the next-best different sets achieve."""
 
 import dataclasses
+import warnings
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
-from ..errors import InputError, whole_number
+from ..errors import InputError, InputWarning, whole_number
 from ..graph.jit import Array
-from ..problem import Problem, plain
+from ..problem import Problem, model_rows, plain, with_rows
 from ..result import Alternative, Contribution, Evaluation, Result
 from ..run import Run
 from .damage import damage
 
 _Answer = TypeVar("_Answer", Result, Evaluation)
 MAX_ALTERNATIVES = 1000
+_EDITS_IGNORED = (
+    "The alternatives are the problem's own: they ignore any changes made to the model, since these are "
+    "more than fixed linear rows on x."
+)
 
 
 def explain(result: _Answer, alternatives: int = 0, **options: Any) -> _Answer:
     """A copy of a result, or of an evaluation, with `contributions` filled in, the largest first.
 
     Args:
-        result: From `solve`, `load_result` or `evaluate`.
+        result: From `solve`, `load_result` or `evaluate`; or a model with linear rows on x, to solve first.
         alternatives: Also fill in this many `alternatives`, for a result.
         options: The keywords of `solve`, for the alternatives.
     """
+    result = _solved(result, options)
     problem, deleted = problem_and_mask(result)
     parts = by_importance(list(contributions(problem, deleted, options.get("threads", 1))))
     changes: dict[str, Any] = {"contributions": parts}
@@ -37,9 +43,37 @@ def alternatives(result: Result, count: int = 3, **options: Any) -> list[Alterna
     Every element of an alternative is needed, so padding never makes a set different. Nor does dropping
     elements: no alternative is part of the result's set, or of an alternative before it.
 
+    They meet the linear rows on x of the model that was solved. Given such a model, it is solved first.
+
     The options are the keywords of `solve`. A time limit holds for each search.
     """
-    return _next_best(result, alternative_count(count), options)[0]
+    count = alternative_count(count)
+    found, notes = _next_best(_solved(result, options), count, options)
+    if _EDITS_IGNORED in notes:
+        warnings.warn(_EDITS_IGNORED, InputWarning, stacklevel=2)
+    return found
+
+
+def _solved(subject: Any, options: dict[str, Any]) -> Any:
+    """The answer of a model, and anything else as it is."""
+    if not is_model(subject):
+        return subject
+    from ..solving import solve
+
+    return solve(subject, **{"method": "tree"} | options)
+
+
+def is_model(subject: Any) -> bool:
+    return hasattr(subject, "component_data_objects")
+
+
+def problem_as_solved(result: Result) -> Problem | None:
+    """With the rows of its model, if it had one. None if the model was more than a problem with rows on x."""
+    problem = problem_and_mask(result)[0]
+    if not result.statistics.get("from_model"):
+        return problem
+    rows = model_rows(problem)
+    return with_rows(problem, rows) if result.statistics.get("side_rows") == len(rows) else None
 
 
 def alternative_count(count: Any) -> int:
@@ -57,12 +91,11 @@ def _next_best(result: Any, count: int, options: dict[str, Any]) -> tuple[list[A
     if result.deleted is None or not count:
         return [], result.notes
     run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
-    search = NextBest(problem, deleted, run, options)
+    solved = problem_as_solved(result)
+    search = NextBest(solved or problem, deleted, run, options)
     with run.catching_interrupts():
         found = search.take(count)
-    notes = []
-    if result.statistics.get("from_model"):
-        notes.append("The alternatives are the problem's own: they ignore any changes made to the model.")
+    notes = [] if solved else [_EDITS_IGNORED]
     if len(found) < count:
         ending = "no other different set exists" if search.exhausted else "the search was stopped"
         notes.append(f"Found {len(found)} of {count} alternatives: {ending}.")

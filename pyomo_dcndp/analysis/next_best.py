@@ -7,7 +7,7 @@ The ranking is of lean sets that are not part of a set already listed. Two rows 
     sum of x[e] in S <= |S| - 1         nothing that contains S; added when S is lean and proven best
 
 The second loses no lean set: one that contains S would be better than S, or in the minimum-cost form
-would not be lean.
+would not be lean. Under side rows, a set also needs an element if the rows do.
 """
 
 import dataclasses
@@ -17,11 +17,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..building import build
+from ..compact_problem import ROUNDING
 from ..graph.jit import Array
 from ..heuristics.greedy import greedy
-from ..problem import Problem, numbered, plain
-from ..result import Alternative, tidy
+from ..problem import Problem, numbered, plain, with_rows
+from ..result import Alternative, Result, tidy
 from ..run import Run
+from ..side_rows import Row
 from ..solving import solve
 from .damage import lean
 
@@ -35,9 +37,10 @@ class NextBest:
         self.problem, self.compact, self.run, self.options = problem, problem.compact, run, options
         self.exhausted = False
         self._numbered = numbered(problem)
-        self._model = build(self._numbered, "benders")
-        self._model.different = pyo.ConstraintList()
-        self._x = list(self._model.x.values())
+        self._rows: list[Row] = []
+        if self.compact.rows is None:
+            self._model = build(self._numbered, "benders")
+            self._model.different = pyo.ConstraintList()
         self._listed: list[Array] = []
         self._closed: list[Array] = []
         self._starts: list[Array] = []
@@ -47,12 +50,12 @@ class NextBest:
         """Up to this many more sets."""
         found: list[Alternative] = []
         while len(found) < count and not (self.exhausted or self.run.interrupted):
-            result = solve(self._model, start=self._start(), **self.options)
+            result = self._solve()
             self.exhausted = result.status == "infeasible"
             self.run.interrupted |= result.status == "interrupted"
             if result.deleted is None:
                 break
-            deleted = lean(self.compact, self._numbered.mask(result.deleted), self.run.threads)
+            deleted = self._lean(self._numbered.mask(result.deleted))
             proven = result.status == "optimal"
             if proven:
                 self._close(deleted)
@@ -64,12 +67,30 @@ class NextBest:
                 break
         return found
 
+    def _solve(self) -> Result:
+        if self.compact.rows is not None:
+            problem = with_rows(self._numbered, [*self.compact.rows.stated, *self._rows])
+            return solve(problem, start=self._start(), **self.options)
+        x = list(self._model.x.values())
+        for columns, values, lower in self._rows[len(self._model.different) :]:
+            self._model.different.add(values[0] * sum(x[at] for at in columns) >= lower)
+        return solve(self._model, start=self._start(), **self.options)
+
+    def _lean(self, deleted: Array) -> Array:
+        """Side rows can tie padding together, so that it goes only all at once."""
+        compact = self.compact
+        for earlier in self._listed if compact.rows is not None else ():
+            inside = not (earlier & ~deleted).any()
+            if inside and compact.score(earlier) <= compact.score(deleted) * (1 + ROUNDING):
+                deleted = earlier
+        return lean(compact, deleted, self.run.threads)
+
     def _is_new(self, deleted: Array) -> bool:
         return all((deleted & ~earlier).any() for earlier in self._listed)
 
     def _list(self, deleted: Array) -> None:
         self._listed.append(deleted)
-        self._require_one([self._x[at] for at in np.flatnonzero(self.compact.deletable & ~deleted)])
+        self._require(self.compact.deletable & ~deleted, 1.0, 1.0)
         # The solver's own heuristics would keep finding the excluded sets, so it is given others.
         for at in np.flatnonzero(deleted)[-_STARTS_PER_SET:]:
             allowed = self.compact.deletable.copy()
@@ -82,11 +103,11 @@ class NextBest:
 
     def _close(self, deleted: Array) -> None:
         self._closed.append(deleted)
-        self._require_one([1 - self._x[at] for at in np.flatnonzero(deleted)])
+        self._require(deleted, -1.0, 1.0 - int(deleted.sum()))
 
-    def _require_one(self, terms: list[Any]) -> None:
-        if terms:
-            self._model.different.add(sum(terms) >= 1)
+    def _require(self, elements: Array, sign: float, lower: float) -> None:
+        if columns := np.flatnonzero(elements).tolist():
+            self._rows.append((columns, [sign] * len(columns), lower))
         else:
             self.exhausted = True
 

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ..errors import InputError, InputWarning
-from ..problem import Problem
+from ..problem import Problem, model_rows, rows_aside, with_rows
 from ..result import json_value
 
 
@@ -24,12 +24,17 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
     for name in ("length", "costs", "demand"):
         if name in options:
             options[name] = list(options[name].items())
+    rows = [
+        [[problem.elements[at] for at in columns], values, lower]
+        for columns, values, lower in model_rows(problem)
+    ]
     return json_value(
         {
             "nodes": [[node, plain_attributes(data)] for node, data in graph.nodes(data=True)],
             "edges": [[u, v, plain_attributes(graph.edges[u, v])] for u, v in problem.edges],
             "options": options,
             "notes": problem.notes,
+            **({"side_rows": rows} if rows else {}),
         }
     )
 
@@ -57,7 +62,20 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
     graph.graph["dcndp_notes"] = list(map(str, stored["notes"]))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They were given when the problem was first read.
-        return Problem(graph, **options)
+        problem = Problem(graph, **options)
+    return _with_stored_rows(problem, stored["side_rows"]) if "side_rows" in stored else problem
+
+
+def _with_stored_rows(problem: Problem, stored: list[Any]) -> Problem:
+    """Each row is its elements, their coefficients, and the least that their sum may be."""
+    place = {element: at for at, element in enumerate(problem.elements)}
+    if problem.delete == "edges" and not problem.directed:
+        place |= {edge[::-1]: at for edge, at in place.items()}
+    rows = [
+        ([place[element] for element in label_from_json(elements)], list(map(float, values)), float(lower))
+        for elements, values, lower in stored
+    ]
+    return rows_aside(with_rows(problem, rows))
 
 
 def label_from_json(value: Any) -> Any:

@@ -9,12 +9,15 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph.jit import Array
-from ..problem import Problem
+from ..problem import Problem, rows_aside
 from ..result import Result, Table, html_table, number_text, set_text, text_table
 from ..run import Progress, Run, Stopped
 from .baselines import BASELINES, Baselines
 from .budgets import listed_budgets
 from .damage import lean
+from .explanation import is_model, problem_as_solved
+
+_ONLY_ROWS = "A sweep takes a built-in formulation with linear rows on x."
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Sweep(list[SweepResult]):
 
 
 def sweep(
-    problem: Problem,
+    problem: Problem | Any,
     budgets: Iterable[float | str] | str,
     method: str = "auto",
     *,
@@ -54,7 +57,8 @@ def sweep(
     """One result per budget, in the order given. Ctrl-C ends the sweep with the budgets reached.
 
     Args:
-        problem: Its own budget or target, if any, is not used.
+        problem: Its own budget or target, if any, is not used. It may also be a model with linear rows
+            on x, or the result of one, and then every set meets those rows.
         budgets: Numbers or percentages; or text such as ``"1..10"``, ``"0..50:5"`` or ``"1%,5%"``.
         method: As for `solve`.
         baselines: Also delete by degree, by betweenness and at random.
@@ -62,10 +66,17 @@ def sweep(
     """
     from ..solving import solve  # Waits for Pyomo, which plots and saving do without.
 
-    if not isinstance(problem, Problem):
-        raise InputError(f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph).")
+    model = problem if is_model(problem) else None
+    from_model = model is not None or isinstance(problem, Result) and "from_model" in problem.statistics
+    problem = _problem_of(problem)
     asked = [problem.replace(budget=budget) for budget in listed_budgets(budgets)]
     steps: dict[Any, Problem] = {step.budget: step for step in sorted(asked, key=attrgetter("budget"))}
+    if model is not None and problem.budget is not None:
+        steps = {budget: _restated_at(model, budget) for budget in steps}
+    stated = [step.compact.rows.stated if step.compact.rows else [] for step in steps.values()]
+    marks = {"from_model": 1} if from_model else {}
+    if from_model and all(rows == stated[0] for rows in stated):  # A saved sweep holds one set of rows.
+        marks["side_rows"] = len(stated[0])
     run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
     rules = Baselines([step.compact for step in steps.values()], run) if baselines else None
     notes = list(rules.notes) if rules else []
@@ -91,12 +102,48 @@ def sweep(
             if run.interrupted and last.status == "time_limit":
                 last = dataclasses.replace(last, status="interrupted")
             own: dict[str, Any] = vars(last) | {"notes": [*last.notes, *notes]}
+            counts = {name: count for name, count in last.statistics.items() if name != "side_rows"}
+            own["statistics"] = counts | marks
+            if rules and sets and not values:
+                own["notes"].append("The rules of thumb found no set that meets the model's rows.")
             found[budget] = SweepResult(**own, budget=budget, baselines=values)
             if last.status == "interrupted":
                 break
     if len(found) < len(steps):
         found[max(found)].notes.append(f"Stopped after {len(found)} of {len(steps)} budgets.")
     return Sweep(found[step.budget] for step in asked if step.budget in found)
+
+
+def _problem_of(subject: Any) -> Problem:
+    if is_model(subject):
+        from ..engine.restating import restate
+        from ..engine.rows_of_model import problem_with_rows
+
+        try:
+            return problem_with_rows(restate(subject))
+        except InputError as error:
+            raise InputError(
+                f"{_ONLY_ROWS} For this one, set model.B and solve it in a loop. {error}"
+            ) from None
+    if isinstance(subject, Result):
+        if (problem := problem_as_solved(subject)) is None:
+            raise InputError(f"{_ONLY_ROWS} This result does not hold all of its model. Give the model.")
+        return problem
+    if not isinstance(subject, Problem):
+        raise InputError(f"A {type(subject).__name__} is not a problem. Wrap it: dcndp.Problem(graph).")
+    return subject
+
+
+def _restated_at(model: Any, budget: float) -> Problem:
+    """The user's rows may depend on B too."""
+    if model.component("B") is None:  # It is in a block of the model.
+        return _problem_of(model).replace(budget=budget)
+    before = model.B.value
+    model.B = budget
+    try:
+        return _problem_of(model).replace(budget=budget)
+    finally:
+        model.B = before
 
 
 def _best_start(problem: Problem, last: Result | None, sets: list[Array]) -> list[Any] | None:
@@ -118,6 +165,8 @@ def _saturated(last: Result | None, problem: Problem) -> Result | None:
     compact = problem.compact
     if last is None or last.objective != compact.value(compact.deletable):
         return None
+    if not compact.feasible(problem.mask(last.deleted or ())):
+        return None
     return dataclasses.replace(
         last,
         status="optimal",
@@ -129,7 +178,7 @@ def _saturated(last: Result | None, problem: Problem) -> Result | None:
         notes=[*problem.notes, "A larger budget does no more damage."],
         statistics={},
         history=[Progress(0.0, last.objective, last.objective)],
-        problem=problem,
+        problem=problem if compact.rows is None else rows_aside(problem),
     )
 
 

@@ -8,7 +8,7 @@ import typer
 from ..analysis.budgets import listed_budgets
 from ..analysis.destinations import SWEEP_SUFFIXES
 from .deliveries import Deliveries, answer_option
-from .options import Json, ProblemOptions, SolverOptions
+from .options import Json, ModelFile, ProblemOptions, SolverOptions
 from .output import say, say_json, working
 
 
@@ -18,6 +18,7 @@ def sweep(
     budgets: Annotated[
         str, typer.Option(help="As 1..10, 0..50:5, 1,2,5 or 1%..10%. A time limit holds for each.")
     ],
+    model: ModelFile = None,
     baselines: Annotated[bool, typer.Option(help="Also delete by degree, betweenness and at random.")] = True,
     output: Annotated[
         list[Path] | None, answer_option("--output", "-o", help=".json or .csv; repeatable.")
@@ -30,13 +31,17 @@ def sweep(
 ) -> None:
     """Find the best deletion at each budget, beside the rules of thumb."""
     from ..analysis.sweeps import sweep as run_sweep
+    from ..plugins import blaming, load_model
 
     steps, files = listed_budgets(budgets), Deliveries(question)
     files.outputs(output, SWEEP_SUFFIXES)
     files.plot(plot, "plot_sweep")
     files.report(report)
-    with working() as progress:
-        results = run_sweep(question.load(), steps, baselines=baselines, progress=progress, **how.keywords())
+    with working() as progress, blaming([model]):
+        subject = question.load()
+        if model:
+            subject = load_model(model, subject.replace(budget=steps[0]))
+        results = run_sweep(subject, steps, baselines=baselines, progress=progress, **how.keywords())
     with files.after_printing(results):
         if as_json:
             say_json(results.to_dicts())

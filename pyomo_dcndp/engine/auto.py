@@ -12,7 +12,7 @@ from ..heuristics.greedy import degree_scores, fill, greedy
 from ..problem import Problem, numbered
 from ..run import Stopped
 from .ledger import Ledger
-from .settings import Settings
+from .settings import REDUCTIONS, Settings
 from .timing import cut_seconds
 from .tree.search import Tree
 
@@ -65,6 +65,22 @@ def solve_by_tree(problem: Problem, settings: Settings, ledger: Ledger, with_sol
         seconds *= 2
 
 
+def find_feasible(problem: CompactProblem, ledger: Ledger) -> None:
+    """Search until some set meets the side rows, or it is proven that none does."""
+    from ..heuristics import memetic
+
+    ledger.offer(problem, memetic.search(problem, ledger.run, iterations=0))
+    if ledger.deleted is not None:
+        return
+    tree, effort = Tree(problem, ledger, REDUCTIONS, leaves=False), 1
+    tree.tighten_root(3)
+    while ledger.deleted is None and not ledger.done:
+        tree.search(_CUTS_PER_ROOT * effort)
+        if ledger.deleted is None and not ledger.done:
+            ledger.offer(problem, memetic.search(problem, ledger.run, iterations=effort))
+        effort *= 2
+
+
 def solve_by_solver(problem: Problem, settings: Settings, ledger: Ledger) -> None:
     from .projected import read_projected, solve_projected
 
@@ -91,7 +107,7 @@ def _root(problem: CompactProblem, settings: Settings, ledger: Ledger) -> Tree:
         _improve(problem, ledger, run.remaining - (for_bound if for_bound < run.remaining / 3 else 0.0))
     elif problem.max_total is not None:
         ledger.offer(problem, greedy(problem, run))
-    if ledger.deleted is None:
+    if ledger.deleted is None or (problem.rows and problem.max_total is None and settings.warm_start):
         ranked = np.argsort(problem.costs / (1 + degree_scores(problem)), kind="stable")
         ledger.offer(problem, fill(problem, problem.nothing(), ranked[problem.deletable[ranked]]))
     run.raise_if_stopped()

@@ -14,4 +14,7 @@ def needless_leaves(problem: CompactProblem) -> Array:
         degree = np.bincount(links[:, 0], minlength=problem.node_count)
         leaf, neighbour = links[(degree[links[:, 0]] == 1) & (degree[links[:, 1]] > 1)].T
         needless[leaf] = problem.deletable[neighbour] & (problem.costs[neighbour] <= problem.costs[leaf])
+        if (rows := problem.rows) is not None:
+            swaps = np.array(list(map(rows.allow_swap, neighbour, leaf)), np.bool_)
+            needless[leaf] &= swaps & ~rows.needed[leaf]
     return needless

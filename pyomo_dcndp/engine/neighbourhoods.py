@@ -23,10 +23,12 @@ def simplicial_kept(problem: CompactProblem, candidates: Array) -> Array:
     Deleting any kept neighbour in its place is no worse; and with none left, it is alone anyway.
     """
     around, kept = _Neighbours(problem), problem.nothing()
+    if problem.rows is not None:
+        candidates = candidates & ~problem.rows.needed
     for node in np.flatnonzero(candidates)[::-1].tolist():
         neighbours = around[node]
         kept[node] = all(
-            not kept[other] and _can_replace(problem, other, node) and len(neighbours - around[other]) == 1
+            not kept[other] and problem.can_replace(other, node) and len(neighbours - around[other]) == 1
             for other in neighbours
         )
     return kept
@@ -46,15 +48,11 @@ def dominance_pairs(problem: CompactProblem, candidates: Array) -> Array:
             (place, other)
             for other in (around[witness] | {witness})
             if (place := (degree[other], -problem.costs[other], -other)) > rank
-            and _can_replace(problem, other, node)
+            and problem.can_replace(other, node)
             and neighbours - {other} <= around[other]
         ]
         pairs += [(other, node) for _, other in sorted(higher)[:_SUBSTITUTES_PER_NODE]]
     return np.array(pairs, np.int64).reshape(-1, 2)
-
-
-def _can_replace(problem: CompactProblem, substitute: int, node: int) -> bool:
-    return bool(problem.deletable[substitute] and problem.costs[substitute] <= problem.costs[node])
 
 
 class _Neighbours(dict[int, frozenset[int]]):

@@ -56,7 +56,7 @@ class Orders(NamedTuple):
 
 
 @leaf_kernel
-def _delete(engine: Engine, walk: Walk, element: int) -> None:
+def take_out(engine: Engine, walk: Walk, element: int) -> None:
     walk.worth[element] = delete(engine, element)
     walk.values[TOTAL] -= walk.worth[element]
     walk.values[COST] += walk.costs[element]
@@ -66,7 +66,7 @@ def _delete(engine: Engine, walk: Walk, element: int) -> None:
 
 
 @leaf_kernel
-def _restore(engine: Engine, walk: Walk, element: int) -> None:
+def put_back(engine: Engine, walk: Walk, element: int) -> None:
     """The element's `worth` must be current, or the caller must set the total."""
     restore(engine, element)
     walk.values[TOTAL] += walk.worth[element]
@@ -77,7 +77,7 @@ def _restore(engine: Engine, walk: Walk, element: int) -> None:
 
 
 @leaf_kernel
-def _cheapest(engine: Engine, walk: Walk, nearby: int, most: int, excess: float, noise: float) -> int:
+def cheapest(engine: Engine, walk: Walk, nearby: int, most: int, excess: float, noise: float) -> int:
     """The unlocked element that is cheapest to restore, or -1. Old prices say which to measure again.
 
     The first `nearby` entries at the far end of `walk.restored` are measured in any case.
@@ -131,7 +131,7 @@ def _list_nearby(terrain: Terrain, walk: Walk, deleted: Array, element: int) -> 
 
 
 @leaf_kernel
-def _propose(terrain: Terrain, walk: Walk, deleted: Array, ranking: Array, orders: Orders, kick: bool) -> int:
+def propose(terrain: Terrain, walk: Walk, deleted: Array, ranking: Array, orders: Orders, kick: bool) -> int:
     draw, count = np.random.random(), walk.counts[CHOSEN]
     if kick:
         draw *= orders.path_share + 4 * orders.cluster_share
@@ -153,10 +153,27 @@ def _propose(terrain: Terrain, walk: Walk, deleted: Array, ranking: Array, order
 
 
 @leaf_kernel
-def _keep(walk: Walk, into: Array, counter: int) -> None:
+def keep(walk: Walk, into: Array, counter: int) -> None:
     for place in range(walk.counts[CHOSEN]):
         into[place] = walk.chosen[place]
     walk.counts[counter] = walk.counts[CHOSEN]
+
+
+@leaf_kernel
+def go_to(engine: Engine, walk: Walk, start: Array) -> None:
+    """Stand at the start, with nothing found yet."""
+    deleted, counts, values, costs = engine.deleted, walk.counts, walk.values, walk.costs
+    counts[BEST], counts[MET], values[BEST_TOTAL] = -1, -1, np.inf
+    for element in range(len(start)):
+        if start[element] and not deleted[element] and not walk.halt[0]:
+            take_out(engine, walk, element)
+    for element in range(len(start)):
+        if deleted[element] and not start[element] and not walk.halt[0]:
+            walk.worth[element] = price(engine, element)
+            put_back(engine, walk, element)
+    values[COST] = 0.0
+    for place in range(counts[CHOSEN]):
+        values[COST] += costs[walk.chosen[place]]
 
 
 @leaf_kernel
@@ -172,17 +189,7 @@ def anneal(
         walk.values,
         walk.costs,
     )
-    counts[BEST], counts[MET], values[BEST_TOTAL] = -1, -1, np.inf
-    for element in range(len(start)):
-        if start[element] and not deleted[element] and not walk.halt[0]:
-            _delete(engine, walk, element)
-    for element in range(len(start)):
-        if deleted[element] and not start[element] and not walk.halt[0]:
-            walk.worth[element] = price(engine, element)
-            _restore(engine, walk, element)
-    values[COST] = 0.0
-    for place in range(counts[CHOSEN]):
-        values[COST] += costs[walk.chosen[place]]
+    go_to(engine, walk, start)
 
     capacity, kicks, step, locked_until = orders.capacity, 10 * orders.kick, 0, counts[CLOCK]
     while not walk.halt[0]:
@@ -192,7 +199,7 @@ def anneal(
         if spent > capacity:
             counts[CLOCK] = max(counts[CLOCK], locked_until + 1)
         elif orders.economise and before <= orders.goal:
-            _keep(walk, walk.met, np.int64(MET))
+            keep(walk, walk.met, np.int64(MET))
             counts[BEST], values[BEST_TOTAL] = -1, np.inf
             if counts[CHOSEN] == 0:
                 break
@@ -200,11 +207,11 @@ def anneal(
             continue
         else:
             if before < values[BEST_TOTAL] - orders.tolerance and not kicks:
-                _keep(walk, walk.best, np.int64(BEST))
+                keep(walk, walk.best, np.int64(BEST))
                 values[BEST_TOTAL] = before
             if not kicks and (step >= orders.steps or before <= orders.goal):
                 break
-            size = _propose(terrain, walk, deleted, ranking, orders, kicks > 0)
+            size = propose(terrain, walk, deleted, ranking, orders, kicks > 0)
             until = counts[CLOCK]
             if kicks:
                 kicks = 0 if size else kicks - 1
@@ -216,13 +223,13 @@ def anneal(
                 continue
             for place in range(size):
                 walk.locked[group[place]] = until
-                _delete(engine, walk, group[place])
+                take_out(engine, walk, group[place])
 
         undone, nearby = 0, _list_nearby(terrain, walk, deleted, group[0]) if size == 1 else 0
         by_excess = np.random.random() < 0.5
         while values[COST] > capacity and not walk.halt[0]:
             excess = max(values[COST] - capacity, orders.least_cost) if by_excess else np.inf
-            element = _cheapest(engine, walk, nearby, orders.prices, excess, temperature)
+            element = cheapest(engine, walk, nearby, orders.prices, excess, temperature)
             if element < 0:
                 break
             rise, nearby = values[TOTAL] + walk.worth[element] - before, 0
@@ -231,7 +238,7 @@ def anneal(
             no_change_left = values[COST] - costs[element] + orders.least_cost > capacity
             if before + rise > threshold and (no_change_left or size > 1):
                 break
-            _restore(engine, walk, element)
+            put_back(engine, walk, element)
             walk.restored[undone] = element
             undone += 1
         for _ in range(12):  # Spend what is left over.
@@ -239,15 +246,15 @@ def anneal(
                 break
             element = by_rank(ranking, 1.0 + counts[CHOSEN])
             if not deleted[element] and values[COST] + costs[element] <= capacity:
-                _delete(engine, walk, element)
+                take_out(engine, walk, element)
                 group[size] = element
                 size += 1
         if (values[COST] > capacity or values[TOTAL] > threshold) and not walk.halt[0]:
             for place in range(size):
-                _restore(engine, walk, group[place])
+                put_back(engine, walk, group[place])
                 walk.locked[group[place]] = 0
             for place in range(undone):
-                _delete(engine, walk, walk.restored[place])
+                take_out(engine, walk, walk.restored[place])
             values[TOTAL], values[COST] = before, spent
     counts[CLOCK] = max(counts[CLOCK], locked_until)
 

@@ -9,6 +9,7 @@ from ..graph.compact import Decay, Network, PairWeights, decay_at, load_targets,
 from ..graph.evaluation import pair_sums
 from ..graph.jit import Array, leaf_kernel
 from ..graph.searches import Ball, clear, make_ball, search
+from .mending import fill_within_rows
 
 # Inner-loop steps between two looks at the halt flag, and for one estimate of the traffic.
 _CHUNK_WORK = 1e8
@@ -22,7 +23,12 @@ class Builder:
         self.problem, self.halt, self.threads, self.search_work = problem, halt, threads, search_work
         affordable = problem.deletable & (problem.costs <= problem.capacity)
         self.costs = np.where(affordable, problem.costs, np.inf)
-        self.free = self.costs == 0
+        self.free = problem.gratis
+        # Moves are ranked by worth per cost, so what is free but limited by a row gets a trace of a cost.
+        limited = (self.costs == 0) & ~self.free
+        least = self.costs[self.costs > 0].min(initial=problem.costs.max(initial=0) or 1)
+        self.traces = 1e-11 * least if limited.any() else 0.0  # More than all of them together.
+        self.costs[limited] = self.traces / (1 + limited.sum())
         self.candidates = np.flatnonzero(affordable & ~self.free)
         self.sources = np.flatnonzero(problem.weights.source)
         self._ball = make_ball(problem.network)
@@ -75,6 +81,9 @@ class Builder:
         """A new mask that spends a share of the budget left over, on at least one element if any fits."""
         deleted, order = deleted.copy(), self.ranked(scores, deleted)
         left = (capacity - self.problem.cost(deleted)) * (1 - 1e-13)
+        if (rows := self.problem.rows) is not None:
+            left = capacity - self.problem.cost(deleted)
+            return fill_within_rows(self.problem, rows, deleted, order, left, share * left or np.inf)
         order = order[self.costs[order] <= left]
         taken = order[: max(1, np.searchsorted(np.cumsum(self.costs[order]), share * left, side="right"))]
         deleted[taken] = True
@@ -97,7 +106,9 @@ class Builder:
         return deleted
 
     def meet_target(self, target: float, random: np.random.Generator, samples: float) -> Array | None:
-        """A set whose total is at most the target, or None if halted first. Such a set must exist."""
+        """A set whose total is at most the target, or None if halted first or stopped by the side rows."""
+        if self.problem.rows is not None:
+            return self._meet_target_within_rows(target, random, samples)
         deleted, size = self.free.copy(), 0
         growth = 0.25 if self.search_work * len(self.sources) < 1e6 else 1.0
         order = self.candidates[:0]
@@ -111,6 +122,18 @@ class Builder:
             trial, half = deleted.copy(), len(order) // 2
             trial[order[half:]] = False
             deleted, order = (trial, order[:half]) if self.total(trial) <= target else (deleted, order[half:])
+        return deleted
+
+    def _meet_target_within_rows(
+        self, target: float, random: np.random.Generator, samples: float
+    ) -> Array | None:
+        problem, deleted = self.problem, self.free.copy()
+        assert problem.rows is not None
+        while self.total(deleted) > target or not problem.rows.hold(deleted):
+            order, size = self.ranked(self.traffic(deleted, random, samples), deleted), deleted.sum()
+            fill_within_rows(problem, problem.rows, deleted, order, np.inf, problem.cost(deleted) / 4)
+            if self.halt[0] or deleted.sum() == size:
+                return None
         return deleted
 
 

@@ -24,7 +24,7 @@ def improving_sets(problem: CompactProblem, run: Run) -> Iterator[Array]:
     costs, sources = problem.costs[elements].tolist(), np.flatnonzero(problem.weights.source)
     ball, row, deleted = make_ball(problem.network), problem.weights.target.copy(), problem.nothing()
     most = min(MAX_SETS, _MAX_ARC_VISITS / (1 + len(sources) * len(problem.network.head)))
-    if problem.max_total is not None and not problem.feasible(problem.deletable):
+    if not problem.meets_target(problem.deletable):
         return
     best, capacity, tried = math.inf, problem.capacity, 0
 
@@ -49,6 +49,8 @@ def improving_sets(problem: CompactProblem, run: Run) -> Iterator[Array]:
             run.raise_if_stopped()
             tried += 1
             _refuse_beyond(most, tried)
+            if problem.rows is not None and not problem.rows.hold(deleted):
+                continue
             total = sums_by_source(
                 problem.network, problem.decay, problem.weights, deleted, sources, ball, row
             )[0]

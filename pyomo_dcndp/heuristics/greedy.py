@@ -6,13 +6,17 @@ from ..compact_problem import CompactProblem
 from ..graph.jit import Array
 from ..run import Run, Stopped
 from ..separation.projection import total_cut
+from .mending import fill_within_rows
 
 _MOST_ROUNDS = 40
 
 
 def greedy(problem: CompactProblem, run: Run) -> Array | None:
-    """A feasible mask, or None if the target cannot be reached. If time runs out, the rest goes by degree."""
-    if problem.max_total is not None and not problem.feasible(problem.deletable):
+    """A feasible mask, or None if the target cannot be reached. If time runs out, the rest goes by degree.
+
+    Under side rows, None proves nothing.
+    """
+    if not problem.meets_target(problem.deletable):
         return None
     deleted, gain = problem.nothing(), degree_scores(problem)
     try:
@@ -30,12 +34,19 @@ def greedy(problem: CompactProblem, run: Run) -> Array | None:
                 )
             if not len(ranked):
                 break
-            fill(problem, deleted, ranked[: 1 + steps // rounds_left])
+            batch = ranked[: 1 + steps // rounds_left]
+            if problem.rows is None:
+                fill(problem, deleted, batch)
+            else:
+                left, enough = problem.capacity - problem.cost(deleted), problem.costs[batch].sum()
+                fill_within_rows(problem, problem.rows, deleted, ranked, left, enough)
     except Stopped:
         pass
-    if problem.max_total is not None:
-        return deleted if problem.feasible(deleted) else problem.deletable.copy()
-    return fill(problem, deleted, _ranked(problem, deleted, gain))
+    if problem.max_total is None:
+        fill(problem, deleted, _ranked(problem, deleted, gain))
+    elif not problem.feasible(deleted):
+        deleted = problem.deletable.copy()
+    return deleted if problem.rows is None or problem.feasible(deleted) else None
 
 
 def degree_scores(problem: CompactProblem) -> Array:
@@ -45,8 +56,13 @@ def degree_scores(problem: CompactProblem) -> Array:
 
 
 def fill(problem: CompactProblem, deleted: Array, candidates: Array, capacity: float | None = None) -> Array:
-    """Delete each candidate in turn that the budget, or else `capacity`, still allows."""
+    """Delete each candidate in turn that the budget, or else `capacity`, still allows.
+
+    Side rows are met if greed can meet them, so check the mask.
+    """
     left = (problem.capacity if capacity is None else capacity) - problem.cost(deleted)
+    if problem.rows is not None:
+        return fill_within_rows(problem, problem.rows, deleted, candidates, left, np.inf)
     cheapest = problem.costs[candidates].min(initial=np.inf)
     for element in candidates.tolist():
         if left < cheapest:

@@ -40,18 +40,18 @@ def search(
     seconds: float | None = None,
     good_enough: float | None = None,
 ) -> Array | None:
-    """The best feasible mask found, or None if no deletion meets the target.
+    """The best feasible mask found, or None if no deletion meets the target, or none was found in the rows.
 
     An iteration makes one offspring. The search also ends at a score of `good_enough` or less.
     """
     if iterations is None and stagnation is None and seconds is None and run.time_limit is None:
         stagnation, seconds = _DEFAULT_STAGNATION, _DEFAULT_SECONDS
-    if not problem.feasible(problem.deletable) and problem.max_total is not None:
+    if not problem.meets_target(problem.deletable):
         return None
     limits = Limits(run, iterations, stagnation, seconds)
     evolution = _Evolution(problem, limits, run.seed, run.threads, good_enough)
     limits.supervise(lambda: evolution.evolve(start), evolution.report)
-    return evolution.best
+    return evolution.best if problem.rows is None or problem.rows.hold(evolution.best) else None
 
 
 def polish(problem: CompactProblem, mask: Array, run: Run) -> Array:
@@ -68,7 +68,7 @@ class _Member(NamedTuple):
 
 
 class _Evolution:
-    """One search. `best` is feasible at all times; `score` is infinite until it has been evaluated."""
+    """One search. `best` is feasible, but for any side rows while `score` is still infinite."""
 
     def __init__(
         self, problem: CompactProblem, limits: Limits, seed: int, threads: int, good_enough: float | None
@@ -79,7 +79,9 @@ class _Evolution:
         self.builder = Builder(problem, self.choice.search_work, limits.halt, threads)
         self.target = problem.max_total
         self.best = problem.nothing() if self.target is None else problem.deletable.copy()
-        self.score = math.inf if self.target is None else problem.cost(self.best)
+        self.score = (
+            problem.cost(self.best) if self.target is not None and self._in_rows(self.best) else math.inf
+        )
         self.good_enough = max(good_enough or 0.0, 0.0)
         self.tolerance = 0.0  # Covers the drift of a total that is kept up to date by differences.
         self.walkers: list[Walker] = []
@@ -133,10 +135,17 @@ class _Evolution:
     @property
     def _capacity(self) -> float:
         """The budget; in the minimum-cost form, just under the best cost so far."""
-        return self.problem.capacity if self.target is None else self.score * (1 - 1e-9)
+        if self.target is None:
+            return self.problem.capacity
+        return self.score * (1 - 1e-9) if self.score < math.inf else self.problem.cost(self.problem.deletable)
+
+    def _in_rows(self, mask: Array) -> bool:
+        return self.problem.rows is None or self.problem.rows.hold(mask)
 
     def _offer(self, mask: Array, total: float) -> bool:
         """Keep the mask if it is feasible and better than the best."""
+        if not self._in_rows(mask):
+            return False
         cost = self.problem.cost(mask)
         if self.target is None:
             score, better = total, total < self.score - self.tolerance and cost <= self.problem.capacity
@@ -150,7 +159,7 @@ class _Evolution:
         problem, builder = self.problem, self.builder
         if start is not None:
             start = start & problem.deletable
-            if problem.cost(start) <= problem.capacity:
+            if problem.cost(start) <= problem.capacity and self._in_rows(start):
                 if self.target is None:
                     self.best = start
                 self._offer(start, builder.total(start))
@@ -187,7 +196,7 @@ class _Evolution:
         problem, builder = self.problem, self.builder
         if not len(builder.candidates) or not len(builder.sources):
             return False
-        known = self.target is None and np.array_equal(mask, self.best)
+        known = self.target is None and self.score < math.inf and np.array_equal(mask, self.best)
         total = self.score if known else builder.total(mask)
         self.traffic = builder.traffic(builder.free, self.random, max(32, problem.node_count // 4))
         worth = builder.traffic(mask, self.random, max(32, problem.node_count // 4))
@@ -207,7 +216,7 @@ class _Evolution:
             steps=steps,
             heat=heat,
             kick=kick,
-            capacity=float(self._capacity),
+            capacity=float(self._capacity + builder.traces),
             goal=float(self.good_enough if self.target is None else self.target) + self.tolerance,
             economise=economise,
             least_cost=float(builder.costs[builder.candidates].min()),

@@ -9,6 +9,7 @@ from .annealing import BEST, BEST_TOTAL, MET, Orders, anneal, make_walk
 from .construction import Builder
 from .engines.choice import Choice
 from .proposals import make_terrain
+from .row_annealing import RowState, anneal_within_rows
 
 
 class Outcome(NamedTuple):
@@ -31,7 +32,12 @@ class Walker:
     def improve(self, start: Array, orders: Orders) -> Outcome:
         """Search from a mask, which may exceed the budget."""
         ranking = self._builder.ranked(self.walk.worth, self._builder.free)
-        anneal(self.engine, self.walk, self._terrain, start, ranking, orders)
+        if (rows := self._builder.problem.rows) is None:
+            anneal(self.engine, self.walk, self._terrain, start, ranking, orders)
+        else:
+            changed, count = np.empty(len(start), np.int64), np.zeros(1, np.int64)
+            state = RowState(rows.by_row, rows.by_element, rows.slack(start), changed, count)
+            anneal_within_rows(self.engine, self.walk, self._terrain, state, start, ranking, orders)
         best, met = self._mask(self.walk.best, BEST), self._mask(self.walk.met, MET)
         return Outcome(best, float(self.walk.values[BEST_TOTAL]), met)
 

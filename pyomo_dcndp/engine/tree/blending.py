@@ -31,7 +31,7 @@ def blend(
     size, value = len(x), 0.0
     for j in range(size):
         aim[j] = x[j] + stride * total[j] / costs[j]
-    shift = _shift_into_budget(aim, costs, left)
+    shift = shift_into_budget(aim, costs, left)
     for sweep in range(2):
         for group in range(len(cuts)):
             old, new = cuts[group], fresh[group]
@@ -57,7 +57,7 @@ def blend(
                 spent += share * stride * drift
             if moving > 0:
                 shift = max(shift + min(max((spent - left) / moving, -0.1), 0.1), 0.0)
-    shift = _shift_into_budget(aim, costs, left)
+    shift = shift_into_budget(aim, costs, left)
     for j in range(size):
         x[j] = min(max(aim[j] - shift, 0.0), 1.0)
     add_up(cuts, total)
@@ -65,7 +65,7 @@ def blend(
 
 
 @summing_kernel
-def _shift_into_budget(aim: Array, costs: Array, left: float) -> float:
+def shift_into_budget(aim: Array, costs: Array, left: float) -> float:
     """What to take off every coordinate so that, cut off at 0 and 1, they cost no more than `left`."""
     low, high, shift = 0.0, 0.0, 0.0
     for j in range(len(aim)):

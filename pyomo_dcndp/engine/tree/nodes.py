@@ -11,9 +11,11 @@ import numpy as np
 from ...compact_problem import CompactProblem
 from ...graph.jit import Array
 from ...heuristics.greedy import fill
+from ...separation.cliques import with_cliques
 from ...separation.inseparable import Inseparable, inseparable_pairs, no_inseparable_pairs
 from ..ledger import Ledger
 from .blending import add_up, blend, least_total, narrow, prices_of_budget
+from .multipliers import NodeRows
 from .oracles import choose_oracle
 from .pool import Pool
 
@@ -35,6 +37,7 @@ class Node:
     x: Array  # By column: where the next cut is made.
     pairs: Inseparable
     assured: Any  # The pairs as the oracle wants them.
+    multipliers: Array  # By side row.
     total: float = -math.inf  # No set here leaves less.
     bound: float = 0.0  # No set here scores less.
 
@@ -44,7 +47,7 @@ class Node:
     @property
     def size(self) -> int:
         """Roughly, in bytes."""
-        return 1000 + self.forced.nbytes + 2 * self.x.nbytes + 2 * self.cuts.nbytes
+        return 1000 + self.forced.nbytes + 2 * self.x.nbytes + 2 * self.cuts.nbytes + self.multipliers.nbytes
 
     def narrowed(self, kept: Array, deleted: Array) -> "Node":
         """The node with some columns decided. Both arguments are masks over the columns."""
@@ -52,8 +55,9 @@ class Node:
         cuts, forced = np.empty((len(self.cuts), len(staying) + 1)), self.forced.copy()
         narrow(self.cuts, staying, np.flatnonzero(deleted), cuts)
         forced[self.columns[deleted]] = True
+        columns, x, multipliers = self.columns[staying], self.x[staying], self.multipliers.copy()
         return dataclasses.replace(
-            self, forced=forced, columns=self.columns[staying], cuts=cuts, x=self.x[staying]
+            self, forced=forced, columns=columns, cuts=cuts, x=x, multipliers=multipliers
         )
 
 
@@ -64,7 +68,12 @@ class Bounder:
         self.problem, self.ledger, self.fixing = problem, ledger, fixing
         self.oracle = choose_oracle(problem, ledger.run)
         self.intact = problem.total(problem.nothing(), ledger.run.threads)
-        self._limits_for, self._limits = math.nan, (0.0, 0.0)
+        self.rows = problem.rows and with_cliques(problem.rows, problem.element_count)
+        self._limits_for = math.nan
+        self._limits = (  # Until there is a set to beat, any will do.
+            min(problem.capacity, problem.cost(problem.deletable) * (1 + 1e-9)),
+            self.intact * (1 + 1e-6) if problem.max_total is None else problem.max_total,
+        )
         self.pool: Pool | None = None
         self._durations = [0.0, 0.0]
 
@@ -89,13 +98,26 @@ class Bounder:
     def left(self, node: Node) -> float:
         return self.limits[0] - math.fsum(self.problem.costs[node.forced])
 
-    def root(self) -> Node:
-        """What costs nothing is deleted, since that can do no harm."""
+    def root(self) -> Node | None:
         problem = self.problem
-        columns = np.flatnonzero(problem.deletable & (problem.costs > 0) & (problem.costs <= self.limits[0]))
+        columns = np.flatnonzero(problem.deletable & ~problem.gratis & (problem.costs <= self.limits[0]))
         cuts, x = np.zeros((self.oracle.count, len(columns) + 1)), np.zeros(len(columns))
         pairs = no_inseparable_pairs(problem.node_count)
-        return Node(problem.deletable & (problem.costs == 0), columns, cuts, x, pairs, self.oracle.assured)
+        multipliers = np.zeros(len(self.rows.lower) if self.rows else 0)
+        return self.narrowed(
+            Node(problem.gratis.copy(), columns, cuts, x, pairs, self.oracle.assured, multipliers),
+            *np.zeros((2, len(columns)), np.bool_),
+        )
+
+    def narrowed(self, node: Node, kept: Array, deleted: Array) -> Node | None:
+        """`Node.narrowed`, with all that follows by the side rows."""
+        if self.rows:
+            forced, free = node.forced.copy(), self.problem.nothing()
+            forced[node.columns], free[node.columns] = deleted, ~(kept | deleted)
+            if not self.rows.propagate(forced, free):
+                return None
+            kept, deleted = ~(forced | free)[node.columns], forced[node.columns]
+        return node.narrowed(kept, deleted)
 
     def pool_cuts_below(self, root: Node) -> None:
         """From now on every node must be below this one, and have its inseparable pairs."""
@@ -127,21 +149,39 @@ class Bounder:
             return None
         free, x = self._free(node), node.forced.astype(float)
         fresh, summed, aim = np.empty_like(node.cuts), np.empty(len(costs) + 1), np.empty(len(costs))
+        rows = self.rows and NodeRows(self.rows, node.forced, node.columns, node.multipliers)
+        costs, room = _without_zeros(costs, left) if rows else (costs, left)
+        prices, total, scale = (0.0, 0.0), -math.inf, 0.0
+
+        def price() -> None:
+            """Read the bound off the sum of the cuts."""
+            nonlocal prices, total, scale
+            if rows:
+                spent = min(room, max(float(costs @ node.x), costs.min()))
+                going = prices_of_budget(summed, costs, spent if node.total > -math.inf else room)
+                rows.add_to(summed)
+            prices = prices_of_budget(summed, costs, room)
+            total = self._least(summed, costs, room, prices[0])
+            scale = prices[0] or prices[1]
+            if rows:
+                scale = going[0] or going[1]
+                total = math.inf if rows.contradict(costs, room) else total
+
         add_up(node.cuts, summed)
-        prices = prices_of_budget(summed, costs, left)
-        total = self._least(summed, costs, left, prices[0])
+        price()
         x[node.columns] = node.x
 
         def step() -> float:
-            nonlocal prices, total
-            if not prices[1]:  # The old cuts are flat, and say nothing of the scale.
+            if not scale:  # The old cuts are flat, and say nothing of the scale.
                 node.cuts[:] = fresh
                 add_up(node.cuts, summed)
-                prices = prices_of_budget(summed, costs, left)
-            stride = _STRIDE / (prices[0] or prices[1] or 1)
-            at_x = blend(node.cuts, fresh, summed, node.x, costs, left, stride, aim)
-            prices, x[node.columns] = prices_of_budget(summed, costs, left), node.x
-            total = self._least(summed, costs, left, prices[0])
+                price()
+            stride = _STRIDE / (scale or 1)
+            at_x = blend(node.cuts, fresh, summed, node.x, costs, room, stride, aim)
+            if rows:
+                rows.adjust(aim, node.x, costs, room, stride)
+            x[node.columns] = node.x
+            price()
             return at_x
 
         def recall() -> None:
@@ -166,7 +206,7 @@ class Bounder:
         if total > most_total:
             return None
         node.bound = max(node.bound, total if problem.max_total is None else self._least_cost(node, summed))
-        return self._fixed(node, summed, costs, left, prices)
+        return self._fixed(node, summed, costs, room, prices)
 
     def _cut(self, node: Node, x: Array, free: Array, left: float, out: Array) -> None:
         began, pool = time.perf_counter(), self.pool
@@ -191,7 +231,7 @@ class Bounder:
             deleted = gains - low * costs > most_total - node.total
         if (kept & deleted).any():
             return None
-        return node.narrowed(kept, deleted) if kept.any() or deleted.any() else node
+        return self.narrowed(node, kept, deleted) if kept.any() or deleted.any() else node
 
     def _least(self, summed: Array, costs: Array, left: float, price: float) -> float:
         error = _ROUNDING * (abs(summed[-1]) + price * left) + _CANCELLATION * self.intact
@@ -210,3 +250,12 @@ class Bounder:
         free = self.problem.nothing()
         free[node.columns] = True
         return free
+
+
+def _without_zeros(costs: Array, left: float) -> tuple[Array, float]:
+    """Steps divide by the costs. So each zero becomes a little, and the budget grows to pay for them all."""
+    zero = costs == 0
+    if not zero.any():
+        return costs, left
+    extra = 0.1 * costs[~zero].min(initial=costs.max() or 1)
+    return np.where(zero, extra / zero.sum(), costs), left + extra * (1 + 1e-9)

@@ -29,7 +29,7 @@ _NODES_PER_ROUNDING = 8
 
 
 class Tree:
-    """A search for sets that beat the ledger's, which must hold a feasible one. It can be paused."""
+    """A search for sets that beat the ledger's, if it has one. It can be paused."""
 
     def __init__(
         self, problem: CompactProblem, ledger: Ledger, reductions: Sequence[str], leaves: bool
@@ -191,4 +191,4 @@ class Tree:
                 kept[lower[kept[higher]]] = deleted[higher[deleted[lower]]] = True
             if (kept & deleted).any():
                 return None
-        return node.narrowed(kept[node.columns], deleted[node.columns])
+        return self.bounder.narrowed(node, kept[node.columns], deleted[node.columns])
