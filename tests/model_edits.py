@@ -4,6 +4,7 @@ An edit takes the model, a random generator, and the keywords of the problem, wh
 """
 
 import math
+from itertools import count
 
 import oracle
 import pyomo.environ as pyo
@@ -27,7 +28,8 @@ def _some(rng, things, most=3):
 
 
 def _add(model, component):
-    model.add_component(f"added{len(model.component_map())}", component)
+    names = (f"added{number}" for number in count())
+    model.add_component(next(name for name in names if model.component(name) is None), component)
     return component
 
 

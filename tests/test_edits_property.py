@@ -118,7 +118,7 @@ def assert_seen_alike(model, complete, best, path):
 
 
 def differs(one, other):
-    return (one is None) != (other is None) or one != pytest.approx(other, rel=1e-5, abs=1e-6)
+    return one != (None if other is None else pytest.approx(other, rel=1e-5, abs=1e-6))
 
 
 @pytest.mark.parametrize("seed", range(CASES))

@@ -197,7 +197,7 @@ class _Examiner:
             program, rows=rows, equal=np.pad(program.equal, (0, len(rows) - len(program.rows)))
         )
         answer = _answer(rest, list(lp_rounds(rest, self.settings, self.run, integer=True)))
-        if answer is None or sign * answer[1] > best + slack:
+        if answer is None or abs(sign * answer[1] - best) > slack:
             return None
         return _wrong_optimum(problem, values, answer)
 
