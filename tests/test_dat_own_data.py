@@ -175,3 +175,10 @@ def test_a_set_may_be_filled_in_after_the_model_is_built():
     model.LATER = pyo.Set()
     with pytest.warns(dcndp.InputWarning, match="declares LATER"):
         assert len(dcndp.build(dcndp.read("kite", budget=1), model).LATER) == 0
+
+
+def test_a_batch_passes_the_data(folder, capfd):
+    (folder / "plan.toml").write_text('instances = ["a.dat"]\nmethods = [{ model = "mine.py" }]\n')
+    assert not command(capfd, "batch", "plan.toml")[0]
+    (record,) = (folder / "plan-results" / "runs").glob("*.json")
+    assert json.loads(record.read_text())["result"]["objective"] == best(2)

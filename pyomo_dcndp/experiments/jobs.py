@@ -147,7 +147,7 @@ class Job:
 
                 graph = BUILT_IN[self.graph["name"]]()
             keywords: dict[str, Any] = {**self.problem, **paths}
-            return read(graph, **keywords)
+            return read(graph, model=self.model, **keywords)
 
 
 def named_graph(name: str) -> tuple[dict[str, Any], dict[str, Snapshot]]:

@@ -73,10 +73,11 @@ def _expand(plan: Mapping[str, Any], folder: Path) -> list[Job]:
     for_problems = {name: value for name, value in plan.items() if name in _PROBLEM_KEYS}
     for_methods = {name: value for name, value in plan.items() if name in _SOLVE_KEYS}
     ways = [way for item in _axis(plan, "methods", "auto") for way in _ways(item, for_methods, folder)]
+    model = next((way["model"] for way in ways if way["model"]), None)  # A .dat may hold data for it.
     jobs = [
         dataclasses.replace(question, **way)
         for item in _axis(plan, "instances", None)
-        for question in _questions(item, for_problems, folder)
+        for question in _questions(item, for_problems, folder, model)
         for way in ways
     ]
     _require_distinct_rows(jobs)
@@ -119,7 +120,7 @@ def _text(value: Any, what: str) -> str:
     return value
 
 
-def _questions(item: Any, defaults: dict[str, Any], folder: Path) -> list[Job]:
+def _questions(item: Any, defaults: dict[str, Any], folder: Path, model: Snapshot | None) -> list[Job]:
     """One instance of the plan at each of its budgets, as jobs that lack a method."""
     item = item if isinstance(item, dict) else {"graph": item}
     drawn = "family" in item
@@ -139,7 +140,7 @@ def _questions(item: Any, defaults: dict[str, Any], folder: Path) -> list[Job]:
         budgets = [
             {} if budget is None else {"budget": budget} for budget in _axis(keywords, "budgets", None)
         ]
-        new = [Job(name, "", graph, problem | budget, {}, files | tables) for budget in budgets]
+        new = [Job(name, "", graph, problem | budget, {}, files | tables, model=model) for budget in budgets]
         _require_solvable(new)
         questions += new
     return questions
