@@ -25,7 +25,7 @@ def plot_sweep(
 ) -> Figure:
     """The value at each budget, beside the rules of thumb. A hollow point is not proven the best."""
     steps = sorted(as_sweep(results), key=lambda result: result.budget)
-    problem, intact = steps[0].problem, steps[0].initial_objective
+    problem, intact = steps[0].problem, steps[0].initial_objective or 0
     ax = chart(ax, "Budget", "Objective" if problem is None else capital(measure(problem)))
     size = 1.0 if len(steps) <= 30 else 0.4
     found = [step for step in steps if step.objective is not None]
