@@ -1,7 +1,9 @@
 """A side constraint: no two neighbours may both be deleted.
 
-    dcndp solve instances/karate.dat --model models/side_constraint.py
+    dcndp solve instances/karate.dat --model models/side_constraint.py --method tree
 
+The row is linear and on `x` alone, so `tree` takes it, which is far faster on a large graph. Without
+--method, the formulation below goes to a MIP solver, as it must once a row has any other variable.
 `x` has the same meaning in every formulation, so the row works with any other name in place of "pbm".
 """
 
