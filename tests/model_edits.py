@@ -165,7 +165,7 @@ def add_variable(model, rng, options):
         budget.set_value((budget.lb, budget.body - extra, budget.ub))
     for variable in _some(rng, (model.y if how == "largest" else model.x).values()) * (how != "budget"):
         _add_row(model, extra - variable, ">=", 0)
-    goal.set_value(goal.expr + goal.sense * rng.choice([0.3, 1, 4]) * extra)
+    goal.set_value(goal.expr + int(goal.sense) * rng.choice([0.3, 1, 4]) * extra)
 
 
 def change_objective(model, rng, options):
@@ -259,7 +259,7 @@ def plain_optimum(model, relaxed=False):
         return None
     assert ending in ("unbounded", "infeasibleOrUnbounded")
     goal.set_value(anchor)
-    return None if plain_optimum(model) is None else -goal.sense * math.inf
+    return None if plain_optimum(model) is None else -int(goal.sense) * math.inf
 
 
 def assert_met(model):

@@ -225,7 +225,7 @@ def parent(cases, lazy, seed):
         top.add_component(name, block)
         (goal,) = block.component_data_objects(pyo.Objective, active=True)
         goal.deactivate()
-        goals.append(goal.sense * goal.expr)
+        goals.append(int(goal.sense) * goal.expr)
     top.rows = pyo.ConstraintList()
     for one, other in zip(top.dry.x.values(), top.wet.x.values(), strict=False):
         if rng.random() < 0.5:

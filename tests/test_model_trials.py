@@ -1,5 +1,6 @@
 """Edits that a researcher makes to a model, each with the answer that the edited model has."""
 
+import json
 import subprocess
 import sys
 from itertools import combinations
@@ -10,8 +11,10 @@ import pyomo.environ as pyo
 import pytest
 from exact import SOLVERS, on_solvers
 from model_edits import assert_met, plain_optimum
+from typer.testing import CliRunner
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.cli import app
 
 P5, KITE = nx.path_graph(5), nx.krackhardt_kite_graph()
 
@@ -145,3 +148,26 @@ def test_a_plain_solver_is_stopped_at_a_model_with_separators(tmp_path):
     printed = pyomo_solve("highs")
     assert "dcndp.solve" in printed and "optimal" not in printed
     assert "Function Value: 2" in pyomo_solve("dcndp")
+
+
+NO_PATH_ROWS = """
+import pyomo_dcndp as dcndp
+
+model = dcndp.abstract_model("pbm", lazy=False)
+model.path.deactivate()
+"""
+
+
+def test_every_command_takes_a_model_file_as_it_is_written(tmp_path):
+    (file := tmp_path / "edited.py").write_text(NO_PATH_ROWS)
+
+    def printed(*words):
+        return json.loads(CliRunner().invoke(app, [*words, "--model", str(file), "--json"]).stdout)
+
+    kite, out = ["kite", "--budget", "1"], tmp_path / "edited.lp"
+    assert printed("solve", *kite)["model_objective"] == printed("bound", *kite)["bound"] == 0
+    assert printed("trace", *kite, "--integer")["rounds"][-1]["bound"] == 0
+    assert {entry["objective"] for entry in printed("compare", *kite)["entries"]} == {0}
+    assert printed("check")["counter_example"]["fault"] == "too_weak"
+    CliRunner().invoke(app, ["export", "kite", str(out), "--budget", "1", "--model", str(file)])
+    assert "budget" in out.read_text() and "path" not in out.read_text()
