@@ -17,7 +17,7 @@ class Sparse(NamedTuple):
     """Line i has the entries `first[i]:first[i + 1]`."""
 
     first: Array
-    index: Array
+    position: Array
     value: Array
 
 
@@ -25,7 +25,7 @@ class SideRows:
     """The rows as `stated`, and as arrays in which `lower` already allows for rounding."""
 
     def __init__(self, rows: Iterable[Row], elements: int) -> None:
-        self.stated = [(list(columns), list(values), lower) for columns, values, lower in rows]
+        self.stated: list[Row] = [(list(columns), list(values), lower) for columns, values, lower in rows]
         tight = [row for row in map(_tightened, self.stated) if row[2] > sum(min(v, 0) for v in row[1])]
         sizes = [len(columns) for columns, _, _ in tight]
         column = np.array([column for columns, _, _ in tight for column in columns], np.int64)
@@ -47,7 +47,7 @@ class SideRows:
 
     def slack(self, deleted: Array) -> Array:
         """By row; negative where the mask breaks it."""
-        sums = np.bincount(self._row, self.by_row.value * deleted[self.by_row.index], len(self.lower))
+        sums = np.bincount(self._row, self.by_row.value * deleted[self.by_row.position], len(self.lower))
         return sums - self.lower
 
     def hold(self, deleted: Array) -> bool:
@@ -93,13 +93,13 @@ def _propagate(rows: Sparse, lower: Array, forced: Array, free: Array) -> bool:
         for row in range(len(lower)):
             most = 0.0
             for entry in range(rows.first[row], rows.first[row + 1]):
-                element = rows.index[entry]
+                element = rows.position[entry]
                 if forced[element] or (free[element] and rows.value[entry] > 0):
                     most += rows.value[entry]
             if most < lower[row]:
                 return False
             for entry in range(rows.first[row], rows.first[row + 1]):
-                element = rows.index[entry]
+                element = rows.position[entry]
                 if free[element] and most - abs(rows.value[entry]) < lower[row]:
                     free[element], forced[element], changed = False, rows.value[entry] > 0, True
     return True

@@ -14,7 +14,15 @@ import pyomo_dcndp as dcndp
 from pyomo_dcndp.cli import app
 
 DOCS = ROOT / "docs"
-WITH_SESSIONS = ["../README.md", "problem.md", "solvers.md", "extending.md", "inside.md", "checking.md"]
+WITH_SESSIONS = [
+    "../README.md",
+    "problem.md",
+    "side-rows.md",
+    "solvers.md",
+    "extending.md",
+    "inside.md",
+    "checking.md",
+]
 
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # Between Sphinx and its extensions.

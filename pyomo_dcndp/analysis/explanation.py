@@ -60,7 +60,8 @@ def _solved(subject: Any, options: dict[str, Any]) -> Any:
         return subject
     from ..solving import solve
 
-    return solve(subject, **{"method": "tree"} | options)
+    keywords: dict[str, Any] = {"method": "tree", **options}
+    return solve(subject, **keywords)
 
 
 def is_model(subject: Any) -> bool:

@@ -26,7 +26,7 @@ def breaks(by_element: Sparse, slack: Array, element: int, sign: float) -> bool:
     """Whether deleting the element (sign 1) or restoring it (-1) takes a row past its limit, or further."""
     for entry in range(by_element.first[element], by_element.first[element + 1]):
         change = sign * by_element.value[entry]
-        if change < 0 and slack[by_element.index[entry]] + change < 0:
+        if change < 0 and slack[by_element.position[entry]] + change < 0:
             return True
     return False
 
@@ -34,7 +34,7 @@ def breaks(by_element: Sparse, slack: Array, element: int, sign: float) -> bool:
 @leaf_kernel
 def shift_slack(by_element: Sparse, slack: Array, element: int, sign: float) -> None:
     for entry in range(by_element.first[element], by_element.first[element + 1]):
-        slack[by_element.index[entry]] += sign * by_element.value[entry]
+        slack[by_element.position[entry]] += sign * by_element.value[entry]
 
 
 @leaf_kernel
@@ -42,8 +42,8 @@ def broken_row(by_element: Sparse, slack: Array, changed: Array, count: int) -> 
     """A broken row of one of the first `count` changed elements, the latest first; or -1."""
     for place in range(count - 1, -1, -1):
         for entry in range(by_element.first[changed[place]], by_element.first[changed[place] + 1]):
-            if slack[by_element.index[entry]] < 0:
-                return by_element.index[entry]
+            if slack[by_element.position[entry]] < 0:
+                return by_element.position[entry]
     return -1
 
 
@@ -73,12 +73,12 @@ def _fill(
             if turn >= 0:
                 row = broken_row(by_element, slack, added, count)
             else:
-                row = np.argmin(slack) if len(slack) and slack.min() < 0 else -1
+                row = int(np.argmin(slack)) if len(slack) and slack.min() < 0 else -1
             if row < 0:
                 break
             element, best = -1, np.inf
             for entry in range(by_row.first[row], by_row.first[row + 1]):
-                other = by_row.index[entry]
+                other = by_row.position[entry]
                 if by_row.value[entry] > 0 and not deleted[other] and spent + costs[other] <= left:
                     place = rank[other] + 2 * len(costs) * breaks(by_element, slack, other, 1.0)
                     if place < best:

@@ -42,7 +42,7 @@ class RowState(NamedTuple):
     by_element: Sparse
     slack: Array
     changed: Array  # The elements that this move has changed,
-    count: Array  # and their number.
+    changes: Array  # and their number.
 
 
 @leaf_kernel
@@ -60,8 +60,8 @@ def _flip(engine: Engine, walk: Walk, rows: RowState, element: int) -> None:
 def _change(engine: Engine, walk: Walk, rows: RowState, element: int) -> None:
     _flip(engine, walk, rows, element)
     walk.locked[element] = walk.counts[CLOCK]
-    rows.changed[rows.count[0]] = element
-    rows.count[0] += 1
+    rows.changed[rows.changes[0]] = element
+    rows.changes[0] += 1
 
 
 @leaf_kernel
@@ -69,7 +69,7 @@ def _mender(walk: Walk, rows: RowState, deleted: Array, row: int, bold: bool) ->
     """The element whose change helps the row and looks best for the total, with noise; or -1."""
     best, lowest, best_harms = -1, np.inf, True
     for entry in range(rows.by_row.first[row], rows.by_row.first[row + 1]):
-        element = rows.by_row.index[entry]
+        element = rows.by_row.position[entry]
         sign = -1.0 if deleted[element] else 1.0
         relief = min(sign * rows.by_row.value[entry], -rows.slack[row])
         if relief <= 0 or walk.locked[element] >= walk.counts[CLOCK] or not 0 < walk.costs[element] < np.inf:
@@ -89,7 +89,7 @@ def _mend(
     """Change elements until the rows and the budget hold. Unless `anywhere`, they held before this move."""
     bold, clock = np.random.random() < _BOLD_SHARE, walk.counts[CLOCK]
     while not walk.halt[0]:
-        row = broken_row(rows.by_element, rows.slack, rows.changed, rows.count[0])
+        row = broken_row(rows.by_element, rows.slack, rows.changed, rows.changes[0])
         if row < 0 and anywhere:
             for other in range(len(rows.slack)):
                 row = other if rows.slack[other] < 0 else row
@@ -122,7 +122,7 @@ def anneal_within_rows(
     capacity, kicks, step, tries = orders.capacity, 10 * orders.kick, 0, _TRIES_TO_START
     while not walk.halt[0]:
         counts[CLOCK] += 1
-        rows.count[0] = 0
+        rows.changes[0] = 0
         before, spent = values[TOTAL], values[COST]
         temperature = orders.heat * values[SCALE] * max(0.0, 1 - 1.1 * step / max(orders.steps, 1))
         if tries:
@@ -152,7 +152,7 @@ def anneal_within_rows(
             for place in range(propose(terrain, walk, deleted, ranking, orders, kicks > 0)):
                 if place == 0 or not breaks(rows.by_element, rows.slack, terrain.group[place], 1.0):
                     _change(engine, walk, rows, terrain.group[place])
-        single = rows.count[0] == 1
+        single = rows.changes[0] == 1
         mended = _mend(engine, walk, rows, orders, capacity, temperature, tries > 0)
         misses = 0
         while mended and misses < 12 and values[COST] + orders.least_cost <= capacity and not walk.halt[0]:
@@ -167,10 +167,10 @@ def anneal_within_rows(
         if mended and single and rise > orders.tolerance:
             values[SCALE] = (values[SCALE] or rise) * (0.955 if rise < values[SCALE] else 1.005)
         if kicks:
-            kicks, threshold = 0 if mended and rows.count[0] else kicks - 1, np.inf
+            kicks, threshold = 0 if mended and rows.changes[0] else kicks - 1, np.inf
         else:
             step += 1
         if (not mended or values[TOTAL] > threshold) and not walk.halt[0]:
-            for place in range(rows.count[0] - 1, -1, -1):
+            for place in range(rows.changes[0] - 1, -1, -1):
                 _flip(engine, walk, rows, rows.changed[place])
             values[TOTAL], values[COST] = before, spent

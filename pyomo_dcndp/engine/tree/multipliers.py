@@ -43,12 +43,12 @@ def _restrict(
     place = np.full(len(forced), -1)
     for j in range(len(columns)):
         place[columns[j]] = j
-    first, index, value = np.zeros_like(rows.first), np.empty_like(rows.index), np.empty_like(rows.value)
+    first, index, value = np.zeros_like(rows.first), np.empty_like(rows.position), np.empty_like(rows.value)
     rest, origin, count = np.empty_like(lower), np.empty(len(lower), np.int64), 0
     for row in range(len(lower)):
         size, needed, least = first[count], lower[row], 0.0
         for entry in range(rows.first[row], rows.first[row + 1]):
-            element = rows.index[entry]
+            element = rows.position[entry]
             if place[element] >= 0:
                 index[size], value[size] = place[element], rows.value[entry]
                 least += min(rows.value[entry], 0.0)
@@ -70,7 +70,7 @@ def _weigh(rows: Sparse, lower: Array, origin: Array, multipliers: Array, out: A
         multiplier, size = multipliers[origin[row]], abs(lower[row])
         if multiplier > 0:
             for entry in range(rows.first[row], rows.first[row + 1]):
-                out[rows.index[entry]] += multiplier * rows.value[entry]
+                out[rows.position[entry]] += multiplier * rows.value[entry]
                 size += abs(rows.value[entry])
             out[-1] += multiplier * (lower[row] - _ROUNDING * size)
 
@@ -97,8 +97,8 @@ def _ascend(
             if push != 0:
                 multipliers[origin[row]] = max(now + push, 0.0) / stride
                 for entry in range(rows.first[row], rows.first[row + 1]):
-                    change = push * rows.value[entry] / costs[rows.index[entry]]
-                    aim[rows.index[entry]] += change
+                    change = push * rows.value[entry] / costs[rows.position[entry]]
+                    aim[rows.position[entry]] += change
                     moved = max(moved, abs(change))
         if moved > 0:
             shift = shift_into_budget(aim, costs, left)
@@ -117,7 +117,7 @@ def _push(
     for _ in range(30):
         short, slope, size, ahead, behind = lower, 0.0, 0.0, np.inf, np.inf
         for entry in range(rows.first[row], rows.first[row + 1]):
-            j, value = rows.index[entry], rows.value[entry]
+            j, value = rows.position[entry], rows.value[entry]
             rate = value / costs[j]
             now = aim[j] - shift + push * rate
             short -= value * min(max(now, 0.0), 1.0)
