@@ -12,6 +12,7 @@ from typing import Any
 from .dat.own_data import LackingDataWarning, ProblemWithData
 from .engine.settings import Callback
 from .errors import DcndpError, InputError
+from .formulations.blocks import built_blocks
 from .problem import Problem
 from .result import Result
 from .solving import solve
@@ -57,7 +58,7 @@ def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
 
         return build(problem, formulation)
     made = formulation(problem)
-    if not isinstance(made, Problem) and not isinstance(getattr(made, "problem", None), Problem):
+    if not isinstance(made, Problem) and not built_blocks(made):
         raise InputError(
             f"`{getattr(formulation, '__name__', formulation)}` returned a {type(made).__name__}. "
             "Make it return a model from dcndp.build, or a Problem."

@@ -87,8 +87,6 @@ def _use_our_heuristics(
 def _prove(referee: Referee, program: Program, settings: Settings) -> None:
     """One search is nearly always enough. The others are for numbers that defeat a solver's tolerances."""
     ledger, offset = referee.ledger, referee.reading.offset
-    if referee.reading.has_other_variables and program.cost.any():
-        ledger.resolution = OPTIMALITY_TOLERANCE * min(np.abs(program.cost[program.cost != 0]).min(), 1.0)
     scale = _objective_scale(program, ledger, offset)
     _search(referee, program, scale, settings)
     while not (ledger.done or ledger.limit_reached or settings.options or ledger.deleted is None):

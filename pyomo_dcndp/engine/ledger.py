@@ -30,7 +30,7 @@ class Ledger:
     solver: str | None = None
     cuts_by: str | None = None
     limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
-    resolution: float = 0.0  # How near a bound must come to a value of 0 that rests on a solver's variables.
+    resolution: float = 0.0  # How near a bound must come to a value that rests on a solver's variables.
     statistics: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -78,7 +78,7 @@ class Ledger:
     def proven(self) -> bool:
         if self.deleted is None:
             return self.bound == math.inf
-        allowed = 0.5 if self.whole else OPTIMALITY_TOLERANCE * abs(self.value) or self.resolution
+        allowed = 0.5 if self.whole else max(OPTIMALITY_TOLERANCE * abs(self.value), self.resolution)
         return self.value - self.bound <= allowed
 
     @property

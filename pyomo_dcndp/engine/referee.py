@@ -29,6 +29,7 @@ Rounding = Callable[[Array], Array | None]
 # How far a solver's bound may be too high: absolutely, in its own scale, and relative to the
 # bound and the largest cost.
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 2e-4, 2e-9
+_COARSEST = 1e-4  # The most of a value that this error may be, where the value is the solver's too.
 _HEURISTIC_SHARE = 0.1
 _NOISE = 1e-10  # A solver's value this close to a whole number is that number.
 
@@ -60,6 +61,7 @@ class Referee:
         """The program as the solver is to see it."""
         self.scaling = Scaling(program, objective_scale)
         self._largest_cost = float(np.abs(self.scaling.seen.cost).max())
+        self._least_cost = float(np.abs(program.cost[program.cost != 0]).min(initial=1.0))
         return self.scaling.seen
 
     def start(self) -> Array | None:
@@ -109,6 +111,9 @@ class Referee:
         if math.isfinite(bound):
             value = self.scaling.value_from_solver(bound) + self.reading.offset
             self.ledger.raise_bound(value - self._error(value))
+            if self.reading.has_other_variables:
+                size = abs(self.ledger.value) or self._least_cost
+                self.ledger.resolution = min(2 * self._error(value), _COARSEST * size)
         return self.ledger.done
 
     def offer(self, deleted: Array | None) -> bool:

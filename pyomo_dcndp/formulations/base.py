@@ -39,7 +39,9 @@ def base_model(name: str = "dcndp") -> Model:
     )
     model.x = DeletionVar(model.ELEMENTS, within=pyo.Binary, doc="1 if the element is deleted")
     model.protect = pyo.BuildAction(rule=_protect)
-    model.spent = pyo.Expression(rule=lambda m: sum(m.cost[e] * m.x[e] for e in m.ELEMENTS))
+    model.spent = pyo.Expression(
+        rule=lambda m: sum(c * x for c, x in zip(m.cost.values(), m.x.values(), strict=True))
+    )
     model.separators = Separators()
     return model
 

@@ -1,14 +1,16 @@
 """Pyomo components indexed by the user's labels, which Pyomo would flatten and order."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.indexed_component import IndexedComponent, normalize_index
-from pyomo.core.base.param import IndexedParam
+from pyomo.core.base.param import IndexedParam, ParamData
 from pyomo.core.base.var import IndexedVar
 
 from ..errors import InputError
+from .amounts import Amount
 from .blocks import is_ours, ours
 
 Model = Any  # Pyomo has no type information.
@@ -115,7 +117,17 @@ class DeletionVar(PairVar):
 
 
 class PairParam(_EitherOrder, IndexedParam):
-    """A parameter indexed by two nodes."""
+    """A mutable parameter indexed by two nodes."""
+
+    def __getitem__(self, index: Any) -> Any:
+        entry = super().__getitem__(index)
+        # To name an entry, Pyomo looks it up again and insists on getting the same object.
+        naming = sys._getframe(1).f_code is ParamData.index.__code__
+        return Amount(entry) if type(entry) is ParamData and not naming else entry
+
+    def values(self, *arguments: Any, **options: Any) -> Iterator[Any]:
+        """The parameters themselves, which solver interfaces know by their identity."""
+        return map(self._data.__getitem__, self.keys(*arguments, **options))
 
 
 class ElementParam(PairParam):
