@@ -59,7 +59,7 @@ def separate(model, point):
 
 
 model = dcndp.base_model("pbm with BFS cuts")
-dcndp.refuse(model, "edge deletion", "lengths", "tuple labels")
+dcndp.refuse(model, "edge deletion", "lengths")
 dcndp.add_pairs(model)
 model.y = pyo.Var(model.PAIRS, within=pyo.NonNegativeReals)
 model.separators = [separate]

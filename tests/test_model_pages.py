@@ -145,6 +145,14 @@ def test_the_paths_of_a_pair_are_its_simple_paths_in_order():
         assert sorted((m.P[key], m.d[key]) for key in keys) == [(path, len(path) - 1) for path in paths]
 
 
+@pytest.mark.parametrize("name", ["ecm", "pbm", "pbml", "weighted"])
+def test_cuts_written_with_joined_work_on_a_page(name):
+    options = {"budget": 2, "objective": "harary", "cutoff": 3}
+    model = dcndp.build(dcndp.Problem(KITE, **options), page(name))
+    assert str(dcndp.joined(model, 4, 0, 2)) == str(dcndp.joined(model, 0, 4, 2)) != "None"
+    assert dcndp.solve(model, odd_holes=True).objective == pytest.approx(oracle.optimum(KITE, options))
+
+
 def pairs_left_if_ends_survive(deleted):
     kept = set(KITE) - set(deleted)
     pairs = itertools.combinations(KITE, 2)

@@ -27,9 +27,8 @@ def test_random_problems_agree_with_enumeration(path, solver):
     for seed in range(first, first + 20):
         graph, options = oracle.random_case(seed, most_nodes=7)
         problem = dcndp.Problem(graph, **options)
-        tuples = any(isinstance(node, tuple) for node in graph)
-        if path == BFS and (problem.delete == "edges" or "length" in problem.options() or tuples):
-            with pytest.raises(dcndp.InputError, match="cannot take (edge deletion|lengths|tuples)"):
+        if path == BFS and (problem.delete == "edges" or "length" in problem.options()):
+            with pytest.raises(dcndp.InputError, match="cannot take (edge deletion|lengths)"):
                 dcndp.build(problem, abstract)
             continue
         result = dcndp.solve(dcndp.build(problem, abstract), solver=solver)

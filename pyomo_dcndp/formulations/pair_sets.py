@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
 from ..objectives import decay_values
@@ -112,9 +113,7 @@ def adjacent_steps(m: Model) -> Iterator[tuple[Any, Any, int, int]]:
 
 def level_of(m: Model, length: float) -> int:
     """The first level at or above a length within the cut-off."""
-    levels = path_rows(m).levels
-    assert levels is not None
-    return int(levels[bisect.bisect_left(levels.data, length)])
+    return int(m.LEVELS.at(bisect.bisect_left(range(len(m.LEVELS) + 1), length, lo=1, key=m.LEVELS.at)))
 
 
 def written_paths(m: Model, lazy: bool) -> Iterator[tuple[Any, Any, int, WrittenPath]]:
@@ -151,7 +150,9 @@ def joined(model: Model, u: Any, v: Any, length: float) -> Any:
     y, value = model.component("y"), worth(model, length)
     if y is None or value == 0:
         return None
-    if model.component("LEVELS") is None:
-        return y[u, v] / value if (u, v) in y else None
-    index = (u, v, level_of(model, length))
-    return y[index] if index in y else None
+    level = () if model.component("LEVELS") is None else (level_of(model, length),)
+    # A user's own y is a plain Var, which knows a pair in one order, and only by its flat index.
+    for ends in [(u, v)] if model.problem.directed else [(u, v), (v, u)]:
+        if (index := normalize_index((*ends, *level))) in y:
+            return y[index] if level else y[index] / value
+    return None
