@@ -107,5 +107,5 @@ def test_the_commands_explain(capfd):
     for words in ("269 (from 480", "Lost if put back", "more than the budget", "something protected"):
         assert words in out
 
-    status, _, err = command(capfd, "solve", "karate", "-b", "3", "--alternatives", "1", "--model", "m.py")
+    status, _, err = command(capfd, "solve", "karate", "-b", "3", "--alternatives", "1", "--callback", "m.py")
     assert status == 2 and "would ignore the rows" in err

@@ -59,10 +59,8 @@ def solve(
     from ..analysis.explanation import alternative_count
     from ..plugins import solve_with_files
 
-    if alternative_count(alternatives) and (model or callback):
-        raise InputError(
-            "--alternatives would ignore the rows of --model and --callback. Give one or the other."
-        )
+    if alternative_count(alternatives) and callback:
+        raise InputError("--alternatives would ignore the rows of --callback. Give one or the other.")
     with working() as progress:
         problem = question.load()
         files.check(problem)

@@ -38,6 +38,9 @@ class Amount(NumericValue):
     def value(self, value: float) -> None:
         self._parameter.value = value
 
+    def getname(self, *arguments: Any, **options: Any) -> str:
+        return self._parameter.getname(*arguments, **options)
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
