@@ -1,14 +1,18 @@
 """How kernels are compiled and spread over threads, and the machine instructions they may use."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
+
+from .sources import source_digest
 
 Array = np.ndarray[Any, np.dtype[Any]]
 _Item = TypeVar("_Item")
@@ -18,9 +22,13 @@ _Answer = TypeVar("_Answer")
 def _compiled(function: Callable[..., _Answer], **options: Any) -> Callable[..., _Answer]:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No writable cache folder: compile in every process instead.
         return numba.njit(**options)(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba looks only at the kernel's own file, though the code of all that it calls is cached with it.
+        compiled._cache._cache_file._source_stamp = source_digest(Path(function.__code__.co_filename))
+    return compiled
 
 
 def kernel(function: Callable[..., _Answer]) -> Callable[..., _Answer]:
@@ -72,6 +80,10 @@ def call_address(typing_context: Any, address: Any, argument: Any) -> Any:
 @cache
 def _pool(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="dcndp")
+
+
+if hasattr(os, "register_at_fork"):  # A child inherits the pools, but not their threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def in_threads(work: Callable[[_Item], _Answer], items: Sequence[_Item], threads: int) -> list[_Answer]:
