@@ -15,21 +15,21 @@ def replacing(path: str | Path) -> Iterator[Path]:
     final = Path(os.path.realpath(path))
     if final.exists() and not final.is_file():
         raise InputError(f"Cannot write {path}: it is not a regular file. Give a file's name.")
-    draft = final.with_name(f".{secrets.token_hex(6)}.part{final.suffix}")
+    temporary = final.with_name(f".{secrets.token_hex(6)}.part{final.suffix}")
     try:
-        draft.touch(exist_ok=False)
+        temporary.touch(exist_ok=False)
         try:
-            yield draft
-            with draft.open("r+b") as written:
+            yield temporary
+            with temporary.open("r+b") as written:
                 os.fsync(written.fileno())
-            draft.replace(final)
+            temporary.replace(final)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
 
 
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 text atomically."""
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")

@@ -9,7 +9,6 @@ import networkx as nx
 from ..errors import one_of
 from ..graph.labelled import LabelledGraph, collector_paused
 from .detect import detect_format, top_lines
-from .draft import Draft, Options
 from .formats.adjacency import has_colons, read_colon_lists
 from .formats.counted import read_counted, read_dimacs, read_matrix_market
 from .formats.edge_table import read_table
@@ -20,15 +19,16 @@ from .formats.pajek import read_pajek
 from .formats.tntp import read_tntp
 from .formats.ucinet import read_ucinet
 from .formats.xml_graphs import read_gexf, read_graphml
+from .parsed import Options, ParsedGraph
 from .source import Source
 
 
-def _read_adjacency(source: Source, options: Options) -> Draft:
+def _read_adjacency(source: Source, options: Options) -> ParsedGraph:
     colons = not source.is_workbook and has_colons(top_lines(source))
     return (read_colon_lists if colons else read_table)(source, options)
 
 
-_READERS: dict[str, Callable[[Source, Options], Draft]] = {
+_READERS: dict[str, Callable[[Source, Options], ParsedGraph]] = {
     "edgelist": read_table,
     "csv": read_table,
     "tsv": read_table,

@@ -15,7 +15,7 @@ from ..graph.labelled import LabelledGraph
 from ..problem import GOALS, Problem
 from . import graphs, tables
 from .dat_reader import is_dat, read_dat
-from .draft import Options, matching_names
+from .parsed import Options, matching_names
 from .source import Source
 
 FILE_OPTIONS = (

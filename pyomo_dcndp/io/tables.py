@@ -8,11 +8,11 @@ import networkx as nx
 
 from ..errors import InputError, nearest
 from ..graph.column_names import X_NAMES, Y_NAMES, end_columns, squeezed
-from .draft import folded
 from .formats.matrix import labelled_top, matrix_entries
 from .formats.tntp import is_trip_table, trip_grid
 from .grid import SPACES, TOP, Grid, Row, filled, split_line, text_grid
 from .numerals import MISSING, is_number
+from .parsed import folded
 from .source import Source, shown
 from .workbook import sheet_grid
 

@@ -43,13 +43,15 @@ def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None 
         raise InputError(f"Cannot write {path}: the graph has no nodes. Give a graph with at least one.")
     plain = _plain_copy(graph)
     way_out = "Rename such nodes" if kind == "json" else "Write a .json file, which keeps labels exactly"
-    with replacing(path) as draft:
+    with replacing(path) as temporary:
         try:
             data = _WRITERS[kind](plain)
-            draft.write_bytes(gzip.compress(data, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
-            back = read_graph(draft, directed=graph.is_directed())
+            temporary.write_bytes(
+                gzip.compress(data, mtime=0) if Path(path).suffix.lower() == ".gz" else data
+            )
+            back = read_graph(temporary, directed=graph.is_directed())
         except (ValueError, TypeError, csv.Error, nx.NetworkXError) as error:
-            cause = str(error).replace(str(draft), "it")
+            cause = str(error).replace(str(temporary), "it")
             raise InputError(f"Cannot write {path} so that it reads back ({cause}) {way_out}.") from None
         for node in plain:
             if node not in back or set(back[node]) != set(plain[node]) - {node}:

@@ -1,1 +1,1 @@
-"""One reader per file format, each giving a draft of the graph."""
+"""One reader per file format, each giving the graph as the file states it."""

@@ -3,8 +3,8 @@
 import re
 
 from .. import limits
-from ..draft import Draft, Options
 from ..grid import Grid, Row, filled, split_words
+from ..parsed import Options, ParsedGraph
 from ..source import Source, shown
 
 _WITH_COLON = re.compile(r'("[^"]*"|[^\s:,;"]+)\s*:(\s.*|[\d\s,]*)')
@@ -19,7 +19,7 @@ def has_colons(lines: list[str]) -> bool:
     )
 
 
-def read_colon_lists(source: Source, options: Options) -> Draft:
+def read_colon_lists(source: Source, options: Options) -> ParsedGraph:
     lines = source.content_lines(("#", "%"))
     count = lines.pop(0) if lines and lines[0][1].isdecimal() else None
     lists = []
@@ -29,16 +29,16 @@ def read_colon_lists(source: Source, options: Options) -> Draft:
         parts = match[2].split('"')  # Every other part is within quotes.
         parts[::2] = [re.sub("[,;]", " ", part) for part in parts[::2]]
         lists.append((number, [match[1].strip('"'), *split_words('"'.join(parts))]))
-    draft = draft_from_lists(source, lists)
+    parsed = parse_lists(source, lists)
     if count:
         declared = source.whole(count[1], "the number of nodes", count[0])
         source.check_limit(declared, limits.MAX_NODES, "nodes", count[0])
-        if declared != len(draft.nodes):
+        if declared != len(parsed.nodes):
             raise source.error(
-                f"{declared} nodes are declared, but {len(draft.nodes)} are listed. Give each node a line.",
+                f"{declared} nodes are declared, but {len(parsed.nodes)} are listed. Give each node a line.",
                 count[0],
             )
-    return draft
+    return parsed
 
 
 def lists_neighbours(grid: Grid) -> bool:
@@ -56,14 +56,14 @@ def lists_neighbours(grid: Grid) -> bool:
     return False
 
 
-def draft_from_lists(source: Source, lists: list[tuple[int, Row]]) -> Draft:
-    draft = Draft(source, {row[0]: {} for _, row in lists}, mirrored=True)
+def parse_lists(source: Source, lists: list[tuple[int, Row]]) -> ParsedGraph:
+    parsed = ParsedGraph(source, {row[0]: {} for _, row in lists}, mirrored=True)
     for line, (node, *neighbours) in lists:
         for neighbour in neighbours:
             if neighbour.startswith("{"):
                 raise source.error(
                     "a multi-line adjacency list. Write the graph as an edge list or GraphML.", line
                 )
-            draft.nodes.setdefault(neighbour, {})
-            draft.links.append((node, neighbour, {}, line, None))
-    return draft
+            parsed.nodes.setdefault(neighbour, {})
+            parsed.links.append((node, neighbour, {}, line, None))
+    return parsed

@@ -3,14 +3,14 @@
 import re
 
 from .. import limits
-from ..draft import Attributes, Draft, Link, Options
 from ..numerals import plain_number
+from ..parsed import Attributes, Link, Options, ParsedGraph
 from ..source import Source, shown
 
 COUNTS_LINE = re.compile(r"(\d+) nodes, (\d+) edges\.?", re.IGNORECASE)
 
 
-def read_dimacs(source: Source, options: Options) -> Draft:
+def read_dimacs(source: Source, options: Options) -> ParsedGraph:
     lines = [(number, line.split()) for number, line in source.content_lines(("c", "C", "#", "%"))]
     if not lines or lines[0][1][0].lower() != "p" or len(lines[0][1]) < 4:
         raise source.error(
@@ -29,7 +29,7 @@ def read_dimacs(source: Source, options: Options) -> Draft:
     return _numbered(source, header[2], header[3], top, links, first=1, factors=(0.5, 1, 2))
 
 
-def read_counted(source: Source, options: Options) -> Draft:
+def read_counted(source: Source, options: Options) -> ParsedGraph:
     """The instances of Salemi and Buchanan (2022)."""
     lines = source.content_lines(("#", "%"))
     if not lines or not (counts := COUNTS_LINE.fullmatch(lines[0][1])):
@@ -38,7 +38,7 @@ def read_counted(source: Source, options: Options) -> Draft:
     return _numbered(source, counts[1], counts[2], lines[0][0], links, first=0, factors=(0.5, 1, 2))
 
 
-def read_matrix_market(source: Source, options: Options) -> Draft:
+def read_matrix_market(source: Source, options: Options) -> ParsedGraph:
     banner = source.text.lstrip().partition("\n")[0].lower().split()
     lines = [(number, line.split()) for number, line in source.content_lines("%")]
     if len(banner) < 5 or not banner[0].endswith("%matrixmarket") or not lines:
@@ -53,13 +53,13 @@ def read_matrix_market(source: Source, options: Options) -> Draft:
     if banner[2] == "array":
         return _dense(source, lines, banner[4])
     links = [_link(source, words, number, arcs) for number, words in lines[1:]]
-    draft = _numbered(source, size[0], size[2], top, links, first=1, factors=(1,))
+    parsed = _numbered(source, size[0], size[2], top, links, first=1, factors=(1,))
     if zeros := sum(link[2].get("weight") == 0 and link[0] != link[1] for link in links):
         source.notes.append(f"Kept {zeros} stored zero(s) of the matrix as edges.")
-    return draft
+    return parsed
 
 
-def _dense(source: Source, lines: list[tuple[int, list[str]]], symmetry: str) -> Draft:
+def _dense(source: Source, lines: list[tuple[int, list[str]]], symmetry: str) -> ParsedGraph:
     """Column by column; only the lower triangle unless the matrix is general."""
     top, size = lines[0][0], source.whole(lines[0][1][0], "the size", lines[0][0])
     cells = [(number, word) for number, words in lines[1:] for word in words]
@@ -68,15 +68,15 @@ def _dense(source: Source, lines: list[tuple[int, list[str]]], symmetry: str) ->
         raise source.error(
             f"{len(cells)} entries do not fill a {symmetry} matrix of size {size}. Complete it.", top
         )
-    draft = Draft(source)
-    draft.number_nodes(size, 1, top)
+    parsed = ParsedGraph(source)
+    parsed.number_nodes(size, 1, top)
     places = ((u, v) for v in range(1, size + 1) for u in range(1 if arcs else v + skip, size + 1))
     for (u, v), (number, word) in zip(places, cells, strict=True):
         if isinstance(value := plain_number(word), str):
             raise source.error(f"the entry {shown(word)} is not a number. Mend it.", number)
         if value:
-            draft.links.append((u, v, {"weight": value}, number, arcs))
-    return draft
+            parsed.links.append((u, v, {"weight": value}, number, arcs))
+    return parsed
 
 
 def _link(source: Source, words: list[str], line: int, arc: bool) -> Link:
@@ -95,7 +95,7 @@ def _numbered(
     links: list[Link],
     first: int,
     factors: tuple[float, ...],
-) -> Draft:
+) -> ParsedGraph:
     count, stated = (
         source.whole(nodes, "the number of nodes", line),
         source.whole(edges, "the number of edges", line),
@@ -103,9 +103,9 @@ def _numbered(
     source.check_limit(count, limits.MAX_NODES, "nodes", line)
     source.check_limit(stated, limits.MAX_EDGES, "edges", line)
     ends = {end for link in links for end in link[:2]}
-    draft = Draft(source, links=links)
-    draft.number_nodes(count, 0 if 0 in ends else 1 if count in ends else first, line)
-    draft.check_ends()
+    parsed = ParsedGraph(source, links=links)
+    parsed.number_nodes(count, 0 if 0 in ends else 1 if count in ends else first, line)
+    parsed.check_ends()
     if all(len(links) != stated * factor for factor in factors):
         raise source.error(
             f"{stated} edges are declared, but {len(links)} follow. Mend the count, if the file is whole.",
@@ -113,4 +113,4 @@ def _numbered(
         )
     if len(links) != stated:
         source.notes.append(f"The file declares {stated} edges and lists {len(links)}.")
-    return draft
+    return parsed

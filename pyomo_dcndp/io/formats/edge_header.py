@@ -4,9 +4,9 @@ import re
 
 from ...errors import InputError
 from ...graph.column_names import end_columns, squeezed
-from ..draft import Options, matching_names
 from ..grid import SPACES, TOP, Grid, Row, filled, split_line, usual_width
 from ..numerals import MISSING, is_number
+from ..parsed import Options, matching_names
 
 
 def named_ends(row: Row, options: Options) -> list[int]:

@@ -10,21 +10,21 @@ import numpy as np
 
 from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
 from ..columns import Columns, numbered_labels
-from ..draft import Attributes, Draft, Edges, Options, find_name, matching_names
 from ..grid import SPACES, Grid, Row, filled, text_grid, usual_width
 from ..numerals import INTEGER, MISSING, is_number
+from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matching_names
 from ..source import Source, shown
 from ..workbook import sheet_grid
-from .adjacency import draft_from_lists, lists_neighbours
+from .adjacency import lists_neighbours, parse_lists
 from .edge_header import commented_header, named_ends, take_header
-from .matrix import draft_from_matrix, is_matrix
+from .matrix import is_matrix, parse_matrix
 
 _NAME_THE_ENDS = "Give --source-column and --target-column, by name or by number from 1."
 _ROW_NUMBER = re.compile("|unnamed0|index|no|nr|row|[fo]?id|objectid|(edge|link|arc|road|segment)(id|no)?")
 _MEASURES = {"weight", "length", "distance", "km", "miles", "cost", "time", "date", *X_NAMES, *Y_NAMES}
 
 
-def read_table(source: Source, options: Options) -> Draft:
+def read_table(source: Source, options: Options) -> ParsedGraph:
     def is_header(row: Row) -> bool:
         return bool(named_ends(row, options))
 
@@ -35,19 +35,19 @@ def read_table(source: Source, options: Options) -> Draft:
         grid = text_grid(source, delimiter, is_header)
     free = options.format is None and options.source_column is None and options.target_column is None
     if options.format == "matrix" or (free and is_matrix(grid)):
-        return draft_from_matrix(grid)
+        return parse_matrix(grid)
     if options.format == "adjacency" or (free and lists_neighbours(grid)):
-        return draft_from_lists(source, list(zip(grid.lines, map(filled, grid.rows), strict=True)))
+        return parse_lists(source, list(zip(grid.lines, map(filled, grid.rows), strict=True)))
     names = take_header(grid, options)
     grid.drop_total()
     if not grid.rows:
         raise source.error("there is a header, but no edges below it. Export the file again.")
     if names is None and options.format is None:
         _refuse_ragged(grid)
-    return draft_from_edges(grid, names, options)
+    return parse_edges(grid, names, options)
 
 
-def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | None = None) -> Draft:
+def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | None = None) -> ParsedGraph:
     """One edge for each row; a row with just a label is an isolated node."""
     width = max(len(header or ()), *map(len, grid.rows), 2)
     given = header or commented_header(grid, options) or []
@@ -72,19 +72,19 @@ def draft_from_edges(grid: Grid, header: Row | None, options: Options, arcs: boo
     ):
         arcs = (declared[1] or declared[2]).lower() in ("asym", "directed")
 
-    draft = Draft(grid.source)
+    parsed = ParsedGraph(grid.source)
     # The empty cell goes first, so that its position becomes -1.
     nodes, positions = numbered_labels(["", *chain.from_iterable(zip(tails, heads, strict=True))])
-    draft.nodes, pairs = {node: {} for node in nodes[1:]}, positions[1:].reshape(-1, 2) - 1
-    _refuse_stray_labels(grid, draft, tails, heads)
+    parsed.nodes, pairs = {node: {} for node in nodes[1:]}, positions[1:].reshape(-1, 2) - 1
+    _refuse_stray_labels(grid, parsed, tails, heads)
     kinds = _stated_directions(grid, names) or [arcs] * len(tails)
-    draft.edges = Edges(pairs, _attributes(grid, names, others, options), grid.lines, kinds)
+    parsed.edges = Edges(pairs, _attributes(grid, names, others, options), grid.lines, kinds)
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
             for label, x, y in zip(labels, *map(grid.values, axes), strict=True):
                 if label and None not in (x, y):
-                    draft.nodes[label] = {"x": x, "y": y}
-    return draft
+                    parsed.nodes[label] = {"x": x, "y": y}
+    return parsed
 
 
 def _stated_directions(grid: Grid, names: Row) -> list[bool | None]:
@@ -201,15 +201,15 @@ def _labels(grid: Grid, ends: tuple[int, int], names: Row) -> tuple[list[str], l
     return tails, heads
 
 
-def _refuse_stray_labels(grid: Grid, draft: Draft, tails: list[str], heads: list[str]) -> None:
+def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, tails: list[str], heads: list[str]) -> None:
     """Labels that show a broken table, rather than an unusual name."""
-    words = [node for node in draft.nodes if not INTEGER.fullmatch(node)]
+    words = [node for node in parsed.nodes if not INTEGER.fullmatch(node)]
     for word in words:
         if "\n" in word:
             cause = "runs over several lines. Close its quotes"
-        elif (whole := re.fullmatch(r"(\d+)[.,]0+", word)) and whole[1] in draft.nodes:
+        elif (whole := re.fullmatch(r"(\d+)[.,]0+", word)) and whole[1] in parsed.nodes:
             cause = f"may or may not be the node {whole[1]}. Write each node in one way"
-        elif re.fullmatch(r"\d{1,3}([.,]\d{3})+", word) and re.sub("[.,]", "", word) in draft.nodes:
+        elif re.fullmatch(r"\d{1,3}([.,]\d{3})+", word) and re.sub("[.,]", "", word) in parsed.nodes:
             cause = "may or may not have a thousands mark. Write each node in one way"
         elif re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", word):
             cause = "is a long number that a spreadsheet has rounded. Export the column as text"
@@ -223,7 +223,7 @@ def _refuse_stray_labels(grid: Grid, draft: Draft, tails: list[str], heads: list
             continue
         at = next(at for at, pair in enumerate(zip(tails, heads, strict=True)) if word in pair)
         raise grid.error(f"the label {shown(word)} {cause}.", at)
-    if len(words) == 1 < len(draft.nodes) and words[0].lower() in MISSING:
+    if len(words) == 1 < len(parsed.nodes) and words[0].lower() in MISSING:
         grid.source.notes.append(f"Kept {words[0]!r} as a node, though all the others are numbers.")
 
 

@@ -5,8 +5,8 @@ from html.entities import html5
 from typing import Any
 
 from .. import limits
-from ..draft import Attributes, Draft, Options
 from ..numerals import plain_number
+from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown
 from .pajek import choose_network
 
@@ -16,12 +16,12 @@ _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|(\w+));")
 
 
-def read_gml(source: Source, options: Options) -> Draft:
+def read_gml(source: Source, options: Options) -> ParsedGraph:
     graphs = [value for key, value, _ in _parse(source) if key.lower() == "graph" and isinstance(value, list)]
     if not graphs:
         raise source.error("there is no `graph [ ... ]`, so this is not GML. Check --format.")
     block = graphs[choose_network(source, [""] * len(graphs), options.network)]
-    draft, names = Draft(source), {}
+    parsed, names = ParsedGraph(source), {}
     arcs = any(key == "directed" and value == "1" for key, value, _ in block)
     for key, value, line in block:
         if key.lower() not in ("node", "edge"):
@@ -30,7 +30,7 @@ def read_gml(source: Source, options: Options) -> Draft:
             raise source.error(f"`{key}` is not followed by [ ... ]. Mend it.", line)
         texts = {name.lower(): _text(item) for name, item, _ in value if isinstance(item, str)}
         if key.lower() == "edge":
-            draft.links.append(
+            parsed.links.append(
                 (
                     texts.get("source"),
                     texts.get("target"),
@@ -40,12 +40,12 @@ def read_gml(source: Source, options: Options) -> Draft:
                 )
             )
             continue
-        draft.declare(texts.get("id"), _attributes(value, ("id", "label")), line)
+        parsed.declare(texts.get("id"), _attributes(value, ("id", "label")), line)
         if texts.get("label"):
             names[texts["id"]] = texts["label"]
-    draft.check_ends()
-    draft.name_nodes(names)
-    return draft
+    parsed.check_ends()
+    parsed.name_nodes(names)
+    return parsed
 
 
 def _parse(source: Source) -> Block:

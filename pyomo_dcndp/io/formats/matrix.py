@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..draft import Draft
 from ..grid import TOP, Grid, Row, filled
 from ..numerals import UnclearNumber, is_number, read_numbers
+from ..parsed import ParsedGraph
 from ..source import Source
 
 Entry = tuple[Any, Any, Any, int]  # Row's node, column's node, value and line.
@@ -79,7 +79,7 @@ def read_entries(source: Source, cells: Row, lines: list[int]) -> list[Any]:
         raise source.error(f"an entry of the matrix {doubt}", lines[doubt.row]) from None
 
 
-def add_entries(draft: Draft, entries: list[Entry]) -> None:
+def add_entries(parsed: ParsedGraph, entries: list[Entry]) -> None:
     """A symmetric matrix gives edges, and any other arcs."""
     values = {(u, v): value for u, v, value, _ in entries}
     arcs = any(values.get((v, u)) != value for (u, v), value in values.items())
@@ -87,11 +87,11 @@ def add_entries(draft: Draft, entries: list[Entry]) -> None:
     for u, v, value, line in entries:
         if arcs or (v, u) not in seen:
             seen.add((u, v))
-            draft.links.append((u, v, {"weight": value}, line, arcs))
+            parsed.links.append((u, v, {"weight": value}, line, arcs))
 
 
-def draft_from_matrix(grid: Grid) -> Draft:
+def parse_matrix(grid: Grid) -> ParsedGraph:
     labels, entries = matrix_entries(grid)
-    draft = Draft(grid.source, {label: {} for label in labels})
-    add_entries(draft, entries)
-    return draft
+    parsed = ParsedGraph(grid.source, {label: {} for label in labels})
+    add_entries(parsed, entries)
+    return parsed

@@ -1,8 +1,8 @@
 """METIS graphs: after `nodes edges [format]`, line i lists the neighbours of node i."""
 
 from ...errors import InputError
-from ..draft import Attributes, Draft, Options
 from ..numerals import plain_number
+from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source
 
 
@@ -33,7 +33,7 @@ def is_metis(source: Source, first_line: str) -> bool:
     return True
 
 
-def read_metis(source: Source, options: Options) -> Draft:
+def read_metis(source: Source, options: Options) -> ParsedGraph:
     numbered = enumerate(source.text.rstrip().split("\n"), 1)
     lines = [(number, line.split()) for number, line in numbered if not line.lstrip().startswith(("%", "#"))]
     start = next((at for at, (_, words) in enumerate(lines) if words), None)
@@ -46,8 +46,8 @@ def read_metis(source: Source, options: Options) -> Draft:
         source.whole(word, "a number of the METIS header", top)
         for word in header + ["0", "1"][len(header) - 2 :]
     )
-    draft = Draft(source)
-    draft.number_nodes(nodes, 1, top)
+    parsed = ParsedGraph(source)
+    parsed.number_nodes(nodes, 1, top)
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or len(body) > nodes:
         raise source.error(
             f"{len(body)} lines follow a METIS header of {nodes} nodes and format {code}. Mend it, or give "
@@ -68,7 +68,7 @@ def read_metis(source: Source, options: Options) -> Draft:
                 f"a weight is missing, for METIS format {code}. Mend the line or the header.", line
             )
         if code // 10 % 10 and constraints:
-            draft.nodes[node]["weight"] = plain_number(words[code // 100])
+            parsed.nodes[node]["weight"] = plain_number(words[code // 100])
         for at in range(lead, len(words), step):
             data: Attributes = {"weight": plain_number(words[at + 1])} if step == 2 else {}
             arcs[node, source.whole(words[at], "a neighbour", line)] = data, line
@@ -78,9 +78,9 @@ def read_metis(source: Source, options: Options) -> Draft:
                 f"node {u} lists {v}, but {v} does not list {u}. METIS needs both: mend the file.", line
             )
         if u <= v or data != arcs[v, u][0]:
-            draft.links.append((u, v, data, line, False))
-    if listed != 2 * edges * step and len(draft.links) != edges:
+            parsed.links.append((u, v, data, line, False))
+    if listed != 2 * edges * step and len(parsed.links) != edges:
         raise source.error(
-            f"{edges} edges are declared, but {len(draft.links)} follow. Mend the header.", top
+            f"{edges} edges are declared, but {len(parsed.links)} follow. Mend the header.", top
         )
-    return draft
+    return parsed

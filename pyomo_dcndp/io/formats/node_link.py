@@ -5,24 +5,24 @@ import re
 from typing import Any
 
 from .. import limits
-from ..draft import Draft, Options
+from ..parsed import Options, ParsedGraph
 from ..source import Source, shown
 
 _SHAPE = 'Give {"nodes": [{"id": ...}], "edges": [{"source": ..., "target": ...}]}.'
 
 
-def read_node_link(source: Source, options: Options) -> Draft:
+def read_node_link(source: Source, options: Options) -> ParsedGraph:
     document = _load(source)
     if isinstance(document, list):
         document = {"edges": document}
     lists = [key for key in ("edges", "links") if isinstance(document, dict) and key in document]
     if len(lists) != 1 or not all(isinstance(document.get(key, []), list) for key in ("nodes", *lists)):
         raise source.error(f"this is not node-link JSON, with one list of edges or links. {_SHAPE}")
-    draft = Draft(source, labels={})
+    parsed = ParsedGraph(source, labels={})
     nodes = [node if isinstance(node, dict) else {"id": node} for node in document.get("nodes", [])]
     key = next((key for key in ("id", "name", "key", "label") if any(key in node for node in nodes)), None)
     for at, node in enumerate(nodes):
-        draft.declare(_label(source, node.pop(key, None)) if key else at, node, None)
+        parsed.declare(_label(source, node.pop(key, None)) if key else at, node, None)
     arcs = document.get("directed") if isinstance(document.get("directed"), bool) else None
     for number, edge in enumerate(document[lists[0]], 1):
         if isinstance(edge, list) and len(edge) in (2, 3):
@@ -33,18 +33,21 @@ def read_node_link(source: Source, options: Options) -> Draft:
         if not isinstance(edge, dict) or not all(name in edge for name in names):
             raise source.error(f"edge {number}, {shown(edge)}, lacks a source or target. {_SHAPE}")
         u, v = (_label(source, edge.pop(name, None)) for name in names)
-        draft.links.append((u, v, edge, None, arcs))
-    ends = dict.fromkeys(end for link in draft.links for end in link[:2])
+        parsed.links.append((u, v, edge, None, arcs))
+    ends = dict.fromkeys(end for link in parsed.links for end in link[:2])
     if not nodes:
-        draft.nodes = {end: {} for end in ends}
-    elif all(isinstance(node, str) for node in draft.nodes) and not any(
-        str(end) in draft.nodes for end in ends
+        parsed.nodes = {end: {} for end in ends}
+    elif all(isinstance(node, str) for node in parsed.nodes) and not any(
+        str(end) in parsed.nodes for end in ends
     ):
         # Older D3 files give an edge's ends as positions in the list of nodes.
         if all(isinstance(end, int) for end in ends):
-            draft.labels, draft.nodes = dict(enumerate(draft.nodes)), dict(enumerate(draft.nodes.values()))
-    draft.check_ends()
-    return draft
+            parsed.labels, parsed.nodes = (
+                dict(enumerate(parsed.nodes)),
+                dict(enumerate(parsed.nodes.values())),
+            )
+    parsed.check_ends()
+    return parsed
 
 
 def _load(source: Source) -> Any:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from ...errors import nearest
-from ..draft import Attributes, Draft, Options
 from ..numerals import plain_number
+from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown
 from .matrix import add_entries, read_entries
 
@@ -22,7 +22,7 @@ class _Section:
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
 
 
-def read_pajek(source: Source, options: Options) -> Draft:
+def read_pajek(source: Source, options: Options) -> ParsedGraph:
     networks = _networks(source)
     if not networks:
         raise source.error("there is no *Vertices line, so no Pajek network. Check --format.")
@@ -31,26 +31,26 @@ def read_pajek(source: Source, options: Options) -> Draft:
         raise source.error(
             f"*{vertices.keyword} comes before *Vertices. Declare the vertices first.", vertices.line
         )
-    draft = Draft(source)
+    parsed = ParsedGraph(source)
     sizes = [
         source.whole(word, "the number of vertices", vertices.line)
         for word in vertices.rest.split()[:2] or [""]
     ]
-    draft.number_nodes(sizes[0], 1, vertices.line)
-    names = _read_vertices(draft, vertices)
+    parsed.number_nodes(sizes[0], 1, vertices.line)
+    names = _read_vertices(parsed, vertices)
     by_name = {name: node for node, name in names.items()}
     for section in sections:
         if section.keyword == "matrix":
-            _read_matrix(draft, section, sizes)
+            _read_matrix(parsed, section, sizes)
         elif section.keyword in ("arcs", "edges", "arcslist", "edgeslist"):
-            _read_links(draft, section, by_name)
+            _read_links(parsed, section, by_name)
         else:
             raise source.error(
                 f"unknown section {shown('*' + section.keyword)}. Mend or remove it.", section.line
             )
-    draft.check_ends()
-    draft.name_nodes(names)
-    return draft
+    parsed.check_ends()
+    parsed.name_nodes(names)
+    return parsed
 
 
 def choose_network(source: Source, names: list[str], wanted: str | None) -> int:
@@ -104,13 +104,13 @@ def _networks(source: Source) -> list[tuple[str, list[_Section]]]:
     return [network for network in networks if network[1]]
 
 
-def _read_vertices(draft: Draft, section: _Section) -> dict[int, str]:
+def _read_vertices(parsed: ParsedGraph, section: _Section) -> dict[int, str]:
     names, seen = {}, set()
     for line, (index, *rest) in section.rows:
-        node = draft.source.whole(index, "the vertex's number", line)
-        if node not in draft.nodes or node in seen:
-            raise draft.source.error(
-                f"vertex {node} is repeated, or is not between 1 and {len(draft.nodes)}. Number each once; "
+        node = parsed.source.whole(index, "the vertex's number", line)
+        if node not in parsed.nodes or node in seen:
+            raise parsed.source.error(
+                f"vertex {node} is repeated, or is not between 1 and {len(parsed.nodes)}. Number each once; "
                 "edges go below an *Edges line.",
                 line,
             )
@@ -119,45 +119,45 @@ def _read_vertices(draft: Draft, section: _Section) -> dict[int, str]:
             names[node] = rest[0]
         point = [plain_number(word) for word in rest[1:3]]
         if len(point) == 2 and not any(isinstance(value, str) for value in point):
-            draft.nodes[node] = {"x": point[0], "y": point[1]}
+            parsed.nodes[node] = {"x": point[0], "y": point[1]}
     return names
 
 
-def _read_links(draft: Draft, section: _Section, by_name: dict[str, int]) -> None:
+def _read_links(parsed: ParsedGraph, section: _Section, by_name: dict[str, int]) -> None:
     def vertex(word: str, line: int) -> int:
         if word in by_name and not word.isdigit():
             return by_name[word]
-        return draft.source.whole(word.removeprefix("-"), "the end of an edge", line)  # A minus hides it.
+        return parsed.source.whole(word.removeprefix("-"), "the end of an edge", line)  # A minus hides it.
 
     arcs = section.keyword.startswith("arcs")
     for line, words in section.rows:
         if re.fullmatch(r"\d+:", words[0]):  # The number of a relation.
             words = words[1:]
         if section.keyword.endswith("list"):
-            draft.links += [
+            parsed.links += [
                 (vertex(words[0], line), vertex(word, line), {}, line, arcs) for word in words[1:]
             ]
         elif len(words) < 2:
-            raise draft.source.error("an edge has only one end. Mend or remove the line.", line)
+            raise parsed.source.error("an edge has only one end. Mend or remove the line.", line)
         else:
             data: Attributes = {"weight": plain_number(words[2])} if words[2:] else {}
-            draft.links.append((vertex(words[0], line), vertex(words[1], line), data, line, arcs))
+            parsed.links.append((vertex(words[0], line), vertex(words[1], line), data, line, arcs))
 
 
-def _read_matrix(draft: Draft, section: _Section, sizes: list[int]) -> None:
+def _read_matrix(parsed: ParsedGraph, section: _Section, sizes: list[int]) -> None:
     # In a two-mode network the rows are the first mode, and the columns the rest.
     rows, offset = (sizes[1], sizes[1]) if sizes[1:] else (sizes[0], 0)
     columns = sizes[0] - offset
     cells = [word for _, words in section.rows for word in words]
     if len(cells) != rows * columns:
-        raise draft.source.error(
+        raise parsed.source.error(
             f"the matrix has {len(cells)} entries, not {rows} by {columns}. Complete it.", section.line
         )
     lines = [line for line, words in section.rows for _ in words]
-    values = enumerate(read_entries(draft.source, cells, lines))
+    values = enumerate(read_entries(parsed.source, cells, lines))
     entries = [
         (at // columns + 1, at % columns + 1 + offset, value, lines[at]) for at, value in values if value
     ]
     if offset:  # A tie between the modes has no direction.
         entries += [(v, u, value, line) for u, v, value, line in entries]
-    add_entries(draft, entries)
+    add_entries(parsed, entries)

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from .. import limits
-from ..draft import Draft, Options
 from ..grid import Grid
 from ..numerals import INTEGER
+from ..parsed import Options, ParsedGraph
 from ..source import Source, shown
-from .edge_table import draft_from_edges
+from .edge_table import parse_edges
 
 METADATA = re.compile(
     r"<(NUMBER OF \w+|FIRST THRU NODE|TOTAL OD FLOW|END OF METADATA)>\s*(\S*)", re.IGNORECASE
@@ -17,7 +17,7 @@ METADATA = re.compile(
 _COLUMNS = "init_node term_node capacity length free_flow_time b power speed toll link_type".split()
 
 
-def read_tntp(source: Source, options: Options) -> Draft:
+def read_tntp(source: Source, options: Options) -> ParsedGraph:
     if is_trip_table(source):
         raise source.error("this is a table of trips. Give it to --demand, and the _net file as the graph.")
     grid, stated, header = Grid(source, [], []), {}, []
@@ -41,15 +41,15 @@ def read_tntp(source: Source, options: Options) -> Draft:
             f"{links} links are declared, and {len(grid.rows)} follow. Check that the file is whole."
         )
     names = _COLUMNS[:2] + header[2:] if len(header) == len(grid.rows[0]) else _COLUMNS
-    draft = draft_from_edges(grid, names, options, arcs=True)
+    parsed = parse_edges(grid, names, options, arcs=True)
     nodes = source.whole(stated.get("NUMBER OF NODES", "0"), "the number of nodes", None)
     source.check_limit(nodes, limits.MAX_NODES, "nodes")
-    if draft.edges and all(INTEGER.fullmatch(node) and 1 <= int(node) <= nodes for node in draft.nodes):
-        draft.edges.ends = np.array([int(node) - 1 for node in draft.nodes])[draft.edges.ends]
-        draft.nodes = {str(node): {} for node in range(1, nodes + 1)} | draft.nodes
+    if parsed.edges and all(INTEGER.fullmatch(node) and 1 <= int(node) <= nodes for node in parsed.nodes):
+        parsed.edges.ends = np.array([int(node) - 1 for node in parsed.nodes])[parsed.edges.ends]
+        parsed.nodes = {str(node): {} for node in range(1, nodes + 1)} | parsed.nodes
     if stated.get("FIRST THRU NODE", "1") not in ("0", "1"):
         source.notes.append(f"Paths may pass through the zones, the nodes below {stated['FIRST THRU NODE']}.")
-    return draft
+    return parsed
 
 
 def is_trip_table(source: Source) -> bool:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from .. import limits
-from ..draft import Attributes, Draft, Options
 from ..numerals import plain_number
+from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown
 from .matrix import add_entries, read_entries
 from .pajek import choose_network
@@ -22,7 +22,7 @@ _SETTING = re.compile(
 _LAYOUTS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf", "el1": "edgelist1", "nl1": "nodelist1"}
 
 
-def read_ucinet(source: Source, options: Options) -> Draft:
+def read_ucinet(source: Source, options: Options) -> ParsedGraph:
     parts = re.split(r"\bdata *:", source.text, maxsplit=1, flags=re.IGNORECASE)
     if len(parts) < 2:
         raise source.error("a UCINET DL file needs a `DATA:` line. Add it, or check --format.")
@@ -35,8 +35,8 @@ def read_ucinet(source: Source, options: Options) -> Draft:
         )
     size, count = (source.whole(settings[name], name.upper(), None) for name in ("n", "nm"))
     source.check_limit(count, limits.MAX_COLUMNS, "matrices")
-    draft = Draft(source)
-    draft.number_nodes(size, 1, None)
+    parsed = ParsedGraph(source)
+    parsed.number_nodes(size, 1, None)
     labels = lists.get("") or lists.get("row") or lists.get("col") or []
     if len(labels) not in (0, size) or lists.get("col", labels) != labels or not count:
         raise source.error(f"the labels do not name the {size} nodes once each, or NM is 0. Mend the header.")
@@ -47,30 +47,30 @@ def read_ucinet(source: Source, options: Options) -> Draft:
         source.notes.append(f"Read the first of {count} matrices; give --network for another.")
     numbered = enumerate(parts[1].split("\n"), parts[0].count("\n") + 1)
     rows = [(number, words) for number, line in numbered if (words := _words(line))]
-    nodes = _Nodes(draft, labels, "embedded" in settings)
+    nodes = _Nodes(parsed, labels, "embedded" in settings)
     if layout.endswith("list1"):
         _read_lists(nodes, _blocks(source, rows, count)[level], layout == "nodelist1")
     else:
         _read_matrix(nodes, rows, layout, settings.get("diagonal") != "absent", level, count)
-    draft.check_ends()
-    draft.name_nodes(nodes.names)
-    return draft
+    parsed.check_ends()
+    parsed.name_nodes(nodes.names)
+    return parsed
 
 
 class _Nodes:
     """Finds a node by its number or, where labels are embedded, by its label."""
 
-    def __init__(self, draft: Draft, labels: list[str], embedded: bool) -> None:
-        self.draft, self.embedded = draft, embedded
+    def __init__(self, parsed: ParsedGraph, labels: list[str], embedded: bool) -> None:
+        self.parsed, self.embedded = parsed, embedded
         self.names = dict(enumerate(labels, 1))
         self._numbers = {label: node for node, label in self.names.items()}
 
     def find(self, word: str, line: int) -> int:
         if not self.embedded:
-            return self.draft.source.whole(word, "the end of an edge", line)
+            return self.parsed.source.whole(word, "the end of an edge", line)
         if word not in self._numbers:
-            if len(self.names) == len(self.draft.nodes):
-                raise self.draft.source.error(
+            if len(self.names) == len(self.parsed.nodes):
+                raise self.parsed.source.error(
                     f"{shown(word)} is one label more than N allows. Mend it, or N.", line
                 )
             self._numbers[word] = len(self.names) + 1
@@ -116,11 +116,11 @@ def _read_lists(nodes: _Nodes, rows: Rows, neighbours: bool) -> None:
         tail = nodes.find(first, line)
         data: Attributes = {} if neighbours or len(rest) < 2 else {"weight": plain_number(rest[1])}
         for word in rest if neighbours else rest[:1]:
-            nodes.draft.links.append((tail, nodes.find(word, line), data, line, None))
+            nodes.parsed.links.append((tail, nodes.find(word, line), data, line, None))
 
 
 def _read_matrix(nodes: _Nodes, rows: Rows, layout: str, diagonal: bool, level: int, count: int) -> None:
-    source, size = nodes.draft.source, len(nodes.draft.nodes)
+    source, size = nodes.parsed.source, len(nodes.parsed.nodes)
     cells = [(line, word) for line, words in rows for word in words]
     each = size * (size - 1) // (1 if layout == "fullmatrix" else 2) + size * (diagonal + 2 * nodes.embedded)
     if len(cells) != each * count:
@@ -144,4 +144,4 @@ def _read_matrix(nodes: _Nodes, rows: Rows, layout: str, diagonal: bool, level: 
     entries = [(u, v, value, line) for (u, v, line, _), value in zip(found, values, strict=True) if value]
     if layout != "fullmatrix":
         entries += [(v, u, value, line) for u, v, value, line in entries if u != v]
-    add_entries(nodes.draft, entries)
+    add_entries(nodes.parsed, entries)

@@ -13,8 +13,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
 from .. import limits
-from ..draft import Attributes, Draft, Options
 from ..numerals import plain_number
+from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source
 from .pajek import choose_network
 
@@ -68,7 +68,7 @@ class _TreeBuilder:
         return self.open[0].children[0]
 
 
-def read_graphml(source: Source, options: Options) -> Draft:
+def read_graphml(source: Source, options: Options) -> ParsedGraph:
     root, graph = _document(source, "graphml", options)
     for hyperedge in graph.within("hyperedge"):
         raise source.error("a hyperedge joins more than two nodes. Replace it by edges.", hyperedge.line)
@@ -91,18 +91,18 @@ def read_graphml(source: Source, options: Options) -> Draft:
         given = {data.fields.get("key"): data.text for data in element.named("data")}
         return _typed(defaults[element.tag] | given, kinds)
 
-    draft = Draft(source)
+    parsed = ParsedGraph(source)
     for node in graph.within("node"):
         drawn = [shape for data in node.named("data") for shape in data.within("Geometry")]  # By yEd.
-        draft.declare(node.fields.get("id"), _place(drawn) | attributes(node), node.line)
+        parsed.declare(node.fields.get("id"), _place(drawn) | attributes(node), node.line)
     for part in (graph, *graph.within("graph")):
         default = "true" if part.fields.get("edgedefault") == "directed" else "false"
         for edge in part.named("edge"):
-            _add_edge(draft, edge, attributes(edge), edge.fields.get("directed", default) in ("true", "1"))
-    return _finished(draft)
+            _add_edge(parsed, edge, attributes(edge), edge.fields.get("directed", default) in ("true", "1"))
+    return _finished(parsed)
 
 
-def read_gexf(source: Source, options: Options) -> Draft:
+def read_gexf(source: Source, options: Options) -> ParsedGraph:
     _, graph = _document(source, "gexf", options)
     kinds: dict[str, dict[Any, tuple[str, str]]] = {"node": {}, "edge": {}}
     defaults: dict[str, dict[Any, str]] = {"node": {}, "edge": {}}
@@ -124,15 +124,15 @@ def read_gexf(source: Source, options: Options) -> Draft:
             found["label"] = element.fields["label"]
         return found
 
-    draft = Draft(source)
+    parsed = ParsedGraph(source)
     for node in graph.within("node"):
-        draft.declare(node.fields.get("id"), _place(node.named("position")) | attributes(node), node.line)
+        parsed.declare(node.fields.get("id"), _place(node.named("position")) | attributes(node), node.line)
     default = graph.fields.get("defaultedgetype", "undirected")
     for edge in graph.within("edge"):
-        _add_edge(draft, edge, attributes(edge), edge.fields.get("type", default) == "directed")
+        _add_edge(parsed, edge, attributes(edge), edge.fields.get("type", default) == "directed")
     if graph.fields.get("mode") == "dynamic":
         source.notes.append("The graph changes over time; all its nodes and edges were read together.")
-    return _finished(draft)
+    return _finished(parsed)
 
 
 def _document(source: Source, kind: str, options: Options) -> tuple[_Element, _Element]:
@@ -173,15 +173,15 @@ def _place(elements: list[_Element]) -> Attributes:
     return {axis: element.fields[axis] for element in elements[:1] for axis in "xy" if axis in element.fields}
 
 
-def _add_edge(draft: Draft, edge: _Element, data: Attributes, arc: bool) -> None:
+def _add_edge(parsed: ParsedGraph, edge: _Element, data: Attributes, arc: bool) -> None:
     ends = edge.fields.get("source"), edge.fields.get("target")
     if not all(ends):
-        raise draft.source.error("an edge lacks its source or target. Mend or remove it.", edge.line)
-    draft.links.append((*ends, data, edge.line, arc))
+        raise parsed.source.error("an edge lacks its source or target. Mend or remove it.", edge.line)
+    parsed.links.append((*ends, data, edge.line, arc))
 
 
-def _finished(draft: Draft) -> Draft:
-    if not draft.nodes:  # Some programs write only the edges.
-        draft.nodes = {end: {} for link in draft.links for end in link[:2]}
-    draft.check_ends()
-    return draft
+def _finished(parsed: ParsedGraph) -> ParsedGraph:
+    if not parsed.nodes:  # Some programs write only the edges.
+        parsed.nodes = {end: {} for link in parsed.links for end in link[:2]}
+    parsed.check_ends()
+    return parsed

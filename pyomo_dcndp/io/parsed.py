@@ -52,7 +52,7 @@ class Edges:
 
 
 @dataclass
-class Draft:
+class ParsedGraph:
     """What a reader found. Every end of a link is among the nodes."""
 
     source: Source
