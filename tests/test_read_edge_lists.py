@@ -130,7 +130,7 @@ def test_header_columns_and_labels_are_told_from_content(read, text, edges):
             {"source_column": "stop", "target_column": "NEXT"},
             2,
         ),
-        ("from,to\nМосква,Тверь\n".encode("cp1251"), "line 2.*--encoding", {"encoding": "cp1251"}, 1),
+        ("from,to\n東京、,大阪\n".encode("cp932"), "line 2.*--encoding", {"encoding": "cp932"}, 1),
     ],
 )
 def test_doubt_is_refused_with_the_option_that_settles_it(read, text, message, options, edges):
@@ -236,6 +236,27 @@ def test_guesses_are_noted_and_a_clean_file_has_no_notes(read):
     assert "Windows-1252" in notes(read(SAVED_AGAIN["cp1252"]))
     assert "'NA' as a node" in notes(read("from,to\n1,2\n2,NA\n"))
     assert "look alike" in notes(read("from,to\nBern,a\nbern,b\n"))
+
+
+def test_another_code_page_is_noted_with_the_option_that_reads_it(read):
+    data = "from,to\nМосква,Тверь\n".encode("cp1251")
+    assert "Windows-1252; if names look wrong, give --encoding" in notes(read(data))
+    assert list(read(data, encoding="cp1251").edges) == [("Москва", "Тверь")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("name", ["Genève", "Tromsø", "St Mary’s", "A Coruña", "São Paulo", "Gießen"])
+@pytest.mark.parametrize("above", [0, 21_000])
+def test_one_accent_is_enough_wherever_it_is(read, encoding, name, above):
+    assert name in read(("from,to\n" + "Bern,Biel\n" * above + f"Bern,{name}\n").encode(encoding))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("iso-8859-2", "Łódź"), ("cp1251", "Тверь"), ("shift_jis", "東京")]
+)
+def test_xml_names_its_encoding(read, encoding, name):
+    text = f'<?xml version="1.0" encoding="{encoding}"?><graphml><graph><node id="{name}"/></graph></graphml>'
+    assert list(read(text.encode(encoding))) == [name]
 
 
 def test_gephi_says_which_rows_are_arcs(read):

@@ -115,7 +115,7 @@ class ParsedGraph:
             labels = typed_labels(list(self.nodes))
         else:
             labels = [self.labels.get(node, node) for node in self.nodes]
-        _note_look_alikes(source, labels)
+        _check_spellings(source, labels, edges)
         lengths = None if length is None else self._read_lengths(edges, rows, length, labels)
         ends = edges.ends[rows]
         if directed:
@@ -213,7 +213,17 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split())
 
 
-def _note_look_alikes(source: Source, labels: list[Any]) -> None:
+def _check_spellings(source: Source, labels: list[Any], edges: Edges) -> None:
+    """One node must not become two unnoticed."""
+    accented = {
+        label: at for at, label in enumerate(labels) if isinstance(label, str) and not label.isascii()
+    }
+    for label, at in accented.items():
+        if (garbled := label.encode(errors="replace").decode("cp1252", "replace")) in accented:
+            raise source.error(
+                f"{shown(label)} is also spelt {shown(garbled)}: the file mixes encodings. Save it all as UTF-8.",
+                next((edges.lines[row] for row in np.flatnonzero((edges.ends == at).any(axis=1))), None),
+            )
     first: dict[str, str] = {}
     for label in labels:
         if isinstance(label, str) and (twin := first.setdefault(folded(label), label)) != label:

@@ -1,7 +1,6 @@
 """A file's bytes and text: unpacked, decoded and within the limits."""
 
 import bz2
-import codecs
 import gzip
 import lzma
 import re
@@ -12,23 +11,17 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import chardet
+
 from ..errors import InputError, nearest
 from . import limits
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-# Western text has no long runs of accents, and no symbols against its letters; other code pages give both.
-_NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[ƒ†‡ˆ‰‹›˜¡-¬¯±´¶¸¹¼-¿][^\W\d]|[^\W\d][ƒ†‡ˆ‰‹›˜¡-¨¬¯±¶¸¼-¿]|[a-z][ŸŠŽ]|\ufffd"
-)
+_UTF8 = ("ascii", "utf-8", "utf-8-sig")
+# With more code pages to choose from, a short Western file is often taken for another.
+_ENCODINGS = (*_UTF8, "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 def shown(text: object) -> str:
@@ -141,35 +134,20 @@ class Source:
         return self._bounded(archive.open(members[0]))
 
     def _decoded(self) -> str:
-        encoding = self.encoding or self._declared_encoding()
-        try:
-            return self.data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-        except (LookupError, ValueError):
-            raise self.error(
-                f"unknown encoding {shown(encoding)}. Give --encoding utf-8 or the like."
-            ) from None
-        # Valid UTF-8 beside the bad bytes would split one label into two spellings.
-        if not encoding and self.data.decode("utf-8", "ignore").isascii():
-            text = self.data.decode("cp1252", "replace")
-            if not _NOT_WESTERN.search(text):
-                way_out = "give --encoding" if self.has_options else "save it as UTF-8"
-                self.notes.append(f"Read the file as Windows-1252; if names look wrong, {way_out}.")
-                return text
-        way_out = ", or give --encoding (such as cp1250, cp1251 or shift_jis)" if self.has_options else ""
-        raise self.error(
-            f"the text is not in the {encoding or 'UTF-8'} encoding. Save it as UTF-8{way_out}.", line
+        data = self.data
+        allowed = None if data.startswith(b"<?xml") else _ENCODINGS  # XML names its own.
+        encoding = (
+            self.encoding
+            or chardet.detect(data, max_bytes=len(data) + 1, include_encodings=allowed)["encoding"]
+            or "UTF-8"
         )
-
-    def _declared_encoding(self) -> str | None:
-        for mark, encoding in _MARKS:
-            if self.data.startswith(mark):
-                return encoding
-        start = self.data[:400]
-        even, odd = start[::2].count(0), start[1::2].count(0)
-        if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
-            return "utf-16-le" if odd > even else "utf-16-be"
-        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", start)
-        # A declaration that can be read as ASCII is not UTF-16, whatever it says.
-        return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+        way_out = "give --encoding (such as cp1250 or cp1251)" if self.has_options else "save it as UTF-8"
+        if not self.encoding and encoding.lower() not in _UTF8:
+            self.notes.append(f"Read the file as {encoding}; if names look wrong, {way_out}.")
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise self.error(f"this is not {encoding} text. Export it again, or {way_out}.", line) from None
+        except (LookupError, ValueError):
+            raise self.error(f"unknown encoding {shown(encoding)}. Give utf-8 or the like.") from None
