@@ -221,8 +221,8 @@ def _check_spellings(source: Source, labels: list[Any], edges: Edges) -> None:
     for label, at in accented.items():
         if (garbled := label.encode(errors="replace").decode("cp1252", "replace")) in accented:
             raise source.error(
-                f"{shown(label)} is also spelt {shown(garbled)}: the file mixes encodings. Save it all as UTF-8.",
-                next((edges.lines[row] for row in np.flatnonzero((edges.ends == at).any(axis=1))), None),
+                f"{shown(label)} is also spelt {shown(garbled)}, in another encoding. Save it all as UTF-8.",
+                next((edges.lines[row] for row in np.nonzero(edges.ends == at)[0].tolist()), None),
             )
     first: dict[str, str] = {}
     for label in labels:

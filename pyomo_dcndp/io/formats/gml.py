@@ -1,7 +1,7 @@
 """GML. networkx's reader refuses files in wide use: with repeated edges, no labels or accented letters."""
 
+import html
 import re
-from html.entities import html5
 from typing import Any
 
 from .. import limits
@@ -13,7 +13,7 @@ from .pajek import choose_network
 Block = list[tuple[str, Any, int]]  # Key, value and line. A value is a word, a quoted text or a block.
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
-_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|(\w+));")
+_ENTITY = re.compile(r"&#?\w{1,32};")  # Only these: HTML would also read the `&reg` of `a&region`.
 
 
 def read_gml(source: Source, options: Options) -> ParsedGraph:
@@ -87,11 +87,4 @@ def _attributes(block: Block, used: tuple[str, ...]) -> Attributes:
 
 
 def _text(token: str) -> str:
-    return _ENTITY.sub(_character, token[1:-1]) if token[0] == '"' else token
-
-
-def _character(entity: re.Match[str]) -> str:
-    if entity[3]:
-        return html5.get(f"{entity[3]};", entity[0])
-    code = int(entity[1]) if entity[1] else int(entity[2], 16)
-    return chr(code) if code < 0xD800 or 0xE000 <= code <= 0x10FFFF else entity[0]
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1]) if token[0] == '"' else token

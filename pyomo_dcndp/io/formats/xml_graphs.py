@@ -4,9 +4,8 @@ networkx's readers expand entities, give no line numbers, ignore defaults, refus
 on a mistyped attribute that nobody asked for. So the elements come from defusedxml and are read here.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers.expat import ErrorString, ExpatError
 
 from defusedxml import DefusedXmlException
@@ -21,84 +20,57 @@ from .pajek import choose_network
 _NUMERIC = ("int", "integer", "long", "float", "double")
 
 
-@dataclass(slots=True)
-class _Element:
-    tag: str
-    fields: dict[str, str]
+class _Element(Element):
     line: int
-    children: list["_Element"] = field(default_factory=list)
-    pieces: list[str] = field(default_factory=list)
-
-    @property
-    def text(self) -> str:
-        return "".join(self.pieces)
-
-    def named(self, tag: str) -> list["_Element"]:
-        return [child for child in self.children if child.tag == tag]
-
-    def within(self, tag: str) -> Iterator["_Element"]:
-        for child in self.children:
-            if child.tag == tag:
-                yield child
-            if child.children:
-                yield from child.within(tag)
 
 
-class _TreeBuilder:
+class _TreeBuilder(TreeBuilder):
     """Builds elements that know their lines, without namespaces."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.open = source, [_Element("", {}, 0)]
+        super().__init__(_Element)
+        self.source, self.depth = source, 0
         self.parser = XMLParser(target=self)
         self.expat = self.parser.parser
 
-    def start(self, tag: str, fields: dict[str, str]) -> None:
-        element = _Element(tag.rpartition("}")[2], fields, self.expat.CurrentLineNumber)
-        self.source.check_limit(len(self.open), limits.MAX_DEPTH, "levels of nesting", element.line)
-        self.open[-1].children.append(element)
-        self.open.append(element)
+    def start(self, tag: Any, attrs: Any) -> Any:
+        element: Any = super().start(tag.rpartition("}")[2], attrs)
+        element.line, self.depth = self.expat.CurrentLineNumber, self.depth + 1
+        self.source.check_limit(self.depth, limits.MAX_DEPTH, "levels of nesting", element.line)
 
-    def end(self, tag: str) -> None:
-        self.open.pop()
-
-    def data(self, text: str) -> None:
-        self.open[-1].pieces.append(text)
-
-    def close(self) -> _Element:
-        return self.open[0].children[0]
+    def end(self, tag: str) -> Any:
+        self.depth -= 1
+        super().end(tag.rpartition("}")[2])
 
 
 def read_graphml(source: Source, options: Options) -> ParsedGraph:
     root, graph = _document(source, "graphml", options)
-    for hyperedge in graph.within("hyperedge"):
+    for hyperedge in graph.iter("hyperedge"):
         raise source.error("a hyperedge joins more than two nodes. Replace it by edges.", hyperedge.line)
-    keys = {key.fields.get("id"): key for key in root.named("key")}
-    kinds = {
-        name: (key.fields.get("attr.name", str(name)), key.fields.get("attr.type", ""))
-        for name, key in keys.items()
-    }
+    keys = {key.get("id"): key for key in root.findall("key")}
+    kinds = {name: (key.get("attr.name", str(name)), key.get("attr.type", "")) for name, key in keys.items()}
     defaults = {
         tag: {
-            name: default.text
+            name: default.text or ""
             for name, key in keys.items()
-            for default in key.named("default")
-            if key.fields.get("for", "all") in (tag, "all")
+            for default in key.findall("default")
+            if key.get("for", "all") in (tag, "all")
         }
         for tag in ("node", "edge")
     }
 
-    def attributes(element: _Element) -> Attributes:
-        given = {data.fields.get("key"): data.text for data in element.named("data")}
+    def attributes(element: Element) -> Attributes:
+        given = {data.get("key"): data.text or "" for data in element.findall("data")}
         return _typed(defaults[element.tag] | given, kinds)
 
     parsed = ParsedGraph(source)
-    for node in graph.within("node"):
-        drawn = [shape for data in node.named("data") for shape in data.within("Geometry")]  # By yEd.
-        parsed.declare(node.fields.get("id"), _place(drawn) | attributes(node), node.line)
-    for part in (graph, *graph.within("graph")):
-        default = "true" if part.fields.get("edgedefault") == "directed" else "false"
-        for edge in part.named("edge"):
-            _add_edge(parsed, edge, attributes(edge), edge.fields.get("directed", default) in ("true", "1"))
+    for node in graph.iter("node"):
+        drawn = [shape for data in node.findall("data") for shape in data.iter("Geometry")]  # By yEd.
+        parsed.declare(node.get("id"), _place(drawn) | attributes(node), node.line)
+    for part in graph.iter("graph"):
+        default = "true" if part.get("edgedefault") == "directed" else "false"
+        for edge in part.findall("edge"):
+            _add_edge(parsed, edge, attributes(edge), edge.get("directed", default) in ("true", "1"))
     return _finished(parsed)
 
 
@@ -106,36 +78,36 @@ def read_gexf(source: Source, options: Options) -> ParsedGraph:
     _, graph = _document(source, "gexf", options)
     kinds: dict[str, dict[Any, tuple[str, str]]] = {"node": {}, "edge": {}}
     defaults: dict[str, dict[Any, str]] = {"node": {}, "edge": {}}
-    for group in graph.named("attributes"):
-        tag = "edge" if group.fields.get("class") == "edge" else "node"
-        for attribute in group.named("attribute"):
-            name = attribute.fields.get("id", "")
-            kinds[tag][name] = attribute.fields.get("title", name), attribute.fields.get("type", "")
-            for fallback in attribute.named("default"):
-                defaults[tag][name] = fallback.text
+    for group in graph.findall("attributes"):
+        tag = "edge" if group.get("class") == "edge" else "node"
+        for attribute in group.findall("attribute"):
+            name = attribute.get("id", "")
+            kinds[tag][name] = attribute.get("title", name), attribute.get("type", "")
+            for fallback in attribute.findall("default"):
+                defaults[tag][name] = fallback.text or ""
 
-    def attributes(element: _Element) -> Attributes:
-        values = [value.fields for group in element.named("attvalues") for value in group.children]
+    def attributes(element: Element) -> Attributes:
+        values = [value for group in element.findall("attvalues") for value in group]
         given = {value.get("for", value.get("id")): value.get("value", "") for value in values}
         found = _typed(defaults[element.tag] | given, kinds[element.tag])
-        if "weight" in element.fields:
-            found["weight"] = plain_number(element.fields["weight"])
-        if element.fields.get("label", element.fields.get("id")) != element.fields.get("id"):
-            found["label"] = element.fields["label"]
+        if "weight" in element.attrib:
+            found["weight"] = plain_number(element.attrib["weight"])
+        if element.get("label", element.get("id")) != element.get("id"):
+            found["label"] = element.attrib["label"]
         return found
 
     parsed = ParsedGraph(source)
-    for node in graph.within("node"):
-        parsed.declare(node.fields.get("id"), _place(node.named("position")) | attributes(node), node.line)
-    default = graph.fields.get("defaultedgetype", "undirected")
-    for edge in graph.within("edge"):
-        _add_edge(parsed, edge, attributes(edge), edge.fields.get("type", default) == "directed")
-    if graph.fields.get("mode") == "dynamic":
+    for node in graph.iter("node"):
+        parsed.declare(node.get("id"), _place(node.findall("position")) | attributes(node), node.line)
+    default = graph.get("defaultedgetype", "undirected")
+    for edge in graph.iter("edge"):
+        _add_edge(parsed, edge, attributes(edge), edge.get("type", default) == "directed")
+    if graph.get("mode") == "dynamic":
         source.notes.append("The graph changes over time; all its nodes and edges were read together.")
     return _finished(parsed)
 
 
-def _document(source: Source, kind: str, options: Options) -> tuple[_Element, _Element]:
+def _document(source: Source, kind: str, options: Options) -> tuple[Any, Any]:
     builder = _TreeBuilder(source)
     text = source.text
     try:
@@ -148,12 +120,10 @@ def _document(source: Source, kind: str, options: Options) -> tuple[_Element, _E
         raise source.error(
             f"the XML is broken ({cause}). Export it again.", builder.expat.ErrorLineNumber
         ) from None
-    graphs = root.named("graph")
+    graphs = root.findall("graph")
     if root.tag != kind or not graphs:
         raise source.error(f"there is no <graph> within <{kind}>. Export the graph as GraphML or GEXF.")
-    return root, graphs[
-        choose_network(source, [graph.fields.get("id", "") for graph in graphs], options.network)
-    ]
+    return root, graphs[choose_network(source, [graph.get("id", "") for graph in graphs], options.network)]
 
 
 def _typed(texts: dict[Any, str], kinds: dict[Any, tuple[str, str]]) -> Attributes:
@@ -169,12 +139,12 @@ def _typed(texts: dict[Any, str], kinds: dict[Any, tuple[str, str]]) -> Attribut
     return found
 
 
-def _place(elements: list[_Element]) -> Attributes:
-    return {axis: element.fields[axis] for element in elements[:1] for axis in "xy" if axis in element.fields}
+def _place(elements: list[Element]) -> Attributes:
+    return {axis: element.attrib[axis] for element in elements[:1] for axis in "xy" if axis in element.attrib}
 
 
 def _add_edge(parsed: ParsedGraph, edge: _Element, data: Attributes, arc: bool) -> None:
-    ends = edge.fields.get("source"), edge.fields.get("target")
+    ends = edge.get("source"), edge.get("target")
     if not all(ends):
         raise parsed.source.error("an edge lacks its source or target. Mend or remove it.", edge.line)
     parsed.links.append((*ends, data, edge.line, arc))
