@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.experiments.entries import entry
-from pyomo_dcndp.experiments.published import Published, published
+from pyomo_dcndp.experiments.instances.entries import entry
+from pyomo_dcndp.experiments.published.values import Published, published
 
 _SALEMI = "salemi-buchanan"
 

@@ -26,7 +26,7 @@ def _register(solvers: ModuleType) -> None:
 
 
 def _new_driver(**keywords: Any) -> Any:
-    from .driver import Driver
+    from .pyomo_plugin.driver import Driver
 
     return Driver(**keywords)
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from shared_data import ROOT, data_path
+from support.shared_data import ROOT, data_path
 
 
 def run(*command, cwd):

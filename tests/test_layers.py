@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 
-from shared_data import ROOT
+from support.shared_data import ROOT
 
 PACKAGE = ROOT / "pyomo_dcndp"
 

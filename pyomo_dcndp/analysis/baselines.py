@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..graph.compact import Network
-from ..graph.jit import Array, leaf_kernel
+from ..graph.compiled.jit import Array, leaf_kernel
 from ..graph.searches import Ball, clear, make_ball, search
 from ..heuristics.greedy import fill
 from ..heuristics.mending import fill_within_rows
 from ..problem import plain
+from ..problem.compact import CompactProblem
 from ..run import Run
 
 BASELINES = {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compact_problem import ROUNDING, CompactProblem
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..problem import plain
+from ..problem.compact import ROUNDING, CompactProblem
 
 
 def damage(problem: CompactProblem, before: float, after: float) -> float:

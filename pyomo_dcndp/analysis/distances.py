@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
-from ..demand import total_weight, weights_from
+from ..graph.compiled.jit import Array
 from ..graph.evaluation import balls
-from ..graph.jit import Array
-from ..objectives import decay_values
+from ..problem.compact import CompactProblem
+from ..problem.demand import total_weight, weights_from
+from ..problem.objectives import decay_values
 
 # Pairs visited before the rest is left to the sample: a few seconds.
 _MOST_PAIRS = 8_000_000

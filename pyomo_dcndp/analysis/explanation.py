@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from ..errors import InputError, InputWarning, whole_number
-from ..graph.jit import Array
-from ..problem import Problem, model_rows, plain, with_rows
+from ..graph.compiled.jit import Array
+from ..problem import Problem, plain
+from ..problem.definition import model_rows, with_rows
 from ..result import Alternative, Contribution, Evaluation, Result
 from ..run import Run
 from .damage import damage
@@ -58,7 +59,7 @@ def _solved(subject: Any, options: dict[str, Any]) -> Any:
     """The answer of a model, and anything else as it is."""
     if not is_model(subject):
         return subject
-    from ..solving import solve
+    from ..methods.solving import solve
 
     keywords: dict[str, Any] = {"method": "tree", **options}
     return solve(subject, **keywords)

@@ -16,15 +16,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..building import build
-from ..compact_problem import ROUNDING
-from ..graph.jit import Array
+from ..formulations.building import build
+from ..graph.compiled.jit import Array
 from ..heuristics.greedy import greedy
-from ..problem import Problem, numbered, plain, with_rows
+from ..methods.solving import solve
+from ..problem import Problem, numbered, plain
+from ..problem.compact import ROUNDING
+from ..problem.definition import with_rows
+from ..problem.side_rows import Row
 from ..result import Alternative, Result, tidy
 from ..run import Run
-from ..side_rows import Row
-from ..solving import solve
 from .damage import lean
 
 _STARTS_PER_SET = 5

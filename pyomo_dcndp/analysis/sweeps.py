@@ -8,8 +8,9 @@ from operator import attrgetter
 from typing import Any
 
 from ..errors import InputError
-from ..graph.jit import Array
-from ..problem import Problem, rows_aside
+from ..graph.compiled.jit import Array
+from ..problem import Problem
+from ..problem.definition import rows_aside
 from ..result import Result, Table, html_table, number_text, set_text, text_table
 from ..run import Progress, Run, Stopped
 from .baselines import BASELINES, Baselines
@@ -64,7 +65,7 @@ def sweep(
         baselines: Also delete by degree, by betweenness and at random.
         options: The keywords of `solve`. A time limit holds for each budget.
     """
-    from ..solving import solve  # Waits for Pyomo, which plots and saving do without.
+    from ..methods.solving import solve  # Waits for Pyomo, which plots and saving do without.
 
     model = problem if is_model(problem) else None
     from_model = model is not None or isinstance(problem, Result) and "from_model" in problem.statistics
@@ -116,8 +117,8 @@ def sweep(
 
 def _problem_of(subject: Any) -> Problem:
     if is_model(subject):
-        from ..engine.restating import restate
-        from ..engine.rows_of_model import problem_with_rows
+        from ..methods.mip.restating import restate
+        from ..methods.rows_of_model import problem_with_rows
 
         try:
             return problem_with_rows(restate(subject))

@@ -9,7 +9,8 @@ import typer
 
 from .. import __version__
 from ..errors import DcndpError, InputWarning
-from . import experiments, graphs, inside, solve, sweep
+from . import diagnostics as inside
+from . import experiments, graphs, solve, sweep
 from .options import Command, with_option_groups
 from .output import printable
 

@@ -11,8 +11,8 @@ from .options import Json
 from .output import printable, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from ..experiments.entries import Entry
-    from ..experiments.execution import Step
+    from ..experiments.batch.execution import Step
+    from ..experiments.instances.entries import Entry
 
 _UNFINISHED = 130  # What a shell reports after Ctrl-C.
 
@@ -28,8 +28,8 @@ def instances(
     as_json: Json = False,
 ) -> None:
     """List the benchmark graphs that can be given as GRAPH, with credit, terms and published values."""
-    from ..experiments.catalogue import load_instance
-    from ..experiments.entries import entries, entry
+    from ..experiments.instances.catalogue import load_instance
+    from ..experiments.instances.entries import entries, entry
 
     chosen = list(entries().values()) if name is None else [entry(name)]
     for known in chosen if fetch else ():
@@ -54,8 +54,8 @@ def _yes(flag: bool) -> str:
 
 
 def _facts(known: "Entry") -> dict[str, Any]:
-    from ..experiments.catalogue import at_hand
-    from ..experiments.published import published
+    from ..experiments.instances.catalogue import at_hand
+    from ..experiments.published.values import published
 
     names = ("name", "about", "nodes", "edges", "lengths", "credit", "terms", "address", "member", "sha256")
     results = [vars(figure) for figure in published() if figure.graph == known.name]
@@ -98,7 +98,7 @@ def generate(
     nodes: Annotated[int | None, typer.Option(help="Another size, with the same mean degree.")] = None,
 ) -> None:
     """Write a random graph of one of the thesis's families."""
-    from ..experiments.families import random_graph
+    from ..experiments.instances.families import random_graph
     from ..io.writers import write_graph
 
     graph = random_graph(family, seed, nodes=nodes)
@@ -127,8 +127,8 @@ def batch(
     as_json: Json = False,
 ) -> None:
     """Run instances x budgets x methods x solvers x seeds. The same command resumes a stopped batch."""
-    from ..experiments.batch import run_batch
-    from ..experiments.tables import checked_columns
+    from ..experiments.batch.running import run_batch
+    from ..experiments.batch.tables import checked_columns
 
     _check_format(format, as_json)
     chosen = None if columns is None else checked_columns(columns)
@@ -181,8 +181,8 @@ def reproduce(
     as_json: Json = False,
 ) -> None:
     """Solve a published table or figure again, and show our values beside the printed ones."""
-    from ..analysis.destinations import PLOT_SUFFIXES, checked_suffix
-    from ..experiments import reproduction
+    from ..experiments.published import reproduction
+    from ..io.destinations import PLOT_SUFFIXES, checked_suffix
 
     _check_format(format, as_json)
     if plot is not None:
@@ -215,7 +215,7 @@ def reproduce(
 
 
 def _check_format(format: str, as_json: bool) -> None:
-    from ..experiments.markup import SUFFIXES
+    from ..experiments.batch.markup import SUFFIXES
 
     if one_of(format, SUFFIXES, "table format") != "markdown" and as_json:
         raise InputError("--json and --format both say what to print. Give one.")

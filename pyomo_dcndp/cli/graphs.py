@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from .options import GraphOptions, Json, ProblemOptions
+from .options import Json
 from .output import say, say_json, say_table, working
+from .problem_options import GraphOptions, ProblemOptions
 
 _PROBLEM_SUFFIXES = (".dat", ".lp", ".mps")
 
@@ -54,12 +55,12 @@ def convert(
                 raise InputError(f"{out} is being read, and converting may drop part of it. Give a new name.")
     with working():
         if suffix == ".dat":
-            from ..io.dat_writer import write_dat
+            from ..io.dat.writer import write_dat
 
             problem = question.load()
             write_dat(problem, out)
         elif suffix in (".lp", ".mps"):
-            from ..exporting import export
+            from ..io.model_files import export
 
             problem = question.load()
             export(problem, out, method)

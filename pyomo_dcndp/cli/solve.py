@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..analysis.destinations import RESULT_SUFFIXES
 from ..errors import DcndpError, InputError
-from .deliveries import Deliveries, answer_option
-from .options import Callbacks, Json, ModelFile, ProblemOptions, SolverOptions, edge_list
+from ..io.destinations import RESULT_SUFFIXES
+from .options import Callbacks, Json, ModelFile, edge_list
 from .output import say, say_json, working
+from .output_files import OutputFiles, answer_option
+from .problem_options import ProblemOptions
+from .solver_options import SolverOptions
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -49,7 +51,7 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Find the best nodes or edges to delete."""
-    files = Deliveries(question)
+    files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
@@ -57,7 +59,7 @@ def solve(
     files.report(report)
 
     from ..analysis.explanation import alternative_count
-    from ..plugins import solve_with_files
+    from ..io.user_files import solve_with_files
 
     if alternative_count(alternatives) and callback:
         raise InputError("--alternatives would ignore the rows of --callback. Give one or the other.")
@@ -111,7 +113,7 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Score your own set."""
-    files = Deliveries(question)
+    files = OutputFiles(question)
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
 
@@ -146,7 +148,7 @@ def _breaches(problem: "Problem", found: "Evaluation") -> list[str]:
 def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | None, flag: str) -> list[Any]:
     import networkx as nx
 
-    from ..io.tables import find_node
+    from ..io.tables.side_tables import find_node
 
     if nodes if problem.delete == "edges" else edges:
         wanted = f"{flag}-edge U V" if problem.delete == "edges" else f"{flag} NODE"

@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 
 from ..analysis.budgets import listed_budgets
-from ..analysis.destinations import SWEEP_SUFFIXES
-from .deliveries import Deliveries, answer_option
-from .options import Json, ModelFile, ProblemOptions, SolverOptions
+from ..io.destinations import SWEEP_SUFFIXES
+from .options import Json, ModelFile
 from .output import say, say_json, working
+from .output_files import OutputFiles, answer_option
+from .problem_options import ProblemOptions
+from .solver_options import SolverOptions
 
 
 def sweep(
@@ -31,9 +33,9 @@ def sweep(
 ) -> None:
     """Find the best deletion at each budget, beside the rules of thumb."""
     from ..analysis.sweeps import sweep as run_sweep
-    from ..plugins import blaming, load_model
+    from ..io.user_files import blaming, load_model
 
-    steps, files = listed_budgets(budgets), Deliveries(question)
+    steps, files = listed_budgets(budgets), OutputFiles(question)
     files.outputs(output, SWEEP_SUFFIXES)
     files.plot(plot, "plot_sweep")
     files.report(report)

@@ -8,10 +8,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from .. import model_data
-from ..dat.own_data import LackingDataWarning
 from ..errors import DcndpError, InputError
-from ..problem import Problem
+from ..problem import Problem, model_data
+from .dat.own_data import LackingDataWarning
 from .indexing import Model, NodeTable, PairTable, flat_keys
 from .portal import check_names, file_portal, lack_error, lacking, own_declarations
 from .scope import require_goal

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..compact_problem import ROUNDING
-from ..demand import total_weight
-from ..objectives import decay_values
 from ..problem import plain
+from ..problem.compact import ROUNDING
+from ..problem.demand import total_weight
+from ..problem.objectives import decay_values
 from .abstract import DcndpAbstractModel, declare_data
 from .blocks import AsBuilt, is_ours, ours
 from .indexing import DeletionVar, ElementParam, Model, set_of

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
-from ..objectives import decay_values
 from ..problem import plain
+from ..problem.objectives import decay_values
 from ..separation.enumeration import short_paths
 from ..separation.pairs import distance_levels, pair_table
 from ..separation.paths import PathRows, recursion_rows

@@ -9,13 +9,12 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.set import UnknownSetDimen
 
-from .. import model_data
-from ..dat.own_data import ProblemWithData
-from ..dat.statements import DatError, MisreadError, Statement, shown, statements
-from ..dat.values import NUMBER, Declared, Reader
 from ..errors import InputError, InputWarning
 from ..graph.labelled import collector_paused
-from ..problem import Problem
+from ..problem import Problem, model_data
+from .dat.own_data import ProblemWithData
+from .dat.statements import DatError, MisreadError, Statement, shown, statements
+from .dat.values import NUMBER, Declared, Reader
 from .indexing import Model, flat_keys
 
 _DERIVED = ("ELEMENTS", "cost")  # From the problem, which data for them would contradict.

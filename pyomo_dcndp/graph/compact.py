@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, call_address, leaf_kernel
+from .compiled.jit import Array, call_address, leaf_kernel
 
 CONSTANT, INVERSE, POWER, LINEAR, CALLBACK = range(5)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compact import Decay, Network, PairWeights, decay_at, load_targets, unload_targets
-from .jit import Array, in_threads, kernel, leaf_kernel, popcount
+from .compiled.jit import Array, in_threads, kernel, leaf_kernel, popcount
 from .searches import Ball, clear, make_ball, search
 
 # Short enough a call for Ctrl-C to be noticed between calls.

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .compact import Network
+from .compiled.jit import Array
 from .evaluation import diameter
-from .jit import Array
 
 _MOST_WORK_FOR_DIAMETER = 2e8
 

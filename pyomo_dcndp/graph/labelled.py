@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from ..errors import InputError, nearest, non_negative
-from .jit import Array
+from .compiled.jit import Array
 
 Edge = tuple[Hashable, Hashable]
 Values = str | Mapping[Any, Any]

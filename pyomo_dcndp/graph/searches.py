@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compact import Network
-from .jit import Array, leaf_kernel
+from .compiled.jit import Array, leaf_kernel
 
 
 class Ball(NamedTuple):

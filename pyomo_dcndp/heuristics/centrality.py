@@ -7,17 +7,17 @@ import math
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..errors import whole_number
 from ..graph.compact import Network
-from ..graph.jit import Array, leaf_kernel
+from ..graph.compiled.jit import Array, leaf_kernel
 from ..graph.searches import Ball, clear, make_ball
 from ..graph.searches import search as search_ball
+from ..problem.compact import CompactProblem
 from ..run import Run
 from .construction import Builder
-from .engines.choice import choose_engine
-from .engines.operations import Engine, delete, price, restore
 from .limits import Limits
+from .memetic.evaluators.choice import choose_engine
+from .memetic.evaluators.operations import Engine, delete, price, restore
 
 # Table 4.3, and sections 4.3.3 and 4.5.4.
 _SELECTION = 0.9

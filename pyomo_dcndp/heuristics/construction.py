@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..graph.compact import Decay, Network, PairWeights, decay_at, load_targets, unload_targets
+from ..graph.compiled.jit import Array, leaf_kernel
 from ..graph.evaluation import pair_sums
-from ..graph.jit import Array, leaf_kernel
 from ..graph.searches import Ball, clear, make_ball, search
+from ..problem.compact import CompactProblem
 from .mending import fill_within_rows
 
 # Inner-loop steps between two looks at the halt flag, and for one estimate of the traffic.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
+from ..problem.compact import CompactProblem
 from ..run import Run, Stopped
 from ..separation.projection import total_cut
 from .mending import fill_within_rows

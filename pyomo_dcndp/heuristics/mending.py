@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
-from ..graph.jit import Array, kernel, leaf_kernel
-from ..side_rows import SideRows, Sparse
+from ..graph.compiled.jit import Array, kernel, leaf_kernel
+from ..problem.compact import CompactProblem
+from ..problem.side_rows import SideRows, Sparse
 
 
 def fill_within_rows(

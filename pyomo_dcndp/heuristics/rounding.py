@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
+from ..problem.compact import CompactProblem
 from ..run import Run
 from .greedy import degree_scores, fill
 
@@ -37,7 +37,7 @@ class Rounder:
         early = self.run.seconds - self._began < _SECONDS_BEFORE_LOCAL_SEARCH
         if deleted is None or early or deleted.tobytes() in self._polished:
             return deleted
-        from .memetic import polish
+        from .memetic.population import polish
 
         self._polished.add(deleted.tobytes())
         return polish(self.problem, deleted, self.run)

@@ -7,16 +7,18 @@ from typing import Any
 
 import networkx as nx
 
-from ..dat.own_data import OwnData, with_data
 from ..errors import InputError, nearest
+from ..formulations.dat.own_data import OwnData, with_data
 from ..graph.builtin import BUILT_IN
 from ..graph.coercion import as_networkx
 from ..graph.labelled import LabelledGraph
-from ..problem import GOALS, Problem
-from . import graphs, tables
-from .dat_reader import is_dat, read_dat
+from ..problem import Problem
+from ..problem.definition import GOALS
+from . import graphs
+from .dat.reader import is_dat, read_dat
 from .parsed import Options, matching_names
 from .source import Source
+from .tables import side_tables as tables
 
 FILE_OPTIONS = (
     "format",

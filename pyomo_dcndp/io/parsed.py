@@ -9,12 +9,12 @@ import numpy as np
 
 from ..errors import nearest
 from ..graph.column_names import X_NAMES, Y_NAMES, squeezed
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
 from . import limits
-from .columns import Columns
-from .numerals import INTEGER, plain_number
 from .source import Source, shown
+from .tables.columns import Columns
+from .tables.numerals import INTEGER, plain_number
 
 Attributes = dict[str, Any]
 # Ends, attributes, line, and whether it is an arc: None where the file does not say.

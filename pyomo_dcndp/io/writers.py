@@ -15,9 +15,9 @@ import networkx as nx
 
 from ..errors import InputError
 from .atomic import replacing
-from .cells import safe_cell
 from .graphs import format_name, read_graph
 from .source import PACKED_SUFFIXES, content_suffix, shown
+from .tables.cells import safe_cell
 
 _FORMAT_BY_SUFFIX = {
     ".edges": "edgelist",

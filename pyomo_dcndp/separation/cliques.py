@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ..side_rows import Row, SideRows
+from ..problem.side_rows import Row, SideRows
 
 # A longer row is a good clique as it stands, and its pairs would be too many to list.
 _LONGEST_ROW = 200

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..compact_problem import CompactProblem
+from ..problem.compact import CompactProblem
 
 POOL_SIZE = 20_000
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..errors import InputError
+from ..problem.compact import CompactProblem
 from .pairs import PairTable
 
 MAX_PATHS = 500_000

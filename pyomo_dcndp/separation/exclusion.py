@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from .rows import Rows
 
 _MOST_EVALUATIONS = 200

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ..graph.compact import Network
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..run import Run
 from .rows import Rows
 

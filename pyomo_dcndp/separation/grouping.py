@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
+from ..problem.compact import CompactProblem
 from .projection import Groups
 
 # With more sources than this, a variable for each drowns the LP in cuts.

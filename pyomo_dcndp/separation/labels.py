@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.compact import Network
-from ..graph.jit import Array, leaf_kernel
+from ..graph.compiled.jit import Array, leaf_kernel
 from ..graph.searches import Ball, clear, heap_pop, heap_push, search
 
 BLOCKED = 1 - 1e-7

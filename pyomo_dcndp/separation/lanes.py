@@ -6,9 +6,8 @@ length `LANES` holds one value per source of the present block.
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
-from ..graph.jit import Array, in_threads, leaf_kernel
-from ..graph.vectors import (
+from ..graph.compiled.jit import Array, in_threads, leaf_kernel
+from ..graph.compiled.vectors import (
     LANES,
     above,
     anywhere,
@@ -25,6 +24,7 @@ from ..graph.vectors import (
     times,
     where,
 )
+from ..problem.compact import CompactProblem
 from .inseparable import Inseparable, no_inseparable_pairs
 
 MOST_LAYERS = 48
@@ -48,7 +48,7 @@ class LaneCuts:
         self._weight = self._by_lane(weights.first, weights.partner, weights.amount, weights.target)
         self._weight[np.arange(self.count) // LANES, self.sources, np.arange(self.count) % LANES] = 0
         self._weight *= np.pad(weights.source[self.sources], (0, -self.count % LANES)).reshape(-1, 1, LANES)
-        self.assured = self.assure(no_inseparable_pairs(nodes))
+        self.encoded_pairs = self.encode(no_inseparable_pairs(nodes))
 
         reverse = problem.reverse_network
         degree = np.diff(reverse.first)
@@ -67,7 +67,7 @@ class LaneCuts:
             for _ in range(min(threads, len(self._weight)))
         ]
 
-    def assure(self, pairs: Inseparable) -> Array:
+    def encode(self, pairs: Inseparable) -> Array:
         """The form of inseparable pairs that `cuts` takes."""
         return self._by_lane(pairs.first, pairs.partner, pairs.worth, np.zeros(self.problem.node_count))
 
@@ -79,7 +79,9 @@ class LaneCuts:
         table[lane[listed] // LANES, partner[listed], lane[listed] % LANES] = amount[listed]
         return table
 
-    def cuts(self, x: Array, free: Array, left: float, assured: Array, columns: Array, out: Array) -> None:
+    def cuts(
+        self, x: Array, free: Array, left: float, least_worth: Array, columns: Array, out: Array
+    ) -> None:
         """Write each source's gains at `columns` into a row of `out`, and then its constant.
 
         They hold for the sets that agree with x outside `free`, and spend at most `left` inside it.
@@ -88,7 +90,14 @@ class LaneCuts:
 
         def part(share: int) -> None:
             _cuts(
-                *(*self._arcs, problem.network.on_nodes, self._decay, self.sources, self._weight, assured),
+                *(
+                    *self._arcs,
+                    problem.network.on_nodes,
+                    self._decay,
+                    self.sources,
+                    self._weight,
+                    least_worth,
+                ),
                 *(x, free, problem.costs, left, columns, share, shares, *self._memory[share], out),
             )
 
@@ -104,7 +113,7 @@ def _cuts(
     decay: Array,
     sources: Array,
     weight: Array,
-    assured: Array,
+    least_worth: Array,
     x: Array,
     free: Array,
     costs: Array,
@@ -136,7 +145,7 @@ def _cuts(
             on_nodes,
             decay,
             weight[block],
-            assured[block],
+            least_worth[block],
             path,
             layers,
             flow,
@@ -146,7 +155,7 @@ def _cuts(
         store(spare, 0, 0.0)
         for lane in range(len(own)):
             spare[0, lane] = x[own[lane]] if on_nodes else 0.0
-        _count_pairs(on_nodes, x, weight[block], assured[block], free, costs, left, ends, gain, spare)
+        _count_pairs(on_nodes, x, weight[block], least_worth[block], free, costs, left, ends, gain, spare)
         if on_nodes:
             for lane in range(len(own)):
                 gain[own[lane], lane] += spare[0, lane]
@@ -189,7 +198,7 @@ def _trace(
     on_nodes: bool,
     decay: Array,
     weight: Array,
-    assured: Array,
+    least_worth: Array,
     path: Array,
     layers: int,
     flow: Array,
@@ -210,7 +219,7 @@ def _trace(
             amount, step = load(here, node), load(steps, node)
             store(here, node, 0.0)
             if near > far:
-                floor = load(assured, node)
+                floor = load(least_worth, node)
                 worth = times(load(weight, node), minus(most(floor, near), most(floor, far)))
                 worth = where(below(step, _BLOCKED), worth, 0.0)
                 amount = plus(amount, worth)
@@ -234,7 +243,7 @@ def _count_pairs(
     on_nodes: bool,
     x: Array,
     weight: Array,
-    assured: Array,
+    least_worth: Array,
     free: Array,
     costs: Array,
     left: float,
@@ -251,7 +260,7 @@ def _count_pairs(
     constant, excess = times(source_x, 0.0), times(minus(source_x, 1.0), left)
     price = plus(constant, np.inf)
     for node in range(len(ends)):
-        sure = times(load(weight, node), load(assured, node))
+        sure = times(load(weight, node), load(least_worth, node))
         if on_nodes:
             store(gain, node, most(minus(load(gain, node), load(ends, node)), 0.0))
             sure = where(below(source_x, 1 - x[node]), sure, 0.0)

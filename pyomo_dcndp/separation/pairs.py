@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
-from ..demand import weights_from, weights_to
 from ..errors import InputError
+from ..graph.compiled.jit import Array
 from ..graph.evaluation import balls
-from ..graph.jit import Array
-from ..objectives import decay_values
+from ..problem.compact import CompactProblem
+from ..problem.demand import weights_from, weights_to
+from ..problem.objectives import decay_values
 
 MAX_MODEL_SIZE = 2_000_000
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..graph.compact import Decay, Network, decay_at
+from ..graph.compiled.jit import Array, leaf_kernel
 from ..graph.evaluation import balls
-from ..graph.jit import Array, leaf_kernel
 from ..graph.searches import Ball, make_ball
-from ..objectives import decay_values
+from ..problem.compact import CompactProblem
+from ..problem.objectives import decay_values
 from ..run import Run
 from .family import Effort, merge_tolerance, steering
 from .labels import BLOCKED, Labels, clear_labels, label_search, make_labels, tree_labels

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..graph.compact import Decay, Network, PairWeights, decay_at, load_targets, unload_targets
-from ..graph.jit import Array, in_threads, leaf_kernel
+from ..graph.compiled.jit import Array, in_threads, leaf_kernel
+from ..problem.compact import CompactProblem
 from ..run import Run
 from .family import Effort, merge_tolerance, steering
 from .inseparable import Inseparable, no_inseparable_pairs
@@ -128,7 +128,7 @@ def _group_cuts(
     merge: float,
     labels: Labels,
     targets: Array,
-    assured: Array,
+    least_worth: Array,
     mass: Array,
     gain: Array,
     first: Array,
@@ -149,12 +149,12 @@ def _group_cuts(
             load_targets(weights, source, targets)
             partners = range(inseparable.first[source], inseparable.first[source + 1])
             for entry in partners:
-                assured[inseparable.partner[entry]] = inseparable.worth[entry]
+                least_worth[inseparable.partner[entry]] = inseparable.worth[entry]
             # A label stands for the layers from its own length up to that of the node's next label.
             mass[0] = 0.0
             for label in range(1, count):
                 node = labels.node[label]
-                worth = max(decay_at(decay, labels.distance[label]) - assured[node], 0.0)
+                worth = max(decay_at(decay, labels.distance[label]) - least_worth[node], 0.0)
                 mass[label] = weights.source[source] * targets[node] * worth
                 if labels.previous[label] >= 0:
                     mass[labels.previous[label]] -= mass[label]
@@ -169,7 +169,7 @@ def _group_cuts(
                 share, size = _inseparable_share(inseparable, weights, targets, source, x, gain, column, size)
                 own += share
             for entry in partners:
-                assured[inseparable.partner[entry]] = 0.0
+                least_worth[inseparable.partner[entry]] = 0.0
             lower[group] += own
             if network.on_nodes:
                 size = _add(gain, column, size, np.int32(source), own)

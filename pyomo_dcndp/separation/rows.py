@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 
 Row = tuple[Sequence[int] | Array, Sequence[float] | Array, float]
 

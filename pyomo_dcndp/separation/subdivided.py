@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from ..compact_problem import CompactProblem
 from ..graph.compact import make_network
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
+from ..problem.compact import CompactProblem
 from ..run import Run
 from .family import Effort
 from .pairs import pair_table

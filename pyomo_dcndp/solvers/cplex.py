@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..errors import InputError, SolverError
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
 from .base import Adapter, Ending, Hooks, Outcome, Tuning

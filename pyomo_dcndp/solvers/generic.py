@@ -9,7 +9,7 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 
 from ..errors import SolverError
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
 from .base import Adapter, Ending, Hooks, Outcome, Tuning

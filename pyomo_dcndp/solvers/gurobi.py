@@ -13,7 +13,7 @@ from gurobipy import GRB
 from pyomo.common.tee import capture_output
 
 from ..errors import InputError, SolverError
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
 from .base import Adapter, Ending, Hooks, Outcome, Tuning

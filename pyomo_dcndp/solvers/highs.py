@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 from ..errors import SolverError
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
 from .base import Adapter, Ending, Hooks, Outcome, Tuning

@@ -11,7 +11,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpress
 from pyomo.repn import generate_standard_repn
 
 from ..errors import InputError
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..separation.rows import Row, Rows, VariableRows
 
 # Pyomo's SCIP interface takes time quadratic in the length of one sum.

@@ -5,7 +5,7 @@ Solver tolerances are absolute, so a pair worth 1e-9, or a penalty of 1e12, woul
 
 import numpy as np
 
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..separation.rows import Rows
 from .program import Program
 

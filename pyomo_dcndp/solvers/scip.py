@@ -9,7 +9,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 
 from ..errors import SolverError
-from ..graph.jit import Array
+from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
 from .base import Adapter, Ending, Hooks, Outcome, Tuning

@@ -3,9 +3,9 @@
 import re
 
 from .. import limits
-from ..grid import Grid, Row, filled, split_words
 from ..parsed import Options, ParsedGraph
 from ..source import Source, shown
+from ..tables.grid import Grid, Row, filled, split_words
 
 _WITH_COLON = re.compile(r'("[^"]*"|[^\s:,;"]+)\s*:(\s.*|[\d\s,]*)')
 

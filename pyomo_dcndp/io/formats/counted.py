@@ -3,9 +3,9 @@
 import re
 
 from .. import limits
-from ..numerals import plain_number
 from ..parsed import Attributes, Link, Options, ParsedGraph
 from ..source import Source, shown
+from ..tables.numerals import plain_number
 
 COUNTS_LINE = re.compile(r"(\d+) nodes, (\d+) edges\.?", re.IGNORECASE)
 

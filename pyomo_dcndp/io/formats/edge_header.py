@@ -4,9 +4,9 @@ import re
 
 from ...errors import InputError
 from ...graph.column_names import end_columns, squeezed
-from ..grid import SPACES, TOP, Grid, Row, filled, split_line, usual_width
-from ..numerals import MISSING, is_number
 from ..parsed import Options, matching_names
+from ..tables.grid import SPACES, TOP, Grid, Row, filled, split_line, usual_width
+from ..tables.numerals import MISSING, is_number
 
 
 def named_ends(row: Row, options: Options) -> list[int]:

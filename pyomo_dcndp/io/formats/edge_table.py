@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
-from ..columns import Columns, numbered_labels
-from ..grid import SPACES, Grid, Row, filled, text_grid, usual_width
-from ..numerals import INTEGER, MISSING, is_number
 from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matching_names
 from ..source import Source, shown
-from ..workbook import sheet_grid
+from ..tables.columns import Columns, numbered_labels
+from ..tables.grid import SPACES, Grid, Row, filled, text_grid, usual_width
+from ..tables.numerals import INTEGER, MISSING, is_number
+from ..tables.workbook import sheet_grid
 from .adjacency import lists_neighbours, parse_lists
 from .edge_header import commented_header, named_ends, take_header
 from .matrix import is_matrix, parse_matrix

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from .. import limits
-from ..numerals import plain_number
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown
+from ..tables.numerals import plain_number
 from .pajek import choose_network
 
 Block = list[tuple[str, Any, int]]  # Key, value and line. A value is a word, a quoted text or a block.

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..grid import TOP, Grid, Row, filled
-from ..numerals import UnclearNumber, is_number, read_numbers
 from ..parsed import ParsedGraph
 from ..source import Source
+from ..tables.grid import TOP, Grid, Row, filled
+from ..tables.numerals import UnclearNumber, is_number, read_numbers
 
 Entry = tuple[Any, Any, Any, int]  # Row's node, column's node, value and line.
 

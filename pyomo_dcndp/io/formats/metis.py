@@ -1,9 +1,9 @@
 """METIS graphs: after `nodes edges [format]`, line i lists the neighbours of node i."""
 
 from ...errors import InputError
-from ..numerals import plain_number
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source
+from ..tables.numerals import plain_number
 
 
 def is_metis(source: Source, first_line: str) -> bool:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from ...errors import nearest
-from ..numerals import plain_number
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown
+from ..tables.numerals import plain_number
 from .matrix import add_entries, read_entries
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from .. import limits
-from ..grid import Grid
-from ..numerals import INTEGER
 from ..parsed import Options, ParsedGraph
 from ..source import Source, shown
+from ..tables.grid import Grid
+from ..tables.numerals import INTEGER
 from .edge_table import parse_edges
 
 METADATA = re.compile(

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from .. import limits
-from ..numerals import plain_number
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown
+from ..tables.numerals import plain_number
 from .matrix import add_entries, read_entries
 from .pajek import choose_network
 

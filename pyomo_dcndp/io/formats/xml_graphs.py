@@ -12,9 +12,9 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
 from .. import limits
-from ..numerals import plain_number
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source
+from ..tables.numerals import plain_number
 from .pajek import choose_network
 
 _NUMERIC = ("int", "integer", "long", "float", "double")

@@ -1,0 +1,85 @@
+"""The files that a command is asked to write: checked before the work, and written after it."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+import pyomo_dcndp
+
+from ..errors import InputError, InputWarning
+from ..io.destinations import PLOT_SUFFIXES, REPORT_SUFFIXES, checked_suffix
+from .output import printable, working
+from .problem_options import ProblemOptions
+
+if TYPE_CHECKING:
+    from ..problem import Problem
+
+
+def answer_option(*names: str, help: str, metavar: str | None = "FILE") -> Any:
+    """An option in the help's panel on what to show and write."""
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="The answer", show_default=False)
+
+
+class OutputFiles:
+    """What is to be written, in order."""
+
+    def __init__(self, question: ProblemOptions) -> None:
+        self._name = Path(question.graph).name
+        self._inputs = [question.graph, question.costs, question.demand, question.coordinates]
+        self._writers: dict[Path, Callable[[Any, Path], object]] = {}
+
+    def outputs(self, paths: list[Path] | None, suffixes: Collection[str]) -> None:
+        for path in paths or ():
+            self._add(path, suffixes, "save_result")
+
+    def plot(self, path: Path | None, function: str) -> None:
+        self._add(path, PLOT_SUFFIXES, function)
+
+    def report(self, path: Path | None) -> None:
+        self._add(path, REPORT_SUFFIXES, "write_report", title=f"The most damaging deletions in {self._name}")
+
+    def check(self, problem: "Problem") -> None:
+        """What can be told only once the graph is read."""
+        if any(path.suffix.lower() == ".geojson" for path in self._writers):
+            from ..io.results.exports import check_mappable
+
+            check_mappable(problem)
+
+    @contextmanager
+    def after_printing(self, answer: Any) -> Iterator[None]:
+        """Neither a closed pipe nor a file that fails costs the answer, or the other files."""
+        try:
+            yield
+            sys.stdout.flush()
+        finally:
+            failures = [failure for path in self._writers if (failure := self._write(answer, path))]
+            if failures:
+                raise InputError("\n".join(failures))
+
+    def _add(self, path: Path | None, suffixes: Collection[str], function: str, **options: Any) -> None:
+        if path is None:
+            return
+        checked_suffix(path, suffixes)
+        place = os.path.realpath(path)
+        if place in (os.path.realpath(given) for given in self._inputs if given):
+            raise InputError(f"Cannot write {path}: it is one of the inputs. Choose another name.")
+        if place in map(os.path.realpath, self._writers):
+            raise InputError(f"{path} is given for two outputs. Give each its own name.")
+        self._writers[path] = lambda answer, to: getattr(pyomo_dcndp, function)(answer, to, **options)
+
+    def _write(self, answer: Any, path: Path) -> str | None:
+        with working(), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            try:
+                self._writers[path](answer, path)
+            except InputError as error:
+                return str(error)
+        notes = dict.fromkeys(f"Note: {warning.message}" for warning in caught)
+        print(printable("\n".join([*notes, f"Wrote {path}"]), sys.stderr), file=sys.stderr)
+        return None

@@ -1,1 +1,0 @@
-"""Runs a method on a problem or a model, and decides what has been proven."""

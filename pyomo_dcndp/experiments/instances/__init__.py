@@ -1,0 +1,1 @@
+"""Benchmark graphs by name, and random families."""

@@ -1,0 +1,1 @@
+"""Published results, and solving their tables again."""

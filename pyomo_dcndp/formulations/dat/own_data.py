@@ -1,0 +1,88 @@
+"""A file's data for the user's own sets and parameters, kept with the problem until its model is built."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...errors import InputError, InputWarning
+from ...problem import Problem, model_data
+from . import layouts
+from .statements import DatError, Statement
+from .values import Declared, Reader
+
+
+class LackingDataWarning(InputWarning):
+    """A model declares a set or parameter that got no values."""
+
+
+@dataclass(frozen=True)
+class OwnData:
+    """Statements that only a model can explain, since it knows how many labels a key has."""
+
+    file: str
+    statements: list[Statement]
+    edges: frozenset[tuple[Hashable, Hashable]]  # Each in the order in which the file has its ends.
+    real_labels: dict[Hashable, Hashable]
+
+    @property
+    def names(self) -> list[str]:
+        given = (name for statement in self.statements for name in layouts.names(statement))
+        return [name for name in dict.fromkeys(given) if name not in model_data.NAMES]
+
+    def check_names(self, own: Collection[str]) -> None:
+        for statement in self.statements:
+            for name in layouts.names(statement):
+                try:
+                    model_data.check_name(name, own)
+                except InputError as error:
+                    raise DatError(str(error), statement.line).in_file(self.file) from None
+
+    def read(self, own: Mapping[str, Declared]) -> dict[str, Any]:
+        """The data, for a model that declares these names. Any other name is refused."""
+        reader = Reader(own)
+        try:
+            for statement in self.statements:
+                reader.take(statement)
+        except DatError as error:
+            raise error.in_file(self.file) from None
+        return {name: self._relabelled(reader.data[name]) for name in self.names}
+
+    def _relabelled(self, value: Any) -> Any:
+        if not self.real_labels:
+            return value
+        if isinstance(value, dict):
+            table = model_data.Table({self._relabelled(key): self._relabelled(value[key]) for key in value})
+            table.default = getattr(value, "default", None)
+            return table
+        if isinstance(value, list | tuple):
+            return type(value)(map(self._relabelled, value))
+        return self.real_labels.get(value, value)
+
+
+class ProblemWithData(Problem):
+    """A problem from a file that also has data for a user's model."""
+
+    own_data: OwnData
+
+    def replace(self, **changes: Any) -> Problem:
+        return with_data(super().replace(**changes), self.own_data)
+
+    def data_for(self, own: Mapping[str, Declared]) -> dict[str, Any]:
+        """All the data. Undirected edges are turned as in the file, since its own keys follow that."""
+        data = model_data.to_data(self)
+
+        def written(edge: Any) -> Iterable[Any]:
+            return [ends for ends in (edge, edge[::-1]) if ends in self.own_data.edges] or [edge]
+
+        if not self.directed:
+            for name in data.keys() & {"EDGES", "PROTECTED_EDGES"}:
+                data[name] = [ends for edge in data[name] for ends in written(edge)]
+            for name in data.keys() & {"length", "edge_cost"}:
+                data[name] = {ends: value for edge, value in data[name].items() for ends in written(edge)}
+        return data | self.own_data.read(own)
+
+
+def with_data(problem: Problem, own_data: OwnData) -> ProblemWithData:
+    twin = ProblemWithData.__new__(ProblemWithData)
+    vars(twin).update(vars(problem), own_data=own_data)
+    return twin

@@ -1,0 +1,36 @@
+"""The coordinates that a graph's nodes came with."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .column_names import X_NAMES, Y_NAMES, squeezed
+from .compiled.jit import Array
+
+
+def coordinates(graph: "nx.Graph[Any]") -> Array:
+    """A row of x and y per node, from `x` and `y`, `lon` and `lat` or `pos`; NaN where a node has none."""
+    return np.array([_place(data) for _, data in graph.nodes(data=True)], np.float64).reshape(-1, 2)
+
+
+def could_be_degrees(places: Array) -> bool:
+    """Whether all are in the range of longitude and latitude."""
+    return not (np.abs(places) > (180, 90)).any()
+
+
+def _drawable(value: Any) -> bool:
+    return bool(abs(value) < 1e150)
+
+
+def _place(data: dict[Any, Any]) -> tuple[float, float]:
+    named = {squeezed(str(name)): value for name, value in data.items()}
+    x, y = (next((named[name] for name in axis if name in named), None) for axis in (X_NAMES, Y_NAMES))
+    pos = named.get("pos")
+    if (x is None or y is None) and isinstance(pos, tuple | list | np.ndarray) and len(pos) > 1:
+        x, y = pos[:2]
+    if isinstance(x, Real) and isinstance(y, Real) and _drawable(x) and _drawable(y):
+        return float(x), float(y)
+    return math.nan, math.nan

@@ -1,0 +1,214 @@
+"""A table of distances from every source, repaired only where it changes. For any problem that fits.
+
+Deletion follows Ramalingam and Reps (1996). Restoring walks the restored element's own shortest-path tree,
+and skips each branch whose root gets no nearer.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....graph.compact import Decay, Network, decay_at
+from ....graph.compiled.jit import Array, leaf_kernel
+from ....graph.searches import Ball, clear, heap_pop, heap_push, make_ball, search
+from ....problem.compact import CompactProblem
+
+# The same path, summed in another order, must still count as a shortest one.
+_TIGHT = 1 + 1e-11
+
+
+class Table(NamedTuple):
+    """A distance beyond reach is infinite."""
+
+    deleted: Array
+    halt: Array
+    network: Network
+    reverse: Network
+    decay: Decay
+    ends: Array
+    lengths: Array
+    directed: bool
+    sources: Array
+    share: Array  # The weight of each row.
+    targets: Array  # The weights of the columns: one row for all sources, or one for each.
+    distance: Array  # [row, node]
+    ball: Ball
+    nodes: Array  # The nodes under repair, or a tree in preorder,
+    lengths_to: Array  # with their old distances, or their depths,
+    branch_end: Array  # and where each one's branch ends.
+
+
+def make(problem: CompactProblem, deleted: Array, halt: Array) -> Table:
+    """The engine at a copy of the mask."""
+    weights, nodes, network = problem.weights, problem.node_count, problem.network
+    sources = np.flatnonzero(weights.source)
+    targets = weights.target[None, :].copy()
+    if weights.listed:
+        targets = np.zeros((len(sources), nodes))
+        rows = np.repeat(np.arange(len(sources)), np.diff(weights.first)[sources])
+        targets[rows, weights.partner] = weights.amount
+    heap = len(network.head) + nodes
+    engine = Table(
+        deleted.copy(),
+        halt,
+        network,
+        problem.reverse_network,
+        problem.decay,
+        np.ascontiguousarray(problem.ends, np.int64),
+        np.ones(len(problem.ends)) if problem.lengths is None else problem.lengths,
+        problem.directed,
+        sources,
+        weights.source[sources],
+        targets,
+        np.empty((len(sources), nodes)),
+        make_ball(network)._replace(heap_key=np.zeros(heap), heap_item=np.zeros(heap, np.int32)),
+        np.zeros(nodes, np.uint32),
+        np.zeros(nodes),
+        np.zeros(nodes, np.uint32),
+    )
+    _fill(engine)
+    return engine
+
+
+@leaf_kernel
+def _fill(engine: Table) -> None:
+    for row in range(len(engine.sources)):
+        if engine.halt[0]:
+            return
+        count = search(engine.network, engine.deleted, engine.sources[row], engine.decay.reach, engine.ball)
+        for node in range(engine.distance.shape[1]):
+            engine.distance[row, node] = engine.ball.distance[node]
+        clear(engine.ball, count)
+
+
+@leaf_kernel
+def _repair(engine: Table, row: int, root: int) -> float:
+    """Search again for the nodes with a shortest path through the root, and return the row's fall."""
+    network, reverse, deleted, reach = engine.network, engine.reverse, engine.deleted, engine.decay.reach
+    distance, nodes, old, source = engine.distance[row], engine.nodes, engine.lengths_to, engine.sources[row]
+    nodes[0], old[0], distance[root], count, done = root, distance[root], np.inf, 1, 0
+    while done < count:
+        for signed in range(network.first[nodes[done]], network.first[nodes[done] + 1]):
+            arc = np.uint64(signed)
+            node = np.uint32(network.head[arc])
+            if old[done] + network.length[arc] <= distance[node] * _TIGHT < np.inf and node != source:
+                nodes[count], old[count], distance[node] = node, distance[node], np.inf
+                count += 1
+        done += 1
+    keys, items = engine.ball.heap_key, engine.ball.heap_item
+    size: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile the heap twice.
+    for place in range(count):
+        node, nearest = nodes[place], np.inf
+        if network.on_nodes and deleted[node]:
+            continue
+        for signed in range(reverse.first[node], reverse.first[node + 1]):
+            arc = np.uint64(signed)
+            if network.on_nodes or not deleted[reverse.element[arc]]:
+                nearest = min(nearest, distance[np.uint32(reverse.head[arc])] + reverse.length[arc])
+        if nearest <= reach:
+            distance[node] = nearest
+            size = heap_push(keys, items, size, nearest, np.int32(node))
+    while size:
+        settled, tail = keys[0], np.uint32(items[0])
+        size = heap_pop(keys, items, size)
+        if settled > distance[tail]:
+            continue
+        for signed in range(network.first[tail], network.first[tail + 1]):
+            arc = np.uint64(signed)
+            node, further = np.uint32(network.head[arc]), settled + network.length[arc]
+            if further * _TIGHT < distance[node] and further <= reach and not deleted[network.element[arc]]:
+                distance[node] = further
+                size = heap_push(keys, items, size, further, np.int32(node))
+    fall, targets = 0.0, engine.targets[min(row, len(engine.targets) - 1)]
+    for place in range(count):
+        node = nodes[place]
+        if node != source and targets[node] > 0 and distance[node] != old[place]:
+            change = decay_at(engine.decay, old[place]) - decay_at(engine.decay, distance[node])
+            fall += targets[node] * change
+    return engine.share[row] * fall
+
+
+def delete(engine: Table, element: int) -> float:
+    """Delete the element, and return the fall in the total."""
+    engine.deleted[element] = True
+    distance, on_nodes, fall = engine.distance, engine.network.on_nodes, 0.0
+    for row in range(len(distance)):
+        if engine.halt[0]:
+            break
+        for side in range(1 if on_nodes or engine.directed else 2):
+            root = element
+            if not on_nodes:
+                tail, root = engine.ends[element, side], engine.ends[element, 1 - side]
+                slack = distance[row, tail] + engine.lengths[element] > distance[row, root] * _TIGHT
+                if slack or root == engine.sources[row]:
+                    continue
+            if distance[row, root] < np.inf:
+                fall += _repair(engine, row, root)
+    return fall
+
+
+@leaf_kernel
+def _plant(engine: Table, root: int) -> int:
+    """Lay out the root's shortest-path tree in preorder, and return its size."""
+    ball = engine.ball
+    count = search(engine.network, engine.deleted, root, engine.decay.reach, ball)
+    room = ball.arc  # First the size of each node's branch, then the next free place in it.
+    for place in range(count):
+        room[ball.order[place]] = 1
+    for place in range(count - 1, 0, -1):
+        room[ball.parent[ball.order[place]]] += room[ball.order[place]]
+    for place in range(count):
+        node, at = ball.order[place], 0
+        if place:
+            at = room[ball.parent[node]]
+            room[ball.parent[node]] += room[node]
+        engine.nodes[at], engine.lengths_to[at] = node, ball.distance[node]
+        engine.branch_end[at], room[node] = at + room[node], at + 1
+    clear(ball, count)
+    return count
+
+
+@leaf_kernel
+def _reconnect(engine: Table, element: int, keep: bool) -> float:
+    """The rise in the total from putting the element back; the table changes only if `keep`."""
+    reverse, decay, on_nodes, rise = engine.reverse, engine.decay, engine.network.on_nodes, 0.0
+    engine.deleted[element] = False
+    for side in range(1 if on_nodes or engine.directed else 2):
+        root, count = element if on_nodes else engine.ends[element, 1 - side], 0
+        for row in range(len(engine.distance)):
+            distance, source = engine.distance[row], engine.sources[row]
+            if on_nodes:
+                entry = 0.0 if source == element else np.inf
+                for arc in range(reverse.first[element], reverse.first[element + 1]):
+                    entry = min(entry, distance[reverse.head[arc]] + reverse.length[arc])
+            else:
+                entry = distance[engine.ends[element, side]] + engine.lengths[element]
+            if entry > decay.reach or entry * _TIGHT >= distance[root]:
+                continue
+            count = count or _plant(engine, root)
+            own, place, targets = 0.0, 0, engine.targets[min(row, len(engine.targets) - 1)]
+            while place < count:
+                at = np.uint64(place)
+                node, nearer = engine.nodes[at], entry + engine.lengths_to[at]
+                if nearer > decay.reach or nearer * _TIGHT >= distance[node]:
+                    place = engine.branch_end[at]
+                    continue
+                if keep:
+                    distance[node] = nearer
+                elif node != source and targets[node] > 0:
+                    own += targets[node] * (decay_at(decay, nearer) - decay_at(decay, distance[node]))
+                place += 1
+            rise += engine.share[row] * own
+    engine.deleted[element] = not keep
+    return rise
+
+
+def restore(engine: Table, element: int) -> None:
+    """Put the element back."""
+    if not engine.halt[0]:
+        _reconnect(engine, element, np.bool_(True))
+
+
+def price(engine: Table, element: int) -> float:
+    """The rise in the total if the deleted element were put back."""
+    return 0.0 if engine.halt[0] else _reconnect(engine, element, np.bool_(False))

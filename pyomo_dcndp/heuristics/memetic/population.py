@@ -1,0 +1,312 @@
+"""A population of sets, bred by union and improved by annealing. Takes every problem."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph.compiled.jit import Array, in_threads
+from ...problem.compact import CompactProblem
+from ...run import Run
+from ..construction import Builder
+from ..limits import Limits
+from .annealing import Orders
+from .evaluators.choice import choose_engine
+from .minimum_cuts import MinimumCuts
+from .walker import Outcome, Walker
+
+# What ends a search that was given no limit.
+_DEFAULT_STAGNATION, _DEFAULT_SECONDS = 200, 60.0
+# Inner-loop steps: the most for one offspring, and for one move before engines are given up.
+_OFFSPRING_WORK, _MOVE_WORK = 3e8, 1e8
+_FIRST_SIZE, _LAST_SIZE = 4, 16
+_STEPS_PER_ELEMENT, _STEP_GROWTH = 10, 1.5
+# A population is stale after this many offspring per member without a new leader.
+_PATIENCE = 3
+_PRICES = 6
+_PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
+_CUT_TRIES = 3
+_DEGREE_WORK = 15_000_000  # Edges scanned in all, when the first set is chosen by recomputed degree.
+
+
+def search(
+    problem: CompactProblem,
+    run: Run,
+    *,
+    start: Array | None = None,
+    iterations: int | None = None,
+    stagnation: int | None = None,
+    seconds: float | None = None,
+    good_enough: float | None = None,
+) -> Array | None:
+    """The best feasible mask found, or None if no deletion meets the target, or none was found in the rows.
+
+    An iteration makes one offspring. The search also ends at a score of `good_enough` or less.
+    """
+    if iterations is None and stagnation is None and seconds is None and run.time_limit is None:
+        stagnation, seconds = _DEFAULT_STAGNATION, _DEFAULT_SECONDS
+    if not problem.meets_target(problem.deletable):
+        return None
+    limits = Limits(run, iterations, stagnation, seconds)
+    evolution = _Evolution(problem, limits, run.seed, run.threads, good_enough)
+    limits.supervise(lambda: evolution.evolve(start), evolution.report)
+    return evolution.best if problem.rows is None or problem.rows.hold(evolution.best) else None
+
+
+def polish(problem: CompactProblem, mask: Array, run: Run) -> Array:
+    """A short descent from a feasible mask. The answer depends on nothing else, and is never worse."""
+    limits = Limits(run)
+    evolution = _Evolution(problem, limits, seed=0, threads=1, good_enough=None)
+    limits.supervise(lambda: evolution.descend(mask), lambda: None)
+    return evolution.best
+
+
+class _Member(NamedTuple):
+    total: float
+    mask: Array
+
+
+class _Evolution:
+    """One search. `best` is feasible, but for any side rows while `score` is still infinite."""
+
+    def __init__(
+        self, problem: CompactProblem, limits: Limits, seed: int, threads: int, good_enough: float | None
+    ) -> None:
+        self.problem, self.limits, self.threads = problem, limits, threads
+        self.random = np.random.default_rng(seed)
+        self.choice = choose_engine(problem)
+        self.builder = Builder(problem, self.choice.search_work, limits.halt, threads)
+        self.target = problem.max_total
+        self.best = problem.nothing() if self.target is None else problem.deletable.copy()
+        self.score = (
+            problem.cost(self.best) if self.target is not None and self._in_rows(self.best) else math.inf
+        )
+        self.good_enough = max(good_enough or 0.0, 0.0)
+        self.tolerance = 0.0  # Covers the drift of a total that is kept up to date by differences.
+        self.walkers: list[Walker] = []
+        self.population: list[_Member] = []
+        self.traffic = np.zeros(0)
+
+    def report(self) -> None:
+        if self.score < math.inf:
+            score = round(self.score) if self.problem.whole_scores else max(self.score, 0.0)
+            self.limits.run.report(incumbent=self.problem.reported(score))
+
+    def evolve(self, start: Array | None) -> None:
+        """Restart ever larger populations with ever longer walks, until a limit is reached."""
+        self._begin(start)
+        if self.choice.move_work > _MOVE_WORK:
+            while not self._finished:
+                self.limits.count(self._rebuild())
+            return
+        if self._finished or not self._make_walkers(self.best | self.builder.free, self.threads):
+            return
+        size, steps = _FIRST_SIZE, _STEPS_PER_ELEMENT * (10.0 + int(np.sum(self.best & ~self.builder.free)))
+        first = True
+        while not self._finished:
+            steps = min(steps, max(50.0, _OFFSPRING_WORK / (self.choice.move_work + 1000)))
+            self.population = []
+            self._breed_until_stale(size, int(steps), self.best if first else None)
+            if not first:  # The champion joins late, so that it does not take over at once.
+                self._breed_until_stale(size, int(steps), self.best)
+            size, steps, first = min(size + 2, _LAST_SIZE), _STEP_GROWTH * steps, False
+
+    def descend(self, mask: Array) -> None:
+        """Keep the mask, or a better one that a walk at zero temperature finds."""
+        self.best, self.score = mask.copy(), math.inf
+        self._offer(self.best, self.builder.total(mask) if self.target is None else -math.inf)
+        mask = mask | self.builder.free
+        if self.target is None:
+            mask = self.builder.fill(mask, self.problem.capacity, 2, self.random, 32)
+        if not self._finished and self._make_walkers(mask, 1):
+            steps = min(60.0 + 12 * int(mask.sum()), 2e7 / self.choice.move_work)
+            self._absorb(self.walkers[0].improve(mask, self._orders(int(steps), heat=0.0)))
+
+    @cached_property
+    def minimum_cuts(self) -> MinimumCuts:
+        return MinimumCuts(self.problem, self.builder.costs, self.limits.halt)
+
+    @property
+    def _finished(self) -> bool:
+        slack = self.tolerance if self.target is None else 0.0
+        return self.limits.reached or self.score <= self.good_enough + slack
+
+    @property
+    def _capacity(self) -> float:
+        """The budget; in the minimum-cost form, just under the best cost so far."""
+        if self.target is None:
+            return self.problem.capacity
+        return self.score * (1 - 1e-9) if self.score < math.inf else self.problem.cost(self.problem.deletable)
+
+    def _in_rows(self, mask: Array) -> bool:
+        return self.problem.rows is None or self.problem.rows.hold(mask)
+
+    def _offer(self, mask: Array, total: float) -> bool:
+        """Keep the mask if it is feasible and better than the best."""
+        if not self._in_rows(mask):
+            return False
+        cost = self.problem.cost(mask)
+        if self.target is None:
+            score, better = total, total < self.score - self.tolerance and cost <= self.problem.capacity
+        else:
+            score, better = cost, total <= self.target and cost < self.score
+        if better:
+            self.best, self.score = mask, score
+        return better
+
+    def _begin(self, start: Array | None) -> None:
+        problem, builder = self.problem, self.builder
+        if start is not None:
+            start = start & problem.deletable
+            if problem.cost(start) <= problem.capacity and self._in_rows(start):
+                if self.target is None:
+                    self.best = start
+                self._offer(start, builder.total(start))
+        if self.target is not None:
+            for mask in (problem.nothing(), builder.free):
+                self._offer(mask, builder.total(mask))
+            if self.score > 0 and (met := builder.meet_target(self.target, self.random, 64)) is not None:
+                self._offer(met, self.target)
+            return
+        if self.score <= self.good_enough:
+            return
+        samples = max(32, problem.node_count // 8)
+        kept = self.best | builder.free
+        rounds = min(max(4, _DEGREE_WORK // (1 + len(problem.ends))), 100)
+        by_degree = builder.fill(kept, problem.capacity, rounds, None, 0)
+        if self.score == math.inf:
+            self.best = by_degree
+        self._offer(by_degree, builder.total(by_degree))
+        if not self.limits.halted and self.score > self.good_enough:
+            by_traffic = builder.fill(kept, problem.capacity, 8, self.random, samples)
+            self._offer(by_traffic, builder.total(by_traffic))
+
+    def _rebuild(self) -> bool:
+        """Where one exact move would take too long: drop part of the best set, and choose that part again."""
+        builder, mask = self.builder, self.best | self.builder.free
+        paid = np.flatnonzero(mask & ~builder.free)
+        share = self.random.uniform(0.05, 0.5)
+        mask[self.random.choice(paid, math.ceil(share * len(paid)), replace=False)] = False
+        mask = builder.fill(mask, self._capacity, 4, self.random, math.inf)
+        return not np.array_equal(mask, self.best) and self._offer(mask, builder.total(mask))
+
+    def _make_walkers(self, mask: Array, count: int) -> bool:
+        """False if there is nothing to search, or no time."""
+        problem, builder = self.problem, self.builder
+        if not len(builder.candidates) or not len(builder.sources):
+            return False
+        known = self.target is None and self.score < math.inf and np.array_equal(mask, self.best)
+        total = self.score if known else builder.total(mask)
+        self.traffic = builder.traffic(builder.free, self.random, max(32, problem.node_count // 4))
+        worth = builder.traffic(mask, self.random, max(32, problem.node_count // 4))
+        if self.limits.halted:
+            return False
+        self.tolerance = 0.0 if problem.whole_valued else 1e-12 * max(total, self.traffic.max())
+        self.walkers = in_threads(
+            lambda _: Walker(builder, self.choice, mask, total, worth), range(count), count
+        )
+        return True
+
+    def _orders(self, steps: int, heat: float, kick: bool = False) -> Orders:
+        builder, economise = self.builder, self.target is not None
+        few_sources = len(builder.sources) <= max(1, self.problem.node_count // 20)
+        return Orders(
+            seed=int(self.random.integers(2**31)),
+            steps=steps,
+            heat=heat,
+            kick=kick,
+            capacity=float(self._capacity + builder.traces),
+            goal=float(self.good_enough if self.target is None else self.target) + self.tolerance,
+            economise=economise,
+            least_cost=float(builder.costs[builder.candidates].min()),
+            tolerance=self.tolerance,
+            prices=_PRICES,
+            path_share=0.5 if few_sources else _PATH_SHARE,
+            cluster_share=_CLUSTER_SHARE,
+        )
+
+    def _breed_until_stale(self, size: int, steps: int, guest: Array | None) -> None:
+        stale = 0
+        while stale < _PATIENCE * size and not self._finished:
+            jobs = []
+            for walker in self.walkers[: int(min(self.threads, self.limits.iterations - self.limits.done))]:
+                start, kick = self._conceive(size) if guest is None else (guest | self.builder.free, False)
+                heat = 10 ** self.random.uniform(-1, 0.3)
+                jobs.append((walker, start, self._orders(steps, heat, kick)))
+                guest = None
+            for outcome in in_threads(lambda job: job[0].improve(job[1], job[2]), jobs, self.threads):
+                leader = min((member.total for member in self.population), default=math.inf)
+                improved = self._absorb(outcome)
+                self.limits.count(improved)
+                if outcome.best is not None:
+                    self._admit(_Member(outcome.total, outcome.best), size)
+                stale = 0 if improved or outcome.total < leader - self.tolerance else stale + 1
+
+    def _absorb(self, outcome: Outcome) -> bool:
+        """Whether the outcome improved on the best."""
+        if self.target is None:
+            return outcome.best is not None and self._offer(outcome.best, outcome.total)
+        if outcome.met is None:
+            return False
+        # Rounding must not decide whether the target is met.
+        total = self.target if self.problem.whole_valued else self.builder.total(outcome.met)
+        if not self._offer(outcome.met, total):
+            return False
+        # The others are over the new budget: they remain as parents, and give way to any offspring.
+        self.population = [_Member(math.inf, member.mask) for member in self.population]
+        return True
+
+    def _conceive(self, size: int) -> tuple[Array, bool]:
+        """A set to start from, usually over the budget, and whether to force a group into it."""
+        builder, random, population = self.builder, self.random, self.population
+        if len(population) < 2 or (len(population) < size and random.random() < 0.7):
+            if random.random() < _CUT_SHARE * 2:
+                return self._add_cuts(builder.free, self._capacity * (1 + random.random())), False
+            if random.random() < 0.25:
+                return builder.free.copy(), True
+            return self._overshoot(builder.free, self._capacity * 6 ** random.random()), False
+        mother, father = (population[at].mask for at in random.choice(len(population), 2, replace=False))
+        if random.random() < _CUT_SHARE:
+            return self._add_cuts(mother, 0.0), False
+        draw = random.random()
+        if draw < 0.55:
+            inherited = random.random(len(mother)) < random.uniform(0.6, 1.2)
+            return (mother & father) | ((mother | father) & inherited), False
+        if draw < 0.8:
+            return mother, True
+        return self._overshoot(mother, self._capacity * (1 + random.random())), False
+
+    def _add_cuts(self, mask: Array, capacity: float) -> Array:
+        """Add one cut, and more until the capacity is spent."""
+        mask = mask.copy()
+        for _ in range(12):
+            cut = self.minimum_cuts.best_cut(mask, self._capacity, _CUT_TRIES, self.random)
+            mask[cut] = True
+            if not len(cut) or self.problem.cost(mask) >= capacity:
+                break
+        return self._overshoot(mask, self._capacity)
+
+    def _overshoot(self, mask: Array, capacity: float) -> Array:
+        """Add elements that are busy now or in the intact graph, by noisy scores."""
+        builder, random = self.builder, self.random
+        if random.random() < 0.5:
+            return builder.fill(mask, capacity, 3, random, max(16, self.problem.node_count // 16))
+        noise = random.lognormal(0, random.uniform(0.1, 1.5), len(mask))
+        return builder.extend(mask, self.traffic * noise, capacity)
+
+    def _admit(self, child: _Member, size: int) -> None:
+        """The child competes with a member that is very like it, or else with the worst."""
+        population = self.population
+        if self.problem.cost(child.mask) > self._capacity:
+            child = _Member(math.inf, child.mask)
+        apart = [np.count_nonzero(child.mask ^ member.mask) for member in population]
+        if apart and min(apart) <= 0.2 * np.count_nonzero(child.mask & ~self.builder.free):
+            rival = apart.index(min(apart))
+        elif len(population) < size:
+            population.append(child)
+            return
+        else:
+            rival = max(range(len(population)), key=lambda at: population[at].total)
+        if child.total <= population[rival].total:
+            population[rival] = child

@@ -1,0 +1,1 @@
+"""Problems as `.dat` files, and back."""

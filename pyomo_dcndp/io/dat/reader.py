@@ -1,0 +1,62 @@
+"""Reading a `.dat` file as inert data.
+
+Pyomo's own parser runs `include` and `load`, ignores a misspelt set, and reads 007 as 7. This one refuses
+whatever Pyomo would read in some surprising way.
+"""
+
+import re
+from typing import Any
+
+import networkx as nx
+
+from ...errors import InputError
+from ...formulations.dat.own_data import OwnData
+from ...formulations.dat.statements import DatError, statements
+from ...formulations.dat.values import Reader
+from ...graph.labelled import collector_paused
+from ...problem import model_data
+from ..source import Source
+
+_COMMENTS = r"(?:\s|\#[^\n]*+|/\*.*?\*/)*+"
+_OPENING = re.compile(
+    rf"{_COMMENTS}(data\s*;|(set|param)\b[^;:\n]*+\s*+(:[^;\n]*)?:="
+    r"|(set|param|table)\b[^;:]*+(:[^;:]*+){0,2}:=|param\s+\w+\s+default\s+[^\s;]+\s*;|namespace\s+\w+\s*\{"
+    rf"|(include|load|namespace|table)\s[^\n,]*[;{{]\s*(\n|$))",
+    re.DOTALL,
+)
+
+
+def is_dat(source: Source) -> bool:
+    """By content: other formats use the suffix too."""
+    return not source.is_workbook and bool(_OPENING.match(source.text))
+
+
+@collector_paused()
+def read_dat(
+    source: Source, overrides: dict[str, Any], for_model: bool
+) -> tuple["nx.Graph[Any]", dict[str, Any], OwnData | None]:
+    """The graph, the keywords of `Problem`, and, if it is for a model, the data under other names."""
+    reader, in_matrix = Reader(None if for_model else {}), False
+    try:
+        for statement in statements(source.text):
+            reader.take(statement)
+            head = [token.text for token in statement.head[:2]]
+            in_matrix |= statement.keyword == "set" and head in (["EDGES", ":"], ["PROTECTED_EDGES", ":"])
+        data = reader.finish()
+    except DatError as error:
+        raise error.in_file(source.name) from None
+    if "EDGES" not in data:
+        raise source.error("there is no set EDGES. For a graph with none, write `set EDGES := ;`.")
+    try:
+        graph, options = model_data.from_data(data, **overrides)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    if in_matrix and options.get("directed"):
+        graph.graph["dcndp_notes"].append(
+            "A + in a matrix is an arc from its column to its row, as in Pyomo."
+        )
+    if not reader.postponed:
+        return graph, options, None
+    labels = model_data.real_labels(data)
+    edges = frozenset((labels.get(u, u), labels.get(v, v)) for u, v in data["EDGES"])
+    return graph, options, OwnData(source.name, reader.postponed, edges, labels)

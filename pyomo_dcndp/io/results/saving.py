@@ -1,0 +1,198 @@
+"""Writing a result or a sweep to a file, and loading it again from JSON."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...analysis.baselines import BASELINES
+from ...analysis.sweeps import Sweep, SweepResult, as_sweep
+from ...errors import InputError
+from ...problem import Problem
+from ...result import FORMAT_VERSION, STATUSES, Alternative, Contribution, Evaluation, Result, evaluate
+from ...run import Progress
+from ..atomic import replacing
+from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
+from ..source import Source, shown
+from . import exports
+from .stored_problem import label_from_json, problem_from_json, problem_to_json
+
+_EXPORTS = {
+    ".csv": exports.result_csv,
+    ".graphml": exports.result_graphml,
+    ".geojson": exports.result_geojson,
+}
+_Reader = Callable[[Any], Any]
+
+
+def save_result(result: Result | list[SweepResult], path: str | Path) -> None:
+    """Write a result as .json, .csv, .graphml or .geojson, or a sweep as .json or .csv.
+
+    The JSON holds the problem too, and is the one that `load_result` reads.
+    """
+    if isinstance(result, list):
+        results = as_sweep(result)
+        as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
+        data = exports.sweep_csv(results) if as_csv else _json(_whole_sweep(results))
+    elif isinstance(result, Result):
+        suffix = checked_suffix(path, RESULT_SUFFIXES)
+        data = _json(_whole(result)) if suffix == ".json" else _EXPORTS[suffix](result)
+    else:
+        raise InputError(
+            f"A {type(result).__name__} is not a result. Give what dcndp.solve or sweep returns."
+        )
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
+def load_result(path: str | Path, *, objective: Callable[[float], float] | None = None) -> Result | Sweep:
+    """The result or sweep in a JSON file. Each set's value is checked again on the stored graph.
+
+    A function cannot be stored: if the objective was your own, give it again, or `problem` is None.
+    It is None too for what `--json` printed.
+    """
+    text, way_out = Source(path, has_options=False).text, "Give a .json file that --output wrote."
+    try:
+        stored = json.loads(text, parse_constant=_refuse_constant)
+        records = stored if isinstance(stored, list) else [stored]
+        versions = {record["format_version"] for record in records}
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: it is not JSON ({error.msg}). {way_out}") from None
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise InputError(f"{path}: it is not a saved result. {way_out}") from None
+    if other := versions - {FORMAT_VERSION}:
+        raise InputError(
+            f"{path}: it has format version {other.pop()!r}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade pyomo-dcndp."
+        )
+    try:
+        problem = _problem(records[0], objective)
+        results = [_result(record, problem) for record in records]
+        if "blocks" in records[0]:
+            parts = {name: _block(part, objective) for name, part in records[0]["blocks"].items()}
+            results[0] = dataclasses.replace(results[0], blocks=parts)
+        return as_sweep(results) if isinstance(stored, list) else results[0]
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{path}: cannot load the saved result: {cause}. Save it again.") from None
+
+
+def _whole(result: Result) -> dict[str, Any]:
+    record = result.to_dict()
+    for name, part in (result.blocks or {}).items():
+        record["blocks"][name] |= _stored(part.problem)
+    return record | _stored(result.problem)
+
+
+def _stored(problem: Problem | None) -> dict[str, Any]:
+    return {"problem": problem_to_json(problem)} if problem else {}
+
+
+def _whole_sweep(results: Sweep) -> list[dict[str, Any]]:
+    """The problem is stored once, with the first result."""
+    if len({result.problem and id(result.problem.compact.network) for result in results}) > 1:
+        raise InputError("These results come from sweeps of different problems. Save each sweep on its own.")
+    return [_whole(results[0]), *results.to_dicts()[1:]]
+
+
+def _json(document: Any) -> bytes:
+    # A lone surrogate is the one character UTF-8 cannot hold, and its escape is JSON's too.
+    return f"{json.dumps(document, ensure_ascii=False, allow_nan=False)}\n".encode(
+        "utf-8", "backslashreplace"
+    )
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(name)
+
+
+def _problem(record: dict[str, Any], objective: Callable[[float], float] | None) -> Problem | None:
+    return problem_from_json(record["problem"], objective) if "problem" in record else None
+
+
+def _block(record: dict[str, Any], objective: Callable[[float], float] | None) -> Evaluation:
+    fields, problem = _read(record, _BLOCK), _problem(record, objective)
+    _check_value(fields, problem)
+    return Evaluation(**fields, problem=problem)
+
+
+def _check_value(fields: dict[str, Any], problem: Problem | None) -> None:
+    if problem is not None and fields["deleted"] is not None:
+        value = evaluate(problem, fields["deleted"]).objective
+        if not math.isclose(value, fields["objective"], rel_tol=1e-9):
+            raise ValueError(f"its set is worth {value} on its graph, not {fields['objective']}")
+
+
+def _result(record: dict[str, Any], problem: Problem | None) -> Result:
+    fields = _read(
+        record, _RESULT | ({"initial_objective": _optional(_number)} if "blocks" in record else {})
+    )
+    fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
+    _check_value(fields, problem)
+    if "budget" not in record:
+        result = Result(**fields, problem=problem)
+    else:
+        fields |= _read(record, _SWEPT)
+        result = SweepResult(**fields, problem=problem and problem.replace(budget=fields["budget"]))
+    if problem is not None:
+        problem.mask([part.element for part in result.contributions or ()], "its contributions")
+        for other in result.alternatives or ():
+            problem.mask(other.deleted, "its alternatives")
+    return result
+
+
+def _read(record: dict[str, Any], readers: dict[str, _Reader]) -> dict[str, Any]:
+    fields = {}
+    for name, reader in readers.items():
+        value = record[name]
+        try:
+            fields[name] = reader(value)
+        except (TypeError, ValueError, AttributeError, OverflowError):
+            raise ValueError(f"its {name} is {shown(value)}") from None
+    return fields
+
+
+def _such_that(test: Callable[[Any], bool]) -> _Reader:
+    def reader(value: Any) -> Any:
+        if not test(value):
+            raise ValueError(value)
+        return value
+
+    return reader
+
+
+def _optional(reader: _Reader) -> _Reader:
+    return lambda value: None if value is None else reader(value)
+
+
+def _list_of(reader: _Reader) -> _Reader:
+    return lambda values: list(map(reader, _such_that(lambda value: type(value) is list)(values)))
+
+
+_number = _such_that(lambda value: type(value) in (int, float) and math.isfinite(value))
+_text = _such_that(lambda value: type(value) is str)
+_labels = _list_of(label_from_json)
+_RESULT: dict[str, _Reader] = {
+    "status": _such_that(STATUSES.__contains__),
+    "deleted": _optional(_labels),
+    **dict.fromkeys(("objective", "cost", "model_objective", "bound", "gap"), _optional(_number)),
+    **dict.fromkeys(("initial_objective", "seconds"), _number),
+    "method": _text,
+    **dict.fromkeys(("solver", "cuts_by"), _optional(_text)),
+    "notes": _list_of(_text),
+    "statistics": dict,
+    "history": _list_of(lambda entry: Progress(_number(entry[0]), *map(_optional(_number), entry[1:]))),
+}
+_BLOCK = {"deleted": _labels, **dict.fromkeys(("objective", "initial_objective", "cost"), _number)}
+_CONTRIBUTION = {"element": label_from_json, "cost": _number, "alone": _number, "marginal": _number}
+_ALTERNATIVE: dict[str, _Reader] = {"deleted": _labels, "objective": _number, "cost": _number, "proven": bool}
+_EXPLAINED = {
+    "contributions": _list_of(lambda part: Contribution(**_read(part, _CONTRIBUTION))),
+    "alternatives": _list_of(lambda other: Alternative(**_read(other, _ALTERNATIVE))),
+}
+_SWEPT: dict[str, _Reader] = {
+    "budget": _number,
+    "baselines": lambda values: {rule: _number(values[rule]) for rule in BASELINES} if values else {},
+}

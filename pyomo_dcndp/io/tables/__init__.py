@@ -1,0 +1,1 @@
+"""Delimited text and worksheets, and the tables that go with a graph."""

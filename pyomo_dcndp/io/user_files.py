@@ -1,0 +1,144 @@
+"""A user's own Python files: a model to solve, or callbacks to solve with. Both are run as code."""
+
+import runpy
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..errors import DcndpError, InputError
+from ..formulations.blocks import built_blocks
+from ..formulations.dat.own_data import LackingDataWarning, ProblemWithData
+from ..methods.settings import Callback
+from ..methods.solving import solve
+from ..problem import Problem
+from ..result import Result
+
+Model = Any  # Not from `formulations`: Pyomo is slow to import, and most solves need no model.
+# A formulation's name, an abstract model, or a function from a problem to a model.
+Formulation = str | Model
+Rule = Callable[[Problem, list[Any]], bool]
+_OUR_BUILD = "pyomo_dcndp.formulations.building"
+
+
+def solve_with_files(
+    problem: Problem,
+    method: str = "auto",
+    model_file: str | Path | None = None,
+    callback_files: Sequence[str | Path] = (),
+    **options: Any,
+) -> Result:
+    """`solve`, with an error in one of the files turned into a message that names its line."""
+    return prepare_solve(problem, model_file, callback_files)(method=method, **options)
+
+
+def prepare_solve(
+    problem: Problem, model_file: str | Path | None, callback_files: Sequence[str | Path]
+) -> Callable[..., Result]:
+    """Run the files now. The function returned takes the other keywords of `solve`."""
+    paths = [*callback_files, model_file]
+    with blaming(paths):
+        separators, heuristics = load_callbacks(callback_files)
+        subject = load_model(model_file, problem) if model_file else problem
+
+    def prepared(**options: Any) -> Result:
+        with blaming(paths):
+            return solve(subject, separators=separators, heuristics=heuristics, **options)
+
+    return prepared
+
+
+def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
+    """The problem's model in a formulation. A function may give a changed problem instead."""
+    if isinstance(formulation, str) or hasattr(formulation, "create_instance") or not callable(formulation):
+        from ..formulations.building import build
+
+        return build(problem, formulation)
+    made = formulation(problem)
+    if not isinstance(made, Problem) and not built_blocks(made):
+        raise InputError(
+            f"`{getattr(formulation, '__name__', formulation)}` returned a {type(made).__name__}. "
+            "Make it return a model from dcndp.build, or a Problem."
+        )
+    if isinstance(problem, ProblemWithData):  # The function must have built a model that takes it.
+        from ..formulations.portal import own_declarations
+
+        problem.own_data.check_names({} if isinstance(made, Problem) else own_declarations(made))
+    return made
+
+
+def load_formulation(path: str | Path) -> Formulation:
+    """The file's abstract `model`, or its function `build(problem)`."""
+    names = _run(path)
+    if hasattr(names.get("model"), "create_instance"):
+        return names["model"]
+    if callable(names.get("build")) and getattr(names["build"], "__module__", "") != _OUR_BUILD:
+        return names["build"]
+    raise InputError(f"{path} defines no model. Give it an abstract `model`, or a function `build(problem)`.")
+
+
+def load_model(path: str | Path, problem: Problem) -> Problem | Model:
+    """What the file makes of the problem."""
+    formulation = load_formulation(path)
+    with warnings.catch_warnings():
+        if hasattr(formulation, "create_instance"):  # Nothing can fill it in later.
+            warnings.simplefilter("error", LackingDataWarning)
+        try:
+            return formulate(problem, formulation)
+        except LackingDataWarning as lack:
+            raise InputError(f"{path}: {lack}") from None
+
+
+def load_rule(paths: Sequence[str | Path]) -> Rule | None:
+    """The files' functions named `allowed`, as one that says whether they all accept a set."""
+    rules = [names["allowed"] for names in map(_run, paths) if "allowed" in names]
+    return (lambda problem, deleted: all(rule(problem, deleted) for rule in rules)) if rules else None
+
+
+def load_callbacks(paths: Sequence[str | Path]) -> tuple[list[Callback], list[Callback]]:
+    """The functions named `separate`, and those named `heuristic`."""
+    files = [_run(path) for path in paths]
+    for path, names in zip(paths, files, strict=True):
+        if "separate" not in names and "heuristic" not in names:
+            raise InputError(
+                f"{path} defines no callback. Give it `separate(model, point)` or `heuristic(model, point)`."
+            )
+    separators, heuristics = (
+        [names[name] for names in files if name in names] for name in ("separate", "heuristic")
+    )
+    return separators, heuristics
+
+
+@contextmanager
+def blaming(paths: Sequence[str | Path | None]) -> Iterator[None]:
+    """Report an exception that passed through one of the files as bad input, at its last line there."""
+    try:
+        yield
+    except Exception as error:
+        places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+        if isinstance(error, SyntaxError):
+            places.append((error.filename or "", error.lineno))
+        own = [place for place in places if place[0] in map(str, filter(None, paths))]
+        if not own:
+            raise
+        cause = (
+            str(error)
+            if isinstance(error, DcndpError)
+            else f"{type(error).__name__}: {str(error).rstrip('.')}. Correct it there."
+        )
+        lines = [f"{own[-1][0]}, line {own[-1][1]}: {cause}", *getattr(error, "__notes__", ())]
+        raise InputError("\n".join(lines)) from error
+
+
+def _run(path: str | Path) -> dict[str, Any]:
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file. Give a Python file.")
+    beside = str(Path(path).resolve().parent)  # As for a script, so that it can import its neighbours.
+    sys.path.append(beside)
+    try:
+        return runpy.run_path(str(path))
+    finally:
+        sys.path.remove(beside)

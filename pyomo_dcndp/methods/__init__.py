@@ -1,0 +1,1 @@
+"""Running a method, and deciding what is proven."""

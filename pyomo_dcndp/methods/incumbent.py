@@ -1,0 +1,146 @@
+"""The best set and the best bound of a solve, and the rule for calling the set optimal."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..graph.compiled.jit import Array
+from ..problem import Problem, plain
+from ..problem.compact import OPTIMALITY_TOLERANCE, CompactProblem
+from ..result import Result, relative_gap
+from ..run import Run
+
+_UNPROVEN = (
+    "The solver finished, but its bound does not prove this set optimal. Either a native option let it "
+    "stop early, or the numbers span too wide a range for its tolerances."
+)
+
+
+@dataclass
+class Incumbent:
+    """Values are those of `model_objective` times `sign`, so that less is always better."""
+
+    run: Run
+    sign: int
+    whole: bool  # Every feasible set has an integer value.
+    deleted: Array | None = None
+    value: float = math.inf
+    bound: float = -math.inf  # On every set that is better than `deleted`. Infinite if there is none.
+    method: str | None = None  # What `auto` ran last.
+    solver: str | None = None
+    cuts_by: str | None = None
+    limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
+    resolution: float = 0.0  # How near a bound must come to a value that rests on a solver's variables.
+    statistics: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.run.maximise = self.sign < 0
+
+    @classmethod
+    def of(cls, problem: CompactProblem, run: Run) -> "Incumbent":
+        """For the problem's own objective."""
+        maximised = problem.penalty is not None and problem.max_total is None
+        return cls(run, -1 if maximised else 1, problem.whole_scores)
+
+    def record(self, deleted: Array, value: float) -> bool:
+        """Keep a feasible set if it is the best so far."""
+        if value >= self.value:
+            return False
+        self.deleted, self.value = deleted.copy(), value
+        self.run.report(incumbent=self.sign * value)
+        return True
+
+    def offer(self, problem: CompactProblem, deleted: Array | None) -> bool:
+        """Check and record a set, under the problem's own objective."""
+        if deleted is None or not problem.feasible(deleted):
+            return False
+        own = (
+            rounded_cost(problem, deleted)
+            if problem.max_total is not None
+            else problem.value(deleted, self.run.threads)
+        )
+        return self.record(deleted, self.sign * own)
+
+    def raise_bound(self, bound: float) -> None:
+        if self.whole and math.isfinite(bound):
+            bound = math.ceil(bound)
+        if bound > self.bound:
+            self.bound = bound
+            self.run.report(bound=self.sign * min(bound, self.value))
+
+    def raise_score_bound(self, problem: CompactProblem, score: float) -> None:
+        """Take a bound on `problem.score`, allowing for the rounding of the sums behind it."""
+        self.raise_bound(
+            self.sign * problem.reported(score - 1e-11 * abs(score) if score < math.inf else score)
+        )
+
+    @property
+    def proven(self) -> bool:
+        if self.deleted is None:
+            return self.bound == math.inf
+        allowed = 0.5 if self.whole else max(OPTIMALITY_TOLERANCE * abs(self.value), self.resolution)
+        return self.value - self.bound <= allowed
+
+    @property
+    def within_gap(self) -> bool:
+        return self.deleted is not None and self.value - self.bound <= self.run.gap * abs(self.value)
+
+    @property
+    def done(self) -> bool:
+        return self.proven or self.within_gap or self.run.stopped
+
+    def count(self, what: str, number: int = 1) -> None:
+        self.statistics[what] = self.statistics.get(what, 0) + number
+
+    def result(
+        self, problem: Problem | None, method: str, heuristic: bool = False, part: slice = slice(None)
+    ) -> Result:
+        """The set is that of the problem, which is this `part` of `deleted`. It is valued on the graph."""
+        run, status = self.run, self._status(heuristic)
+        value = None if self.deleted is None else plain(self.sign * self.value)
+        least = min(self.bound, self.value)
+        bound = plain(self.sign * least) if math.isfinite(least) and self.bound > -math.inf else None
+        deleted = objective = initial = cost = None
+        if problem is not None:
+            compact = problem.compact
+            if self.deleted is not None:
+                mask = self.deleted[part]
+                deleted, cost = problem.labels(mask), plain(rounded_cost(compact, mask))
+                objective = plain(compact.value(mask, run.threads))
+            initial = plain(compact.value(compact.nothing(), run.threads))
+            problem.check_objective()
+        notes = [*(problem.notes if problem else ()), *run.notes]
+        return Result(
+            status=status,
+            deleted=deleted,
+            objective=objective,
+            initial_objective=initial,
+            cost=cost,
+            model_objective=value,
+            bound=bound,
+            gap=relative_gap(value, bound),
+            method=self.method or method,
+            solver=self.solver,
+            cuts_by=self.cuts_by,
+            seconds=run.seconds,
+            notes=list(dict.fromkeys(notes + [_UNPROVEN] * (status == "feasible" and not heuristic))),
+            statistics=self.statistics,
+            history=run.history,
+            problem=problem,
+        )
+
+    def _status(self, heuristic: bool) -> str:
+        if self.proven:
+            return "infeasible" if self.deleted is None else "optimal"
+        if self.run.interrupted:
+            return "interrupted"
+        if self.within_gap:
+            return "gap_limit"
+        if self.deleted is not None and (heuristic or not (self.run.stopped or self.limit_reached)):
+            return "feasible"
+        return self.limit_reached or "time_limit"
+
+
+def rounded_cost(problem: CompactProblem, deleted: Array) -> float:
+    """The cost as people would add it up: 0.1 + 0.2 is 0.3."""
+    return float(f"{problem.cost(deleted):.15g}")

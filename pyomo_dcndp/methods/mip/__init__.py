@@ -1,0 +1,1 @@
+"""Solving a Pyomo model on a MIP solver, with lazy rows."""

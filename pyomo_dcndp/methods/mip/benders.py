@@ -1,0 +1,48 @@
+"""`benders` on a problem: the projected model on a MIP solver, less what the tree's root has decided."""
+
+import numpy as np
+
+from ...formulations.benders import benders
+from ...formulations.building import build
+from ...problem import Problem
+from ...reductions.inseparable import inseparable_pairs
+from ...separation.grouping import group_sources
+from ...separation.projection import ProjectedRows
+from ...separation.rows import Rows
+from ..incumbent import Incumbent
+from ..settings import Settings
+from ..tree.search import Tree
+from .branch_and_cut import Restriction, branch_and_cut
+from .reading import ModelReading
+
+
+def read_projected(problem: Problem, incumbent: Incumbent, tree: Tree | None) -> ModelReading:
+    """The model, with the rows for inseparable pairs if the tree has found any."""
+    compact, run = problem.compact, incumbent.run
+    separator = ProjectedRows(compact, group_sources(compact), run)
+    if tree and tree.root and len(tree.root.pairs.partner):
+        # Not the tree's own pairs: they rest on fixings that the incumbent may break.
+        capacity = compact.capacity if compact.max_total is None else incumbent.value * (1 + 1e-9)
+        separator.inseparable = inseparable_pairs(
+            compact, run, compact.nothing(), compact.deletable, capacity, separator.inseparable
+        )
+    return ModelReading(build(problem, benders(separator=separator)))
+
+
+def solve_projected(
+    reading: ModelReading, settings: Settings, incumbent: Incumbent, tree: Tree | None
+) -> None:
+    branch_and_cut(reading, settings, incumbent, incumbent.deleted, _restriction(tree) if tree else None)
+
+
+def _restriction(tree: Tree) -> Restriction:
+    """The reductions, less those that the incumbent breaks: the solver must be able to start from it."""
+    best_set, root = tree.incumbent.deleted, tree.root
+    assert best_set is not None
+    kept, forced = ~best_set, best_set.copy()
+    if root is not None:
+        kept[root.columns] = False
+        kept, forced = kept & ~root.forced, forced & root.forced
+    tree.incumbent.statistics["fixed"] = int(np.count_nonzero((kept | forced) & tree.problem.deletable))
+    met = tree.dominance[best_set[tree.dominance[:, 0]] >= best_set[tree.dominance[:, 1]]]
+    return Restriction(kept, forced, Rows.of((pair, [1.0, -1.0], 0.0) for pair in met))

@@ -1,0 +1,100 @@
+"""Solving through a Pyomo model: the user's own, or a formulation built for a problem."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...errors import InputError, SolverError
+from ...formulations.building import build
+from ...formulations.indexing import Model
+from ...graph.compiled.jit import Array
+from ...problem import Problem, numbered
+from ...problem.compact import OPTIMALITY_TOLERANCE
+from ...reductions.leaves import needless_leaves
+from ...result import Result, evaluate, number_text
+from ...run import Run
+from ..incumbent import Incumbent
+from ..settings import Settings
+from .block_reading import BlockReading
+from .branch_and_cut import Restriction, branch_and_cut
+from .reading import ModelReading
+
+
+def solve_model(
+    model: Model, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
+) -> Result:
+    """The model as it is now, with no reduction, since any of its rows could make one wrong."""
+    reading = ModelReading(model, with_separators=bool(settings.separators))
+    if method not in ("auto", reading.formulation):
+        raise InputError(
+            f"This model is `{reading.formulation}`. To use `{method}`, solve the Problem instead."
+        )
+    if settings.leaf_fixing:
+        run.notes.append("Leaves were not fixed: rows added to a model or by a separator could need them.")
+    incumbent = Incumbent(run, reading.sign, reading.whole_objective, statistics={"from_model": 1})
+    branch_and_cut(reading, settings, incumbent, None if start is None else _start(reading, start))
+    if incumbent.deleted is None and not (incumbent.done or incumbent.limit_reached):
+        raise SolverError(
+            f"{incumbent.solver} gave no solution that meets every row once its integers are rounded. "
+            "Use smaller coefficients, or another --solver."
+        )
+    if incumbent.proven and incumbent.deleted is not None and not reading.exact:
+        incumbent.raise_bound(incumbent.value)  # The value is the solver's too, and no finer than the bound.
+    return _result(reading, incumbent)
+
+
+def _start(reading: ModelReading, start: Iterable[Any]) -> Array:
+    """In a model of several blocks, each starts from the same set."""
+    listed = start if isinstance(start, str) else list(start)
+    return np.concatenate([block.problem.mask(listed, "`start`") for block in reading.blocks])
+
+
+def _result(reading: ModelReading, incumbent: Incumbent) -> Result:
+    main, deleted = reading.main, incumbent.deleted
+    problem, part = (main.problem, main.x) if main else (None, reading.x)
+    result = incumbent.result(problem, reading.formulation, part=part)
+    notes, blocks = [note for block in reading.blocks for note in block.problem.notes] + result.notes, {}
+    if deleted is not None:
+        for block in reading.blocks:
+            blocks[block.name] = evaluate(block.problem, block.problem.labels(deleted[block.x]))
+            notes += _departures(block, deleted[block.x], result if len(reading.blocks) == 1 else None)
+    alone = len(reading.blocks) == 1 and reading.blocks[0].model is reading.model
+    return dataclasses.replace(result, notes=list(dict.fromkeys(notes)), blocks=None if alone else blocks)
+
+
+def _departures(block: BlockReading, deleted: Array, result: Result | None) -> Iterator[str]:
+    """Where the model, with its values loaded, says something else than the graph does."""
+    compact, own = block.problem.compact, block.model.component("connectivity")
+    edit = f" {block.edit}." if block.edit else ""
+    if result is not None:
+        name, true = ("value", result.objective) if compact.max_total is None else ("cost", result.cost)
+        if not _agree(result.model_objective, true):
+            yield (
+                f"The model's objective is {number_text(result.model_objective)}, but on the graph this "
+                f"set's {name} is {number_text(true)}. The status and the bound are the model's.{edit}"
+            )
+    elif not block.exact and getattr(own, "ctype", None) is pyo.Expression and not own.is_indexed():
+        claimed, total = pyo.value(own, exception=False), compact.total(deleted)
+        if claimed is not None and not _agree(claimed, total):
+            yield f"`{own.name}` is {number_text(claimed)}, but the graph gives {number_text(total)}.{edit}"
+    if not block.exact and not compact.meets_target(deleted):
+        yield f"On the graph, the set of `{block.name}` does not reach the problem's target.{edit}"
+
+
+def _agree(claimed: Any, true: Any) -> bool:
+    return math.isclose(claimed, true, rel_tol=OPTIMALITY_TOLERANCE)
+
+
+def solve_formulation(
+    problem: Problem, method: str, settings: Settings, incumbent: Incumbent, start: Array | None
+) -> None:
+    kept = needless_leaves(problem.compact) if settings.leaf_fixing else None
+    if kept is not None:
+        incumbent.statistics["fixed"] = int(kept.sum())
+    branch_and_cut(
+        ModelReading(build(numbered(problem), method)), settings, incumbent, start, Restriction(kept)
+    )

@@ -1,0 +1,214 @@
+"""A Pyomo model, as it is now, read into a program whose leading columns the engine understands."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr.visitor import replace_expressions
+
+from ...errors import InputError
+from ...formulations.blocks import built_blocks
+from ...formulations.indexing import Model
+from ...graph.compiled.jit import Array
+from ...problem import Problem
+from ...problem.compact import ROUNDING
+from ...run import Run
+from ...separation.family import Family
+from ...separation.rows import Row, Rows
+from ...solvers.program import Columns, Program
+from .block_reading import VALID_CUTS, BlockReading, active_rows, only_objective
+
+
+def read_blocks(model: Model) -> list[BlockReading]:
+    blocks = [BlockReading(block) for block in built_blocks(model)]
+    if not blocks:
+        raise InputError(
+            "Give a Problem; or a model from dcndp.build, or from create_instance on a dcndp abstract "
+            "model; or a model that holds such models as active blocks."
+        )
+    return blocks
+
+
+class ModelReading:
+    """Columns are every block's x, then every block's connectivity variables, then any others.
+
+    The program always minimises: the model's objective is `sign * (cost @ z + offset)`.
+    Say `with_separators` if there will be any besides the model's own.
+    """
+
+    def __init__(self, model: Model, relaxed: bool = False, with_separators: bool = False) -> None:
+        self.model, self.blocks = model, read_blocks(model)
+        first = self.blocks[0]
+        # The block whose set is the answer. A model of several scenarios has none.
+        self.main = first if first.model is model or len(self.blocks) == 1 else None
+        self.columns = Columns([])
+        for block in self.blocks:
+            block.x = self._new_columns(block.x_variables)
+        self.x = slice(0, len(self.columns.variables))
+        for block in self.blocks:
+            block.own = self._new_columns(block.own_variables)
+        self.own = slice(self.x.stop, len(self.columns.variables))
+
+        self.objective = only_objective(model)
+        self.sign = 1 if self.objective.is_minimizing() else -1
+        columns, values, constant = self.columns.linear(self.objective.expr, self.objective)
+        self.offset = self.sign * constant
+        rows, equal, origins = self._read_rows()
+        holders = [model, *(block.model for block in self.blocks)]
+        if with_separators or any(getattr(holder, "separators", None) for holder in holders):
+            self._allow_for_separators()
+        self.columns.closed = True
+        cost = np.bincount(np.array(columns, np.int64), values, len(self.columns.variables)).astype(float)
+        self.program = Program(cost * self.sign, *self.columns.bounds(relaxed), rows, equal)
+        self._require_binary_x(relaxed)
+
+        for block in self.blocks:
+            self._find_rewards(block, origins)
+        exact = [block for block in self.blocks if block.exact]
+        self.exact = len(exact) == len(self.blocks)
+        # The columns whose values follow from the set. The others come from the solver.
+        self.determined = np.arange(len(cost)) < self.x.stop
+        for block in exact:
+            self.determined[block.own] = True
+        self.has_other_variables = not self.determined.all()
+        # The rows that a candidate must be checked against: the graph meets those of an exact block.
+        met = set[int]().union(*(block.own_rows for block in exact))
+        unknown = np.array([id(origin.expr) not in met for origin in origins], np.bool_)
+        turned = rows.select(unknown & equal)
+        turned = Rows(turned.first, turned.column, -turned.value, -turned.lower)
+        self.user_rows = Rows.stack([rows.select(unknown), turned])
+        self._split_objective([block for block in exact if block.is_as_built("connectivity")])
+
+    @property
+    def problem(self) -> Problem:
+        if self.main is None:
+            names = ", ".join(f"`{block.name}`" for block in self.blocks)
+            raise InputError(f"This takes a model of one problem, and this one holds several: {names}.")
+        return self.main.problem
+
+    @property
+    def family(self) -> Family | None:
+        """The lazy rows of a model of one block."""
+        return self.blocks[0].family if len(self.blocks) == 1 and self.blocks[0].lazy else None
+
+    @property
+    def formulation(self) -> str:
+        return "+".join(dict.fromkeys(block.formulation for block in self.blocks))
+
+    def _new_columns(self, variables: list[Any]) -> slice:
+        start = len(self.columns.variables)
+        self.columns.include(variables)
+        if len(self.columns.variables) != start + len(variables):
+            raise InputError("Two blocks share a variable. Give each its own, and link them by rows.")
+        return slice(start, len(self.columns.variables))
+
+    def _read_rows(self) -> tuple[Rows, Array, list[Any]]:
+        """The rows, which are equations, and the Pyomo row behind each."""
+        rows: list[Row] = []
+        equal: list[bool] = []
+        origins: list[Any] = []
+        for constraint in active_rows(self.model):
+            found, is_equation = self.columns.rows(constraint.to_bounded_expression(), constraint, False)
+            rows += found
+            equal += [is_equation] * len(found)
+            origins += [constraint] * len(found)
+        return Rows.of(rows), np.array(equal, np.bool_), origins
+
+    def _allow_for_separators(self) -> None:
+        """Their rows may use any variable, and in a complete model may say anything of it."""
+        self.columns.include(
+            v for v in self.model.component_data_objects(pyo.Var, active=True) if not v.fixed
+        )
+        for block in self.blocks:
+            if not block.lazy:
+                block.edit = block.edit or "It has separators"
+
+    def _require_binary_x(self, relaxed: bool) -> None:
+        program = self.program
+        lower, upper = program.lower[self.x], program.upper[self.x]
+        fractional = ~program.integer[self.x] & ((lower != upper) | (lower != np.round(lower)))
+        if (fractional.any() and not relaxed) or (lower < 0).any() or (upper > 1).any():
+            raise InputError("Every x must be binary. For the bound of the LP relaxation, use dcndp.bound.")
+
+    def _find_rewards(self, block: BlockReading, origins: list[Any]) -> None:
+        program, rows = self.program, self.program.rows
+        if (program.cost[block.own] < 0).any():
+            block.note_reward(f"The objective `{self.objective.name}`")
+        block.check_bounds(program.lower[block.own], program.integer[block.own])
+        own = (rows.column >= block.own.start) & (rows.column < block.own.stop)
+        helps = own & ((rows.value > 0) | (program.equal[rows.row_of_entry] & (rows.value < 0)))
+        for number in np.flatnonzero(rows.sum_by_row(helps)).tolist():
+            row = origins[number]
+            declared_valid = block.lazy and row.parent_component().local_name == VALID_CUTS
+            if block.exact or block.lazy:
+                if id(row.expr) not in block.own_rows and not declared_valid:
+                    block.note_reward(f"The row `{row.name}`")
+
+    def rewards_connectivity(self, rows: Rows) -> Array:
+        """Which rows a larger value would help to meet, of a variable that is taken from the graph."""
+        measured = (rows.column >= self.own.start) & self.determined[rows.column]
+        return rows.sum_by_row(measured & (rows.value > 0)) > 0
+
+    def _split_objective(self, measured: list[BlockReading]) -> None:
+        """Write the objective as multiples of each `connectivity` that the graph gives, plus the rest."""
+        program, size = self.program, len(self.program.cost)
+        stand_ins = pyo.Var(range(len(measured)))
+        stand_ins.construct()
+        replaced = {id(block.model.connectivity): stand_ins[at] for at, block in enumerate(measured)}
+        dense, self._constant = program.cost * self.sign, self.offset * self.sign
+        if measured:
+            expression = replace_expressions(self.objective.expr, replaced, remove_named_expressions=True)
+            terms = Columns([*self.columns.variables, *stand_ins.values()])
+            columns, values, self._constant = terms.linear(expression, self.objective)
+            dense = np.bincount(np.array(columns, np.int64), values, len(terms.variables)).astype(float)
+        self._rest = dense[:size]
+        multiples = zip(measured, dense[size:].tolist(), strict=False)
+        self._multiples = [(block, multiple) for block, multiple in multiples if multiple]
+        whole = program.integer.copy()
+        for block in self.blocks:
+            whole[block.own] |= block.exact and block.has_binary_values
+        self.objective_is_connectivity = (
+            bool(self._multiples)
+            and all(self.sign * m > 0 for _, m in self._multiples)
+            and not self._rest.any()
+        )
+        self.whole_objective = bool(
+            all(block.problem.compact.whole_valued and m % 1 == 0 for block, m in self._multiples)
+            and ((self._rest == 0) | (whole & (self._rest % 1 == 0))).all()
+            and self._constant % 1 == 0
+        )
+
+    def true_objective(self, point: Array) -> float:
+        """The model's objective, with the `connectivity` of each exact block taken from the graph."""
+        rest = math.fsum(self._rest * point)
+        if len(self._multiples) == 1:
+            block, multiple = self._multiples[0]
+            compact = block.problem.compact
+            is_ceiling = math.isclose(self._constant, compact.ceiling, rel_tol=0.01 * ROUNDING)
+            if compact.penalty is not None and multiple == -1 and is_ceiling:
+                return compact.value(point[block.x] > 0.5) + rest  # The difference would lose the distances.
+        totals = (m * block.problem.compact.total(point[block.x] > 0.5) for block, m in self._multiples)
+        return self._constant + rest + math.fsum(totals)
+
+    def completed(self, point: Array, run: Run, everywhere: bool = False) -> Array:
+        """The point with the graph's connectivity in each exact block, or in every block that has it."""
+        point = point.copy()
+        for block in self.blocks:
+            if block.family and block.own_variables and (block.exact or everywhere):
+                point[block.own] = block.family.complete(point[block.x] > 0.5, run)
+        return point
+
+    def misses_target(self, deleted: Array) -> bool:
+        return any(block.misses_target(deleted[block.x]) for block in self.blocks)
+
+    def load(self, point: Array | None) -> None:
+        load_values(self.columns.variables, point)
+
+
+def load_values(variables: list[Any], point: Array | None) -> None:
+    """Put values in the model's variables, or clear them."""
+    values = [None] * len(variables) if point is None else point.tolist()
+    for variable, value in zip(variables, values, strict=True):
+        if not variable.fixed:
+            variable.set_value(value, skip_validation=True)

@@ -1,0 +1,98 @@
+"""A model as a problem plus linear rows on x, which is all that the methods with no solver can take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...formulations.indexing import Model
+from ...graph.compiled.jit import Array
+from ...problem import Problem
+from ...problem.restatement import with_deletable
+from ...run import Run
+from ...separation.rows import Row, Rows
+from ...solvers.program import Columns
+from .block_reading import BlockReading, active_rows, only_objective
+from .reading import load_values, read_blocks
+
+
+@dataclass(frozen=True)
+class Restatement:
+    """The rows are over the elements' positions. `kept` and `forced` come from the bounds of x."""
+
+    problem: Problem
+    rows: Rows
+    kept: Array
+    forced: Array
+    block: BlockReading
+
+    def load(self, deleted: Array | None) -> None:
+        """Put a set and its true connectivity in the model, or clear it."""
+        block = self.block
+        assert block.family is not None
+        point = None if deleted is None else np.r_[deleted, block.family.complete(deleted, Run())]
+        load_values([*block.x_variables, *block.own_variables], point)
+
+
+def can_restate(model: Model) -> bool:
+    try:
+        restate(model)
+    except InputError:
+        return False
+    return True
+
+
+def restate(model: Model) -> Restatement:
+    """Refuses a model that is anything more than a built-in formulation with linear rows on x."""
+    block, *others = read_blocks(model)
+    _require(not others, "The model has several blocks")
+    _require(block.family is not None, "The formulation is your own")
+    _require(
+        not any(getattr(m, "separators", None) for m in (model, block.model)), "The model has separators"
+    )
+    problem, objective = block.problem, only_objective(model)
+    _check_connectivity_variables(block)
+    on_budget = problem.budget is not None
+    kept_goal = objective.expr is block.model.as_built.parts.get("objective")
+    kept_goal &= block.is_as_built("connectivity") and (on_budget or block.is_as_built("spent"))
+    minimised = problem.penalty is None or not on_budget
+    _require(kept_goal and objective.is_minimizing() == minimised, "The objective has been changed")
+
+    goal = block.model.component("budget" if on_budget else "target")
+    if not on_budget:
+        _require(block.is_as_built("target") and goal.active, "The row `target` has been changed")
+    elif block.limit_of("budget", "spent") != problem.budget:
+        goal, problem = None, problem.replace(budget=float(problem.compact.costs.sum()) * (1 + 1e-9))
+    columns = Columns(block.x_variables)
+    rows: list[Row] = []
+    for row in active_rows(model):
+        if row is not goal and id(row.expr) not in block.own_rows:
+            rows += columns.rows(row.to_bounded_expression(), row, split_equation=True)[0]
+            _require(
+                len(columns.variables) == len(block.x_variables), f"`{row.name}` has other variables than x"
+            )
+
+    lower, upper, integer = columns.bounds()
+    binary = (integer | ((lower == upper) & (lower % 1 == 0))) & (lower >= 0) & (upper <= 1)
+    _require(binary.all(), "Not every x is binary")
+    kept = upper < 1
+    if (~kept & ~problem.compact.deletable).any():
+        problem = with_deletable(problem, problem.compact.deletable | ~kept)
+    return Restatement(problem, Rows.of(rows), kept, lower > 0, block)
+
+
+def _check_connectivity_variables(block: BlockReading) -> None:
+    assert block.family is not None
+    lower, upper, integer = Columns(block.own_variables).bounds()
+    block.check_bounds(lower, integer)
+    _require(block.edit is None, str(block.edit))
+    if (capped := upper < block.family.upper * (1 - 1e-9)).any():
+        _require(False, f"`{block.own_variables[capped.argmax()].name}` is fixed or bounded")
+
+
+def _require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise InputError(
+            f"{otherwise}, and the methods with no solver take only a built-in formulation with linear rows "
+            "on x. Leave out the method, and the model is solved as written."
+        )

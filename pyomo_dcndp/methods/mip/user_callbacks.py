@@ -1,0 +1,112 @@
+"""A user's separators and heuristics, written on the Pyomo model and run on arrays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+from ...errors import InputError
+from ...graph.compiled.jit import Array
+from ...problem import Problem
+from ...separation.rows import Row, Rows, VariableRows
+from ..settings import Callback
+from .block_reading import BlockReading
+from .reading import ModelReading
+
+
+@dataclass(frozen=True)
+class Point:
+    """Where the solver stands. Every variable of the model holds its value during a callback.
+
+    Attributes:
+        problem: The problem of the model. None for a separator of a whole model of several blocks.
+        x: The value of each node's, or edge's, deletion variable; for several blocks, by (block, element).
+        integer: Whether this is a candidate answer. If no separator objects to it, it may be returned.
+    """
+
+    problem: Problem | None
+    x: dict[Any, float]
+    integer: bool
+
+    @property
+    def deleted(self) -> list[Any]:
+        """The elements whose x is above one half."""
+        return [element for element, value in self.x.items() if value > 0.5]
+
+
+class Owned(NamedTuple):
+    """A callback, and the block that it belongs to; or None if it is about the whole model."""
+
+    function: Callback
+    block: BlockReading | None
+
+
+def callbacks_of(reading: ModelReading, kind: str, given: Iterable[Callback]) -> list[Owned]:
+    """The `separators` or `heuristics` of each block and of the whole model, then the given ones."""
+    found = [
+        Owned(function, block) for block in reading.blocks for function in getattr(block.model, kind, ())
+    ]
+    of_parent = () if reading.blocks[0].model is reading.model else getattr(reading.model, kind, ())
+    return found + [Owned(function, None) for function in (*of_parent, *given)]
+
+
+def _call(reading: ModelReading, callback: Owned | Callback, point: Array, integer: bool) -> Any:
+    function, owner = callback if isinstance(callback, Owned) else (callback, None)
+    block = owner or reading.main
+    if block is None:
+        keys = [(each.name, element) for each in reading.blocks for element in each.problem.elements]
+        shown = Point(None, dict(zip(keys, point[reading.x].tolist(), strict=True)), integer)
+    else:
+        x = dict(zip(block.problem.elements, point[block.x].tolist(), strict=True))
+        shown = Point(block.problem, x, integer)
+    return function(owner.model if owner else reading.model, shown)
+
+
+def user_rows(
+    reading: ModelReading, separators: Sequence[Owned | Callback], point: Array, integer: bool
+) -> Rows:
+    """Whatever the separators return at the point, violated or not."""
+    rows: list[Row] = []
+    as_arrays: list[Rows] = []
+    if separators:
+        reading.load(point)
+    for separator in separators:
+        function = separator.function if isinstance(separator, Owned) else separator
+        owner = f"a row from {getattr(function, '__name__', type(function).__name__)}"
+        returned = _call(reading, separator, point, integer)
+        single = isinstance(returned, bool | VariableRows) or hasattr(returned, "is_expression_type")
+        for inequality in [returned] if single else () if returned is None else returned:
+            if isinstance(inequality, VariableRows):
+                as_arrays.append(reading.columns.renumbered(inequality, owner))
+            else:
+                rows += _rows_of(reading, inequality, owner)
+    return Rows.stack([Rows.of(rows), *as_arrays])
+
+
+def _rows_of(reading: ModelReading, inequality: Any, owner: str) -> list[Row]:
+    if isinstance(inequality, bool):  # A sum over nothing leaves a comparison of two numbers.
+        return [] if inequality else [([], [], 1.0)]
+    try:
+        constraint = pyo.Constraint(expr=inequality)
+        constraint.construct()
+        bounded = constraint.to_bounded_expression()
+    except (ValueError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"Cannot read {owner}: {inequality!r}. "
+            "Return Pyomo inequalities, such as model.x[1] <= model.x[2]."
+        ) from error
+    return reading.columns.rows(bounded, owner, split_equation=True)[0]
+
+
+def user_sets(reading: ModelReading, heuristics: Sequence[Owned], point: Array) -> Iterator[Array]:
+    """The masks that the heuristics make of an LP point. Where one gives no set, x is rounded."""
+    for heuristic in heuristics:
+        reading.load(point)
+        proposed, block = _call(reading, heuristic, point, False), heuristic.block or reading.main
+        if proposed is not None:
+            if block is None:
+                raise InputError("A heuristic gives one block's set. Put it in that block's `heuristics`.")
+            deleted = point[reading.x] > 0.5
+            deleted[block.x] = block.problem.mask(proposed, "a heuristic's set")
+            yield deleted

@@ -1,0 +1,45 @@
+"""How long a pass over all the sources will take, judged from a sample of them."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ..graph.evaluation import pair_sums
+from ..problem.compact import CompactProblem
+from ..run import Run
+from ..separation.projection import total_cut
+
+_SAMPLE = 64
+
+
+def evaluation_seconds(problem: CompactProblem) -> float:
+    return _scaled_up(
+        problem, lambda part: pair_sums(part.network, part.decay, part.weights, part.nothing(), 1)
+    )
+
+
+def cut_seconds(problem: CompactProblem) -> float:
+    return _scaled_up(problem, lambda part: total_cut(part, np.zeros(part.element_count), Run()))
+
+
+def _scaled_up(problem: CompactProblem, work: Callable[[CompactProblem], object]) -> float:
+    """0 for so few sources that a sample would be most of the work."""
+    sources = np.flatnonzero(problem.weights.source)
+    if len(sources) < 8 * _SAMPLE:
+        return 0.0
+    durations = []
+    # The first run loads the code, and the second shows what does not depend on the sources.
+    for sample in (
+        sources[-1:],
+        sources[-1:],
+        np.random.default_rng(0).choice(sources, _SAMPLE, replace=False),
+    ):
+        weight = np.zeros(problem.node_count)
+        weight[sample] = problem.weights.source[sample]
+        part = dataclasses.replace(problem, weights=problem.weights._replace(source=weight), _sums={})
+        began = time.perf_counter()
+        work(part)
+        durations.append(time.perf_counter() - began)
+    return max(durations[2] - durations[1], 0.0) * len(sources) / _SAMPLE

@@ -1,0 +1,154 @@
+"""A problem as arrays: what kernels, heuristics and separators work on."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..graph.compact import Decay, Network, PairWeights, make_network
+from ..graph.compiled.jit import Array
+from ..graph.evaluation import Sums, pair_sums
+from .demand import total_weight
+from .side_rows import SideRows
+
+# Sums of decimal numbers are compared with this relative allowance, so that 0.1 + 0.2 fits in 0.3.
+ROUNDING = 1e-12
+# A value that is not an integer is optimal when it is this close, relatively, to a proven bound.
+OPTIMALITY_TOLERANCE = 1e-6
+_REMEMBERED_MASKS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class CompactProblem:
+    """Minimise the total within `budget`; or, if `max_total` is set, the cost of getting down to it."""
+
+    network: Network
+    ends: Array  # One row of two node positions per edge.
+    lengths: Array | None  # By edge; None with hops.
+    directed: bool
+    decay: Decay
+    weights: PairWeights
+    all_pairs: bool  # Every pair weighs 1.
+    costs: Array  # By element.
+    deletable: Array  # By element.
+    whole_valued: bool  # Every total is an integer.
+    penalty: float | None  # M of `wiener` and `path`, whose reported value rises as the total falls.
+    budget: float | None = None
+    max_total: float | None = None  # Already allows for rounding.
+    min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
+    rows: SideRows | None = None  # For `tree`, `memetic` and `exhaustive`; a model states its own.
+    # Shared by copies that differ only in budget, target, costs or protection.
+    _sums: dict[bytes, Sums] = field(default_factory=dict, repr=False)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.network.first) - 1
+
+    @property
+    def element_count(self) -> int:
+        return len(self.costs)
+
+    @cached_property
+    def capacity(self) -> float:
+        """What a sum of costs is compared with: infinite in the minimum-cost form."""
+        if self.budget is None:
+            return math.inf
+        whole = (self.costs % 1 == 0).all()
+        return float(math.floor(self.budget * (1 + 1e-15))) if whole else self.budget * (1 + ROUNDING)
+
+    @cached_property
+    def gratis(self) -> Array:
+        """The elements whose deletion can do no harm: it costs nothing, and no row limits it."""
+        gratis = self.deletable & (self.costs == 0)
+        return gratis if self.rows is None else gratis & ~self.rows.limited
+
+    @cached_property
+    def unit_costs(self) -> bool:
+        return bool((self.costs[self.deletable] == 1).all())
+
+    @cached_property
+    def reverse_network(self) -> Network:
+        """The network with every arc turned round, for searching towards a node."""
+        if not self.directed:
+            return self.network
+        on_nodes = self.network.on_nodes
+        return make_network(
+            self.node_count, self.ends[:, ::-1], self.lengths, directed=True, on_nodes=on_nodes
+        )
+
+    @cached_property
+    def ceiling(self) -> float:
+        """The value of `wiener` or `path` when no pair is connected."""
+        return (self.penalty or 0.0) * total_weight(self.weights)
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "CompactProblem":
+        return self  # Unchanging, so the clones of a Pyomo model can share it.
+
+    def nothing(self) -> Array:
+        """A new mask that deletes nothing."""
+        return np.zeros(self.element_count, np.bool_)
+
+    def sums(self, deleted: Array, threads: int = 1) -> Sums:
+        """Evaluate from scratch. The intact graph and the latest masks are remembered."""
+        key = np.flatnonzero(deleted).tobytes()
+        sums = self._sums.get(key)
+        if sums is None:
+            sums = pair_sums(self.network, self.decay, self.weights, deleted, threads)
+            if len(self._sums) > _REMEMBERED_MASKS:
+                self._sums.pop(next(old for old in list(self._sums) if old), None)
+            self._sums[key] = sums
+        return sums
+
+    def total(self, deleted: Array, threads: int = 1) -> float:
+        """The sum of w g(d) after the deletion."""
+        return self.sums(deleted, threads).total
+
+    def value(self, deleted: Array, threads: int = 1) -> float:
+        """The reported value: the total, or the sum of distances for `wiener` and `path`."""
+        sums = self.sums(deleted, threads)
+        value = sums.total
+        if self.penalty is not None:
+            # Not `ceiling - total`, which loses the distances when the penalty dwarfs them.
+            everything = total_weight(self.weights)
+            lost = everything - sums.weight
+            value = sums.distance + (self.penalty * lost if lost > ROUNDING * everything else 0.0)
+        return round(value) if self.whole_valued else value
+
+    def cost(self, deleted: Array) -> float:
+        return math.fsum(self.costs[deleted])
+
+    def feasible(self, deleted: Array) -> bool:
+        """Whether the mask respects protection, the side rows, and the budget or target."""
+        if (deleted & ~self.deletable).any() or self.cost(deleted) > self.capacity:
+            return False
+        return (self.rows is None or self.rows.hold(deleted)) and self.meets_target(deleted)
+
+    def can_replace(self, substitute: int, element: int) -> bool:
+        """Whether the costs, protection and side rows always let one element be deleted for another."""
+        if not (self.deletable[substitute] and self.costs[substitute] <= self.costs[element]):
+            return False
+        return self.rows is None or self.rows.allow_swap(substitute, element)
+
+    def meets_target(self, deleted: Array) -> bool:
+        if self.max_total is None:
+            return True
+        enough = self.min_value is None or self.value(deleted) >= self.min_value
+        return enough and self.total(deleted) <= self.max_total
+
+    def score(self, deleted: Array) -> float:
+        """What is minimised: the total, or the cost in the minimum-cost form."""
+        return self.total(deleted) if self.max_total is None else self.cost(deleted)
+
+    @property
+    def whole_scores(self) -> bool:
+        """Every score is an integer."""
+        return self.whole_valued if self.max_total is None else bool((self.costs % 1 == 0).all())
+
+    def reported(self, score: float) -> float:
+        """A score, or a bound on it, in the terms of a result's `model_objective`."""
+        return self.ceiling - score if self.penalty is not None and self.max_total is None else score
+
+    def improvement_step(self, score: float) -> float:
+        """The least by which another set must beat this score for it not to count as optimal."""
+        return 1.0 if self.whole_scores else 0.5 * OPTIMALITY_TOLERANCE * abs(self.reported(score))

@@ -1,0 +1,1 @@
+"""Decisions that lose no optimum."""

@@ -1,0 +1,1 @@
+"""The page for people, its wording and its plots."""

@@ -1,0 +1,217 @@
+"""The tree search and the reductions, against enumeration. DCNDP_TREE_CASES is the number of cases."""
+
+import itertools
+import math
+import os
+import random
+
+import networkx as nx
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from support import oracle
+from support.exact import SOLVERS, assert_solved, assert_truthful
+
+import pyomo_dcndp as dcndp
+from pyomo_dcndp.methods import auto
+from pyomo_dcndp.methods.settings import REDUCTIONS
+from pyomo_dcndp.methods.tree import nodes, oracles, search
+from pyomo_dcndp.reductions.inseparable import inseparable_pairs
+from pyomo_dcndp.run import Run
+from pyomo_dcndp.separation.inseparable import no_inseparable_pairs
+from pyomo_dcndp.separation.lanes import LaneCuts
+
+SEEDS = range(*map(int, os.environ.get("DCNDP_TREE_CASES", "80").split(":")))
+ALONE_AND_TOGETHER = [(), *((name,) for name in REDUCTIONS), REDUCTIONS]
+pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
+
+
+def use_lanes_wherever_possible(monkeypatch):
+    def possible(problem):
+        return not problem.network.weighted and problem.weights.source.any()
+
+    monkeypatch.setattr(oracles, "_lanes_pay", possible)
+
+
+def clique_ridden_case(seed):
+    """Twins, simplicial and dominated nodes abound, and the neighbourhood rules apply."""
+    rng = random.Random(seed)
+    graph = nx.empty_graph(rng.randint(4, 9))
+    for _ in range(rng.randint(2, 6)):
+        graph.add_edges_from(itertools.combinations(rng.sample(list(graph), rng.randint(2, 4)), 2))
+    options = {
+        "objective": rng.choice(["pairs", "harary", "wiener"]),
+        "cutoff": rng.choice([1, 2, 3, "none"]),
+    }
+    if rng.random() < 0.4:
+        options["costs"] = {node: rng.choice([0, 1, 1, 1, 2]) for node in graph}
+    if rng.random() < 0.3:
+        options["protect"] = rng.sample(list(graph), 2)
+    with_target = options["objective"] != "wiener" and rng.random() < 0.25
+    return graph, options | (
+        {"reduce_to": rng.choice([0, 0.3, 0.6])} if with_target else {"budget": rng.randint(1, 5)}
+    )
+
+
+@pytest.mark.parametrize("draw", [oracle.random_case, clique_ridden_case])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_reductions_lose_no_optimum_alone_or_together(draw, seed, monkeypatch):
+    """Rounding is mostly off, so that the optimum must survive the search and not be found by luck."""
+    graph, options = draw(seed)
+    problem, best, rng = dcndp.Problem(graph, **options), oracle.optimum(graph, options), random.Random(seed)
+    assert_solved(dcndp.solve(problem), graph, options, best)
+    if seed % 2:
+        use_lanes_wherever_possible(monkeypatch)
+    if seed % 3:
+        monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
+    monkeypatch.setattr(nodes, "_DEAR", 0 if seed % 7 < 4 else math.inf)  # With a pool, and without.
+    if seed % 5 < 2:  # No queue at all, or one that soon runs short.
+        monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 4000 * (seed % 5))
+        monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 1)
+    for turn, reductions in enumerate(ALONE_AND_TOGETHER, seed):
+        switches = {"reductions": reductions, "warm_start": False, "leaf_fixing": rng.random() < 0.3}
+        assert_solved(dcndp.solve(problem, "tree", **switches), graph, options, best)
+        if turn % 3 == 0:
+            result = dcndp.solve(problem, "benders", solver=rng.choice(SOLVERS), **switches)
+            assert_solved(result, graph, options, best)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_cut_holds_for_every_set_of_its_node(seed):
+    graph, options = oracle.random_case(seed)
+    problem, rng = dcndp.Problem(graph, **options), np.random.default_rng(seed)
+    compact, score = problem.compact, oracle.scorer(graph, options)
+    state = rng.choice(3, compact.element_count, p=[0.75, 0.1, 0.15])
+    free, forced, left = (state == 0) & (compact.costs > 0), state == 1, float(rng.choice([1, 2, 2.5, 3]))
+    columns, pairs = np.flatnonzero(free), no_inseparable_pairs(compact.node_count)
+    for gone, deletable, capacity in (
+        (compact.nothing(), free | forced, left + compact.cost(forced)),
+        (forced, free, left),
+    ):
+        pairs = inseparable_pairs(compact, Run(), gone, deletable, capacity, pairs)
+    sets = np.array(list(itertools.product([0.0, 1.0], repeat=len(columns))))
+    sets = sets[sets @ compact.costs[columns] <= left]
+    values = np.array(
+        [score(problem.labels(forced) + [problem.elements[e] for e in columns[row > 0]]) for row in sets]
+    )
+    totals = values if compact.penalty is None else compact.ceiling - values
+
+    makers = [oracles.LocalCuts(compact, Run())]
+    makers += [LaneCuts(compact, 1)] if compact.lengths is None and compact.weights.source.any() else []
+    for maker, size in itertools.product(makers, [0.0, 0.2, 0.5, 1.0]):
+        x, cuts = (
+            np.where(free, size * rng.random(len(free)), forced),
+            np.empty((maker.count, len(columns) + 1)),
+        )
+        maker.cuts(x, free, left, maker.encode(pairs), columns, cuts)
+        claimed = cuts[:, -1].sum() - sets @ cuts[:, :-1].sum(axis=0)
+        assert (claimed <= totals + 1e-8).all()
+        if size == 0:  # Tight where it is made.
+            assert claimed[0] == pytest.approx(totals[0])
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
+def test_a_start_that_is_nearly_optimal_is_beaten(seed, monkeypatch):
+    """On graphs large enough for lanes and real branching, where a bound slightly too high would show."""
+    rng = random.Random(seed)
+    graph = nx.gnp_random_graph(rng.randint(40, 48), rng.choice([0.07, 0.12, 0.2, 0.3]), seed=seed)
+    costs = {node: rng.choice([1, 1.5, 2]) for node in graph} if seed % 3 == 0 else None
+    objective, cutoff = rng.choice([("pairs", 2), ("pairs", 3), ("harary", 4), ("wiener", "none")])
+    problem = dcndp.Problem(graph, budget=3, objective=objective, cutoff=cutoff, costs=costs)
+    listed = dcndp.solve(problem, "exhaustive")
+    swaps = (listed.deleted[1:] + [node] for node in graph if node not in listed.deleted)
+    worse = [
+        (abs(found.objective - listed.objective), found.deleted)
+        for found in (dcndp.evaluate(problem, swap) for swap in swaps)
+        if found.cost <= 3 and found.objective != pytest.approx(listed.objective, rel=1e-5)
+    ]
+    monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
+    monkeypatch.setattr(nodes, "_DEAR", 0 if seed % 4 < 2 else math.inf)
+    result = dcndp.solve(
+        problem, "tree", start=min(worse, default=(0, []))[1], warm_start=False, threads=1 + seed % 2
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(listed.objective, rel=1e-9))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_search_short_of_memory_drops_cuts_and_keeps_its_bounds_true(seed, monkeypatch):
+    problem = dcndp.Problem(nx.random_regular_graph(4 + seed, 44, seed), budget=4, cutoff=3 - seed // 3)
+    monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
+    monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 60_000)
+    monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 2)
+    result, best = (
+        dcndp.solve(problem, "tree", warm_start=False),
+        dcndp.solve(problem, "exhaustive").objective,
+    )
+    assert (result.status, result.objective) == ("optimal", best) and result.statistics["restored_nodes"]
+    assert all(step.bound <= best for step in result.history if step.bound is not None)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_side_constraints_that_would_make_a_reduction_wrong(solver):
+    """With the centre of a star kept, a leaf must go, though leaves are simplicial and dominated."""
+    problem = dcndp.Problem(nx.star_graph(3), budget=1, cutoff=2)
+    by_separator = dcndp.solve(problem, solver=solver, separators=[lambda model, _: [model.x[0] <= 0]])
+    model = dcndp.build(problem, "benders")
+    model.spare = pyo.Constraint(expr=model.x[0] == 0)
+    assert by_separator.objective == dcndp.solve(model, solver=solver).objective == 3
+
+
+def test_a_budget_raised_in_the_model_separates_pairs_that_were_inseparable():
+    graph = nx.cycle_graph(8)
+    model = dcndp.build(dcndp.Problem(graph, budget=1, cutoff="none"), "benders")
+    dcndp.solve(model)
+    model.budget.set_value(sum(model.x.values()) <= 2)
+    assert dcndp.solve(model).objective == oracle.optimum(graph, {"budget": 2, "cutoff": "none"})
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_search_that_is_stopped_gives_a_true_bound(seed):
+    graph, options = nx.gnp_random_graph(13, 0.3, seed=seed), {"budget": 3, "objective": "harary"}
+    best, problem = oracle.optimum(graph, options), dcndp.Problem(graph, **options)
+    for limit in ({"time_limit": 0}, {"time_limit": 0.002}, {"gap": 0.2}):
+        result = dcndp.solve(problem, **limit)
+        assert result.deleted is not None and result.bound is not None
+        assert_truthful(result, graph, options, best)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_auto_runs_a_named_solver_and_takes_over_if_it_is_slow(solver, monkeypatch):
+    monkeypatch.setattr(auto, "_SOLVER_SECONDS", 600)
+    patient = dcndp.solve(dcndp.Problem(nx.karate_club_graph(), budget=3), solver=solver, reductions=False)
+    assert (patient.objective, patient.method, patient.solver) == (147, "benders", solver)
+    monkeypatch.setattr(auto, "_SOLVER_SECONDS", 0)
+    hard = dcndp.Problem(nx.connected_watts_strogatz_graph(42, 6, 0.3, seed=1), budget=4)
+    hurried = dcndp.solve(hard, solver=solver)
+    assert (hurried.status, hurried.objective, hurried.method) == ("optimal", 595, "tree")
+    assert "took over" in hurried.notes[-1]
+
+
+@pytest.mark.parametrize("goal", [{"budget": 4}, {"reduce_to": 0.7}])
+@pytest.mark.parametrize("seed", range(4))
+def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal, monkeypatch):
+    """As it does when many elements go and the bound is tight; `tree` never does."""
+    branch = search.Tree.search
+    monkeypatch.setattr(search.Tree, "search", lambda tree, *_: branch(tree, 1))
+    for name, value in {
+        "_SOLVER_SECONDS": 0,
+        "_FEWEST_FOR_SOLVER": 0,
+        "_TIGHT": 1,
+        "_SOLVER_SHARE": 1e5,
+    }.items():
+        monkeypatch.setattr(auto, name, value)
+    problem = dcndp.Problem(nx.random_regular_graph(4, 28, seed), **goal)
+    best = dcndp.solve(problem, "exhaustive").model_objective
+    for method, expected in (("auto", ("benders", "scip")), ("tree", ("tree", None))):
+        result = dcndp.solve(problem, method, warm_start=False)
+        assert (result.status, result.model_objective) == ("optimal", best)
+        assert (result.method, result.solver) == expected or not result.statistics.get("nodes")
+
+
+def test_under_a_time_limit_the_heuristic_has_a_turn_before_a_long_step(monkeypatch):
+    monkeypatch.setattr(auto, "_OWED_SHARE", 1e-4)
+    monkeypatch.setattr(search, "_CUTS_PER_PACKING", 1e9)
+    problem = dcndp.Problem(nx.random_regular_graph(4, 28, 0), budget=4)
+    result = dcndp.solve(problem, time_limit=1000)
+    assert result.statistics["heuristic_turns"] >= 1
+    assert (result.status, result.objective) == ("optimal", dcndp.solve(problem, "exhaustive").objective)
