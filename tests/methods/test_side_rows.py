@@ -17,7 +17,7 @@ from support import oracle
 from support.analyst import command
 from support.exact import assert_solved, assert_truthful
 from support.shared_data import ROOT
-from test_tree import clique_ridden_case, use_lanes_wherever_possible
+from support.tree_cases import clique_ridden_case, use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods import solving
