@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.opt import OptSolver, SolverResults, SolverStatus, TerminationCondition
 
 from .. import __version__
-from ..errors import InputError
+from ..errors import InputError, nearest
 from ..formulations.blocks import built_blocks
 from ..formulations.indexing import Model
 from ..methods.solving import solve
@@ -19,6 +19,11 @@ from .solution import add_solution
 _KEYWORDS = frozenset(inspect.signature(solve).parameters) - {"problem", "options"}
 # Pyomo passes these to every solver. They concern files, and the driver writes none.
 _ABOUT_FILES = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing")
+_REFUSED = {
+    "logfile": "Use tee=True, or a native option such as LogFile (gurobi) or log_file (highs).",
+    "solnfile": "Use results.write, or dcndp.save_result on the solver's `result`.",
+    "suffixes": "A search with lazy rows gives no duals, slacks or reduced costs.",
+}
 _ENDINGS = {
     "optimal": (SolverStatus.ok, TerminationCondition.optimal),
     "feasible": (SolverStatus.ok, TerminationCondition.feasible),
@@ -55,6 +60,7 @@ class Driver(OptSolver):
         load_solutions: bool = True,
         warmstart: bool = False,
         options: Mapping[str, Any] | None = None,
+        options_string: str = "",
         **keywords: Any,
     ) -> SolverResults:
         """Takes Pyomo's usual keywords, and those of `dcndp.solve`."""
@@ -63,7 +69,11 @@ class Driver(OptSolver):
                 "The solver `dcndp` takes a model from dcndp.build, an instance of a dcndp abstract model, "
                 "or a model that holds such models as blocks."
             )
-        native = {**self.options, **(options or {})}
+        for name in keywords.keys() - _KEYWORDS - {*_ABOUT_FILES}:
+            if keywords.pop(name) or name not in _REFUSED:
+                way_out = _REFUSED.get(name) or nearest(name, _KEYWORDS).strip()
+                raise InputError(f"The solver `dcndp` does not take `{name}`. {way_out}".strip())
+        native = {**self.options, **(options or {}), **self._options_string_to_dict(options_string)}
         optional_limit = native.pop("timelimit", None)  # Where `pyomo solve` puts it.
         chosen: dict[str, Any] = {
             "log": tee,

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
@@ -15,6 +15,7 @@ from ..run import Run
 from ..separation.rows import Rows
 from .objective_options import Units, restated
 from .program import Program
+from .turns import in_turn
 
 Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupted", "stopped"]
 
@@ -72,6 +73,7 @@ class Adapter(ABC):
 
     name: str
     has_callbacks: bool
+    thread_safe = False  # Whether it may search while another thread does.
     limitations: Mapping[str, str] = {}  # By switch of `Tuning`: what happens if it cannot be turned off.
 
     def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
@@ -86,7 +88,8 @@ class Adapter(ABC):
             return Outcome("stopped")
         if hooks is not None and self._cutoff < math.inf:
             hooks = _BelowCutoff(hooks, self._cutoff)
-        outcome = self._solve_relaxation() if hooks is None else self._solve(hooks, start)
+        with nullcontext() if self.thread_safe else in_turn(self.run):
+            outcome = self._solve_relaxation() if hooks is None else self._solve(hooks, start)
         if self._failure is not None:  # Whatever the solver says: some call the relaxation optimal.
             raise self._failure
         return outcome if self._cutoff == math.inf else self._within_cutoff(outcome)

@@ -16,6 +16,7 @@ from ..separation.rows import Rows
 from .base import Adapter, Tuning
 from .generic import Generic
 from .program import Program
+from .turns import in_turn
 
 # In the order that `auto` tries them. The free ones come first, so that no licence is used unasked.
 _PACKAGES = {"scip": "pyscipopt", "highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
@@ -43,7 +44,7 @@ def available_solvers() -> list[SolverInfo]:
         if _installed(name):
             licence, limit = _licence(name)
             if name in _PACKAGES:
-                version = importlib.metadata.version(_PACKAGES[name])
+                version = _version(_PACKAGES[name])
             else:
                 version = ".".join(map(str, pyo.SolverFactory(name).version() or ()))
         cuts_by = "callback" if name in ("scip", "gurobi", "cplex") else "loop"
@@ -80,14 +81,22 @@ def load(name: str, program: Program, tuning: Tuning, run: Run) -> Adapter:
         name = next(able, "")
         if not name:
             raise SolverError("No installed solver can take this model. Run `pip install pyscipopt`.")
-    if name not in _PACKAGES:
-        return Generic(program, tuning, run, name)
-    return getattr(importlib.import_module(f"{__package__}.{name}"), name.title())(program, tuning, run)
+    with in_turn(run):
+        if name not in _PACKAGES:
+            return Generic(program, tuning, run, name)
+        return getattr(importlib.import_module(f"{__package__}.{name}"), name.title())(program, tuning, run)
 
 
 def fastest_for_lp() -> str:
     """HiGHS keeps its basis from one round of rows to the next; SCIP starts again."""
     return "highs" if _installed("highs") else "auto"
+
+
+def _version(package: str) -> str:
+    try:
+        return importlib.metadata.version(package)
+    except importlib.metadata.PackageNotFoundError:  # A vendor's own folder, put on PYTHONPATH.
+        return str(getattr(importlib.import_module(package), "__version__", "unknown"))
 
 
 def _installed(name: str) -> bool:
@@ -96,7 +105,7 @@ def _installed(name: str) -> bool:
     # A name that is not registered would be run as a program, and the driver cannot drive itself.
     if name not in pyo.SolverFactory or name == "dcndp":
         return False
-    with LoggingIntercept(module="pyomo"):
+    with in_turn(), LoggingIntercept(module="pyomo"):
         return bool(pyo.SolverFactory(name).available(exception_flag=False))
 
 

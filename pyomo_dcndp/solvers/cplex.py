@@ -34,6 +34,7 @@ _REQUIRED = {"preprocessing.reduce": 1, "preprocessing.reformulations": 0}
 class Cplex(Adapter):
     name = "cplex"
     has_callbacks = True
+    thread_safe = True
 
     def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
         super().__init__(program, tuning, run)

@@ -2,13 +2,15 @@
 
 import math
 import subprocess
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
+from pyomo.solvers.plugins.solvers.direct_or_persistent_solver import DirectOrPersistentSolver
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
@@ -25,6 +27,8 @@ _ENDINGS: dict[str, Ending] = {
 # GLPK and CBC prove optimality unless told otherwise. Most others stop within 1e-4 and call that optimal.
 _EXACT_BY_DEFAULT = ("glpk", "cbc")
 _USUAL_GAP = 1e-4
+# Pyomo's direct interfaces ignore `timelimit`, so they need the solver's own option.
+_TIME_OPTIONS = {"gurobi_direct": "TimeLimit", "cplex_direct": "timelimit"}
 
 
 class Generic(Adapter):
@@ -42,6 +46,9 @@ class Generic(Adapter):
         self._model.not_empty = pyo.Constraint(expr=self._variables[-1] <= 0)
         self._solver = pyo.SolverFactory(name)
         self._solver.options.update(self.options)
+        direct = isinstance(self._solver, DirectOrPersistentSolver)
+        if direct and run.time_limit is not None and name not in _TIME_OPTIONS:
+            raise InputError(f"{name} would ignore the time limit. Give its own option for that instead.")
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
         return self._optimise(self.program.integer)
@@ -53,10 +60,11 @@ class Generic(Adapter):
         for variable, whole in zip(self._variables, integer, strict=True):
             variable.domain = pyo.Integers if whole else pyo.Reals
             variable.set_value(None)
-        limit = {} if math.isinf(self.run.remaining) else {"timelimit": math.ceil(self.run.remaining)}
         try:
             with LoggingIntercept(module="pyomo"):
-                results = self._solver.solve(self._model, tee=self.run.log, load_solutions=False, **limit)
+                results = self._solver.solve(
+                    self._model, tee=self.run.log, load_solutions=False, **self._limit()
+                )
                 condition = str(results.solver.termination_condition)
                 ending = _ENDINGS.get(condition, "stopped")
                 if self.name == "glpk" and condition == "other" and not (self.run.stopped or self.options):
@@ -81,6 +89,16 @@ class Generic(Adapter):
             known = isinstance(proven, int | float) and math.isfinite(proven)
             value = min(value, proven) if known else value - _USUAL_GAP * abs(value)
         return Outcome(ending, point, value)
+
+    def _limit(self) -> dict[str, Any]:
+        """The keywords of Pyomo's `solve` for the time that is left."""
+        remaining, option = self.run.remaining, _TIME_OPTIONS.get(self.name)
+        if math.isinf(remaining):
+            return {}
+        if option is None:
+            return {"timelimit": math.ceil(remaining)}
+        own = [float(value) for name, value in self.options.items() if name.lower() == option.lower()]
+        return {"options": {option: min([remaining, *own])}}
 
     def _add_rows(self, rows: Rows) -> None:
         for columns, values, lower in rows:

@@ -20,6 +20,11 @@ from .base import Adapter, Ending, Hooks, Outcome, Tuning
 from .program import Program
 
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 10010, 2000
+# How the names begin of the parameters that count only if set before the environment starts.
+_EARLY = (
+    *("tokenserver", "tsport", "wls", "licenseid", "computeserver", "cs", "cloud", "server", "username"),
+    *("memlimit", "threadlimit"),
+)
 _ENDINGS: dict[int, Ending] = {
     GRB.OPTIMAL: "finished",
     GRB.INFEASIBLE: "infeasible",
@@ -34,13 +39,15 @@ _ENDINGS: dict[int, Ending] = {
 class Gurobi(Adapter):
     name = "gurobi"
     has_callbacks = True
+    thread_safe = True
 
     def __init__(self, program: Program, tuning: Tuning, run: Run) -> None:
         super().__init__(program, tuning, run)
         model = program.to_pyomo()
         # An environment of our own starts silently, and hands its licence back on closing.
+        early = {name: value for name, value in self.options.items() if _plain(name).startswith(_EARLY)}
         self._interface = interface = pyo.SolverFactory(
-            "gurobi_persistent", manage_env=True, options={"OutputFlag": int(run.log)}
+            "gurobi_persistent", manage_env=True, options={"OutputFlag": int(run.log), **early}
         )
         try:
             interface.set_instance(model)
@@ -60,10 +67,15 @@ class Gurobi(Adapter):
         }
         for name, value in settings.items():
             native.setParam(name, value)
+        if any(_plain(name) == "logfile" for name in self.options):
+            native.setParam("LogToConsole", int(run.log))
+            native.setParam("OutputFlag", 1)
         for name, value in self.options.items():
+            if name in early:
+                continue
             with self._native_option(name):
                 native.setParam(native.getParamInfo(name)[0], value)
-            if name.lower().replace("_", "") == "lazyconstraints" and not native.Params.LazyConstraints:
+            if _plain(name) == "lazyconstraints" and not native.Params.LazyConstraints:
                 self._overrule(name)
         native.setParam("LazyConstraints", 1)
         self._own_limit = native.Params.TimeLimit
@@ -137,7 +149,7 @@ def solve_attached(
     native, theirs, failures = interface._solver_model, interface._callback, list[BaseException]()
     variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
     for name, value in interface.options.items():
-        if name.lower().replace("_", "") == "lazyconstraints" and not float(value):
+        if _plain(name) == "lazyconstraints" and not float(value):
             raise InputError(f"The option {name} = {value} would drop the lazy rows. Leave it out.")
 
     def callback(native: Any, where: int) -> None:
@@ -191,6 +203,10 @@ def _step(native: Any, variables: list[Any], hooks: Hooks, where: int) -> bool:
 
 def _sum(variables: list[Any], columns: list[int], values: list[float]) -> Any:
     return gurobipy.LinExpr(values, [variables[column] for column in columns])
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace("_", "")
 
 
 def _finite(bound: float) -> float:

@@ -38,12 +38,14 @@ class Highs(Adapter):
         self._index = np.array([columns[id(variable)] for variable in model.z.values()], np.int32)
         # Threads are left alone: HiGHS fixes their number once per process, and its MIP search uses one.
         settings = {
-            "output_flag": run.log,
+            "output_flag": run.log or "log_file" in self.options,
             "random_seed": run.seed,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": tuning.absolute_gap,
             "presolve": "choose" if tuning.presolve else "off",
         }
+        if "log_file" in self.options:
+            settings = {"log_to_console": run.log} | settings
         if not tuning.solver_cuts:
             settings |= {"mip_allow_cut_separation_at_nodes": False}
         if not tuning.solver_heuristics:

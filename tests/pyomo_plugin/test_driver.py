@@ -138,3 +138,12 @@ def test_the_value_of_an_edited_model_is_printed_beside_that_of_the_graph(name, 
     dcndp.pyomo_postprocess(None, model, driver.solve(model))
     printed, true = capsys.readouterr().out, oracle.value(KITE, {}, [v for v in KITE if model.x[v].value])
     assert f"Objective  {true:g} " in printed and "Optimised  0\nNote" in printed
+
+
+def test_pyomos_other_keywords_work_or_are_refused_by_name():
+    model, driver = dcndp.build(dcndp.Problem(KITE, 2)), pyo.SolverFactory("dcndp")
+    driver.solve(model, options_string="solver=scip gap=0.9 limits/nodes=5", suffixes=[], logfile=None)
+    assert driver.result.status == "gap_limit"
+    for name, value in {"logfile": "run.log", "suffixes": ["dual"], "time_limt": 0}.items():
+        with pytest.raises(dcndp.InputError, match=f"does not take `{name}`"):
+            driver.solve(model, **{name: value})
