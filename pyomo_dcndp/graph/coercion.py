@@ -6,7 +6,8 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError
-from .column_names import end_columns
+from .column_names import are_default, end_columns
+from .column_values import MOST_COLUMNS, likelier_ends
 from .labelled import LabelledGraph
 
 
@@ -68,10 +69,16 @@ def _frame_ends(frame: Any) -> tuple[int, int]:
             "The data frame has the same labels on rows and columns, like an adjacency matrix. Pass "
             "networkx.from_pandas_adjacency(frame), or name its end columns `source` and `target`."
         )
-    unnamed = names == list(range(len(names)))
+    unnamed = are_default(names)
     pairs = [] if unnamed else end_columns(names)
     if pairs and (len(pairs) == 1 or pairs[0].rank < pairs[1].rank):
         return pairs[0].source, pairs[0].target
+    columns = (frame.iloc[:, at].tolist() for at in range(min(len(names), MOST_COLUMNS)))
+    if unnamed and (ends := likelier_ends([list(map(str, column)) for column in columns])):
+        raise InputError(
+            f"The ends of the data frame's edges seem to be in the columns {names[ends[0]]!r} and "
+            f"{names[ends[1]]!r}, not the first two. Name the right ones `source` and `target`."
+        )
     if len(names) == 2 or (unnamed and len(names) > 2):
         return 0, 1
     raise InputError(

@@ -57,6 +57,15 @@ def end_columns(names: Sequence[object]) -> list[EndColumns]:
     return sorted(found)
 
 
+def are_default(names: Sequence[object]) -> bool:
+    """Whether a program made the names up from the positions: `0`, `1` in pandas, `V1`, `V2` in R."""
+    bare = list(map(squeezed, names))
+    return len(bare) > 1 and any(
+        all(name == f"{stem}{number}" for number, name in enumerate(bare, first))
+        for stem, first in (("", 0), ("v", 1), ("x", 1), ("column", 1))
+    )
+
+
 def coordinate_columns(names: Sequence[object], end: int) -> tuple[int, int] | None:
     """The columns, such as `from_lon` and `from_lat`, that place the source (0) or the target (1)."""
     rests = _stems([squeezed(name) for name in names], "|".join(words[end] for words in _END_WORDS))

@@ -3,7 +3,8 @@
 import gc
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
@@ -29,11 +30,7 @@ class LabelledGraph:
     node_data: list[dict[str, Any]]
     edge_data: Sequence[dict[str, Any]]
     notes: tuple[str, ...]
-
-    @property
-    def graph(self) -> dict[str, Any]:
-        """Where networkx has the attributes of the whole graph. A snapshot keeps none."""
-        return {}
+    graph: dict[str, Any] = field(default_factory=dict)  # Attributes of the whole, as in networkx.
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
@@ -68,6 +65,7 @@ class LabelledGraph:
     def to_networkx(self) -> "nx.Graph[Any]":
         """A new simple graph with the user's attributes."""
         graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()
+        graph.graph.update(deepcopy(self.graph))
         with collector_paused():
             graph.add_nodes_from(zip(self.nodes, self.node_data, strict=True))
             tails, heads = (map(self.nodes.__getitem__, column) for column in self.ends.T.tolist())
@@ -98,7 +96,7 @@ def end_positions(links: list[Any], position: Mapping[Any, int]) -> Array:
 def shortest_of_parallel(ends: Array, lengths: Array | None, directed: bool) -> Array:
     """The rows to keep, in their order: of those with the same ends, the first of the shortest."""
     tails, heads = ends.T if directed else (np.minimum(*ends.T), np.maximum(*ends.T))
-    keys = tails << 32 | heads
+    keys = tails.astype(np.int64) << 32 | heads
     order = np.argsort(keys)
     same = np.flatnonzero(np.diff(keys[order]) == 0)
     rivals = np.union1d(order[same], order[same + 1])

@@ -9,6 +9,15 @@ from .formats.tntp import METADATA
 from .source import Source
 
 _GML_START = re.compile(r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+)*+graph\s*\[', re.IGNORECASE)
+_UNREAD = {
+    "GeoJSON or TopoJSON (not node-link JSON)": re.compile(
+        r'[\s\x1e]*\{.*?"type"\s*:\s*"(Feature|FeatureCollection|Topology|(Multi)?LineString)"', re.DOTALL
+    ),
+    "an EPANET or SWMM .inp file": re.compile(
+        r"(?:\s*+;[^\n]*+)*+\s*\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]", re.IGNORECASE
+    ),
+    "Gephi's GDF": re.compile(r"\s*nodedef>", re.IGNORECASE),
+}
 
 
 def top_lines(source: Source) -> list[str]:
@@ -17,12 +26,21 @@ def top_lines(source: Source) -> list[str]:
     return [line for line in lines if line and not line.startswith(("#", "%"))][:50]
 
 
+def refuse_unread_format(source: Source, way_out: str) -> None:
+    """Name a text format that would otherwise pass for a broken table."""
+    start = source.text[:1_000_000]
+    for name, mark in _UNREAD.items():
+        if mark.match(start) and not re.search(r'"(edges|links)"\s*:\s*\[', source.text):
+            raise source.error(f"this is {name}, which is not read. {way_out}")
+
+
 def detect_format(source: Source) -> str:
     """A key of the readers' table. Whatever has no mark of another format is an edge list."""
     if source.is_workbook:
         return "xlsx"
     if re.match(r"\s*%+MatrixMarket", source.text, re.IGNORECASE):
         return "matrix-market"
+    refuse_unread_format(source, "Export its links as a CSV with the columns from and to, or as GraphML.")
     lines = top_lines(source)
     first, start = lines[0] if lines else "", "\n".join(lines)
     if METADATA.match(first):

@@ -104,6 +104,7 @@ def read_graph(
 def read_simple(source: Source, options: Options, directed: bool) -> LabelledGraph:
     """The graph in the form that `Problem` keeps, which is several times quicker to make than networkx's."""
     kind = options.format = None if options.format is None else format_name(options.format)
+    options.directed = directed
     if kind is None:
         kind = detect_format(source)
         if kind == "metis" and (options.header, options.delimiter, options.source_column) != (None,) * 3:
@@ -135,4 +136,6 @@ def largest_component(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
         part.graph["dcndp_notes"] = [*graph.graph.get("dcndp_notes", ()), note]
         # Tables of costs and demand may still list these, which is no mistake.
         part.graph["dcndp_left_out"] = [*graph.graph.get("dcndp_left_out", ()), *left_out]
+    if zones := [node for node in part.graph.pop("no_through", ()) if node in kept]:
+        part.graph["no_through"] = zones
     return part

@@ -33,6 +33,7 @@ class Options:
     delimiter: str | None = None
     header: bool | None = None
     length: str | None = None
+    directed: bool = False
     costs: str | None = None  # A column that must hold numbers, if there is one of this name.
 
     def __post_init__(self) -> None:
@@ -61,6 +62,7 @@ class ParsedGraph:
     labels: dict[Any, Any] | None = None  # By node, where the nodes are not just texts to be typed.
     edges: Edges | None = None  # In place of the links, from a table, which may have millions of rows.
     mirrored: bool = False  # The format lists an undirected edge from both of its ends.
+    attributes: Attributes = field(default_factory=dict)  # Of the whole graph.
 
     def number_nodes(self, count: int, first: int, line: int | None) -> None:
         """Declare nodes that are known by their numbers."""
@@ -86,6 +88,31 @@ class ParsedGraph:
                         f"nodes.{hint} Mend the edge, or declare the node.",
                         line,
                     )
+
+    def default_weights(self, options: Options) -> None:
+        """For the formats in which an edge with no weight weighs 1."""
+        records = [link[2] for link in self.links]
+        names = list(dict.fromkeys(name for data in records for name in data))
+        found = matching_names(names, "weight")
+        name = names[found[0]] if found else "weight"
+        asked = "weight" in (squeezed(options.length), squeezed(options.costs))
+        bare = [data for data in records if name not in data] if found or asked else []
+        for data in bare:
+            data[name] = 1
+        if bare and asked:
+            self.source.notes.append(f"{len(bare)} edge(s) have no weight, which in this format means 1.")
+
+    def drop_boxes(self, boxes: list[Any]) -> None:
+        """yEd saves the box round a group as a node."""
+        ends = {end for link in self.links for end in link[:2]} if boxes else set()
+        for box in set(boxes) - ends:
+            del self.nodes[box]
+        if linked := [box for box in boxes if box in ends]:
+            self.source.notes.append(
+                f"Kept {len(linked)} group box(es), such as {shown(linked[0])}, where edges end."
+            )
+        if len(boxes) > len(linked):
+            self.source.notes.append(f"Left out {len(boxes) - len(linked)} group box(es).")
 
     def name_nodes(self, names: dict[Any, str]) -> None:
         """Call the nodes by their names in place of their ids, if that keeps them apart."""
@@ -131,7 +158,8 @@ class ParsedGraph:
         if merged and not (self.mirrored and merged == len(kept)):
             kind = "parallel" if directed else "parallel or opposite"
             source.notes.append(f"Merged {merged} {kind} edge(s){' to the shortest' if length else ''}.")
-        kept = np.sort(ends[kept, 0] << 32 | kept) % 2**32  # By tail, which is how networkx lists edges.
+        # By tail, which is how networkx lists edges.
+        kept = np.sort(ends[kept, 0].astype(np.int64) << 32 | kept) % 2**32
         rows, data = rows[kept], edges.data
         return LabelledGraph(
             tuple(labels),
@@ -143,6 +171,7 @@ class ParsedGraph:
             if isinstance(data, Columns)
             else [data[row] for row in rows.tolist()],
             tuple(source.notes),
+            self.attributes,
         )
 
     def _by_column(self) -> Edges:

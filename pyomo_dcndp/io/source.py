@@ -19,6 +19,14 @@ from . import limits
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_UNREAD = {
+    "a GeoPackage": rb"SQLite format 3\0.{52}GP",
+    "an SQLite database or a GeoPackage": rb"SQLite format 3\0",
+    "a shapefile": rb"\0\0\x27\x0a\0\0",
+    "the .dbf table of a shapefile": rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\0\0",
+    "a Parquet file": rb"PAR1\x15",
+    "an R data file": rb"(RDX\d\n)?X\n\0\0\0",
+}
 _UTF8 = ("ascii", "utf-8", "utf-8-sig")
 # With more code pages to choose from, a short Western file is often taken for another.
 _ENCODINGS = (*_UTF8, "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
@@ -115,9 +123,15 @@ class Source:
             raise
         except _DAMAGED as error:
             raise self.error(f"cannot be unpacked ({error}). It may be cut short: copy it again.") from None
+        for name, magic in _UNREAD.items():
+            if re.match(magic, data, re.DOTALL):
+                raise self._unread(name)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             raise self.error("an old (.xls) or password-protected Excel file. Save it as .xlsx or CSV.")
         return data
+
+    def _unread(self, name: str) -> InputError:
+        return self.error(f"this is {name}, which is not read. Export its table as CSV.")
 
     def _from_zip(self, data: bytes) -> bytes:
         archive = zipfile.ZipFile(BytesIO(data))
@@ -126,6 +140,8 @@ class Source:
         if any(member.filename.startswith("xl/") for member in members):
             self.is_workbook = True
             return data
+        if any(member.filename.lower().endswith(".shp") for member in members):
+            raise self._unread("a zipped shapefile")
         if len(members) != 1:
             raise self.error(
                 f"an archive of {len(members)} files. Unpack it and name one; save a spreadsheet as .xlsx."

@@ -187,7 +187,7 @@ def test_graphml_defaults_and_coordinates(path):
         (GRAPHML, {"sheet": "a"}, "--sheet does not apply"),
         (GRAPHML, {"format": "grapml"}, "Did you mean 'graphml'"),
         ("*Vertices 2\n*Edges\n1 3\n", {}, "line 3.*not among the 2"),
-        ("*Vertices 3\n*Edges\n1 2 4\n2 3\n", {"length": "weight"}, "line 4.*missing"),
+        ("*Vertices 3\n*Edges\n1 2 4\n2 3 NA\n", {"length": "weight"}, "line 4.*'NA'"),
         ("p edge 9 5\ne 1 2\n", {}, "5 edges are declared, but 1"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n", {}, "square"),
         ("3 2\n2 3\n1\n2\n", {"format": "metis"}, "line 2.*3 does not list 1"),

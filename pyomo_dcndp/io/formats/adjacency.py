@@ -43,17 +43,28 @@ def read_colon_lists(source: Source, options: Options) -> ParsedGraph:
 
 def lists_neighbours(grid: Grid) -> bool:
     """Whether lines of differing length give each node its own line, as networkx writes them."""
-    if grid.source.suffix == ".adjlist" or any(line.startswith("# GMT ") for line in grid.comments):
+    if any(line.startswith("# GMT ") for line in grid.comments):
+        if not _has_line_per_node(grid) and not any(row[-1].startswith("{") for row in grid.rows[:9]):
+            raise grid.source.error(
+                "networkx's adjacency lists have one line for each node, and this does not. If names have "
+                "spaces in them, write GraphML; if not, give --format adjacency."
+            )
+        return True
+    if grid.source.suffix == ".adjlist":
         return True
     if len({len(filled(row)) for row in grid.rows[:1000]} - {1, 2}) < 2:
         return False
-    owners = {row[0] for row in grid.rows}
-    if len(owners) == len(grid.rows) and all(owners.issuperset(filled(row)) for row in grid.rows):
+    if _has_line_per_node(grid):
         grid.source.notes.append(
             "Read each line as a node and its neighbours; give --format edgelist if it is an edge."
         )
         return True
     return False
+
+
+def _has_line_per_node(grid: Grid) -> bool:
+    owners = {row[0] for row in grid.rows} - {""}
+    return len(owners) == len(grid.rows) and all(owners.issuperset(filled(row)) for row in grid.rows)
 
 
 def parse_lists(source: Source, lists: list[tuple[int, Row]]) -> ParsedGraph:

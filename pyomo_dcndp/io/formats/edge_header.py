@@ -1,9 +1,10 @@
 """Whether an edge table starts with titles, a header or its first edge."""
 
 import re
+from itertools import islice
 
 from ...errors import InputError
-from ...graph.column_names import end_columns, squeezed
+from ...graph.column_names import are_default, end_columns, squeezed
 from ..parsed import Options, matching_names
 from ..tables.grid import SPACES, TOP, Grid, Row, filled, split_line, usual_width
 from ..tables.numerals import MISSING, is_number
@@ -32,6 +33,8 @@ def take_header(grid: Grid, options: Options) -> Row | None:
     """Leave only the edges in the grid, and give the columns' names if it has them."""
     if options.header is False:
         return None
+    if grid.has_row_names() or _is_default_header(grid, options):
+        return grid.take_header(0)
     if (at := _customary_header(grid, options)) is not None:
         return grid.take_header(at)
     if not options.header and commented_header(grid, options):
@@ -56,6 +59,28 @@ def take_header(grid: Grid, options: Options) -> Row | None:
 
 def _doubt(grid: Grid, at: int, other: str = "a header") -> InputError:
     return grid.error(f"{grid.quoted(at)} may be {other} or an edge. Give --header or --no-header.", at)
+
+
+def _is_default_header(grid: Grid, options: Options) -> bool:
+    """pandas calls columns with no names `0,1`, which is also the first edge of many graphs."""
+    if grid.rows[0][0] != "0" or not are_default(grid.rows[0]):
+        return False
+    if options.header:
+        return True
+
+    def is_label(text: str) -> bool:
+        return any(text in row[:2] for row in islice(grid.rows, 1, None))
+
+    found = grid.has_default_header(is_label)
+    if found is None:
+        raise _doubt(grid, 0, "pandas' default header")
+    if found:
+        grid.source.notes.append(f"Took {grid.quoted(0)} for a header; give --no-header if it is an edge.")
+    elif grid.delimiter != SPACES and len(grid.rows) > 2 and not is_label("0"):
+        grid.source.notes.append(
+            f"Took {grid.quoted(0)} for the only edge of node 0; give --header if it is pandas' header."
+        )
+    return found
 
 
 def _customary_header(grid: Grid, options: Options) -> int | None:

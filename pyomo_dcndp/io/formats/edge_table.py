@@ -8,20 +8,32 @@ from typing import Any
 
 import numpy as np
 
-from ...graph.column_names import X_NAMES, Y_NAMES, coordinate_columns, end_columns, squeezed
+from ...graph.column_names import are_default, coordinate_columns, squeezed
+from ...graph.compiled.jit import Array
 from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matching_names
 from ..source import Source, shown
 from ..tables.columns import Columns, numbered_labels
 from ..tables.grid import SPACES, Grid, Row, filled, text_grid, usual_width
-from ..tables.numerals import INTEGER, MISSING, is_number
+from ..tables.numerals import INTEGER, MISSING, spelt_integer
 from ..tables.workbook import sheet_grid
 from .adjacency import lists_neighbours, parse_lists
+from .edge_ends import choose_ends
 from .edge_header import commented_header, named_ends, take_header
 from .matrix import is_matrix, parse_matrix
 
-_NAME_THE_ENDS = "Give --source-column and --target-column, by name or by number from 1."
-_ROW_NUMBER = re.compile("|unnamed0|index|no|nr|row|[fo]?id|objectid|(edge|link|arc|road|segment)(id|no)?")
-_MEASURES = {"weight", "length", "distance", "km", "miles", "cost", "time", "date", *X_NAMES, *Y_NAMES}
+_YES_NO = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), 1) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "0.0"), 0
+)
+_DICTIONARY = re.compile(r"\{(.*:.*)?\}")
+_KINDS = {"directed": 1, "undirected": 0, "mutual": 0}
+# By column and cell: 1 for an arc, 0 for both ways, -1 for an arc from the target to the source.
+_DIRECTIONS = {
+    "directed": _YES_NO | _KINDS,  # GMNS
+    "isdirected": _YES_NO,
+    "dirflag": {"1": 1, "0": 0, "-1": -1},  # Earlier GMNS
+    "type": _KINDS,  # Gephi
+    "direction": _KINDS,
+}
 
 
 def read_table(source: Source, options: Options) -> ParsedGraph:
@@ -52,12 +64,14 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
     width = max(len(header or ()), *map(len, grid.rows), 2)
     given = header or commented_header(grid, options) or []
     names = [*given, *[""] * (width - len(given))]
-    ends = _end_columns(grid, names, options)
+    ends = choose_ends(grid, names, options)
     others = [at for at in range(width) if at not in ends]
     if others and not names[others[0]] and not given:
         names[others[0]] = "weight"
-    if others and not header and options.length == "weight" and not matching_names(names, "weight"):
-        names[others[0]] = "weight"
+    unnamed = not header or are_default(filled(header))
+    if unnamed and options.length == "weight" and not matching_names(names, "weight"):
+        for at in [at for at in others if not header or names[at]][:1]:
+            names[at] = "weight"
     names = [name or f"column{at + 1}" for at, name in enumerate(names)]
 
     tails, heads = _labels(grid, ends, names)
@@ -73,11 +87,19 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
         arcs = (declared[1] or declared[2]).lower() in ("asym", "directed")
 
     parsed = ParsedGraph(grid.source)
-    # The empty cell goes first, so that its position becomes -1.
-    nodes, positions = numbered_labels(["", *chain.from_iterable(zip(tails, heads, strict=True))])
-    parsed.nodes, pairs = {node: {} for node in nodes[1:]}, positions[1:].reshape(-1, 2) - 1
-    _refuse_stray_labels(grid, parsed, tails, heads)
-    kinds = _stated_directions(grid, names) or [arcs] * len(tails)
+    parsed.nodes, pairs = _numbered(tails, heads)
+    words = [node for node in parsed.nodes if not INTEGER.fullmatch(node)]
+    _refuse_stray_labels(grid, parsed, words, tails, heads)
+    if words and all("e+" in word and spelt_integer(word) for word in words):
+        plain = {word: spelt_integer(word) or word for word in words}
+        grid.source.notes.append(f"Read labels such as {words[0]!r} as whole numbers: {plain[words[0]]}.")
+        tails, heads = ([plain.get(cell, cell) for cell in cells] for cells in (tails, heads))
+        parsed.nodes, pairs = _numbered(tails, heads)
+    kinds = [arcs] * len(tails)
+    if directions := _stated_directions(grid, names, others, options):
+        kinds = [arcs if direction is None else direction != 0 for direction in directions]
+        backward = [at for at, direction in enumerate(directions) if direction == -1]
+        pairs[backward] = pairs[backward, ::-1]
     parsed.edges = Edges(pairs, _attributes(grid, names, others, options), grid.lines, kinds)
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
@@ -87,10 +109,33 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
     return parsed
 
 
-def _stated_directions(grid: Grid, names: Row) -> list[bool | None]:
-    """For each row, whether Gephi's column `Type` calls it an arc."""
-    kinds = {"directed": True, "undirected": False}
-    return [kinds.get(cell.lower()) for at in matching_names(names, "type")[:1] for cell in grid.column(at)]
+def _numbered(tails: list[str], heads: list[str]) -> tuple[dict[Any, Attributes], Array]:
+    # The empty cell goes first, so that its position becomes -1.
+    nodes, positions = numbered_labels(["", *chain.from_iterable(zip(tails, heads, strict=True))])
+    return {node: {} for node in nodes[1:]}, positions[1:].reshape(-1, 2) - 1
+
+
+def _stated_directions(grid: Grid, names: Row, others: list[int], options: Options) -> list[int | None]:
+    """What a column of `_DIRECTIONS` says of each row; nothing if there is no such column."""
+    columns = {squeezed(names[at]): at for at in others}
+    for name in filter(columns.__contains__, _DIRECTIONS):
+        cells, meanings = grid.column(columns[name]), _DIRECTIONS[name]
+        directions = [meanings.get(cell.lower()) for cell in cells]
+        if meanings is _KINDS and set(directions) == {None}:
+            continue  # A type of road, or a point of the compass.
+        for at, cell in enumerate(cells if options.directed else ()):
+            if cell and directions[at] is None:
+                raise grid.error(
+                    f"{names[columns[name]]!r} is {shown(cell)}. Write one of: {', '.join(meanings)}.", at
+                )
+        return directions
+    for name in ("oneway", "twoway", "bidirectional", "direction") if options.directed else ():
+        if name in columns:
+            grid.source.notes.append(
+                f"Each row is one arc, whatever {names[columns[name]]!r} says. A column `directed` of true "
+                "and false would be followed."
+            )
+    return []
 
 
 def _refuse_ragged(grid: Grid) -> None:
@@ -103,78 +148,6 @@ def _refuse_ragged(grid: Grid) -> None:
                 "if its first two cells are an edge, give --format edgelist.",
                 at,
             )
-
-
-def _end_columns(grid: Grid, names: Row, options: Options) -> tuple[int, int]:
-    source = _asked_column(grid, names, options.source_column, "--source-column")
-    target = _asked_column(grid, names, options.target_column, "--target-column")
-    if source is None and target is None:
-        return _guessed_ends(grid, names)
-    if source is None or target is None:
-        asked = target if source is None else source
-        pairs = [pair[1:] for pair in end_columns(names) if asked in pair[1:]]
-        if len(names) > 2 and not pairs:
-            raise grid.source.error(f"only one end's column is known. {_NAME_THE_ENDS}")
-        other = next(at for at in (pairs[0] if pairs else (0, 1)) if at != asked)
-        source, target = (other if end is None else end for end in (source, target))
-    if source == target:
-        raise grid.source.error("--source-column and --target-column are the same column. Give two.")
-    return source, target
-
-
-def _asked_column(grid: Grid, names: Row, wanted: str | None, option: str) -> int | None:
-    if wanted is None:
-        return None
-    if wanted not in names and INTEGER.fullmatch(wanted) and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
-    if not any(names):
-        raise grid.source.error(
-            f"no header names the columns. Give {option} a number from 1 to {len(names)}, or --header."
-        )
-    return find_name(grid.source, names, wanted, option)
-
-
-def _guessed_ends(grid: Grid, names: Row) -> tuple[int, int]:
-    notes, listed = grid.source.notes, ", ".join(map(shown, filled(names)[:30]))
-    if pairs := end_columns(names):
-        if len(pairs) > 1 and pairs[0].rank == pairs[1].rank:
-            raise grid.source.error(
-                f"several columns could be the ends of an edge ({listed}). {_NAME_THE_ENDS}"
-            )
-        if len(pairs) > 1 and pairs[1].sure:
-            notes.append(
-                f"Took {names[pairs[0].source]!r} and {names[pairs[0].target]!r} for the ends of an edge."
-            )
-        return pairs[0].source, pairs[0].target
-    cells = [
-        {row[at] for row in grid.rows[:5000] if at < len(row)} - {""} for at in range(min(len(names), 200))
-    ]
-    numeric = [all(map(is_number, column)) for column in cells]
-    if not any(names):
-        if len(names) > 2 and cells[0].isdisjoint(cells[1]) and not numeric[2] and cells[1] & cells[2]:
-            raise grid.source.error(f"the edges seem to be in columns 2 and 3, not 1 and 2. {_NAME_THE_ENDS}")
-        if (
-            len(names) > 2
-            and cells[0] & cells[2]
-            and not numeric[1]
-            and cells[1].isdisjoint(cells[0] | cells[2])
-        ):
-            # As in `a -> b`, or Cytoscape's `a binds b`.
-            raise grid.source.error(f"the edges seem to be in columns 1 and 3, not 1 and 2. {_NAME_THE_ENDS}")
-        return 0, 1
-    free = [at for at, column in enumerate(cells) if column and squeezed(names[at]) not in _MEASURES]
-    if len(free) > 2 and _ROW_NUMBER.fullmatch(squeezed(names[free[0]])):
-        free.pop(0)
-    if len(free) >= 2:
-        source, target, *rest = free
-        texts = not numeric[source] and not numeric[target] and all(numeric[at] for at in rest)
-        texts = texts and target == source + 1
-        rival = any(cells[target] & cells[at] for at in rest) and len(cells[source]) == len(grid.rows[:5000])
-        if len(names) == 2 or texts or (cells[source] & cells[target] and not rival):
-            if len(names) > 2:
-                notes.append(f"Took {names[source]!r} and {names[target]!r} for the ends of an edge.")
-            return source, target
-    raise grid.source.error(f"cannot tell which columns ({listed}) are the ends of an edge. {_NAME_THE_ENDS}")
 
 
 def _labels(grid: Grid, ends: tuple[int, int], names: Row) -> tuple[list[str], list[str]]:
@@ -201,20 +174,22 @@ def _labels(grid: Grid, ends: tuple[int, int], names: Row) -> tuple[list[str], l
     return tails, heads
 
 
-def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, tails: list[str], heads: list[str]) -> None:
+def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, words: Row, tails: Row, heads: Row) -> None:
     """Labels that show a broken table, rather than an unusual name."""
-    words = [node for node in parsed.nodes if not INTEGER.fullmatch(node)]
+    in_exponents = all("e+" in word and spelt_integer(word) for word in words)
     for word in words:
         if "\n" in word:
             cause = "runs over several lines. Close its quotes"
-        elif (whole := re.fullmatch(r"(\d+)[.,]0+", word)) and whole[1] in parsed.nodes:
-            cause = f"may or may not be the node {whole[1]}. Write each node in one way"
+        elif not word[0].isdigit() and word[0] not in "-#([" and word != tails[0] and word != tails[-1]:
+            continue
+        elif not in_exponents and (whole := spelt_integer(word)) in parsed.nodes:
+            cause = f"may or may not be the node {whole}. Write each node in one way"
         elif re.fullmatch(r"\d{1,3}([.,]\d{3})+", word) and re.sub("[.,]", "", word) in parsed.nodes:
             cause = "may or may not have a thousands mark. Write each node in one way"
-        elif re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d", word):
-            cause = "is a long number that a spreadsheet has rounded. Export the column as text"
-        elif re.fullmatch(r"[(\[]+[^()\[\]]+", word) and heads[0].endswith((")", "]")) and word == tails[0]:
-            cause = "seems to be half of a pair in brackets. Remove the brackets"
+        elif re.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d|\d\.\d{5}e\+(0[6-9]|[1-9]\d)", word):
+            cause = "is a long number that a program has rounded. Export the column as text"
+        elif word == tails[0] and re.search(r"[(\[][^)\]]*$", word) and _closes(grid.rows[0]):
+            cause = "seems to be half of a pair in brackets. Remove the brackets, or put quotes round a name"
         elif word in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
             cause = "is a spreadsheet's error. Mend its formula"
         elif word == tails[-1] and not heads[-1] and _is_footnote(grid, word, words):
@@ -227,6 +202,11 @@ def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, tails: list[str], head
         grid.source.notes.append(f"Kept {words[0]!r} as a node, though all the others are numbers.")
 
 
+def _closes(row: Row) -> bool:
+    """Whether a cell closes a bracket that it did not open."""
+    return any(re.match(r"[^(\[]*[)\]]", cell) for cell in row)
+
+
 def _is_footnote(grid: Grid, label: str, words: list[str]) -> bool:
     """Several words, on a line or in a form unlike that of any other label."""
     unsplit = len(grid.rows[-1]) == 1 and grid.delimiter != SPACES
@@ -235,12 +215,9 @@ def _is_footnote(grid: Grid, label: str, words: list[str]) -> bool:
 
 
 def _attributes(grid: Grid, names: Row, others: list[int], options: Options) -> Sequence[Attributes]:
-    if (
-        others == [2]
-        and any(row[-1].startswith("{") for row in grid.rows[:1000] + grid.rows[-1:])
-        and grid.delimiter == SPACES
-    ):
-        return [_dictionary(cell) for cell in grid.column(2)]
+    if others == [2] and (grid.delimiter == SPACES or names[2] == "weight"):
+        if any(_DICTIONARY.fullmatch(row[-1]) for row in grid.rows[:1000] + grid.rows[-1:]):
+            return [_dictionary(cell) for cell in grid.column(2)]
     wanted, length = None, options.length
     if length not in names and length in [str(at + 1) for at in others]:
         wanted = int(str(length)) - 1

@@ -21,7 +21,7 @@ def read_gml(source: Source, options: Options) -> ParsedGraph:
     if not graphs:
         raise source.error("there is no `graph [ ... ]`, so this is not GML. Check --format.")
     block = graphs[choose_network(source, [""] * len(graphs), options.network)]
-    parsed, names = ParsedGraph(source), {}
+    parsed, names, boxes = ParsedGraph(source), {}, []
     arcs = any(key == "directed" and value == "1" for key, value, _ in block)
     for key, value, line in block:
         if key.lower() not in ("node", "edge"):
@@ -36,15 +36,18 @@ def read_gml(source: Source, options: Options) -> ParsedGraph:
                     texts.get("target"),
                     _attributes(value, ("source", "target")),
                     line,
-                    arcs,
+                    {"0": False, "1": True}.get(texts.get("directed", ""), arcs),  # As Gephi mixes them.
                 )
             )
             continue
         parsed.declare(texts.get("id"), _attributes(value, ("id", "label")), line)
+        if texts.get("isgroup") == "1":
+            boxes.append(texts["id"])
         if texts.get("label"):
             names[texts["id"]] = texts["label"]
     parsed.check_ends()
-    parsed.name_nodes(names)
+    parsed.drop_boxes(boxes)
+    parsed.name_nodes({node: name for node, name in names.items() if node in parsed.nodes})
     return parsed
 
 

@@ -33,7 +33,8 @@ def read_node_link(source: Source, options: Options) -> ParsedGraph:
         if not isinstance(edge, dict) or not all(name in edge for name in names):
             raise source.error(f"edge {number}, {shown(edge)}, lacks a source or target. {_SHAPE}")
         u, v = (_label(source, edge.pop(name, None)) for name in names)
-        parsed.links.append((u, v, edge, None, arcs))
+        arc = False if edge.get("undirected") is True else edge.get("directed")
+        parsed.links.append((u, v, edge, None, arc if isinstance(arc, bool) else arcs))
     ends = dict.fromkeys(end for link in parsed.links for end in link[:2])
     if not nodes:
         parsed.nodes = {end: {} for end in ends}

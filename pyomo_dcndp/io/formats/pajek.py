@@ -11,6 +11,7 @@ from ..tables.numerals import plain_number
 from .matrix import add_entries, read_entries
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_STYLES = "w c p s a ap l lp lr lphi lc la fos font h1 h2 a1 a2 k1 k2".split()  # How a link is drawn.
 _NOT_NETWORKS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
@@ -48,7 +49,9 @@ def read_pajek(source: Source, options: Options) -> ParsedGraph:
             raise source.error(
                 f"unknown section {shown('*' + section.keyword)}. Mend or remove it.", section.line
             )
+    _note_relations(source, sections)
     parsed.check_ends()
+    parsed.default_weights(options)
     parsed.name_nodes(names)
     return parsed
 
@@ -104,6 +107,17 @@ def _networks(source: Source) -> list[tuple[str, list[_Section]]]:
     return [network for network in networks if network[1]]
 
 
+def _note_relations(source: Source, sections: list[_Section]) -> None:
+    """A link's relation is numbered at the start of its line, or else in its section's heading."""
+    relations = set()
+    for section in sections:
+        heading = re.match(r":\s*(\d+)", section.rest)
+        default = heading[1] if heading else ""
+        relations |= {words[0][:-1] if words[0].endswith(":") else default for _, words in section.rows}
+    if len(relations) > 1:
+        source.notes.append(f"Merged {len(relations)} relations into one network.")
+
+
 def _read_vertices(parsed: ParsedGraph, section: _Section) -> dict[int, str]:
     names, seen = {}, set()
     for line, (index, *rest) in section.rows:
@@ -140,7 +154,8 @@ def _read_links(parsed: ParsedGraph, section: _Section, by_name: dict[str, int])
         elif len(words) < 2:
             raise parsed.source.error("an edge has only one end. Mend or remove the line.", line)
         else:
-            data: Attributes = {"weight": plain_number(words[2])} if words[2:] else {}
+            weighted = len(words) == 3 or (words[3:] and words[2].lower() not in _STYLES)
+            data: Attributes = {"weight": plain_number(words[2])} if weighted else {}
             parsed.links.append((vertex(words[0], line), vertex(words[1], line), data, line, arcs))
 
 

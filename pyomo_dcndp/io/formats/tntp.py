@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .. import limits
-from ..parsed import Options, ParsedGraph
+from ..parsed import Options, ParsedGraph, typed_labels
 from ..source import Source, shown
 from ..tables.grid import Grid
 from ..tables.numerals import INTEGER
@@ -45,10 +45,12 @@ def read_tntp(source: Source, options: Options) -> ParsedGraph:
     nodes = source.whole(stated.get("NUMBER OF NODES", "0"), "the number of nodes", None)
     source.check_limit(nodes, limits.MAX_NODES, "nodes")
     if parsed.edges and all(INTEGER.fullmatch(node) and 1 <= int(node) <= nodes for node in parsed.nodes):
-        parsed.edges.ends = np.array([int(node) - 1 for node in parsed.nodes])[parsed.edges.ends]
+        parsed.edges.ends = np.array([int(node) - 1 for node in parsed.nodes], np.int64)[parsed.edges.ends]
         parsed.nodes = {str(node): {} for node in range(1, nodes + 1)} | parsed.nodes
-    if stated.get("FIRST THRU NODE", "1") not in ("0", "1"):
-        source.notes.append(f"Paths may pass through the zones, the nodes below {stated['FIRST THRU NODE']}.")
+    first = source.whole(stated.get("FIRST THRU NODE") or "1", "the first thru node", None)
+    if zones := [label for label in typed_labels(list(parsed.nodes)) if 0 < int(label) < first]:
+        parsed.attributes["no_through"] = zones
+        source.notes.append(f"Paths may pass through the zones, the nodes below {first}.")
     return parsed
 
 

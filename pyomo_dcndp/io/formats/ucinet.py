@@ -53,6 +53,7 @@ def read_ucinet(source: Source, options: Options) -> ParsedGraph:
     else:
         _read_matrix(nodes, rows, layout, settings.get("diagonal") != "absent", level, count)
     parsed.check_ends()
+    parsed.default_weights(options)
     parsed.name_nodes(nodes.names)
     return parsed
 

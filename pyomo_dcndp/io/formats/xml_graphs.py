@@ -71,6 +71,7 @@ def read_graphml(source: Source, options: Options) -> ParsedGraph:
         default = "true" if part.get("edgedefault") == "directed" else "false"
         for edge in part.findall("edge"):
             _add_edge(parsed, edge, attributes(edge), edge.get("directed", default) in ("true", "1"))
+    parsed.drop_boxes([node.get("id") for node in graph.iter("node") if node.get("yfiles.foldertype")])
     return _finished(parsed)
 
 
@@ -104,6 +105,7 @@ def read_gexf(source: Source, options: Options) -> ParsedGraph:
         _add_edge(parsed, edge, attributes(edge), edge.get("type", default) == "directed")
     if graph.get("mode") == "dynamic":
         source.notes.append("The graph changes over time; all its nodes and edges were read together.")
+    parsed.default_weights(options)
     return _finished(parsed)
 
 

@@ -12,6 +12,8 @@ from operator import itemgetter
 from typing import Any
 
 from ...errors import InputError
+from ...graph.column_names import are_default
+from ...graph.column_values import counts_rows, likelier_ends
 from .. import limits
 from ..source import Source, shown
 from .cells import original_cell
@@ -35,6 +37,14 @@ _COMMENT = re.compile(r"\s*(?:[#%]+(?: |$)|##|%%|// |```)")
 _SPECIAL = ('"', "#", "%", "{", "// ", "```")
 _WHITESPACE = [character for character in map(chr, range(0x3001)) if character.isspace()]
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{(?:[\x27\x22].*)?\})\s*$|(#(?:\s.*)?$)|(\S+)')
+_ITEM = r"(?:'[^'\n]*+'|np\.\w++\([^()\n]*+\)|[-+.\d][-+.\de]*+|None|True|False)"
+_TUPLE = rf"\((?:{_ITEM}, ?)++{_ITEM}?\)"
+_TUPLE = rf"\((?:(?:{_ITEM}|{_TUPLE}), ?)++(?:{_ITEM}|{_TUPLE})?\)"
+_TUPLE_EDGE = re.compile(rf'^(?:{_TUPLE}|[^\s,;|"]++)([ ,;|\t]) ?{_TUPLE}(?:\1|$)', re.MULTILINE)
+_LITERAL = re.compile(
+    rf"""("[^"]*+")|(?<![^\s,;|])(?:{_TUPLE}(?![^\s,;|])|\{{'[^\n]{{0,10000}}\}}$)""", re.MULTILINE
+)
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
 _UNIT = re.compile(r"[(\[].*[)\]]|k?m|mi|miles|ft|min|minutes|hours|km/h|mph|kg|EUR|USD|GBP|CHF|[€$£%]")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 
@@ -89,6 +99,46 @@ class Grid:
                     at,
                 )
         return names
+
+    def has_row_names(self) -> bool:
+        """Whether the first row is a header that leaves the rows' own numbers unnamed, as R and pandas do.
+
+        Where it leaves out their cell altogether, it is given an empty one.
+        """
+        header, body = self.rows[0], self.rows[1:1001]
+        numbers = [row[0] for row in body]
+        if not all(map(str.isdecimal, numbers)) or not body or len(filled(header)) < 2:
+            return False
+        if any(map(is_number, header)) and not are_default(filled(header)):
+            return False
+        if not header[0]:
+            return True
+        if len(set(numbers)) < len(body) or any(len(row) != len(header) + 1 or not row[-1] for row in body):
+            return False
+        # A header may also be short because the last column has no name, or the numbers have commas.
+        lines = self.source.text.split("\n", self.lines[1])
+        top, below = (lines[line - 1] for line in self.lines[:2])
+        marked = top[0] == below[0] == '"' or (top[0] == " " != below[0] and self.delimiter == SPACES)
+        named = not any(is_number(row[1]) for row in body)
+        if not (marked or (counts_rows(numbers) and named) or likelier_ends(list(zip(*body, strict=True)))):
+            return False
+        header.insert(0, "")
+        self.source.notes.append("The header is one cell short, so the first column was taken for row names.")
+        return True
+
+    def has_default_header(self, is_label: Callable[[str], bool]) -> bool | None:
+        """Whether a first row of `0,1` and so on is pandas' header, rather than data; None if in doubt."""
+        header, body = self.rows[0], self.rows[1:1001]
+        if header[0] != "0" or not are_default(header) or not body:
+            return False
+        if not any(is_number(cell) for row in body for cell in row[:1]) and not is_label("0"):
+            return True
+        if len(body) < 3 or self.comments:
+            return False
+        for at in range(2, len(header)):
+            if not any(row[at].isdecimal() or not row[at] for row in body if at < len(row)):
+                return None if len(body[0]) > at else False  # A program would have written 2.0 for data.
+        return False if any(map(is_label, "012")) else None
 
     def drop_total(self) -> None:
         """Remove a last row that says `Total` and holds the sum of a column."""
@@ -164,8 +214,17 @@ def split_line(line: str, delimiter: str) -> Row:
         return [line]
 
 
-def text_grid(source: Source, delimiter: str | None, is_header: HeaderTest) -> Grid:
-    """Split the text, at the delimiter that it shows if none is given."""
+def _literals_quoted(text: str, tuples: bool) -> str:
+    """With quotes round the tuples and dictionaries that networkx writes bare, commas and all."""
+    start = text[:100_000]
+    if not (("(" in start and (tuples or _TUPLE_EDGE.search(start))) or re.search(r"[,;|\t]\{'", start)):
+        return text
+    return _LITERAL.sub(lambda found: found[1] or '"' + found[0].replace('"', '""') + '"', text)
+
+
+def text_grid(source: Source, delimiter: str | None, is_header: HeaderTest, tuples: bool = False) -> Grid:
+    """Split the text, at the delimiter that it shows if none is given. `tuples` are expected as labels."""
+    source.text = _literals_quoted(source.text, tuples)
     lines = source.text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         lines[0], delimiter = "", delimiter or declared[1]
@@ -230,7 +289,7 @@ def _records(grid: Grid, lines: list[str]) -> Iterator[tuple[int, Row]]:
         nonlocal start
         for number, line in enumerate(lines, 1):
             if not start and _COMMENT.match(line):
-                if not grid.rows:
+                if not grid.rows or line.startswith("# GMT "):  # networkx's, below a `#script.py`.
                     grid.comments.append(line.strip())
                 continue
             start = start or number
@@ -290,7 +349,7 @@ def _is_units(row: Row) -> bool:
 
 def _find_delimiter(source: Source, lines: list[str], is_header: HeaderTest) -> str:
     sample = [
-        line[:100_000]
+        _QUOTED.sub(lambda cell: re.sub("[,;|\t]", "_", cell[0]), line[:100_000])
         for line in lines[:1000] + lines[1000:][-200:]
         if line.strip() and not _COMMENT.match(line)
     ]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from ..source import shown
@@ -45,6 +46,16 @@ def plain_number(text: str) -> Any:
     if "_" in text or not math.isfinite(number):
         return text
     return int(text) if INTEGER.fullmatch(text) else number
+
+
+def spelt_integer(text: str) -> str | None:
+    """The digits of a whole number that was written as a real one: pandas' `7.0`, or R's `1e+05`."""
+    if padded := re.fullmatch(r"(-?\d+)[.,]0+", text):
+        return padded[1]
+    if not re.fullmatch(r"-?\d([.,]\d{1,20})?[eE](\+\d\d?|0?[3-9]|1\d)", text, re.ASCII):
+        return None
+    number = Decimal(text.replace(",", "."))
+    return str(int(number)) if number == int(number) else None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

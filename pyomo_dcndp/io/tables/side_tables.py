@@ -7,13 +7,14 @@ from typing import Any
 import networkx as nx
 
 from ...errors import InputError, nearest
-from ...graph.column_names import X_NAMES, Y_NAMES, end_columns, squeezed
+from ...graph.column_names import X_NAMES, Y_NAMES, are_default, end_columns, squeezed
+from ..detect import refuse_unread_format
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
 from ..parsed import folded
 from ..source import Source, shown
 from .grid import SPACES, TOP, Grid, Row, filled, split_line, text_grid
-from .numerals import MISSING, is_number
+from .numerals import MISSING, is_number, spelt_integer
 from .workbook import sheet_grid
 
 _NODE = ("node", "nodeid", "vertex", "id", "name", "label")
@@ -106,11 +107,12 @@ class _Labels:
         return self._by_text.get(text)
 
     def loose(self, text: str) -> Any:
-        """Also the only label that differs just in case or spacing, and the integer 7 for `7.0`."""
+        """Also the only label that differs just in case or spacing, and the integer for `7.0` or `1e+05`."""
         if text in self._by_text:
             return self._by_text[text]
-        if (whole := re.fullmatch(r"(-?\d+)[.,]0{1,2}", text)) and isinstance(self.exact(whole[1]), int):
-            return self.exact(whole[1])
+        whole = None if re.fullmatch(r".*[.,]000", text) else spelt_integer(text)  # 7.000 may be 7000.
+        if whole and isinstance(self.exact(whole), int):
+            return self.exact(whole)
         if not self._alike:
             for written, node in self._by_text.items():
                 self._alike.setdefault(folded(written), []).append(node)
@@ -192,7 +194,9 @@ class _Table:
         if source.is_workbook:
             grid = sheet_grid(source, None, self._is_header)
         else:
-            grid = text_grid(source, self._evident_delimiter(), self._is_header)
+            refuse_unread_format(source, f"Save a table of {self.layout} as CSV.")
+            tuples = any(str(node).startswith("(") for node in self.graph)
+            grid = text_grid(source, self._evident_delimiter(), self._is_header, tuples)
         if is_demand and labelled_top(grid) is not None:
             entries = matrix_entries(grid)[1]
             return Grid(
@@ -255,6 +259,16 @@ class _Table:
         return sum(self.labels.exact(cell) is not None for cell in cells) >= self.ends
 
     def _take_header(self, grid: Grid) -> Row | None:
+        if grid.rows[0] == ["", "0"] or grid.has_row_names():  # The first is a pandas series.
+            return grid.take_header(0)
+        default = grid.has_default_header(lambda text: self.labels.exact(text) is not None)
+        if default is None and self.labels.exact("0") is not None:
+            raise grid.error(
+                f"{grid.quoted(0)} may be pandas' default header, or data. Head the table {self.layout}.", 0
+            )
+        if default is not False or (are_default(grid.rows[0]) and self.labels.exact("0") is None):
+            self.source.notes.append(f"Took {grid.quoted(0)} for a header.")
+            return grid.take_header(0)
         top = grid.rows[:TOP]
         start = next(
             (at for at, row in enumerate(top) if self._is_data(row) and len(filled(row)) > 1), len(top)
@@ -277,6 +291,8 @@ class _Table:
         used = [
             at for at in range(width) if (names and at < len(names) and names[at]) or any(grid.column(at))
         ]
+        if names and are_default(filled(names)) and not names[0] and len(filled(names)) == needed:
+            return used[1:]  # After the row names.
         if len(used) < needed or (names is None and len(used) > needed):
             wide = next((at for at, row in enumerate(grid.rows) if len(filled(row)) != needed), 0)
             other = (
@@ -294,7 +310,7 @@ class _Table:
         numbers = self._value_columns(names)
         nodes = self._node_columns(grid, names, [at for at in used if at not in numbers], len(used) == needed)
         if nodes and not numbers:
-            rest = [at for at in used if at not in nodes]
+            rest = [at for at in used if at not in nodes and (at or names[0] or len(used) == needed)]
             numbers = (
                 rest if len(used) == needed else [at for at in rest if any(map(is_number, grid.column(at)))]
             )
@@ -306,6 +322,8 @@ class _Table:
         return nodes + numbers
 
     def _node_columns(self, grid: Grid, names: Row, free: list[int], no_extras: bool) -> list[int]:
+        if no_extras and are_default(names):
+            return free[: self.ends]
         pairs = [
             [pair.source, pair.target]
             for pair in end_columns(names)
