@@ -12,6 +12,7 @@ from itertools import combinations
 from operator import eq
 
 MOST_COLUMNS = 30
+_SAMPLE = 20_000  # Rows.
 _WHOLE = re.compile(r"-?\d{1,30}(\.0*)?|\d(\.\d+)?e\+\d\d")
 _MEASURE = re.compile(
     r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?|\d{4}-\d\d-\d\d.*|\d+[/.]\d+[/.]\d{4}.*|\d+:\d\d(:[\d.]+)?|\{.*\}"
@@ -83,7 +84,7 @@ class _Pair:
 
 def likelier_ends(cells: Sequence[Sequence[str]]) -> tuple[int, int] | None:
     """The two columns that look more like the ends of an edge than the first two do, if there are any."""
-    if len(cells) < 3:
+    if len(cells) < 3 or _cleared_by_sample(cells[:MOST_COLUMNS]):
         return None
     columns = [_Column(column) for column in cells[:MOST_COLUMNS]]
     pairs = {(a, b): _Pair(columns[a], columns[b]) for a, b in combinations(range(len(columns)), 2)}
@@ -104,6 +105,19 @@ def likelier_ends(cells: Sequence[Sequence[str]]) -> tuple[int, int] | None:
         if first.loops or (after.alike and not children):
             return 1, 2
     return None
+
+
+def _cleared_by_sample(cells: Sequence[Sequence[str]]) -> bool:
+    """Whether rows from all through a long table show the first two columns to be as good as any."""
+    step = len(cells[0]) // _SAMPLE
+    if step < 2 or counts_rows(cells[0]):
+        return False
+    sample = [_Column(column[::step]) for column in cells]
+    first, *others = (_Pair(*columns) for columns in combinations(sample, 2))
+    rival = max((len(pair.shared) for pair in others if pair.alike), default=0)
+    if not first.alike or len(first.shared) < max(20, rival / 2):
+        return False
+    return not rival or sum(map(eq, cells[0], cells[1])) <= 2 + 4 * sum(map(eq, cells[1], cells[2]))
 
 
 def _outdoes(pair: _Pair, places: tuple[int, int], first: _Pair, numbered: bool) -> bool:

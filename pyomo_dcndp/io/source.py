@@ -11,8 +11,6 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-import chardet
-
 from ..errors import InputError, nearest
 from . import limits
 
@@ -150,6 +148,8 @@ class Source:
         return self._bounded(archive.open(members[0]))
 
     def _decoded(self) -> str:
+        import chardet
+
         data = self.data
         allowed = None if data.startswith(b"<?xml") else _ENCODINGS  # XML names its own.
         encoding = (

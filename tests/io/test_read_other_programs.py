@@ -80,6 +80,14 @@ def test_real_lists_read_as_suggested(name, nodes):
     assert len(read_graph(path, **suggestion(path))) == nodes
 
 
+def test_a_long_list_is_judged_like_a_short_one(saved):
+    edges = list(nx.gnm_random_graph(10_000, 41_000, seed=0).edges)
+    path = saved(lines(lambda at, u, v: f"{u} {v} {at * 7919 % 10_000}", edges))
+    assert read_graph(path).number_of_edges() == len(edges)
+    path = saved(lines(lambda at, u, v: f"{at} {u} {v}", edges))
+    assert suggestion(path) == {"source_column": "2", "target_column": "3"}
+
+
 def test_suggestion_under_default_names_and_for_a_data_frame(saved):
     path = saved("V1,V2,V3\n" + lines(lambda at, u, v: f"{2000 + at % 2},{u},{v}"))
     with pytest.raises(InputError, match="--source-column 2 --target-column 3"):
@@ -120,7 +128,7 @@ AS_WRITTEN = {
     "default header, weights": "0,1,2\n" + lines(lambda at, u, v: f"{u},{v},{at}"),
     "default header, index": ",0,1\n" + lines(lambda at, u, v: f"{at},{u},{v}", EDGES),
     "no header": lines(lambda at, u, v: f"{u},{v}", EDGES),
-    "dictionaries": lines(lambda at, u, v: f"{u},{v},{dict(km=at, open=(6, 22))}"),
+    "dictionaries": lines(lambda at, u, v: f"{u},{v},{ {'km': at, 'open': (6, 22)} }"),
 }
 
 

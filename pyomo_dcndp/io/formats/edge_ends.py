@@ -102,8 +102,8 @@ def _refuse_split_names(grid: Grid) -> None:
         found = likelier_ends(list(map(grid.column, range(min(len(grid.rows[0]), MOST_COLUMNS)))))
         source, target = found or (0, 1)
         raise grid.error(
-            f"in rows such as {grid.quoted(0)}, the names seem to have the separator in them. Put quotes round "
-            f"them, or use another separator. If not, name the ends' columns, as in "
+            f"in rows such as {grid.quoted(0)}, the names seem to have the separator in them. Put quotes "
+            "round them, or use another separator. If not, name the ends' columns, as in "
             f"--source-column {source + 1} --target-column {target + 1}.",
             0,
         )
