@@ -125,6 +125,7 @@ AS_WRITTEN = {
     "exponent": "from,to\n"
     + lines(lambda at, u, v: f"{99_995 + u},{99_995 + v}", EDGES).replace("\n100000", "\n1e+05"),
     "default header": "0,1\n" + lines(lambda at, u, v: f"{u},{v}"),
+    "default header, title": "Roads\n\n0,1,\n" + lines(lambda at, u, v: f"{u},{v},"),
     "default header, weights": "0,1,2\n" + lines(lambda at, u, v: f"{u},{v},{at}"),
     "default header, index": ",0,1\n" + lines(lambda at, u, v: f"{at},{u},{v}", EDGES),
     "no header": lines(lambda at, u, v: f"{u},{v}", EDGES),

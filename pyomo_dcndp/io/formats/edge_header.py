@@ -52,6 +52,8 @@ def take_header(grid: Grid, options: Options) -> Row | None:
         return grid.take_header(at)
     if at and (grid.lines[at] > grid.lines[at - 1] + 1 or all(map(is_number, grid.rows[at][:2]))):
         grid.drop_titles(at)
+        if _is_default_header(grid, options):
+            return grid.take_header(0)
     elif at and grid.delimiter != SPACES and " " in grid.rows[0][0]:
         raise grid.error(f"{grid.quoted(0)} may be a title or a node. Remove it, or give --no-header.", 0)
     return None
@@ -63,7 +65,7 @@ def _doubt(grid: Grid, at: int, other: str = "a header") -> InputError:
 
 def _is_default_header(grid: Grid, options: Options) -> bool:
     """pandas calls columns with no names `0,1`, which is also the first edge of many graphs."""
-    if grid.rows[0][0] != "0" or not are_default(grid.rows[0]):
+    if grid.rows[0][0] != "0" or not are_default(filled(grid.rows[0])):
         return False
     if options.header:
         return True

@@ -128,8 +128,8 @@ class Grid:
 
     def has_default_header(self, is_label: Callable[[str], bool]) -> bool | None:
         """Whether a first row of `0,1` and so on is pandas' header, rather than data; None if in doubt."""
-        header, body = self.rows[0], self.rows[1:1001]
-        if header[0] != "0" or not are_default(header) or not body:
+        header, body = filled(self.rows[0]), self.rows[1:1001]
+        if self.rows[0][0] != "0" or not are_default(header) or not body:
             return False
         if not any(is_number(cell) for row in body for cell in row[:1]) and not is_label("0"):
             return True
