@@ -72,16 +72,13 @@ class Baselines:
 
     def degree(self, deleted: Array) -> Array:
         """A node's links in what remains, in and out; for an edge, the product of its ends' degrees."""
-        ends, on_nodes = self.problem.ends, self.problem.network.on_nodes
-        remaining = ends[~(deleted[ends].any(axis=1) if on_nodes else deleted)]
-        links = np.bincount(remaining.ravel(), minlength=self.problem.node_count).astype(float)
-        return links if on_nodes else links[ends].prod(axis=1)
+        return self.problem.degrees(deleted)
 
     def betweenness(self, deleted: Array) -> Array:
         """Shortest-path betweenness in what remains (Brandes 2001), over ordered pairs."""
         scores, work = np.zeros(self.problem.element_count), np.zeros((3, self.problem.node_count))
         network, sources = self.problem.network, np.arange(self.problem.node_count)
-        sources = sources[~deleted] if network.on_nodes else sources
+        sources = sources[~deleted[network.owner]] if network.on_nodes else sources
         if self._sample < len(sources):
             # A new sample each time: deletions chosen on one sample soon cut just its nodes off.
             random = np.random.default_rng([self.run.seed, int(deleted.sum())])
@@ -160,5 +157,5 @@ def _add_betweenness(
                 if not network.on_nodes:
                     scores[network.element[arc]] += share
             if network.on_nodes and not outwards and tail != source:
-                scores[tail] += load[tail]
+                scores[network.owner[tail]] += load[tail]
         clear(ball, count)

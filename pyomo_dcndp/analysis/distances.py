@@ -43,7 +43,7 @@ def distribution(problem: CompactProblem, deleted: Array) -> Distribution:
     if weights.listed:
         share = float(weights.amount @ np.repeat(sampled, np.diff(weights.first)))
     else:
-        share = float((sampled * weights.source) @ (weights.target.sum() - weights.target))
+        share = total_weight(weights._replace(source=sampled * weights.source))
     total = total_weight(weights)
     scale = total / share if share else 1.0
     sides = [[both[side] for _, both in visits] for side in (0, 1)]
@@ -64,7 +64,8 @@ def shares_lost(problem: CompactProblem, deleted: Array) -> Array:
             amounts = reached.weights * decay_values(problem.decay, reached.distances)
             side[reached.nodes] += amounts
             side[origin] += amounts.sum()
-    before, after = worth
+    own = problem.origins >= 0
+    before, after = (np.bincount(problem.origins[own], side[own]) for side in worth)
     return np.divide(before - after, before, out=np.full(len(before), np.nan), where=before > 0)
 
 

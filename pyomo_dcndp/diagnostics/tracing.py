@@ -233,20 +233,22 @@ def _recorded(reading: ModelReading, solved: LpRound, number: int, most: int | N
 def _path(reading: ModelReading, block: BlockReading, columns: list[int]) -> list[Any] | None:
     """The nodes in order, if the row has x along a path and one variable that is indexed by its ends."""
     problem, xs = block.problem, range(block.x.start, block.x.stop)
+    if problem.compact.has_groups or problem.compact.fixture is not None:
+        return None  # The row's elements do not spell out the path.
     involved = [problem.elements[column - xs.start] for column in columns if column in xs]
     others = [reading.columns.variables[column] for column in columns if column not in xs]
     if len(others) != 1 or not involved:
         return None
     path = involved
     if problem.delete == "edges":
-        links: nx.Graph[Any] = nx.Graph(involved)
+        links: nx.Graph[Any] = nx.Graph([edge[:2] for edge in involved])
         ends = [node for node, degree in links.degree if degree == 1]
         if len(ends) != 2 or not nx.has_path(links, *ends):
             return None
         path = nx.shortest_path(links, *ends)
         if len(path) != len(involved) + 1:
             return None
-    index, edges = others[0].index(), set(problem.edges)
+    index, edges = others[0].index(), {edge[:2] for edge in problem.edges}
     for way in (path, path[::-1]):
         pair, steps = normalize_index((way[0], way[-1])), zip(way, way[1:], strict=False)
         if isinstance(index, tuple) and index[: len(pair)] == pair:

@@ -85,7 +85,8 @@ def _label_set(width: int, **options: Any) -> Any:
         nested = (
             m is not None and m.problem is not None and any(isinstance(v, tuple) for v in m.problem.nodes)
         )
-        return None if nested else width
+        keyed = width == 2 and m is not None and m.problem is not None and m.problem.parallel == "keep"
+        return None if nested else width + keyed
 
     return pyo.Set(dimen=dimen, **options)
 

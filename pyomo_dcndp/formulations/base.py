@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from ..problem import plain
 from ..problem.compact import ROUNDING
+from ..problem.definition import by_element
 from ..problem.demand import total_weight
 from ..problem.objectives import decay_values
 from .abstract import DcndpAbstractModel, declare_data
@@ -33,7 +34,9 @@ def base_model(name: str = "dcndp") -> Model:
     model.ELEMENTS = set_of(lambda m: m.problem.elements, doc="the nodes or the edges")
     model.cost = ElementParam(
         model.ELEMENTS,
-        initialize=lambda m: dict(zip(m.ELEMENTS, map(plain, m.problem.compact.costs.tolist()), strict=True)),
+        initialize=lambda m: dict(
+            zip(m.ELEMENTS, map(plain, by_element(m.problem, m.problem.compact.costs).values()), strict=True)
+        ),
         within=pyo.NonNegativeReals,
         mutable=True,
     )
@@ -68,7 +71,9 @@ def worth(model: Model, distance: float) -> float:
 
 
 def _protect(m: Model) -> None:
-    for variable, deletable in zip(m.x.values(), m.problem.compact.deletable, strict=True):
+    for variable, deletable in zip(
+        m.x.values(), by_element(m.problem, m.problem.compact.deletable).values(), strict=True
+    ):
         if not deletable:
             variable.setub(0)
 

@@ -13,6 +13,7 @@ The rows are all lazy. The LP bound is that of PBML, and nothing is stored per p
 import pyomo.environ as pyo
 
 from ..errors import InputError
+from ..problem.definition import solved_labels
 from ..separation.grouping import group_sources
 from ..separation.projection import ProjectedRows
 from .base import add_exact_goal, base_model
@@ -32,8 +33,8 @@ def benders(lazy: bool = True, separator: ProjectedRows | None = None) -> Model:
         m.lazy_family = LazyFamily("projected paths", "t", (), rows)
 
     def first_sources(m: Model) -> list[object]:
-        groups = m.lazy_family.separator.groups
-        return [m.problem.nodes[source] for source in groups.source[groups.first[:-1]].tolist()]
+        groups, nodes = m.lazy_family.separator.groups, solved_labels(m.problem)
+        return [nodes[source] for source in groups.source[groups.first[:-1]].tolist()]
 
     model.GROUPS = set_of(first_sources, doc="each group of sources, by its first")
     model.intact = pyo.Param(

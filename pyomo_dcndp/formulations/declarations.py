@@ -9,6 +9,7 @@ from pyomo.common.modeling import unique_component_name
 
 from ..errors import InputError, one_of
 from ..problem import Problem, plain
+from ..problem.definition import solved_labels
 from ..separation.enumeration import short_paths
 from ..separation.pairs import PairTable, check_size, distance_levels, pair_table
 from .base import worth
@@ -135,7 +136,7 @@ def add_paths(model: Model, *, chordless: bool = False) -> None:
 
 
 def _ends(problem: Problem, table: PairTable) -> list[tuple[Any, Any]]:
-    nodes = problem.nodes
+    nodes = solved_labels(problem)
     return [(nodes[i], nodes[j]) for i, j in zip(table.source.tolist(), table.partner.tolist(), strict=True)]
 
 

@@ -18,6 +18,7 @@ l - 1 hops of j appear.
 from collections.abc import Iterator
 from typing import Any
 
+from ..problem.definition import solved_labels
 from .base import add_exact_goal, base_model
 from .indexing import Model, forall
 from .pair_sets import adjacent_steps, declare_pairs, pair_levels, path_rows
@@ -63,11 +64,11 @@ def ecm(lazy: bool = True) -> Model:
 
 def _recursions(m: Model) -> Iterator[tuple[Any, Any, int, list[Any]]]:
     """Each pair of non-neighbours and level, with the neighbours of i that can be one hop nearer to j."""
-    rows, nodes = path_rows(m), m.problem.nodes
+    rows, nodes = path_rows(m), solved_labels(m.problem)
     table, network = rows.pairs, rows.problem.network
     ends = list(zip(table.source.tolist(), table.partner.tolist(), strict=True))
     hops = dict(zip(ends, table.distance.tolist(), strict=True))
-    if not m.problem.directed:
+    if not rows.problem.directed:
         hops |= {(j, i): distance for (i, j), distance in hops.items()}
     for pair, level in zip(rows.pair_of.tolist(), map(int, rows.level_of), strict=True):
         i, j = ends[pair]

@@ -35,6 +35,19 @@ def set_of(members: Callable[[Model], Iterable[Any]], doc: str) -> Any:
     return pyo.Set(dimen=None, initialize=lambda m: list(flat_keys(members(m))), doc=doc)
 
 
+def deletion_variables(model: Model) -> list[Any]:
+    """x for each element of `problem.compact`. That of its fixture is 0, and no part of the model."""
+    try:
+        variables = [model.x[element] for element in model.problem.elements]
+    except (AttributeError, KeyError, TypeError):
+        raise InputError(f"`{model.name}.x` needs a variable for each of ELEMENTS. Put it back.") from None
+    if model.problem.compact.fixture is not None:
+        variables.append(pyo.Var(within=pyo.Binary))
+        variables[-1].construct()
+        variables[-1].fix(0)
+    return variables
+
+
 def forall(
     model: Model, indices: Callable[[Model], Iterable[tuple[Any, ...]]], doc: str, carrying: int = 0
 ) -> Callable[[Rule], Rule]:
@@ -71,11 +84,11 @@ class _EitherOrder(IndexedComponent):
     def _turned(self, index: Any) -> Iterator[tuple[Any, ...]]:
         problem = getattr(self.parent_block(), "problem", None)
         flat = normalize_index(index)
-        if problem is None or problem.directed or not isinstance(flat, tuple):
+        if problem is None or not isinstance(flat, tuple) or (self.by_element and problem.delete == "nodes"):
             return
-        if self.by_element and problem.delete == "nodes":
+        if problem.directed and not (self.by_element and problem.both_ways):
             return
-        end = len(flat) - self.trailing
+        end = len(flat) - self.trailing - (self.by_element and problem.parallel == "keep")
         if self._nodes is None:  # Not NODES, which may hold a file's stand-ins for the labels.
             self._nodes = set(map(normalize_index, problem.nodes))
         for middle in range(1, end):

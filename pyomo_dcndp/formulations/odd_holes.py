@@ -25,10 +25,15 @@ class OddHoles:
 
     def __init__(self, model: Model) -> None:
         problem = model.problem
-        if problem.delete == "edges" or problem.directed or model.component("y") is None:
+        if (
+            problem.delete == "edges"
+            or problem.directed
+            or problem.compact.owner is not None
+            or model.component("y") is None
+        ):
             raise InputError(
-                "Odd-hole cuts need node deletion, no direction, and the pair variables of `pbm`, `pbml` or "
-                "`ecm`. Leave them off, or change the method."
+                "Odd-hole cuts need single nodes to delete, no direction, no facilities or no-through nodes, "
+                "and the pair variables of `pbm`, `pbml` or `ecm`. Leave them off, or change the method."
             )
         self.pool = []
         for hole in odd_holes(problem.compact):

@@ -9,6 +9,7 @@ from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
 from ..problem import plain
+from ..problem.definition import solved_labels
 from ..problem.objectives import decay_values
 from ..separation.enumeration import short_paths
 from ..separation.pairs import distance_levels, pair_table
@@ -82,7 +83,7 @@ def declare_pairs(
 
 
 def pairs(m: Model) -> list[tuple[Any, Any]]:
-    table, nodes = path_rows(m).pairs, m.problem.nodes
+    table, nodes = path_rows(m).pairs, solved_labels(m.problem)
     return [(nodes[i], nodes[j]) for i, j in zip(table.source.tolist(), table.partner.tolist(), strict=True)]
 
 
@@ -105,7 +106,7 @@ def adjacent_steps(m: Model) -> Iterator[tuple[Any, Any, int, int]]:
     """The `level_steps` of pairs that no deletion can stretch: neighbours, when nodes go and hops count."""
     problem = m.problem
     if problem.delete == "nodes" and problem.compact.lengths is None:
-        edges = set(problem.edges)
+        edges = {edge[:2] for edge in problem.edges}
         for step in level_steps(m):
             if step[:2] in edges or (not problem.directed and step[1::-1] in edges):
                 yield step
@@ -119,7 +120,9 @@ def level_of(m: Model, length: float) -> int:
 def written_paths(m: Model, lazy: bool) -> Iterator[tuple[Any, Any, int, WrittenPath]]:
     """Each pair's paths, numbered from 1: single edges if the rest are lazy, or else all that can matter."""
     rows, ends, elements = path_rows(m), pairs(m), m.problem.elements
-    extra = rows.problem.element_count - len(elements)  # The original nodes of a subdivided graph.
+    extra = (
+        rows.problem.element_count - m.problem.compact.element_count
+    )  # The original nodes of a subdivided graph.
     stretch = 2 if rows is not m.lazy_family.separator else 1
     hop_factor = 1 if rows.problem.network.weighted else stretch
     paths = list(short_paths(rows.problem, rows.pairs, stretch if lazy else None))  # Too many? Say so now.
@@ -135,9 +138,9 @@ def unwritten_rows(m: Model) -> Iterator[Any]:
     """The lazy path rows of a model: those of more than one edge."""
     if m.component("y") is None:
         raise InputError("`benders` has too many rows to write out. Use `pbm`, `pbml` or `ecm` for that.")
-    single_edge = 1 if m.problem.delete == "edges" else 2
+    written = {(i, j, *route.elements, route.length) for i, j, _, route in written_paths(m, lazy=True)}
     for i, j, _, route in written_paths(m, lazy=False):
-        if len(route.elements) > single_edge:
+        if (i, j, *route.elements, route.length) not in written:
             yield sum(m.x[e] for e in route.elements) + joined(m, i, j, route.length) >= 1
 
 

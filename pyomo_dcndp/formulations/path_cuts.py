@@ -6,13 +6,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
+from ..problem.definition import solved_labels
 from ..separation.family import Effort
 from ..separation.pairs import PairTable
 from ..separation.paths import PathRows
 from ..separation.rows import VariableRows
-from .indexing import Model, flat_keys
+from .indexing import Model, deletion_variables
 
 
 class _Binding(NamedTuple):
@@ -54,23 +56,28 @@ def path_cuts(variable: str = "y") -> Callable[[Model, Any], VariableRows]:
 
 def _bind(model: Model, y: Any) -> _Binding:
     problem = model.problem
-    labels = flat_keys(problem.nodes)
-    position = {flat if isinstance(flat, tuple) else (flat,): at for at, flat in enumerate(labels)}
+    labels = [
+        flat if isinstance(flat, tuple) else (flat,) for flat in map(normalize_index, solved_labels(problem))
+    ]
+    # A node that no path may pass is there twice: first to leave from, and then to arrive at.
+    arrival = {label: at for at, label in enumerate(labels)}
+    position = {label: at for at, label in reversed(list(enumerate(labels)))}
+    arrival = position if "facilities" in problem.options() else arrival
     found = []
     for key in y.index_set():
         parts = key if isinstance(key, tuple) else (key,)
         splits = [(parts[:middle], parts[middle:]) for middle in range(1, len(parts))]
-        ends = [(position[i], position[j]) for i, j in splits if i in position and j in position]
+        ends = [(position[i], arrival[j]) for i, j in splits if i in position and j in position]
         if len(ends) != 1:
             raise InputError(
                 f"path_cuts cannot read `{y[key].name}` as one pair of nodes. Index it by (i, j)."
             )
-        if ends[0][0] != ends[0][1]:
+        if labels[ends[0][0]] != labels[ends[0][1]]:
             found.append((ends[0], y[key]))
     found.sort(key=lambda entry: entry[0])
     source, partner = np.array([ends for ends, _ in found], np.int64).reshape(-1, 2).T.copy()
     first = np.searchsorted(source, np.arange(len(labels) + 1))
     ones = np.ones(len(found))  # Separation reads neither the weights nor the intact distances.
     family = PathRows(problem.compact, PairTable(first, source, partner, ones, ones))
-    columns = [*model.x.values(), *(entry for _, entry in found)]
+    columns = [*deletion_variables(model), *(entry for _, entry in found)]
     return _Binding((id(y), len(y.index_set())), columns, family)

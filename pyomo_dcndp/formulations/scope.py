@@ -20,7 +20,12 @@ def refusal(problem: Problem, method: str) -> str | None:
     compact, on_edges = problem.compact, problem.delete == "edges"
     weighted = compact.lengths is not None
     faults: dict[str, dict[str, bool]] = {
-        "ecm": {"edge deletion": on_edges, "lengths": weighted},
+        "ecm": {
+            "edge deletion": on_edges,
+            "facilities": compact.fixture is not None,
+            "lengths": weighted,
+            "groups": compact.has_groups,
+        },
         "pbml": {
             "lengths that are not whole numbers": compact.lengths is not None
             and bool((compact.lengths % 1).any())

@@ -1,7 +1,8 @@
 """The three records that every kernel reads: the arcs, the decay g and the pair weights w.
 
 The quantity minimised, the *total*, is the sum over ordered pairs (s, v) of w(s, v) g(d(s, v)).
-An *element* is what can be deleted: a node or an edge. A *mask* has one boolean per element.
+An *element* is what can be deleted: a node, an edge, or several of either that go together.
+A *mask* has one boolean per element.
 """
 
 from typing import NamedTuple
@@ -19,15 +20,27 @@ class Network(NamedTuple):
     first: Array
     head: Array
     length: Array
-    element: Array  # What blocks the arc when deleted: its head, or its edge.
+    element: Array  # What blocks the arc when deleted: the element of its head, or of its edge.
+    owner: Array  # By node: its element, if nodes are deleted.
+    repeats: Array  # By element: whether one path can meet it twice. Empty if none can be.
     on_nodes: bool  # Nodes are deleted, so a deleted source starts no path.
     weighted: bool  # Distances are lengths, not hops.
 
 
 def make_network(
-    node_count: int, ends: Array, lengths: Array | None, *, directed: bool, on_nodes: bool
+    node_count: int,
+    ends: Array,
+    lengths: Array | None,
+    *,
+    directed: bool,
+    on_nodes: bool,
+    owner: Array | None = None,
+    repeats: Array | None = None,
 ) -> Network:
-    """The network of the edges whose tails and heads are the two columns of `ends`."""
+    """The network of the edges whose tails and heads are the two columns of `ends`.
+
+    `owner` gives the element of each node, or of each edge. Without it each is an element of its own.
+    """
     tail, head, edge = ends[:, 0], ends[:, 1], np.arange(len(ends))
     if not directed:
         tail, head, edge = np.r_[tail, head], np.r_[head, tail], np.r_[edge, edge]
@@ -35,7 +48,12 @@ def make_network(
     first = np.r_[0, np.cumsum(np.bincount(tail, minlength=node_count))].astype(np.int32)
     head, edge = head[order].astype(np.int32), edge[order].astype(np.int32)
     length = np.ones(len(head)) if lengths is None else lengths[edge]
-    return Network(first, head, length, head if on_nodes else edge, on_nodes, lengths is not None)
+    element, by_node = head if on_nodes else edge, np.arange(node_count * on_nodes, dtype=np.int32)
+    if owner is not None:
+        owner = owner.astype(np.int32)
+        element, by_node = owner[element], owner[by_node]
+    repeats = repeats if repeats is not None and repeats.any() else np.zeros(0, np.bool_)
+    return Network(first, head, length, element, by_node, repeats, on_nodes, lengths is not None)
 
 
 class Decay(NamedTuple):
@@ -67,8 +85,9 @@ def decay_at(decay: Decay, distance: float) -> float:
 
 
 class PairWeights(NamedTuple):
-    """w(s, v) = `source[s] * target[v]`, or, if `listed`, `source[s]` times the row of s in a table.
+    """w(s, v) = `source[s] * target[v]`, but that an entry in the row of s takes the place of `target[v]`.
 
+    If `listed`, only the entries count, and `target` is 0. Otherwise an entry is 0, and leaves a pair out.
     Every pair of an undirected graph weighs 1/2 in each direction. A listed pair is stored once.
     """
 
@@ -91,4 +110,4 @@ def load_targets(weights: PairWeights, source: int, row: Array) -> None:
 def unload_targets(weights: PairWeights, source: int, row: Array) -> None:
     """Undo `load_targets`."""
     for entry in range(weights.first[source], weights.first[source + 1]):
-        row[weights.partner[entry]] = 0.0
+        row[weights.partner[entry]] = weights.target[weights.partner[entry]]

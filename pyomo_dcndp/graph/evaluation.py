@@ -15,20 +15,21 @@ _SOURCES_PER_CALL = 2048
 
 
 class Sums(NamedTuple):
-    """Over the pairs within reach: the sums of w g(d), of w, and of w d."""
+    """The sums of w g(d), w and w d over the pairs within reach, and of w over the other listed pairs."""
 
     total: float
     weight: float
     distance: float
+    lost: float
 
 
 def pair_sums(network: Network, decay: Decay, weights: PairWeights, deleted: Array, threads: int = 1) -> Sums:
     """Evaluate a mask from scratch."""
     sources = np.flatnonzero(weights.source)
 
-    def part(start: int) -> tuple[float, float, float]:
+    def part(start: int) -> tuple[float, float, float, float]:
         chunk = sources[start : start + _SOURCES_PER_CALL]
-        if network.weighted or weights.listed:
+        if network.weighted or weights.first[chunk[-1] + 1] > weights.first[chunk[0]]:
             return sums_by_source(
                 network, decay, weights, deleted, chunk, make_ball(network), weights.target.copy()
             )
@@ -36,10 +37,10 @@ def pair_sums(network: Network, decay: Decay, weights: PairWeights, deleted: Arr
         by_level = _weight_by_level(network, weights.target, deleted, chunk, int(decay.reach))
         by_level *= weights.source[chunk[0]]
         hops = np.arange(len(by_level))
-        return math.fsum(by_level * decay.table[:-1]), math.fsum(by_level), math.fsum(by_level * hops)
+        return math.fsum(by_level * decay.table[:-1]), math.fsum(by_level), math.fsum(by_level * hops), 0.0
 
     parts = in_threads(part, range(0, len(sources), _SOURCES_PER_CALL), threads)
-    return Sums(*(math.fsum(sums[field] for sums in parts) for field in range(3)))
+    return Sums(*(math.fsum(sums[field] for sums in parts) for field in range(4)))
 
 
 @leaf_kernel
@@ -51,9 +52,9 @@ def sums_by_source(
     sources: Array,
     ball: Ball,
     row: Array,
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
     """The `Sums` of the given sources, one search each. `row` is a copy of `weights.target`."""
-    total = weight = distance = 0.0
+    total = weight = distance = lost = 0.0
     for source in sources:
         count = search(network, deleted, source, decay.reach, ball)
         load_targets(weights, source, row)
@@ -64,12 +65,15 @@ def sums_by_source(
                 own_total += row[node] * decay_at(decay, ball.distance[node])
                 own_weight += row[node]
                 own_distance += row[node] * ball.distance[node]
+        for entry in range(weights.first[source], weights.first[source + 1]):
+            if ball.distance[weights.partner[entry]] == np.inf:
+                lost += weights.source[source] * weights.amount[entry]
         unload_targets(weights, source, row)
         clear(ball, count)
         total += weights.source[source] * own_total
         weight += weights.source[source] * own_weight
         distance += weights.source[source] * own_distance
-    return total, weight, distance
+    return total, weight, distance, lost
 
 
 @kernel
@@ -83,7 +87,7 @@ def _weight_by_level(network: Network, target: Array, deleted: Array, sources: A
         size = 0
         for bit in range(min(64, len(sources) - start)):
             source = sources[start + bit]
-            if not (network.on_nodes and deleted[source]):
+            if not (network.on_nodes and deleted[network.owner[source]]):
                 seen[source] = wave[source] = np.uint64(1) << np.uint64(bit)
                 front[size] = source
                 size += 1

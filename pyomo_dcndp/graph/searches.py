@@ -59,7 +59,7 @@ def heap_pop(keys: Array, items: Array, size: int) -> int:
 @leaf_kernel
 def search(network: Network, deleted: Array, source: int, reach: float, ball: Ball) -> int:
     """Fill the ball with the nodes within `reach` of the source, itself first, and return their number."""
-    if network.on_nodes and deleted[source]:
+    if network.on_nodes and deleted[network.owner[source]]:
         return 0
     first, head, element = network.first, network.head, network.element
     order, distance = ball.order, ball.distance

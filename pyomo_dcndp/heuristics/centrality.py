@@ -49,12 +49,11 @@ def search(
 
 def centralities(problem: CompactProblem, deleted: Array, halt: Array) -> tuple[Array, Array, Array]:
     """Degree, k-Katz and k-betweenness (definitions 4.3.1 to 4.3.3) in what remains."""
-    ends, nodes = problem.ends, problem.node_count
-    degree = np.bincount(ends[~deleted[ends].any(axis=1)].ravel(), minlength=nodes)
+    nodes = problem.node_count
     katz, betweenness = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     network, roots = problem.network, problem.weights.source > 0
     _count_trees(network, deleted, problem.decay.reach, roots, make_ball(network), katz, betweenness, halt)
-    return degree, katz, betweenness
+    return problem.degrees(deleted), problem.gather(katz), problem.gather(betweenness)
 
 
 class _Heuristic:

@@ -49,13 +49,6 @@ class Builder:
             parts.append(pair_sums(problem.network, problem.decay, weights, deleted, self.threads).total)
         return math.fsum(parts)
 
-    def degrees(self, deleted: Array) -> Array:
-        """The degree of each node in what remains; for an edge, the product of its ends' degrees."""
-        ends, on_nodes = self.problem.ends, self.problem.network.on_nodes
-        present = ~(deleted[ends[:, 0]] | deleted[ends[:, 1]]) if on_nodes else ~deleted
-        degrees = np.bincount(ends[present].ravel(), minlength=self.problem.node_count).astype(float)
-        return degrees if on_nodes else degrees[ends[:, 0]] * degrees[ends[:, 1]]
-
     def traffic(self, deleted: Array, random: np.random.Generator, samples: float = math.inf) -> Array:
         """An estimate of the part of the total whose shortest paths use each element."""
         problem, sources = self.problem, self.sources
@@ -101,7 +94,7 @@ class Builder:
                 break
             scores = None if random is None or self.halt[0] else self.traffic(deleted, random, samples)
             if scores is None or self.halt[0]:
-                scores = self.degrees(deleted)
+                scores = self.problem.degrees(deleted)
             deleted = self.extend(deleted, scores, capacity, 1.0 if self.halt[0] else 1 / max(left, 1))
         return deleted
 
@@ -157,9 +150,9 @@ def _add_traffic(
         count = search(network, deleted, source, decay.reach, ball)
         load_targets(weights, source, targets)
         for place in range(count - 1, -1 if network.on_nodes else 0, -1):
-            node = element = ball.order[place]
+            node = ball.order[place]
+            element = network.element[ball.arc[node]] if place else network.owner[node]
             if place:
-                element = network.element[ball.arc[node]]
                 if targets[node] > 0:
                     worth = targets[node] * decay_at(decay, ball.distance[node])
                     carried[node] += weights.source[source] * worth

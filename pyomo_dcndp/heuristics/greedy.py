@@ -18,7 +18,7 @@ def greedy(problem: CompactProblem, run: Run) -> Array | None:
     """
     if not problem.meets_target(problem.deletable):
         return None
-    deleted, gain = problem.nothing(), degree_scores(problem)
+    deleted, gain = problem.nothing(), problem.degrees()
     try:
         for rounds_left in range(_MOST_ROUNDS, 0, -1):
             run.raise_if_stopped()
@@ -47,12 +47,6 @@ def greedy(problem: CompactProblem, run: Run) -> Array | None:
     elif not problem.feasible(deleted):
         deleted = problem.deletable.copy()
     return deleted if problem.rows is None or problem.feasible(deleted) else None
-
-
-def degree_scores(problem: CompactProblem) -> Array:
-    """A node's degree, or the product of the degrees of an edge's ends."""
-    degree = np.bincount(problem.ends.ravel(), minlength=problem.node_count).astype(float)
-    return degree if problem.network.on_nodes else degree[problem.ends].prod(axis=1)
 
 
 def fill(problem: CompactProblem, deleted: Array, candidates: Array, capacity: float | None = None) -> Array:

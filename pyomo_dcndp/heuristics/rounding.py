@@ -7,7 +7,7 @@ import numpy as np
 from ..graph.compiled.jit import Array
 from ..problem.compact import CompactProblem
 from ..run import Run
-from .greedy import degree_scores, fill
+from .greedy import fill
 
 # Local search pays only in a solve that lasts; a quick one should not wait for it to compile.
 _SECONDS_BEFORE_LOCAL_SEARCH = 0.3
@@ -24,9 +24,7 @@ class Rounder:
         """Section 3.4.3 of Alozie (2021): of the 1.5 B of highest degree, draw B with x as their chances."""
         problem = self.problem
         allowed = np.flatnonzero(problem.deletable)
-        pool = allowed[np.argsort(-degree_scores(problem)[allowed], kind="stable")][
-            : math.ceil(1.5 * x.sum())
-        ]
+        pool = allowed[np.argsort(-problem.degrees()[allowed], kind="stable")][: math.ceil(1.5 * x.sum())]
         drawn = np.argsort(self._random.exponential(size=len(pool)) / np.maximum(x[pool], 1e-9))
         return self._take(pool[drawn], x)
 

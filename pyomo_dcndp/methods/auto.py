@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..errors import SolverError
-from ..heuristics.greedy import degree_scores, fill, greedy
+from ..heuristics.greedy import fill, greedy
 from ..problem import Problem, numbered
 from ..problem.compact import CompactProblem
 from ..run import Stopped
@@ -112,7 +112,7 @@ def _root(problem: CompactProblem, settings: Settings, incumbent: Incumbent) -> 
     elif problem.max_total is not None:
         incumbent.offer(problem, greedy(problem, run))
     if incumbent.deleted is None or (problem.rows and problem.max_total is None and settings.warm_start):
-        ranked = np.argsort(problem.costs / (1 + degree_scores(problem)), kind="stable")
+        ranked = np.argsort(problem.costs / (1 + problem.degrees()), kind="stable")
         incumbent.offer(problem, fill(problem, problem.nothing(), ranked[problem.deletable[ranked]]))
     run.raise_if_stopped()
     tree = Tree(problem, incumbent, settings.reductions, settings.leaf_fixing)

@@ -34,6 +34,11 @@ class CompactProblem:
     deletable: Array  # By element.
     whole_valued: bool  # Every total is an integer.
     penalty: float | None  # M of `wiener` and `path`, whose reported value rises as the total falls.
+    symmetric: bool = False  # The user's graph is undirected, and every pair of it weighs 1.
+    # By node or by edge, whichever are deleted: its element. None if each is an element of its own.
+    owner: Array | None = None
+    origin: Array | None = None  # By node: the user's node that it stands for, or -1. None if they agree.
+    fixture: int | None = None  # A last element, never deletable and never shown, for what transforms add.
     budget: float | None = None
     max_total: float | None = None  # Already allows for rounding.
     min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
@@ -72,9 +77,76 @@ class CompactProblem:
         """The network with every arc turned round, for searching towards a node."""
         if not self.directed:
             return self.network
-        on_nodes = self.network.on_nodes
+        return self._network(self.ends[:, ::-1], self.owner)
+
+    @cached_property
+    def origins(self) -> Array:
+        return np.arange(self.node_count) if self.origin is None else self.origin
+
+    @cached_property
+    def has_groups(self) -> bool:
+        """Whether a path can meet a deletable element twice."""
+        return bool(self.network.repeats[: self.fixture].any())
+
+    @cached_property
+    def ungrouped(self) -> "CompactProblem":
+        """The same network with each node or edge as an element of its own, and no goal."""
+        if self.owner is None:
+            return self
+        return CompactProblem(
+            *(
+                self._network(self.ends, None),
+                self.ends,
+                self.lengths,
+                self.directed,
+                self.decay,
+                self.weights,
+            ),
+            *(
+                self.all_pairs,
+                self.costs[self.owner],
+                self.deletable[self.owner],
+                self.whole_valued,
+                self.penalty,
+            ),
+        )
+
+    @cached_property
+    def element_ends(self) -> Array:
+        """By element: the ends of one of its edges, or one of its nodes twice."""
+        ends = np.repeat(np.arange(self.node_count), 2).reshape(-1, 2) if self.network.on_nodes else self.ends
+        return np.ascontiguousarray(
+            ends if self.owner is None else ends[np.unique(self.owner, return_index=True)[1]]
+        )
+
+    def spread(self, deleted: Array) -> Array:
+        """A mask over the elements as one over their nodes or edges."""
+        return deleted if self.owner is None else deleted[self.owner]
+
+    def gather(self, scores: Array) -> Array:
+        """Scores by node or edge, added up by element."""
+        return scores if self.owner is None else np.bincount(self.owner, scores, self.element_count)
+
+    def degrees(self, deleted: Array | None = None) -> Array:
+        """A node's links in what remains, in and out; for an edge, the product of its ends' degrees."""
+        ends, on_nodes = self.ends, self.network.on_nodes
+        remaining = ends
+        if deleted is not None:
+            gone = self.spread(deleted)
+            remaining = ends[~(gone[ends[:, 0]] | gone[ends[:, 1]] if on_nodes else gone)]
+        links = np.bincount(remaining.ravel(), minlength=self.node_count).astype(float)
+        return self.gather(links if on_nodes else links[ends[:, 0]] * links[ends[:, 1]])
+
+    def _network(self, ends: Array, owner: Array | None) -> Network:
+        repeats = None if owner is None else self.network.repeats
         return make_network(
-            self.node_count, self.ends[:, ::-1], self.lengths, directed=True, on_nodes=on_nodes
+            self.node_count,
+            ends,
+            self.lengths,
+            directed=self.directed,
+            on_nodes=self.network.on_nodes,
+            owner=owner,
+            repeats=repeats,
         )
 
     @cached_property
@@ -110,9 +182,8 @@ class CompactProblem:
         value = sums.total
         if self.penalty is not None:
             # Not `ceiling - total`, which loses the distances when the penalty dwarfs them.
-            everything = total_weight(self.weights)
-            lost = everything - sums.weight
-            value = sums.distance + (self.penalty * lost if lost > ROUNDING * everything else 0.0)
+            lost = sums.lost if self.weights.listed else total_weight(self.weights) - sums.weight
+            value = sums.distance + self.penalty * lost
         return round(value) if self.whole_valued else value
 
     def cost(self, deleted: Array) -> float:

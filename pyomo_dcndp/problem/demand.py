@@ -68,13 +68,14 @@ def total_weight(weights: PairWeights) -> float:
     """The sum of w over all pairs, connected or not."""
     if weights.listed:
         return math.fsum(weights.amount)
-    return float(weights.source.sum() * weights.target.sum() - weights.source @ weights.target)
+    left_out = np.repeat(weights.source, np.diff(weights.first)) @ weights.target[weights.partner]
+    return float(weights.source.sum() * weights.target.sum() - weights.source @ weights.target - left_out)
 
 
 def weights_from(weights: PairWeights, source: int, targets: Array) -> Array:
     """w(source, v) for each v of the targets."""
     row = weights.target
-    if weights.listed:
+    if len(weights.partner):
         row, entries = row.copy(), slice(weights.first[source], weights.first[source + 1])
         row[weights.partner[entries]] = weights.amount[entries]
     return weights.source[source] * row[targets]

@@ -13,6 +13,7 @@ from ..graph import compact
 from ..graph.compact import Decay, decay_at
 from ..graph.compiled.jit import Array, kernel
 from ..graph.labelled import LabelledGraph
+from .transforms.expansion import Expansion
 
 _KINDS = {
     "pairs": compact.CONSTANT,
@@ -24,6 +25,7 @@ _KINDS = {
 OBJECTIVES = tuple(_KINDS)
 _LENGTH_TOLERANCE = 1e-9
 _SAMPLES = 4096
+SMALLEST_WORTH = 1e-250  # Below this, sums and their tolerances run out of exponent.
 
 
 class UserFunction:
@@ -83,9 +85,15 @@ class Objective:
 
 
 def make_objective(
-    graph: LabelledGraph, objective: Any, cutoff: Any, p: Any, penalty: Any, diameter: Callable[[], float]
+    graph: LabelledGraph,
+    solved: Expansion,
+    objective: Any,
+    cutoff: Any,
+    p: Any,
+    penalty: Any,
+    diameter: Callable[[], float],
 ) -> Objective:
-    """Check the options that describe g, and compile it."""
+    """Check the options that describe g on the user's graph, and compile it for the graph that is solved."""
     name = "custom" if callable(objective) else one_of(objective, OBJECTIVES, "objective")
     kind = _KINDS.get(name, compact.CALLBACK)
     lengths = np.ones(len(graph.ends)) if graph.lengths is None else graph.lengths
@@ -97,11 +105,15 @@ def make_objective(
     check_magnitude(lengths.max(initial=0), "The longest length")
     if name == "harary":
         check_magnitude(1 / float(lengths.min(initial=1)), "One over the shortest length")
+    shortest_edge = float(lengths.min(initial=math.inf))
+    lengths = solved.measured_lengths
     cutoff = _settle_cutoff(cutoff, name, graph.lengths is not None, diameter)
     p = _settle_p(p, name)
+    if p and shortest_edge < math.inf and p**shortest_edge < SMALLEST_WORTH:
+        raise underflow(p, shortest_edge)
     penalty = _settle_penalty(penalty, name, len(graph.nodes) * float(lengths.max(initial=0) or 1))
 
-    longest_path = float(np.sort(lengths)[::-1][: len(graph.nodes) - 1].sum())
+    longest_path = float(np.sort(lengths)[::-1][: solved.node_count - 1].sum())
     reach = min(limit for limit in (longest_path, cutoff, penalty) if limit is not None)
     reach *= 1 + _LENGTH_TOLERANCE
     whole_lengths = bool((lengths % 1 == 0).all())
@@ -111,10 +123,10 @@ def make_objective(
     decay = Decay(kind, p or penalty or 0.0, reach, np.zeros(0), user.address if user else 0)
 
     shortest = float(lengths.min()) if len(lengths) else 1.0
-    exhaustive = whole_lengths and (graph.lengths is None or reach <= _SAMPLES)
+    exhaustive = whole_lengths and (solved.lengths is None or reach <= _SAMPLES)
     probes = np.arange(shortest, reach + 1) if exhaustive else np.linspace(shortest, reach, _SAMPLES)
-    values = decay_values(decay, probes) if user or graph.lengths is None else np.zeros(0)
-    if graph.lengths is None:
+    values = decay_values(decay, probes) if user or solved.lengths is None else np.zeros(0)
+    if solved.lengths is None:
         decay = decay._replace(table=np.r_[values[:1] if len(values) else 0.0, values, 0.0])
     if user:
         user.check()
@@ -124,6 +136,13 @@ def make_objective(
     largest = penalty or float(values.max(initial=1))
     check_magnitude(largest, "The penalty" if penalty else "The objective function")
     return Objective(name, cutoff, p, penalty, decay, whole_valued, largest, user)
+
+
+def underflow(p: float, distance: float) -> InputError:
+    return InputError(
+        f"`power` is {p:g} to the power of the distance, which underflows to 0 at {distance:g}. Give "
+        f"the lengths in a larger unit, or a p nearer 1, such as {0.5 ** (1 / distance):.8g}."
+    )
 
 
 def decay_values(decay: Decay, distances: Array) -> Array:

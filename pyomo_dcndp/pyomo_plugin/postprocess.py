@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..formulations.blocks import built_blocks
-from ..formulations.indexing import Model
+from ..formulations.indexing import Model, deletion_variables
 from ..formulations.lazy import GUARD
 from ..problem.compact import OPTIMALITY_TOLERANCE
 from ..result import describe_change, number_text
@@ -32,7 +32,7 @@ def _answer(model: Model) -> Iterator[tuple[str, str]]:
         return
     for block in blocks:
         problem, compact = block.problem, block.problem.compact
-        deleted = np.array([(x.value or 0) > 0.5 for x in block.x.values()], np.bool_)
+        deleted = np.array([(x.value or 0) > 0.5 for x in deletion_variables(block)], np.bool_)
         if block is not model:
             yield "Block", block.name
         yield "Deleted", ", ".join(map(str, problem.labels(deleted))) or "nothing"

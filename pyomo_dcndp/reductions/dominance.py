@@ -14,7 +14,8 @@ _SUBSTITUTES_PER_NODE = 3
 
 def rules_apply(problem: CompactProblem) -> bool:
     network = problem.network
-    return network.on_nodes and problem.all_pairs and not (network.weighted or problem.directed)
+    single_nodes = network.on_nodes and problem.owner is None
+    return single_nodes and problem.all_pairs and not (network.weighted or problem.directed)
 
 
 def simplicial_kept(problem: CompactProblem, candidates: Array) -> Array:

@@ -26,6 +26,8 @@ def inseparable_pairs(
     `known` pairs, found for a wider choice of deletions, are not worked out again.
     """
     network, nodes = problem.network, problem.node_count
+    if network.on_nodes and problem.owner is not None:  # One deletion could take many partners at once.
+        return known
     prices = np.where(free & (problem.costs <= capacity), problem.costs, np.inf)
     counts, surviving = np.zeros(nodes + 1, np.int64), np.zeros(nodes)
 

@@ -9,7 +9,7 @@ from ..problem.compact import CompactProblem
 def needless_leaves(problem: CompactProblem) -> Array:
     """Leaves whose only neighbour is no leaf, and can be deleted in their place at no greater cost."""
     needless = problem.nothing()
-    if problem.network.on_nodes:
+    if problem.network.on_nodes and problem.owner is None:
         links = np.unique(np.r_[problem.ends, problem.ends[:, ::-1]], axis=0)
         degree = np.bincount(links[:, 0], minlength=problem.node_count)
         leaf, neighbour = links[(degree[links[:, 0]] == 1) & (degree[links[:, 1]] > 1)].T

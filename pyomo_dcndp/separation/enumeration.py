@@ -32,16 +32,20 @@ def short_paths(
     for source in np.flatnonzero(np.diff(pairs.first)).tolist():
         own = range(pairs.first[source], pairs.first[source + 1])
         pair_of = dict(zip(pairs.partner[own].tolist(), own, strict=True))
-        stack = [(source, (source,) if network.on_nodes else (), 0.0, frozenset([source]), 1)]
+        stack = [
+            (source, (int(network.owner[source]),) if network.on_nodes else (), 0.0, frozenset([source]), 1)
+        ]
         while stack:
             tail, elements, length, barred, edges = stack.pop()
             onward = [arc for arc in out[tail] if arc[0] not in barred and length + arc[2] <= reach]
             for node, element, step in onward:
+                met = elements if element in elements else (*elements, element)
                 if node in pair_of:
-                    yield Path(pair_of[node], (*elements, element), length + step)
+                    shown = met if problem.fixture is None else tuple(e for e in met if e != problem.fixture)
+                    yield Path(pair_of[node], shown, length + step)
                 if edges != most_edges and (network.weighted or edges < reach):
                     now_barred = barred.union(arc[0] for arc in onward) if chordless else barred | {node}
-                    stack.append((node, (*elements, element), length + step, now_barred, edges + 1))
+                    stack.append((node, met, length + step, now_barred, edges + 1))
             walked += len(onward)
             if walked > 2 * MAX_PATHS and most_edges is None:
                 raise InputError(

@@ -29,7 +29,7 @@ class Family(Protocol):
     """
 
     upper: Array  # Each own variable's value in the intact graph.
-    missed_rows: bool  # An exact search had too many paths to keep, so it may have missed a row.
+    missed_rows: bool  # An exact search may have missed a row: it had too many paths to keep, or groups.
 
     def complete(self, deleted: Array, run: Run) -> Array:
         """The true values of the own variables after a deletion."""
@@ -43,7 +43,7 @@ def steering(network: Network, x: Array, effort: Effort) -> Array:
     x = np.clip(x, 0.0, 1.0)
     if effort.exact or not network.on_nodes:
         return x
-    degree = np.diff(network.first)
+    degree = np.bincount(network.owner, np.diff(network.first), len(x))
     return x + degree * (1e-6 / (1 + degree.max()))
 
 

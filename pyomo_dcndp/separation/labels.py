@@ -20,7 +20,7 @@ class Labels(NamedTuple):
 
     node: Array
     parent: Array
-    element: Array  # The element that the last step adds to the path; -1 for none.
+    element: Array  # The element that the last step adds to the path; -1 for none, or one met before.
     distance: Array
     carried: Array
     previous: Array  # The shorter label of the same node, or -1.
@@ -59,12 +59,35 @@ def _set(
 
 
 @leaf_kernel
+def _added(network: Network, labels: Labels, parent: int, arc: int) -> int:
+    """The element that the arc adds to the parent's path, or -1: a path counts each element once."""
+    element = np.int64(network.element[arc])
+    if len(network.repeats) and network.repeats[element]:
+        while parent >= 0:
+            if labels.element[parent] == element:
+                return -1
+            parent = labels.parent[parent]
+    return int(element)
+
+
+@leaf_kernel
+def _toll(network: Network, x: Array, labels: Labels, parent: int, arc: int) -> float:
+    toll = x[np.uint32(network.element[arc])]
+    return 0.0 if len(network.repeats) and toll > 0 and _added(network, labels, parent, arc) < 0 else toll
+
+
+@leaf_kernel
+def _set_source(network: Network, x: Array, source: int, labels: Labels) -> None:
+    element = np.int64(network.owner[source]) if network.on_nodes else np.int64(-1)
+    _set(labels, np.int64(0), source, np.int64(-1), element, 0.0, x[element] if network.on_nodes else 0.0)
+
+
+@leaf_kernel
 def label_search(network: Network, x: Array, source: int, reach: float, merge: float, labels: Labels) -> int:
     """Find the labels within reach, and return their number."""
-    carried = x[source] if network.on_nodes else 0.0
-    if carried >= BLOCKED:
+    if network.on_nodes and x[network.owner[source]] >= BLOCKED:
         return 0
-    _set(labels, 0, source, -1, source if network.on_nodes else -1, 0.0, carried)
+    _set_source(network, x, source, labels)
     if network.weighted:
         return _pareto_dijkstra(network, x, reach, merge, labels)
     return _bellman_ford(network, x, reach, merge, labels)
@@ -73,7 +96,7 @@ def label_search(network: Network, x: Array, source: int, reach: float, merge: f
 @leaf_kernel
 def _bellman_ford(network: Network, x: Array, reach: float, merge: float, labels: Labels) -> int:
     """Round h finds, for every node, the path of at most h edges that carries the least x."""
-    first, head, element = network.first, network.head, network.element
+    first, head, element, shared = network.first, network.head, network.element, len(network.repeats) > 0
     latest, least = labels.latest, labels.least
     room = len(labels.node) - len(latest)  # The rest is kept for the first label of each node.
     start, count, hops = 0, 1, 1.0
@@ -83,17 +106,19 @@ def _bellman_ford(network: Network, x: Array, reach: float, merge: float, labels
             tail, so_far = labels.node[parent], labels.carried[parent]
             for arc in range(np.uint32(first[tail]), np.uint32(first[tail + 1])):
                 node, carried = np.uint32(head[arc]), so_far + x[np.uint32(element[arc])]
+                if shared:
+                    carried = so_far + _toll(network, x, labels, parent, np.int64(arc))
                 if carried >= least[node]:
                     continue
-                label = latest[node]
+                label, added = latest[node], _added(network, labels, parent, np.int64(arc))
                 if label >= end:
-                    labels.parent[label], labels.element[label] = parent, element[arc]
+                    labels.parent[label], labels.element[label] = parent, added
                     labels.carried[label] = least[node] = carried
                 elif label < 0 or carried < least[node] - merge:
                     if label >= 0 and count >= room:
                         labels.overflowed[0] = True
                         continue
-                    _set(labels, count, np.int64(node), parent, np.int64(element[arc]), hops, carried)
+                    _set(labels, count, np.int64(node), parent, added, hops, carried)
                     count += 1
         start, hops = end, hops + 1
     return count
@@ -110,6 +135,8 @@ def _pareto_dijkstra(network: Network, x: Array, reach: float, merge: float, lab
         for arc in range(network.first[tail], network.first[tail + 1]):
             node, far = network.head[arc], labels.distance[label] + network.length[arc]
             carried = labels.carried[label] + x[network.element[arc]]
+            if len(network.repeats):
+                carried = labels.carried[label] + _toll(network, x, labels, label, np.int64(arc))
             if far > reach or carried >= least[node] - (merge if latest[node] >= 0 else 0.0):
                 continue
             if far < labels.offered_distance[node]:
@@ -123,8 +150,11 @@ def _pareto_dijkstra(network: Network, x: Array, reach: float, merge: float, lab
         while size and label < 0:
             far, parent, arc = keys[0], labels.offer_parent[items[0]], labels.offer_arc[items[0]]
             size = heap_pop(keys, items, size)
-            node, element = np.int64(network.head[arc]), np.int64(network.element[arc])
-            carried = labels.carried[parent] + x[element]
+            node, element = (
+                np.int64(network.head[arc]),
+                _added(network, labels, np.int64(parent), np.int64(arc)),
+            )
+            carried = labels.carried[parent] + (x[element] if element >= 0 else 0.0)
             if latest[node] >= 0:
                 if carried >= least[node] - merge:
                     continue
@@ -143,22 +173,13 @@ def tree_labels(
     """One label per node, along a BFS or Dijkstra tree that avoids the elements that are wholly `gone`."""
     count = search(network, gone, source, reach, ball)
     if count:
-        _set(
-            labels,
-            0,
-            source,
-            -1,
-            source if network.on_nodes else -1,
-            0.0,
-            x[source] if network.on_nodes else 0.0,
-        )
+        _set_source(network, x, source, labels)
     for label in range(1, count):
         node = np.int64(ball.order[label])
-        parent, element = (
-            np.int64(labels.latest[ball.parent[node]]),
-            np.int64(network.element[ball.arc[node]]),
-        )
-        _set(labels, label, node, parent, element, ball.distance[node], labels.carried[parent] + x[element])
+        parent = np.int64(labels.latest[ball.parent[node]])
+        element = _added(network, labels, parent, np.int64(ball.arc[node]))
+        carried = labels.carried[parent] + (x[element] if element >= 0 else 0.0)
+        _set(labels, label, node, parent, element, ball.distance[node], carried)
     clear(ball, count)
     return count
 

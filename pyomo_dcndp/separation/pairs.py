@@ -37,16 +37,16 @@ def check_size(count: float, what: str) -> None:
 def pair_table(problem: CompactProblem, weightless: bool = False) -> PairTable:
     """List the pairs, with those of weight 0 if asked; or refuse if there are too many."""
     weights = problem.weights
-    symmetric = not weights.listed and bool(((weights.source > 0) == (weights.target > 0)).all())
-    from_lower_end = not problem.directed and (symmetric or weightless)
+    symmetric, origin = problem.symmetric, problem.origins
+    from_lower_end = not problem.directed if weightless else symmetric
     counts = np.zeros(problem.node_count, np.int64)
     parts, size = [np.zeros((3, 0))], 0
     sources = np.flatnonzero(weights.source + weightless)
     for source, reached, distances in balls(problem.network, problem.nothing(), sources, problem.decay.reach):
         weight = weights_from(weights, source, reached)
-        counted = decay_values(problem.decay, distances) > 0
+        counted = (decay_values(problem.decay, distances) > 0) & (origin[reached] != origin[source])
         if from_lower_end:
-            counted &= reached > source
+            counted &= origin[reached] > origin[source]
             weight = weight + (weight if symmetric else weights_to(weights, source, reached))
         wanted = np.flatnonzero(counted & (weightless | (weight > 0)))
         wanted = wanted[np.argsort(reached[wanted])]

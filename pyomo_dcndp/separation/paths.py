@@ -62,7 +62,7 @@ class PathRows:
                 head=network.head[order], length=network.length[order], element=network.element[order]
             )
         if network.on_nodes:
-            sources = sources[np.argsort(x[sources], kind="stable")]
+            sources = sources[np.argsort(x[network.owner[sources]], kind="stable")]
         limit = min(effort.limit or _MAX_ROWS, _MAX_ROWS)
         first, lower = np.zeros(limit + 1, np.int64), np.empty(limit)
         room = _MAX_ENTRIES + self.problem.node_count
@@ -74,7 +74,7 @@ class PathRows:
             *(effort.trees, merge_tolerance(network, effort), labels, make_ball(network)),
             *(first, column, value, lower),
         )
-        self.missed_rows = effort.exact and bool(labels.overflowed[0])
+        self.missed_rows = effort.exact and (bool(labels.overflowed[0]) or self.problem.has_groups)
         entries = first[count]
         return Rows(
             first[: count + 1].copy(), column[:entries].copy(), value[:entries].copy(), lower[:count].copy()
@@ -134,9 +134,10 @@ def _violated_paths(
                 continue
             entry = first[rows]
             column[entry], value[entry], lower[rows] = best_column, 1.0, best_worth
-            while best >= 0 and labels.element[best] >= 0:
-                entry += 1
-                column[entry], value[entry] = labels.element[best], best_worth
+            while best >= 0:
+                if labels.element[best] >= 0:
+                    entry += 1
+                    column[entry], value[entry] = labels.element[best], best_worth
                 best = labels.parent[best]
             rows += 1
             first[rows] = entry + 1

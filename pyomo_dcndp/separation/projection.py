@@ -113,7 +113,9 @@ def group_cuts(
     pieces = max(run.threads, len(groups.source) // _SOURCES_PER_CALL)
     edges = np.unique(np.searchsorted(groups.first, np.linspace(0, len(groups.source), pieces + 1))).tolist()
     found = in_threads(part, list(zip(edges, edges[1:], strict=False)), run.threads)
-    return Rows.stack(rows for rows, _ in found), effort.exact and any(missed for _, missed in found)
+    return Rows.stack(rows for rows, _ in found), effort.exact and (
+        problem.has_groups or any(missed for _, missed in found)
+    )
 
 
 @leaf_kernel
@@ -172,7 +174,7 @@ def _group_cuts(
                 least_worth[inseparable.partner[entry]] = 0.0
             lower[group] += own
             if network.on_nodes:
-                size = _add(gain, column, size, np.int32(source), own)
+                size = _add(gain, column, size, network.owner[source], own)
             unload_targets(weights, source, targets)
             clear_labels(labels, count)
         for entry in range(first[group], size):
@@ -183,7 +185,7 @@ def _group_cuts(
 
 @leaf_kernel
 def _add(gain: Array, column: Array, size: int, element: int, amount: float) -> int:
-    if amount > 0:
+    if amount > 0 and element >= 0:
         if gain[element] == 0:
             column[size] = element
             size += 1

@@ -16,7 +16,9 @@ from .rows import Rows
 
 def subdivide(problem: CompactProblem) -> CompactProblem:
     """Node n + e stands for edge e. The original nodes are protected, and only their pairs count."""
-    nodes, edges = problem.node_count, problem.element_count
+    nodes, edges = problem.node_count, len(problem.ends)
+    owner = None if problem.owner is None else np.r_[np.arange(nodes), nodes + problem.owner]
+    repeats = np.pad(problem.network.repeats, (nodes, 0))
     middle = nodes + np.arange(edges)
     ends = np.r_[np.c_[problem.ends[:, 0], middle], np.c_[middle, problem.ends[:, 1]]]
     decay, weights, lengths = problem.decay, problem.weights, problem.lengths
@@ -26,7 +28,18 @@ def subdivide(problem: CompactProblem) -> CompactProblem:
         lengths = np.r_[lengths, lengths] / 2
     return dataclasses.replace(
         problem,
-        network=make_network(nodes + edges, ends, lengths, directed=problem.directed, on_nodes=True),
+        network=make_network(
+            nodes + edges,
+            ends,
+            lengths,
+            directed=problem.directed,
+            on_nodes=True,
+            owner=owner,
+            repeats=repeats,
+        ),
+        owner=owner,
+        origin=np.r_[problem.origins, np.full(edges, -1)],
+        fixture=None if problem.fixture is None else nodes + problem.fixture,
         ends=ends,
         lengths=lengths,
         decay=decay,

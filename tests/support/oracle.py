@@ -88,7 +88,7 @@ def is_maximised(options):
     return options.get("objective") in ("wiener", "path") and "budget" in options
 
 
-def _meets_target(options, after, before):
+def meets_target(options, after, before):
     if "reduce_to" in options:
         return after <= options["reduce_to"] * before * (1 + 1e-12)
     return after >= options["raise_to"] * (1 - 1e-12)
@@ -100,7 +100,7 @@ def is_feasible(graph, options, deleted):
         return False
     if "budget" in options:
         return cost(options, deleted) <= Fraction(str(options["budget"]))
-    return _meets_target(options, value(graph, options, deleted), value(graph, options, []))
+    return meets_target(options, value(graph, options, deleted), value(graph, options, []))
 
 
 def optimum(graph, options, allowed=lambda deleted: True):
@@ -115,7 +115,7 @@ def optimum(graph, options, allowed=lambda deleted: True):
         return (max if is_maximised(options) else min)(values, default=None)
     before = score([])
     for chosen in sorted(sets, key=lambda chosen: cost(options, chosen)):
-        if _meets_target(options, score(chosen), before):
+        if meets_target(options, score(chosen), before):
             return float(cost(options, chosen))
     return None
 

@@ -121,7 +121,7 @@ def _list_nearby(terrain: Terrain, walk: Walk, deleted: Array, element: int) -> 
     """Put deleted elements that touch this one at the far end of `walk.restored`: their prices have moved."""
     network, count = terrain.network, 0
     for side in range(1 if network.on_nodes else 2):
-        node = element if network.on_nodes else walk.ends[element, side]
+        node = walk.ends[element, side]
         for arc in range(network.first[node], network.first[node + 1]):
             other = network.element[arc]
             if deleted[other] and walk.costs[other] > 0 and count < _NEARBY_PRICES:

@@ -31,7 +31,7 @@ class MinimumCuts:
         tail, head = np.repeat(np.arange(nodes), np.diff(network.first)), network.head
         self._element = network.element
         if network.on_nodes:
-            own = self._element = np.arange(nodes)
+            own, self._element = np.arange(nodes), network.owner
             tail, head = np.r_[own, tail + nodes], np.r_[own + nodes, head]
         self._ends = tail[: len(self._element)], head[: len(self._element)]
         tails = np.r_[tail, head]

@@ -59,7 +59,7 @@ def by_rank(ranking: Array, width: float) -> int:
 @leaf_kernel
 def beside(network: Network, ends: Array, element: int) -> int:
     """An element one or two random steps from the given one, so that a cut can slide."""
-    node = element if network.on_nodes else ends[element, int(np.random.random() < 0.5)]
+    node = ends[element, 0 if network.on_nodes else int(np.random.random() < 0.5)]
     for _ in range(1 + int(np.random.random() < 0.3)):
         degree = network.first[node + 1] - network.first[node]
         if degree:
@@ -128,20 +128,24 @@ def enclose(terrain: Terrain, deleted: Array, capacity: float) -> int:
     for _ in range(1 + below(np.int64(4))):
         node = terrain.sources[below(len(terrain.sources))] if np.random.random() < 0.3 else below(nodes)
         exits = _exits(network, deleted, side, node)
-        if 0 < exits < fewest and not (network.on_nodes and deleted[node]):
+        if 0 < exits < fewest and not (network.on_nodes and deleted[network.owner[node]]):
             seed, fewest = node, exits
     if seed < 0:
         return 0
     most = int(min(nodes, _LARGEST_CLUSTER) ** (np.random.random() ** 2))
     # `order` holds the cluster, then its frontier.
     order[0], side[seed], inside, seen = seed, _FRONTIER, 0, 1
-    boundary, best_ratio, best_size = min(costs[seed], barred) if network.on_nodes else 0.0, 0.0, 0
+    boundary, best_ratio, best_size = (
+        min(costs[network.owner[seed]], barred) if network.on_nodes else 0.0,
+        0.0,
+        0,
+    )
     while inside < min(most, seen):
         pick, fewest = inside, np.inf
         for _ in range(min(2 * (seen - inside), 12)):
             place = inside + below(seen - inside)
             exits = _exits(network, deleted, side, np.int64(order[place]))
-            if network.on_nodes and costs[order[place]] > capacity:
+            if network.on_nodes and costs[network.owner[order[place]]] > capacity:
                 exits = -1
             if exits < fewest:
                 pick, fewest = place, exits
@@ -149,7 +153,7 @@ def enclose(terrain: Terrain, deleted: Array, capacity: float) -> int:
         order[pick], order[inside], side[tail] = order[inside], tail, _INSIDE
         inside += 1
         if network.on_nodes:
-            boundary -= min(costs[tail], barred)
+            boundary -= min(costs[network.owner[tail]], barred)
         for arc in range(network.first[tail], network.first[tail + 1]):
             head, cost = network.head[arc], min(costs[network.element[arc]], barred)
             if deleted[network.element[arc]]:

@@ -26,7 +26,7 @@ class Walker:
     def __init__(self, builder: Builder, choice: Choice, deleted: Array, total: float, worth: Array) -> None:
         problem, self._builder = builder.problem, builder
         self.engine = choice.make(problem, deleted, builder.halt)
-        self.walk = make_walk(builder.halt, builder.costs, problem.ends, deleted, total, worth)
+        self.walk = make_walk(builder.halt, builder.costs, problem.element_ends, deleted, total, worth)
         self._terrain = make_terrain(problem, builder.costs)
 
     def improve(self, start: Array, orders: Orders) -> Outcome:

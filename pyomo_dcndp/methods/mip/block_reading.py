@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...errors import InputError, check_magnitude
-from ...formulations.indexing import ElementParam, Model
+from ...formulations.indexing import ElementParam, Model, deletion_variables
 from ...formulations.lazy import GUARD
 from ...formulations.pair_sets import path_rows
 from ...graph.compact import CONSTANT
@@ -64,7 +64,7 @@ class BlockReading:
         self.family: Family | None = stated.separator if stated else None
         self.lazy: bool = bool(stated and stated.lazy)
         self.edit: str | None = None
-        self.x_variables = _deletion_variables(model)
+        self.x_variables = deletion_variables(model)
         own = self._parts.get(stated.variable) if stated else None
         self.own_variables = list(own.values()) if own is not None else []
         self.own_rows = {id(row) for rows in model.as_built.rows.values() for row in rows}
@@ -160,7 +160,7 @@ class BlockReading:
         model, problem = self.model, self.model.problem
         if isinstance(model.component("cost"), ElementParam):
             costs = np.array([cost.value for cost in model.cost.values()], np.float64)
-            if not np.array_equal(costs, problem.compact.costs):
+            if not np.array_equal(costs, problem.compact.costs[: len(costs)]):
                 check_magnitude(costs.max(), "The largest cost")
                 problem = with_costs(problem, costs)
         if self.family and self._parts.get("weight") is not None:
@@ -174,10 +174,3 @@ class BlockReading:
         if problem.budget is not None and budget is not None and 0 <= budget != problem.budget:
             problem = problem.replace(budget=budget)
         return problem
-
-
-def _deletion_variables(model: Model) -> list[Any]:
-    try:
-        return [model.x[element] for element in model.problem.elements]
-    except (AttributeError, KeyError, TypeError):
-        raise InputError(f"`{model.name}.x` needs a variable for each of ELEMENTS. Put it back.") from None

@@ -94,9 +94,7 @@ def bound(
         if last is None or last.rows:
             last, notes = None, ["The LP is infeasible, and so is the problem."]
         elif any(block.family and block.family.missed_rows for block in reading.blocks):
-            notes = [
-                "There were too many paths of different lengths to keep, so this is short of the LP value."
-            ]
+            notes = ["With groups, or too many paths to keep, this may be short of the LP value."]
     reading.load(last.point if last else None)
     for block in reading.blocks:
         block.problem.check_objective()

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from ...errors import InputError
 from ...graph.compiled.jit import Array
 from ...problem import Problem
+from ...problem.definition import by_element
 from ...separation.rows import Row, Rows, VariableRows
 from ..settings import Callback
 from .block_reading import BlockReading
@@ -55,11 +56,10 @@ def _call(reading: ModelReading, callback: Owned | Callback, point: Array, integ
     function, owner = callback if isinstance(callback, Owned) else (callback, None)
     block = owner or reading.main
     if block is None:
-        keys = [(each.name, element) for each in reading.blocks for element in each.problem.elements]
-        shown = Point(None, dict(zip(keys, point[reading.x].tolist(), strict=True)), integer)
+        parts = ((each.name, by_element(each.problem, point[each.x])) for each in reading.blocks)
+        shown = Point(None, {(name, e): value for name, x in parts for e, value in x.items()}, integer)
     else:
-        x = dict(zip(block.problem.elements, point[block.x].tolist(), strict=True))
-        shown = Point(block.problem, x, integer)
+        shown = Point(block.problem, by_element(block.problem, point[block.x]), integer)
     return function(owner.model if owner else reading.model, shown)
 
 

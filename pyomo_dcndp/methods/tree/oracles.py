@@ -68,6 +68,8 @@ def _lanes_pay(problem: CompactProblem) -> bool:
     network, nodes, sources = problem.network, problem.node_count, np.flatnonzero(problem.weights.source)
     if (
         network.weighted
+        or problem.has_groups
+        or (network.on_nodes and problem.owner is not None)
         or not _FEWEST_NODES_IN_LANES <= nodes <= _MOST_NODES_IN_LANES
         or not 0 < len(sources) * problem.element_count <= _MOST_ENTRIES
         or np.diff(problem.reverse_network.first).max() >= MOST_DEGREE

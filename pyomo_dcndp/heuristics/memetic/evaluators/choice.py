@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -12,7 +13,7 @@ from ....graph.compiled.jit import Array
 from ....graph.evaluation import balls
 from ....problem.compact import CompactProblem
 from . import bitsets, components, local, table
-from .operations import Engine
+from .operations import Engine, Grouped
 
 # The most that one engine may store. There is one engine per thread.
 _MEMORY = 220e6
@@ -39,6 +40,12 @@ def choose_engine(problem: CompactProblem) -> Choice:
 
 def suitable_engines(problem: CompactProblem) -> list[Choice]:
     """Every engine that can take the problem."""
+    if problem.owner is not None:
+        size = len(problem.owner[problem.deletable[problem.owner]]) / max(problem.deletable.sum(), 1)
+        return [
+            Choice(partial(_grouped, choice.make), max(size, 1) * choice.move_work, choice.search_work)
+            for choice in suitable_engines(problem.ungrouped)
+        ]
     network, reach, nodes = problem.network, problem.decay.reach, problem.node_count
     sources, degree = int(np.count_nonzero(problem.weights.source)), 1 + len(network.head) / nodes
     symmetric = problem.all_pairs and not problem.directed
@@ -47,7 +54,7 @@ def suitable_engines(problem: CompactProblem) -> list[Choice]:
 
     upstream = half_ball if symmetric else 1 + ball * sources / nodes
     found: list[tuple[Callable[..., Engine], float]] = [(local.make, (upstream + 1) * search_work)]
-    if 8 * sources * nodes * (1 + problem.weights.listed) <= _MEMORY:
+    if 8 * sources * nodes * (1 + bool(len(problem.weights.partner))) <= _MEMORY:
         repairs = (1 + ball * sources / nodes) * math.sqrt(ball) * degree
         found.append((table.make, search_work + 2 * sources + min(repairs, sources * search_work / 4)))
     if symmetric and network.on_nodes and not network.weighted:
@@ -58,6 +65,13 @@ def suitable_engines(problem: CompactProblem) -> list[Choice]:
     if symmetric and _is_classical(problem):
         found.append((components.make, min(scanned, *(work / 2 for _, work in found))))
     return [Choice(make, work, search_work) for make, work in found]
+
+
+def _grouped(make: Callable[..., Engine], problem: CompactProblem, deleted: Array, halt: Array) -> Grouped:
+    assert problem.owner is not None
+    first = np.r_[0, np.cumsum(np.bincount(problem.owner, minlength=problem.element_count))]
+    inner = make(problem.ungrouped, problem.spread(deleted), halt)
+    return Grouped(deleted.copy(), inner, first, np.argsort(problem.owner, kind="stable"))
 
 
 def _is_classical(problem: CompactProblem) -> bool:

@@ -4,18 +4,55 @@ They can be called from kernels only. Once `halt[0]` is set, an engine's state a
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.extending import overload
 
+from ....graph.compiled.jit import Array
 from . import bitsets, components, local, table
 
-Engine = bitsets.Bitsets | components.Components | table.Table | local.Local
+
+class Grouped(NamedTuple):
+    """Elements of several members each, on an engine whose elements are those members."""
+
+    deleted: Array
+    inner: Any
+    first: Array
+    member: Array
+
+
+class _ByMember:
+    @staticmethod
+    def delete(engine: Grouped, element: int) -> float:
+        engine.deleted[element], fall = True, 0.0
+        for place in range(engine.first[element], engine.first[element + 1]):
+            fall += delete(engine.inner, engine.member[place])
+        return fall
+
+    @staticmethod
+    def restore(engine: Grouped, element: int) -> None:
+        engine.deleted[element] = False
+        for place in range(engine.first[element], engine.first[element + 1]):
+            restore(engine.inner, engine.member[place])
+
+    @staticmethod
+    def price(engine: Grouped, element: int) -> float:
+        others = range(engine.first[element] + 1, engine.first[element + 1])
+        for place in others:
+            restore(engine.inner, engine.member[place])
+        rise = price(engine.inner, engine.member[engine.first[element]])
+        for place in others:
+            rise += delete(engine.inner, engine.member[place])
+        return rise
+
+
+Engine = bitsets.Bitsets | components.Components | table.Table | local.Local | Grouped
 _MODULES = {
     bitsets.Bitsets: bitsets,
     components.Components: components,
     table.Table: table,
     local.Local: local,
+    Grouped: _ByMember,
 }
 
 

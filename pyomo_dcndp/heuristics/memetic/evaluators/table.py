@@ -43,10 +43,11 @@ def make(problem: CompactProblem, deleted: Array, halt: Array) -> Table:
     weights, nodes, network = problem.weights, problem.node_count, problem.network
     sources = np.flatnonzero(weights.source)
     targets = weights.target[None, :].copy()
-    if weights.listed:
-        targets = np.zeros((len(sources), nodes))
+    if len(weights.partner):
+        targets = np.tile(weights.target, (len(sources), 1))
         rows = np.repeat(np.arange(len(sources)), np.diff(weights.first)[sources])
-        targets[rows, weights.partner] = weights.amount
+        of_sources = np.repeat(weights.source > 0, np.diff(weights.first))
+        targets[rows, weights.partner[of_sources]] = weights.amount[of_sources]
     heap = len(network.head) + nodes
     engine = Table(
         deleted.copy(),

@@ -1,0 +1,196 @@
+"""What can be deleted: single nodes or edges, links taken both ways, and named groups."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, check_magnitude, non_negative
+from ..graph.compiled.jit import Array
+from ..graph.labelled import LabelledGraph, Values, is_blank
+from .selection import attribute, flagged, labels_in, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """A *member* is a node or an edge, whichever are deleted. Elements are in the order of their first."""
+
+    graph: LabelledGraph
+    on_nodes: bool
+    owner: Array  # By member: its element.
+    groups: dict[Hashable, int] = field(default_factory=dict)  # By name: its element.
+
+    @property
+    def members(self) -> tuple[Any, ...]:
+        return self.graph.nodes if self.on_nodes else self.graph.edges
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.owner.max(initial=-1)) + 1
+
+    @cached_property
+    def labels(self) -> tuple[Any, ...]:
+        members = self.members
+        if self.count == len(members) and not self.groups:
+            return members
+        labels = [members[at] for at in np.unique(self.owner, return_index=True)[1].tolist()]
+        for name, element in self.groups.items():
+            labels[element] = name
+        return tuple(labels)
+
+    @cached_property
+    def is_group(self) -> Array:
+        named = np.zeros(self.count, np.bool_)
+        named[list(self.groups.values())] = True
+        return named
+
+    def position(self, member: Any, role: str) -> int:
+        return (self.graph.node_position if self.on_nodes else self.graph.edge_position)(member, role)
+
+    def members_by_group(self) -> dict[Hashable, list[Any]]:
+        found: dict[Hashable, list[Any]] = {name: [] for name in self.groups}
+        for at in np.flatnonzero(self.is_group[self.owner]).tolist():
+            found[self.labels[self.owner[at]]].append(self.members[at])
+        return found
+
+    def mask(self, labels: Iterable[Any], role: str) -> Array:
+        """By element. A member cannot stand for its group: the user may not mean all that goes with it."""
+        mask = np.zeros(self.count, np.bool_)
+        for label in listed(labels, role):
+            element, member = self._find(label, role)
+            if member is not None:
+                raise InputError(
+                    f"{label!r} (given in {role}) goes only with its group. Give {self.labels[element]!r}."
+                )
+            mask[element] = True
+        return mask
+
+    def chosen(self, given: Any, role: str, wholly: bool = False) -> Array:
+        """The elements of which the option picks any member; or, `wholly`, every member."""
+        named, picked = np.zeros(self.count, np.bool_), np.zeros(len(self.owner), np.bool_)
+        if isinstance(given, str):
+            picked = flagged(self.graph, given, self.on_nodes, role)
+        else:
+            for element, member in (self._find(label, role) for label in labels_in(given, role)):
+                if member is None:
+                    named[element] = True
+                else:
+                    picked[member] = True
+        if wholly:
+            return named | (np.bincount(self.owner, ~picked, self.count) == 0)
+        return named | (np.bincount(self.owner, picked, self.count) > 0)
+
+    def costs(self, given: Values | None, notes: list[str]) -> Array:
+        """1 where none is given. A group costs what is given for its name."""
+        prices = np.ones(self.count)
+        entries: Iterable[tuple[Any, int, bool, Any]]
+        if given is None:
+            return prices
+        if isinstance(given, str):
+            values = attribute(self.graph, given, self.on_nodes, "`costs`")
+            entries = zip(self.members, self.owner.tolist(), self.is_group[self.owner], values, strict=True)
+        elif hasattr(given, "items"):
+            found = ((label, *self._find(label, "`costs`"), cost) for label, cost in given.items())
+            entries = ((label, element, member is not None, cost) for label, element, member, cost in found)
+        else:
+            raise InputError(f"`costs` is a {type(given).__name__}. Give an attribute's name, or a mapping.")
+        stated: dict[int, float] = {}
+        for label, element, in_group, cost in entries:
+            if in_group:
+                notes.append("The costs of a group's members were not used: it costs 1, or its own cost.")
+                continue
+            prices[element] = price = non_negative(cost, f"The cost of {label!r}")
+            if (other := stated.setdefault(element, price)) != price:
+                raise InputError(f"Edge {label!r} has two costs, {other:g} and {price:g}. Give it one.")
+        check_magnitude(prices.max(initial=0), "The largest cost")
+        return prices
+
+    def _find(self, label: Any, role: str) -> tuple[int, int | None]:
+        """The element; and the member, if the label is that of one member of a group."""
+        if isinstance(label, str | int | float) and label in self.groups:
+            return self.groups[label], None
+        member = self.position(label, role)
+        element = int(self.owner[member])
+        return element, member if self.groups and self.is_group[element] else None
+
+
+def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any, both_ways: bool) -> Elements:
+    single = Elements(graph, on_nodes, np.arange(len(graph.nodes if on_nodes else graph.ends)))
+    if groups is None and not both_ways:
+        return single
+    leader = _both_ways(graph) if both_ways else single.owner
+    group_of: dict[int, Hashable] = {}
+    for name, member in () if groups is None else _memberships(single, groups):
+        if group_of.setdefault(int(leader[member]), name) != name:
+            raise InputError(
+                f"{single.members[member]!r} is in two groups, {group_of[leader[member]]!r} and {name!r}"
+                f"{', counting its way back' * both_ways}. Put it in one."
+            )
+    first: dict[Hashable, int] = {}
+    merged = np.arange(len(leader))
+    for member in sorted(group_of):
+        merged[member] = first.setdefault(group_of[member], member)
+    owner = np.unique(merged[leader], return_inverse=True)[1]
+    elements = Elements(graph, on_nodes, owner, {name: int(owner[member]) for name, member in first.items()})
+    for name, element in elements.groups.items():
+        if on_nodes and graph.has_node(name) and owner[single.position(name, "`groups`")] != element:
+            raise InputError(f"The group {name!r} has the name of a node outside it. Rename the group.")
+    return elements
+
+
+def _both_ways(graph: LabelledGraph) -> Array:
+    """For each arc, the first of itself and its way back: the arc with the same key, or else the only one."""
+    leader = np.arange(len(graph.ends))
+    between: dict[tuple[int, int], dict[Hashable, int]] = defaultdict(dict)
+    for at, (tail, head) in enumerate(graph.ends.tolist()):
+        between[tail, head][graph.keys[at] if graph.keys else None] = at
+    for (tail, head), there in between.items():
+        back = between.get((head, tail), {})
+        pairs = [(at, back[key]) for key, at in there.items() if key in back]
+        left = [
+            [one[key] for key in one.keys() - other.keys()] for one, other in ((there, back), (back, there))
+        ]
+        if all(left):
+            if len(left[0]) + len(left[1]) > 2:
+                raise InputError(
+                    f"Several links join {graph.nodes[tail]!r} and {graph.nodes[head]!r}, so `both_ways` "
+                    "cannot tell which is the way back of which. Give both the same id, or use groups."
+                )
+            pairs.append((left[0][0], left[1][0]))
+        for at, other in pairs:
+            leader[at] = min(at, other)
+    return leader
+
+
+def _memberships(single: Elements, groups: Any) -> Iterator[tuple[Hashable, int]]:
+    if isinstance(groups, str):
+        names = attribute(single.graph, groups, single.on_nodes, "`groups`")
+        return ((_group_name(name), at) for at, name in enumerate(names) if not is_blank(name))
+    rows = _group_rows(groups, single.on_nodes)
+    return ((_group_name(name), single.position(member, "`groups`")) for name, member in rows)
+
+
+def _group_rows(groups: Any, on_nodes: bool) -> Iterator[tuple[Any, Any]]:
+    if isinstance(groups, Mapping):
+        for key, value in groups.items():
+            if isinstance(value, Iterable) and not isinstance(value, str):
+                yield from ((key, member) for member in value)
+            else:  # By member, as in nx.get_node_attributes.
+                yield value, key
+        return
+    is_frame = hasattr(groups, "itertuples")
+    for row in groups.itertuples(index=False, name=None) if is_frame else listed(groups, "`groups`"):
+        if not isinstance(row, tuple | list) or not 2 <= len(row) <= (2 if on_nodes else 4):
+            wanted = "group and node" if on_nodes else "group, source and target"
+            raise InputError(f"The entry {row!r} of `groups` is malformed. Give {wanted}, or a mapping.")
+        yield row[0], row[1] if len(row) == 2 else tuple(row[1:])
+
+
+def _group_name(name: Any) -> Hashable:
+    name = name.item() if isinstance(name, np.generic) else name
+    if not isinstance(name, str | int | float) or is_blank(name):
+        raise InputError(f"A group is called {name!r}. Give it a text or a number as its name.")
+    return name

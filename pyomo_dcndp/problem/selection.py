@@ -1,0 +1,85 @@
+"""How an option picks nodes or edges, or gives each a number: by label, or by an attribute."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, check_magnitude, nearest, non_negative
+from ..graph.compiled.jit import Array
+from ..graph.labelled import LabelledGraph, is_blank, is_true
+
+
+def listed(labels: Any, role: str) -> list[Any]:
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        raise InputError(f"{labels!r} (given in {role}) is not a list. Write it as [{labels!r}].")
+    return list(labels)
+
+
+def attribute(graph: LabelledGraph, name: str, on_nodes: bool, role: str) -> list[Any]:
+    records = graph.node_data if on_nodes else graph.edge_data
+    if records and not any(name in record for record in records):
+        raise InputError(
+            f"No {'node' if on_nodes else 'edge'} has the attribute {name!r} (given in {role})."
+            f"{nearest(name, records[0])} Name an attribute, or give the values in a list or mapping."
+        )
+    return [record.get(name) for record in records]
+
+
+def flagged(graph: LabelledGraph, column: str, on_nodes: bool, role: str) -> Array:
+    """Where an attribute is true; or, for `kind=tank,reservoir`, where it has one of those values."""
+    name, equals, wanted = column.partition("=")
+    if not equals or any(column in record for record in (graph.node_data if on_nodes else graph.edge_data)):
+        return np.array([is_true(flag) for flag in attribute(graph, column, on_nodes, role)], np.bool_)
+    values = [_spelt(value) for value in attribute(graph, name.strip(), on_nodes, role)]
+    chosen = {_spelt(value) for value in wanted.split(",")}
+    if absent := sorted(chosen - set(values)):
+        raise InputError(
+            f"No {'node' if on_nodes else 'edge'} has {name} = {absent[0]} (given in {role}). "
+            f"Its values include: {', '.join(list(dict.fromkeys(values))[:8])}."
+        )
+    return np.array([value in chosen for value in values], np.bool_)
+
+
+def labels_in(chosen: Any, role: str) -> list[Any]:
+    """The labels of a list, or those that a mapping sets to true."""
+    if isinstance(chosen, Mapping):
+        return [label for label, flag in chosen.items() if flag]
+    return [] if chosen is None else listed(chosen, role)
+
+
+def marked_nodes(graph: LabelledGraph, chosen: Any, role: str) -> Array:
+    if isinstance(chosen, str):
+        return flagged(graph, chosen, True, role)
+    mask = np.zeros(len(graph.nodes), np.bool_)
+    mask[[graph.node_position(label, role) for label in labels_in(chosen, role)]] = True
+    return mask
+
+
+def amounts(graph: LabelledGraph, given: Any, on_nodes: bool, what: str) -> Array:
+    """A number for each node or edge, from an attribute or a mapping. It is NaN where there is none."""
+    labels, role = graph.nodes if on_nodes else graph.edges, f"`{what}`"
+    entries: Iterable[tuple[int, Any]]
+    if isinstance(given, str):
+        entries = enumerate(attribute(graph, given, on_nodes, role))
+    elif hasattr(given, "items"):
+        locate = graph.node_position if on_nodes else graph.edge_position
+        entries = ((locate(label, role), value) for label, value in given.items())
+    else:
+        raise InputError(f"{role} is a {type(given).__name__}. Give an attribute's name, or a mapping.")
+    found = np.full(len(labels), np.nan)
+    for at, value in entries:
+        if not is_blank(value):
+            number = non_negative(value, f"The {what} of {labels[at]!r}")
+            if not np.isnan(found[at]) and found[at] != number:
+                raise InputError(
+                    f"{labels[at]!r} has {role} twice: {found[at]:g} and {number:g}. Give it one."
+                )
+            found[at] = number
+    check_magnitude(np.nan_to_num(found).max(initial=0), f"The largest {what}")
+    return found
+
+
+def _spelt(value: Any) -> str:
+    text = str(value).strip().lower()
+    return text.removesuffix(".0") if text.removesuffix(".0").lstrip("-").isdigit() else text

@@ -1,0 +1,30 @@
+"""Nodes that paths may not pass: each keeps its arcs out, and a twin takes its arcs in."""
+
+import dataclasses
+
+import numpy as np
+
+from ...graph.compiled.jit import Array
+from .expansion import Expansion
+
+
+def split(graph: Expansion, closed: Array) -> Expansion:
+    """`closed` is a mask over the nodes."""
+    nodes = np.flatnonzero(closed)
+    twins = graph.node_count + np.arange(len(nodes))
+    graph = graph.as_arcs().with_nodes(nodes)
+    arrival = np.arange(graph.node_count)
+    arrival[nodes] = twins
+    weights = graph.weights
+    if weights.listed:
+        weights = weights._replace(partner=arrival[weights.partner].astype(np.int32))
+    else:  # A round trip to the twin joins no pair.
+        target = weights.target.copy()
+        target[twins], target[nodes] = target[nodes], 0.0
+        first = np.r_[0, np.cumsum(np.pad(closed, (0, len(nodes))))].astype(np.int32)
+        weights = weights._replace(
+            target=target, first=first, partner=twins.astype(np.int32), amount=np.zeros(len(nodes))
+        )
+    return dataclasses.replace(
+        graph, ends=np.c_[graph.ends[:, 0], arrival[graph.ends[:, 1]]], weights=weights
+    )

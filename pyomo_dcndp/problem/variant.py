@@ -1,0 +1,82 @@
+"""The options that change the graph that is solved: checked once, then applied as transforms."""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, check_magnitude, non_negative
+from ..graph.compiled.jit import Array
+from ..graph.evaluation import balls, diameter
+from ..graph.labelled import LabelledGraph
+from .selection import amounts, marked_nodes
+from .transforms.delays import with_detours
+from .transforms.expansion import Expansion
+from .transforms.facilities import with_hub
+from .transforms.no_through import split
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """Arrays by the user's nodes, or edges for `delay`. None where the option is not used."""
+
+    no_through: Array | None = None
+    facilities: Array | None = None
+    population: Array | None = None
+    delay: Array | None = None
+
+    def apply(self, graph: Expansion, objective: Any) -> Expansion:
+        if self.delay is not None:
+            graph = with_detours(graph, self.delay)
+        if self.no_through is not None:
+            graph = split(graph, self.no_through)
+        if self.facilities is not None:
+            people = np.ones(len(self.facilities)) if self.population is None else self.population
+            # 1 / 0 has no value, so harary leaves out those who live at a facility.
+            graph = with_hub(
+                graph, self.facilities, people * ~self.facilities if objective == "harary" else people
+            )
+        return graph
+
+    def diameter(self, graph: Expansion) -> float:
+        """The largest finite distance between two of the user's nodes."""
+        graph = graph if self.no_through is None else split(graph, self.no_through)
+        network, count = graph.network(), len(graph.owner)
+        if self.no_through is None:
+            return diameter(network, count)
+        found = balls(network, np.zeros(count, np.bool_), np.arange(len(self.no_through)), np.inf)
+        return max(
+            float(far[graph.origin[reached] != source].max(initial=0)) for source, reached, far in found
+        )
+
+
+def make_variant(
+    graph: LabelledGraph, no_through: Any, facility: Any, facilities: Any, population: Any, delay: Any
+) -> Variant:
+    closed = marked_nodes(graph, None if no_through is False else no_through, "`no_through`")
+    sites = None
+    if facility is not None or facilities is not None:
+        is_label = isinstance(facility, str) or (isinstance(facility, tuple) and facility in graph.nodes)
+        several = facility is None or (isinstance(facility, Iterable) and not is_label)
+        sites = marked_nodes(graph, facility if several else [facility], "`facility`")
+        sites |= marked_nodes(graph, facilities, "`facilities`")
+        if not sites.any():
+            raise InputError("`facilities` picks no node. Name at least one, or leave the option out.")
+    elif population is not None:
+        raise InputError("`population` is who needs a facility. Give `facilities` too, or use `demand`.")
+    people = None if population is None else np.nan_to_num(amounts(graph, population, True, "population"))
+    return Variant(
+        closed if closed.any() else None, sites, people, None if delay is None else _delays(graph, delay)
+    )
+
+
+def _delays(graph: LabelledGraph, delay: Any) -> Array:
+    if isinstance(delay, numbers.Number):
+        check_magnitude(extra := non_negative(delay, "The delay"), "The delay")
+        return np.full(len(graph.ends), float(extra))
+    delays = amounts(graph, delay, False, "delay")
+    if (lacking := np.isnan(delays)).any():
+        raise InputError(f"Edge {graph.edges[lacking.argmax()]!r} has no delay. Give each one; 0 will do.")
+    return delays
