@@ -73,5 +73,5 @@ def _recursions(m: Model) -> Iterator[tuple[Any, Any, int, list[Any]]]:
     for pair, level in zip(rows.pair_of.tolist(), map(int, rows.level_of), strict=True):
         i, j = ends[pair]
         if hops[i, j] > 1:
-            neighbours = network.head[network.first[i] : network.first[i + 1]].tolist()
+            neighbours = dict.fromkeys(network.head[network.first[i] : network.first[i + 1]].tolist())
             yield nodes[i], nodes[j], level, [nodes[t] for t in neighbours if hops.get((t, j), level) < level]
