@@ -68,7 +68,10 @@ _FORMATS_BY_OPTION = {
     "delimiter": _TABLES,
     "header": _TABLES,
     "network": ("pajek", "ucinet", "graphml", "gexf", "gml"),
+    "layer": (),
+    "snap": (),
 }
+_KEEP_PARALLEL: tuple[str, ...] = ()
 
 
 def format_name(format: str, choices: tuple[str, ...] = FORMATS) -> str:
@@ -103,8 +106,31 @@ def read_graph(
 @collector_paused()
 def read_simple(source: Source, options: Options, directed: bool) -> LabelledGraph:
     """The graph in the form that `Problem` keeps, which is several times quicker to make than networkx's."""
-    kind = options.format = None if options.format is None else format_name(options.format)
     options.directed = directed
+    return _READERS[_checked_format(source, options)](source, options).simplified(options.length, directed)
+
+
+@collector_paused()
+def read_links(source: Source, options: Options) -> "nx.MultiGraph[Any]":
+    """Every link as written, with its id, if it has one, in the attribute `id`.
+
+    The graph is directed if the file has arcs, or if its links have a first and a second end and
+    `options.directed` or `options.oneway` asks for that.
+    """
+    kind = _checked_format(source, options)
+    graph = _READERS[kind](source, options).unmerged(options)
+    if kind in _KEEP_PARALLEL:
+        graph.graph["parallel"] = "keep"
+    return graph
+
+
+def keeps_parallel(source: Source, options: Options) -> bool:
+    """Whether the file is of a format whose parallel links are kept by default."""
+    return _checked_format(source, options) in _KEEP_PARALLEL
+
+
+def _checked_format(source: Source, options: Options) -> str:
+    kind = options.format = None if options.format is None else format_name(options.format)
     if kind is None:
         kind = detect_format(source)
         if kind == "metis" and (options.header, options.delimiter, options.source_column) != (None,) * 3:
@@ -113,7 +139,7 @@ def read_simple(source: Source, options: Options, directed: bool) -> LabelledGra
         if getattr(options, option) is not None and kind not in formats:
             flag = "--" + option.replace("_", "-")
             raise source.error(f"{flag} does not apply to the format {kind}. Leave it out, or give --format.")
-    return _READERS[kind](source, options).simplified(options.length, directed)
+    return kind
 
 
 def as_annotated(simple: LabelledGraph, length: str | None) -> "nx.Graph[Any]":

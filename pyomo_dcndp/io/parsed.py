@@ -1,10 +1,12 @@
-"""A graph as its file states it, and the one way from there to a simple graph."""
+"""A graph as its file states it, and the ways from there to a simple graph or a multigraph."""
 
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from ..errors import nearest
@@ -19,6 +21,7 @@ from .tables.numerals import INTEGER, plain_number
 Attributes = dict[str, Any]
 # Ends, attributes, line, and whether it is an arc: None where the file does not say.
 Link = tuple[Any, Any, Attributes, int | None, bool | None]
+_ID_NAMES = ("id", "link_id", "edge_id", "arc_id", "pipe_id", "segment_id")
 
 
 @dataclass
@@ -35,9 +38,12 @@ class Options:
     length: str | None = None
     directed: bool = False
     costs: str | None = None  # A column that must hold numbers, if there is one of this name.
+    layer: str | None = None
+    snap: float | None = None  # In metres.
+    oneway: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("source_column", "target_column", "sheet", "network"):  # These may come as numbers.
+        for name in ("source_column", "target_column", "sheet", "network", "layer"):  # May come as numbers.
             if getattr(self, name) is not None:
                 setattr(self, name, str(getattr(self, name)))
 
@@ -128,21 +134,12 @@ class ParsedGraph:
 
     def simplified(self, length: str | None, directed: bool) -> LabelledGraph:
         """Type the labels, drop loops, merge parallel edges, and say so."""
-        source = self.source
-        if not self.nodes:
-            raise source.error("there are no nodes or edges in it. Check the file, or give --format.")
-        source.check_limit(len(self.nodes), limits.MAX_NODES, "nodes")
-        edges = self.edges or self._by_column()
-        source.check_limit(len(edges.ends), limits.MAX_EDGES, "edges")
+        source, edges = self.source, self._checked_edges()
         tails, heads = edges.ends.T
         if loops := int((tails == heads).sum()):
             source.notes.append(f"Dropped {loops} loop(s).")
         rows = np.flatnonzero((tails != heads) & (heads >= 0))
-        if self.labels is None:
-            labels = typed_labels(list(self.nodes))
-        else:
-            labels = [self.labels.get(node, node) for node in self.nodes]
-        _check_spellings(source, labels, edges)
+        labels = self._checked_labels(edges)
         lengths = None if length is None else self._read_lengths(edges, rows, length, labels)
         ends = edges.ends[rows]
         if directed:
@@ -173,6 +170,51 @@ class ParsedGraph:
             tuple(source.notes),
             self.attributes,
         )
+
+    def unmerged(self, options: Options) -> "nx.MultiGraph[Any]":
+        """Every link as written, loops too. Where links share a key and their ends, they are one link."""
+        length, two_way_rows = options.length, options.oneway is not None
+        directed = options.directed or two_way_rows
+        edges = self._checked_edges()
+        labels = self._checked_labels(edges)
+        tails, heads = edges.ends.T
+        if length is not None:
+            self._read_lengths(edges, np.flatnonzero((tails != heads) & (heads >= 0)), length, labels)
+        oriented = any(edges.arcs) or (directed and None in edges.arcs)
+        graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if oriented else nx.MultiGraph()
+        graph.graph.update(self.attributes, dcndp_notes=list(self.source.notes))
+        graph.add_nodes_from(zip(labels, map(_with_coordinates, self.nodes.values()), strict=True))
+        records = list(edges.data)
+        id_name = link_id_name(list({name: None for data in records for name in data}))
+        written: set[tuple[int, int, int]] = set()
+        for (tail, head), data, arc in zip(edges.ends.tolist(), records, edges.arcs, strict=True):
+            if head < 0:
+                continue
+            # An arc and its way back share a key. Any other link takes its key in both directions.
+            is_arc = arc or (arc is None and (self.mirrored or (directed and not two_way_rows)))
+            ways = [(tail, head)] if is_arc else [(tail, head), (head, tail)]
+            key = next(key for key in count() if written.isdisjoint((*way, key) for way in ways))
+            written.update((*way, key) for way in ways)
+            data = data | {"id": data[id_name]} if id_name in data else data
+            stored = ways if arc is False and oriented and directed and not two_way_rows else ways[:1]
+            graph.add_edges_from((labels[u], labels[v], key, data) for u, v in stored)
+        return graph
+
+    def _checked_edges(self) -> Edges:
+        if not self.nodes:
+            raise self.source.error("there are no nodes or edges in it. Check the file, or give --format.")
+        self.source.check_limit(len(self.nodes), limits.MAX_NODES, "nodes")
+        edges = self.edges or self._by_column()
+        self.source.check_limit(len(edges.ends), limits.MAX_EDGES, "edges")
+        return edges
+
+    def _checked_labels(self, edges: Edges) -> list[Any]:
+        if self.labels is None:
+            labels = typed_labels(list(self.nodes))
+        else:
+            labels = [self.labels.get(node, node) for node in self.nodes]
+        _check_spellings(self.source, labels, edges)
+        return labels
 
     def _by_column(self) -> Edges:
         links = self.links
@@ -213,6 +255,11 @@ class ParsedGraph:
 def typed_labels(texts: list[str]) -> list[Any]:
     """Integers if all are plainly written integers; otherwise the texts."""
     return list(map(int, texts)) if all(map(INTEGER.fullmatch, texts)) else texts
+
+
+def link_id_name(names: list[str]) -> str | None:
+    """The attribute that holds each link's id, if any does."""
+    return next((names[at] for wanted in _ID_NAMES for at in matching_names(names, wanted)), None)
 
 
 def matching_names(names: list[str], wanted: str) -> list[int]:

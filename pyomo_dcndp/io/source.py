@@ -55,6 +55,10 @@ class Source:
         self.is_workbook = False
         self.data = self._unpacked(self._read(Path(path)))
 
+    @property
+    def is_text(self) -> bool:
+        return not self.is_workbook
+
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error that says where it is."""
         place = f", {'row' if self.is_workbook else 'line'} {line}" if line else ""
