@@ -45,6 +45,7 @@ _PUBLIC = {
     "sweep": "analysis.sweeps",
     "explain": "analysis.explanation",
     "alternatives": "analysis.explanation",
+    "losses": "analysis.who_loses",
     "save_result": "io.results.saving",
     "load_result": "io.results.saving",
     "write_report": "report.page",
