@@ -46,6 +46,7 @@ _PUBLIC = {
     "explain": "analysis.explanation",
     "alternatives": "analysis.explanation",
     "losses": "analysis.who_loses",
+    "rank": "analysis.ranking",
     "save_result": "io.results.saving",
     "load_result": "io.results.saving",
     "write_report": "report.page",

@@ -65,11 +65,11 @@ def impact(problem: Problem, deleted: Array, threads: int = 1) -> Impact:
     )
     cut_off = (own.weight_stranded > 0) & (own.weight_kept == 0)
     gone = affected(problem, deleted) if problem.delete == "nodes" else np.zeros_like(cut_off)
-    numbers = (map(_tidy, column.tolist()) for column in columns)
+    numbers = (map(rounded, column.tolist()) for column in columns)
     losses = list(map(Loss, problem.nodes, *numbers, cut_off.tolist(), gone.tolist()))
     reached = changes.weight_kept + changes.weight_stranded
     totals = (changes.weight_stranded, changes.stranded, changes.detoured, reached)
-    return Impact(losses, *(_tidy(float(both[0].sum())) for both in totals))
+    return Impact(losses, *(rounded(float(both[0].sum())) for both in totals))
 
 
 def _all_weight(weights: PairWeights) -> Array:
@@ -82,6 +82,6 @@ def _all_weight(weights: PairWeights) -> Array:
     return np.array([leaving, arriving])
 
 
-def _tidy(number: float) -> Any:
+def rounded(number: float) -> Any:
     """Without the last digits of a long sum, which depend on its order."""
     return plain(number if number % 1 == 0 else float(f"{number:.13g}"))
