@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 
+import networkx as nx
 from support.shared_data import ROOT
 
 PACKAGE = ROOT / "pyomo_dcndp"
@@ -18,23 +19,32 @@ def documented_depths():
     return {name: depth for depth, cell in enumerate(cells) for name in re.findall(r"`(\w+)/?`", cell)}
 
 
-def imported_layers(path):
-    package = ".".join(path.relative_to(ROOT).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            parts = importlib.util.resolve_name("." * node.level + (node.module or ""), package).split(".")
-            yield from parts[1:2] or [alias.name for alias in node.names if alias.name != "__version__"]
+def imports():
+    """An arc from each module to each that it imports, be it in a function or only for a type."""
+    paths = {".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
+    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
+    graph = nx.DiGraph()
+    for module, path in paths.items():
+        package = ".".join(path.relative_to(ROOT).parts[:-1])
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                names = [f"{base}.{alias.name}" for alias in node.names if alias.name != "__version__"]
+                graph.add_edges_from((module, name if name in paths else base) for name in names)
+    return graph.subgraph(paths)
 
 
 def test_a_layer_imports_only_from_those_below_it():
-    depths, upwards = documented_depths(), []
-    for path in PACKAGE.rglob("*.py"):
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if not layer.startswith("__"):
-            upwards += [
-                (path.name, other) for other in imported_layers(path) if depths[other] < depths[layer]
-            ]
-    assert upwards == []
+    depths = documented_depths() | {"__main__": -1}
+
+    def depth(module):
+        return depths[module.split(".")[1]] if "." in module else -1
+
+    assert [(module, other) for module, other in imports().edges if depth(other) < depth(module)] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert next(nx.simple_cycles(imports()), None) is None
 
 
 def test_the_default_method_waits_for_no_heavy_import():

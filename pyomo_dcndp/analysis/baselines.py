@@ -14,13 +14,6 @@ from ..problem import plain
 from ..problem.compact import CompactProblem
 from ..run import Run
 
-BASELINES = {
-    "degree": "Degree",
-    "degree_recomputed": "Degree, recomputed",
-    "betweenness": "Betweenness",
-    "betweenness_recomputed": "Betweenness, recomputed",
-    "random": "Random (mean)",
-}
 RANDOM_DRAWS = 20
 # Arc visits for all the betweenness of one comparison: some seconds. Beyond it, sources are sampled
 # and deletions are made in batches.

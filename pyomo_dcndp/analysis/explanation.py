@@ -9,7 +9,7 @@ from ..errors import InputError, InputWarning, whole_number
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..problem.definition import model_rows, with_rows
-from ..result import Alternative, Contribution, Evaluation, Result
+from ..result import Alternative, Contribution, Evaluation, Result, problem_and_mask
 from ..run import Run
 from .damage import damage
 
@@ -102,20 +102,6 @@ def _next_best(result: Any, count: int, options: dict[str, Any]) -> tuple[list[A
         ending = "no other different set exists" if search.exhausted else "the search was stopped"
         notes.append(f"Found {len(found)} of {count} alternatives: {ending}.")
     return found, list(dict.fromkeys([*result.notes, *notes]))
-
-
-def problem_and_mask(result: Any) -> tuple[Problem, Array]:
-    """The problem behind a result or an evaluation, and its set; an empty one if none was found."""
-    if not isinstance(result, Result | Evaluation):
-        raise InputError(
-            f"A {type(result).__name__} is not a result. Give what dcndp.solve or dcndp.evaluate returns."
-        )
-    if result.problem is None:
-        raise InputError(
-            "This result does not hold its problem. Load one that save_result or --output wrote; if the "
-            "objective was your own function, give it again as load_result(path, objective=...)."
-        )
-    return result.problem, result.problem.mask(result.deleted or ())
 
 
 def contributions(problem: Problem, deleted: Array, threads: int = 1) -> Iterator[Contribution]:

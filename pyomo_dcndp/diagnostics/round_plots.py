@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -18,9 +18,7 @@ from ..problem import Problem
 from ..report.plots.canvas import BLUE, Plot, as_text, finished
 from ..report.plots.layout import node_places
 from ..result import number_text
-
-if TYPE_CHECKING:
-    from .tracing import Round
+from .rounds import Round
 
 _SHADES = matplotlib.colormaps["Reds"]
 _MOST_PANELS = 12
@@ -29,7 +27,7 @@ _MOST_NAMED = 80
 Places = dict[Any, tuple[float, float]]
 
 
-def plot_rounds(problem: Problem, rounds: Sequence["Round"], path: str | Path | None) -> Figure:
+def plot_rounds(problem: Problem, rounds: Sequence[Round], path: str | Path | None) -> Figure:
     """The rounds in a grid. If there are too many, the first, the last and some evenly between."""
     places = {node: (at.real, at.imag) for node, at in zip(problem.nodes, node_places(problem), strict=True)}
     shown = np.linspace(0, len(rounds) - 1, min(len(rounds), _MOST_PANELS)).round().astype(int)
@@ -42,7 +40,7 @@ def plot_rounds(problem: Problem, rounds: Sequence["Round"], path: str | Path | 
     return finished(figure.axes[0], path)
 
 
-def _draw_round(ax: Axes, problem: Problem, one: "Round", places: Places) -> None:
+def _draw_round(ax: Axes, problem: Problem, one: Round, places: Places) -> None:
     cut, on_edges = one.cuts[0] if one.cuts else None, problem.delete == "edges"
     if cut is not None and (cut.path or on_edges):
         marked = list(zip(cut.path, cut.path[1:], strict=False)) if cut.path else cut.elements

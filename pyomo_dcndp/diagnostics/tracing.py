@@ -24,6 +24,7 @@ from ..methods.settings import Callback
 from ..problem import Problem, plain
 from ..result import json_value, number_text
 from ..run import Run, Stopped
+from .rounds import Cut, Round
 from .row_text import row_text
 
 if TYPE_CHECKING:
@@ -35,30 +36,6 @@ _ENDINGS = {
     "infeasible": "The rows leave no point, so the problem is infeasible.",
     "stopped": "Stopped with rows still violated.",
 }
-
-
-@dataclass(frozen=True)
-class Cut:
-    """A violated row. `path` lists the nodes of a path row, and `elements` those whose x is in any row.
-
-    In a model of blocks, each element is a pair of the block's name and the label, as in a round's `x`.
-    """
-
-    row: str
-    violation: float
-    path: list[Any] | None
-    elements: list[Any]
-
-
-@dataclass(frozen=True)
-class Round:
-    """One solve. `x` has the values that are not 0, and `cuts` the most violated of the `added` rows."""
-
-    number: int
-    bound: float
-    x: dict[Any, float]
-    added: int
-    cuts: list[Cut]
 
 
 @dataclass(frozen=True)

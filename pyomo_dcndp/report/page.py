@@ -9,25 +9,17 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from .. import __version__
-from ..analysis.baselines import BASELINES, RANDOM_DRAWS, Baselines
-from ..analysis.explanation import by_importance, contributions, problem_and_mask
-from ..analysis.sweeps import Sweep, SweepResult, answer_table, as_sweep, baseline_table, sweep_notes
+from ..analysis.baselines import RANDOM_DRAWS, Baselines
+from ..analysis.explanation import by_importance, contributions
 from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..io.atomic import write_text
 from ..io.destinations import REPORT_SUFFIXES, checked_suffix
 from ..problem import Problem
-from ..result import (
-    Contribution,
-    Result,
-    Table,
-    alternative_table,
-    contribution_table,
-    html_table,
-    label_text,
-    number_text,
-    set_text,
-)
+from ..result import Contribution, Result, label_text, number_text, problem_and_mask, set_text
+from ..result.answers import alternative_table, contribution_table
+from ..result.sweeps import BASELINES, Sweep, SweepResult, answer_table, as_sweep, baseline_table, sweep_notes
+from ..result.tables import Table, html_table
 from ..run import Run, Stopped
 from . import wording
 from .plots import plot_distances, plot_network, plot_progress, plot_sweep

@@ -13,6 +13,7 @@ from support.analyst import command, random_problem
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis import baselines
 from pyomo_dcndp.analysis.budgets import listed_budgets
+from pyomo_dcndp.result.sweeps import BASELINES
 from pyomo_dcndp.run import Run
 
 
@@ -30,7 +31,7 @@ def test_every_budget_has_the_enumerated_optimum_and_no_rule_beats_it(seed):
         assert [result.objective, result.bound] == approx([best, best], rel=2e-6)
         assert oracle.is_feasible(graph, step, result.deleted)
         assert oracle.value(graph, step, result.deleted) == approx(result.objective)
-        assert set(result.baselines) == set(baselines.BASELINES)
+        assert set(result.baselines) == set(BASELINES)
         assert all(sign * (value - best) >= -1e-9 * best for value in result.baselines.values())
 
 
@@ -68,7 +69,7 @@ def test_the_rules_of_thumb_are_those_of_networkx(seed):
     if seed & 8:
         options |= {"costs": {e: rng.choice([1, 2, 4]) for e in elements}, "protect": elements[:3]}
     for result in dcndp.sweep(dcndp.Problem(graph, **options), [2, 5], "memetic", iterations=0):
-        for rule in set(baselines.BASELINES) - {"random"}:
+        for rule in set(BASELINES) - {"random"}:
             assert result.baselines[rule] == approx(_rule_by_networkx(graph, options, result.budget, rule)), (
                 rule
             )

@@ -10,13 +10,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ...analysis.baselines import BASELINES
-from ...analysis.explanation import problem_and_mask
-from ...analysis.sweeps import Sweep
 from ...errors import InputError, InputWarning
 from ...graph.places import coordinates, could_be_degrees
 from ...problem import Problem, plain
-from ...result import Result, json_value
+from ...result import Result, json_value, problem_and_mask
+from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
 from .stored_problem import plain_attributes
 

@@ -7,11 +7,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...analysis.baselines import BASELINES
-from ...analysis.sweeps import Sweep, SweepResult, as_sweep
 from ...errors import InputError
 from ...problem import Problem
-from ...result import FORMAT_VERSION, STATUSES, Alternative, Contribution, Evaluation, Result, evaluate
+from ...result.answers import (
+    FORMAT_VERSION,
+    STATUSES,
+    Alternative,
+    Contribution,
+    Evaluation,
+    Result,
+    evaluate,
+)
+from ...result.sweeps import BASELINES, Sweep, SweepResult, as_sweep
 from ...run import Progress
 from ..atomic import replacing
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix

@@ -11,9 +11,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ...analysis.distances import distribution
-from ...analysis.explanation import problem_and_mask
 from ...problem import Problem
-from ...result import Evaluation, Result
+from ...result import Evaluation, Result, problem_and_mask
 from ..wording import amount, unit
 from .canvas import GREY, RED, chart, finished
 

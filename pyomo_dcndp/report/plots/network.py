@@ -16,10 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ...analysis.distances import shares_lost
-from ...analysis.explanation import problem_and_mask
 from ...graph.compiled.jit import Array
 from ...problem import Problem
-from ...result import Evaluation, Result
+from ...result import Evaluation, Result, problem_and_mask
 from ..wording import capital, counted, measure, value_text
 from .canvas import GREEN, GREY, RED, Plot, as_text, finished
 from .labels import name_points

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.baselines import BASELINES
-from ...analysis.sweeps import SweepResult, as_sweep
+from ...result.sweeps import BASELINES, SweepResult, as_sweep
 from ..wording import capital, measure
 from .canvas import BLUE, GREEN, GREY, RED, chart, finished, legend_beside
 

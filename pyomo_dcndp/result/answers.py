@@ -1,15 +1,18 @@
 """The answer: a set, its value recomputed from the graph, and what is proven about it."""
 
-import html
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .problem import Problem, plain
-from .run import Progress
+from ..errors import InputError
+from ..graph.compiled.jit import Array
+from ..problem import Problem, plain
+from ..run import Progress
+from .tables import Table, html_table, text_table
+from .text import describe_change, element_text, label_text, number_text, set_text
 
 FORMAT_VERSION = 1
 STATUSES = {
@@ -20,7 +23,6 @@ STATUSES = {
     "interrupted": "stopped by the user",
     "infeasible": "no set meets the constraints",
 }
-Table = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -176,6 +178,20 @@ def evaluate(problem: Problem, deleted: Iterable[Any] = ()) -> Evaluation:
     return Evaluation(problem.labels(mask), plain(after), plain(before), tidy(compact.cost(mask)), problem)
 
 
+def problem_and_mask(result: Any) -> tuple[Problem, Array]:
+    """The problem behind a result or an evaluation, and its set; an empty one if none was found."""
+    if not isinstance(result, Result | Evaluation):
+        raise InputError(
+            f"A {type(result).__name__} is not a result. Give what dcndp.solve or dcndp.evaluate returns."
+        )
+    if result.problem is None:
+        raise InputError(
+            "This result does not hold its problem. Load one that save_result or --output wrote; if the "
+            "objective was your own function, give it again as load_result(path, objective=...)."
+        )
+    return result.problem, result.problem.mask(result.deleted or ())
+
+
 def tidy(number: float) -> Any:
     """A sum as people would work it out: 0.1 + 0.2 is 0.3."""
     return plain(number if number % 1 == 0 else float(f"{number:.15g}"))
@@ -188,37 +204,6 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
     if value == bound:
         return 0.0
     return abs(value - bound) / abs(value) if value else None
-
-
-def number_text(number: float | None) -> str:
-    """A number as people write it."""
-    number = plain(number)
-    return "none" if number is None else str(number) if isinstance(number, int) else f"{number:.8g}"
-
-
-def describe_change(after: float, before: float) -> str:
-    """A value beside the one it started from."""
-    change = f", {(after - before) / before:+.1%}" if before else ""
-    return f"{number_text(after)} (from {number_text(before)}{change})"
-
-
-def label_text(label: Any) -> str:
-    """A label on one line, with control characters spelt out."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
-
-
-def element_text(element: Any, problem: Problem | None) -> str:
-    """A node's label, or an edge's two."""
-    if problem is not None and problem.delete == "edges":
-        return f"({label_text(element[0])}, {label_text(element[1])})"
-    return label_text(element)
-
-
-def set_text(deleted: Iterable[Any] | None, problem: Problem | None) -> str:
-    """The labels of a set, in a line."""
-    if deleted is None:
-        return "no set found"
-    return ", ".join(element_text(element, problem) for element in deleted) or "nothing"
 
 
 def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
@@ -255,27 +240,6 @@ def block_table(blocks: dict[str, Evaluation]) -> Table:
     """A heading row, then a row per block."""
     rows = ((label_text(name), *(text for _, text in _set_summary(part))) for name, part in blocks.items())
     return [("Block", "Deleted", "Objective", "Cost"), *rows]
-
-
-def text_table(rows: Table) -> str:
-    """Rows in aligned columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def html_table(rows: Table, headings: str = "top") -> str:
-    """Rows as HTML in which every cell is text. The headings are at the `top` or on the `left`."""
-
-    def cell(text: str, row: int, column: int) -> str:
-        tag = "th" if (row if headings == "top" else column) == 0 else "td"
-        return f'<{tag} style="text-align:left">{html.escape(label_text(text))}</{tag}>'
-
-    lines = (
-        "<tr>" + "".join(cell(text, row, column) for column, text in enumerate(texts)) + "</tr>"
-        for row, texts in enumerate(rows)
-    )
-    # The classes keep a notebook from typesetting what lies between two dollar signs.
-    return '<table class="tex2jax_ignore mathjax_ignore">' + "\n".join(lines) + "</table>"
 
 
 def json_value(value: Any) -> Any:
