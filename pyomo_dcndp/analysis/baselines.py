@@ -5,11 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..graph.compact import Network
-from ..graph.compiled.jit import Array, leaf_kernel
-from ..graph.searches import Ball, clear, make_ball, search
-from ..heuristics.greedy import fill
-from ..heuristics.mending import fill_within_rows
+from ..graph.betweenness import BETWEENNESS, every_pair, path_load
+from ..graph.compiled.jit import Array
+from ..heuristics.greedy import degree_scores, fill
 from ..problem import plain
 from ..problem.compact import CompactProblem
 from ..run import Run
@@ -20,7 +18,6 @@ RANDOM_DRAWS = 20
 _BETWEENNESS_WORK = 5e8
 _FEWEST_SOURCES, _FEWEST_ROUNDS = 128, 20
 _REMEMBERED_SCORES = 2e7
-_TIE = 1e-9
 
 
 class Baselines:
@@ -34,7 +31,6 @@ class Baselines:
         self.problem = widest = max(problems, key=lambda problem: problem.capacity)
         random = np.random.default_rng(run.seed)
         self._shuffles = [random.permutation(np.flatnonzero(widest.deletable)) for _ in range(RANDOM_DRAWS)]
-        self._ball = make_ball(widest.network)
         self._scores: dict[tuple[str, bytes], Array] = {}
 
         steps = 1 + int((np.cumsum(np.sort(widest.costs[widest.deletable])) <= widest.capacity).sum())
@@ -65,15 +61,13 @@ class Baselines:
 
     def degree(self, deleted: Array) -> Array:
         """A node's links in what remains, in and out; for an edge, the product of its ends' degrees."""
-        ends, on_nodes = self.problem.ends, self.problem.network.on_nodes
-        remaining = ends[~(deleted[ends].any(axis=1) if on_nodes else deleted)]
-        links = np.bincount(remaining.ravel(), minlength=self.problem.node_count).astype(float)
-        return links if on_nodes else links[ends].prod(axis=1)
+        return degree_scores(self.problem, deleted)
 
     def betweenness(self, deleted: Array) -> Array:
         """Shortest-path betweenness in what remains (Brandes 2001), over ordered pairs."""
-        scores, work = np.zeros(self.problem.element_count), np.zeros((3, self.problem.node_count))
-        network, sources = self.problem.network, np.arange(self.problem.node_count)
+        scores, network = np.zeros(self.problem.element_count), self.problem.network
+        sources, halt = np.arange(self.problem.node_count), np.zeros(1, np.bool_)
+        pairs = every_pair(np.ones(len(sources)), np.inf)
         sources = sources[~deleted] if network.on_nodes else sources
         if self._sample < len(sources):
             # A new sample each time: deletions chosen on one sample soon cut just its nodes off.
@@ -82,7 +76,9 @@ class Baselines:
             scores += 1e-6 * self.degree(deleted)  # Ranks what the sample does not reach.
         for start in range(0, len(sources), 256):
             self.run.raise_if_stopped()
-            _add_betweenness(network, deleted, sources[start : start + 256], self._ball, *work, scores)
+            scores += path_load(
+                BETWEENNESS, network, *pairs, deleted, sources[start : start + 256], halt
+            ).total
         return scores
 
     def _value(self, deleted: Array) -> float:
@@ -93,12 +89,9 @@ class Baselines:
         deleted = problem.nothing()
         while len(order := self._ranked(problem, deleted, scorer)):
             self.run.raise_if_stopped()
-            if problem.rows is None:
-                fill(problem, deleted, order[: self._batch])
-                continue
-            size, left = deleted.sum(), problem.capacity - problem.cost(deleted)
-            enough = problem.costs[order[: self._batch]].sum()
-            if fill_within_rows(problem, problem.rows, deleted, order, left, enough).sum() == size:
+            size, batch = deleted.sum(), order[: self._batch]
+            candidates = batch if problem.rows is None else order  # A row may ask for others.
+            if fill(problem, deleted, candidates, enough=problem.costs[batch].sum()).sum() == size:
                 break
         return deleted
 
@@ -116,42 +109,3 @@ class Baselines:
         rounded, costs = scores[candidates].astype(np.float32), problem.costs[candidates]
         worth = np.divide(rounded, costs, out=np.full(len(costs), np.inf), where=costs > 0)
         return candidates[np.argsort(-worth, kind="stable")]
-
-
-@leaf_kernel
-def _add_betweenness(
-    network: Network,
-    deleted: Array,
-    sources: Array,
-    ball: Ball,
-    rank: Array,
-    paths: Array,
-    load: Array,
-    scores: Array,
-) -> None:
-    for source in sources:
-        count = search(network, deleted, source, np.inf, ball)
-        for place in range(count):
-            node = ball.order[place]
-            rank[node], paths[node], load[node] = place, place == 0, 0.0
-        # Outwards to count the shortest paths, then inwards to share out the pairs among them.
-        for step in range(2 * count):
-            outwards = step < count
-            tail = ball.order[step if outwards else 2 * count - 1 - step]
-            for arc in range(network.first[tail], network.first[tail + 1]):
-                head = network.head[arc]
-                # Ranks give an edge of length 0 one direction, so that paths cannot circle.
-                if deleted[network.element[arc]] or rank[head] <= rank[tail]:
-                    continue
-                if ball.distance[tail] + network.length[arc] > ball.distance[head] * (1 + _TIE):
-                    continue
-                if outwards:
-                    paths[head] += paths[tail]
-                    continue
-                share = paths[tail] / paths[head] * (1 + load[head])
-                load[tail] += share
-                if not network.on_nodes:
-                    scores[network.element[arc]] += share
-            if network.on_nodes and not outwards and tail != source:
-                scores[tail] += load[tail]
-        clear(ball, count)

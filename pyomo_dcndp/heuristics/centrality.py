@@ -8,13 +8,11 @@ import math
 import numpy as np
 
 from ..errors import whole_number
-from ..graph.compact import Network
+from ..graph.betweenness import OFFSPRING, every_pair, path_load
 from ..graph.compiled.jit import Array, leaf_kernel
-from ..graph.searches import Ball, clear, make_ball
-from ..graph.searches import search as search_ball
 from ..problem.compact import CompactProblem
 from ..run import Run
-from .construction import Builder
+from .greedy import Builder, degree_scores
 from .limits import Limits
 from .memetic.evaluators.choice import choose_engine
 from .memetic.evaluators.operations import Engine, delete, price, restore
@@ -49,12 +47,10 @@ def search(
 
 def centralities(problem: CompactProblem, deleted: Array, halt: Array) -> tuple[Array, Array, Array]:
     """Degree, k-Katz and k-betweenness (definitions 4.3.1 to 4.3.3) in what remains."""
-    ends, nodes = problem.ends, problem.node_count
-    degree = np.bincount(ends[~deleted[ends].any(axis=1)].ravel(), minlength=nodes)
-    katz, betweenness = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
-    network, roots = problem.network, problem.weights.source > 0
-    _count_trees(network, deleted, problem.decay.reach, roots, make_ball(network), katz, betweenness, halt)
-    return degree, katz, betweenness
+    # Only the trees of nodes at which some pair begins count towards betweenness.
+    pairs = every_pair((problem.weights.source > 0).astype(float), problem.decay.reach)
+    load = path_load(OFFSPRING, problem.network, *pairs, deleted, np.arange(problem.node_count), halt)
+    return degree_scores(problem, deleted), load.reached, load.total
 
 
 class _Heuristic:
@@ -147,28 +143,6 @@ class _Heuristic:
             if improved:
                 record = self._offer(engine.deleted, total)
             self.limits.count(improved)
-
-
-@leaf_kernel
-def _count_trees(
-    network: Network,
-    deleted: Array,
-    reach: float,
-    roots: Array,
-    ball: Ball,
-    katz: Array,
-    betweenness: Array,
-    halt: Array,
-) -> None:
-    """Only the trees of `roots`, the nodes at which some pair begins, count towards betweenness."""
-    for root in range(len(katz)):
-        if halt[0]:
-            return
-        count = search_ball(network, deleted, root, reach, ball)
-        katz[root] = max(count - 1, 0)
-        for place in range(1, count):
-            betweenness[ball.parent[ball.order[place]]] += roots[root]
-        clear(ball, count)
 
 
 @leaf_kernel

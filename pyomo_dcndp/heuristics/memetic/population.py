@@ -9,7 +9,7 @@ import numpy as np
 from ...graph.compiled.jit import Array, in_threads
 from ...problem.compact import CompactProblem
 from ...run import Run
-from ..construction import Builder
+from ..greedy import Builder
 from ..limits import Limits
 from .annealing import Orders
 from .evaluators.choice import choose_engine

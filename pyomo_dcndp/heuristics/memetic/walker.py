@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.compiled.jit import Array
-from ..construction import Builder
+from ..greedy import Builder
 from .annealing import BEST, BEST_TOTAL, MET, Orders, anneal, make_walk
 from .evaluators.choice import Choice
 from .proposals import make_terrain
