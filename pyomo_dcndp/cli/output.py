@@ -29,10 +29,9 @@ def say_json(value: Any) -> None:
 
 def say_table(rows: Iterable[Sequence[object]]) -> None:
     """Rows in aligned columns."""
-    cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    from ..result.tables import text_table
+
+    say(text_table([["" if cell is None else str(cell) for cell in row] for row in rows]))
 
 
 @contextmanager

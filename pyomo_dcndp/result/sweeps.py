@@ -5,8 +5,8 @@ from typing import Any
 
 from ..errors import InputError
 from .answers import Result
-from .tables import Table, html_table, text_table
-from .text import number_text, set_text
+from .tables import Rows, html_table, text_table
+from .text import change_text, number_text, set_text
 
 BASELINES = {
     "degree": "Degree",
@@ -38,9 +38,35 @@ class Sweep(list[SweepResult]):
     def _repr_html_(self) -> str:
         return "".join(map(html_table, self._tables()))
 
-    def _tables(self) -> list[Table]:
-        notes = [[f"Note: {note}"] for note in sweep_notes(self)]
-        return [table for table in (answer_table(self), baseline_table(self), notes) if table]
+    def answer_table(self) -> Rows:
+        """A heading row, then the answer at each budget."""
+        rows = [("Budget", "Objective", "Change", "Status", "Deleted")]
+        for r in self:
+            status = r.status + (f", gap {r.gap:.2%}" if r.gap and r.status != "optimal" else "")
+            change, deleted = change_text(r.objective, r.initial_objective), set_text(r.deleted, r.problem)
+            rows.append((number_text(r.budget), number_text(r.objective), change, status, deleted))
+        return rows
+
+    def baseline_table(self) -> Rows:
+        """A heading row, then the rules of thumb at each budget; empty if they were not run."""
+        values = [(r.budget, r.objective, *map(r.baselines.get, BASELINES)) for r in self if r.baselines]
+        rows = [list(map(number_text, row)) for row in values]
+        return [("Budget", "Objective", *BASELINES.values()), *rows] if rows else []
+
+    def notes(self) -> list[str]:
+        """Each note once, with its budget if it does not hold for all."""
+        budgets: dict[str, list[float]] = {}
+        for result in self:
+            for note in result.notes:
+                budgets.setdefault(note, []).append(result.budget)
+        return [
+            note if len(at) == len(self) else f"Budget {', '.join(map(number_text, at))}: {note}"
+            for note, at in budgets.items()
+        ]
+
+    def _tables(self) -> list[Rows]:
+        notes = [[f"Note: {note}"] for note in self.notes()]
+        return [table for table in (self.answer_table(), self.baseline_table(), notes) if table]
 
 
 def as_sweep(results: Any) -> Sweep:
@@ -48,38 +74,3 @@ def as_sweep(results: Any) -> Sweep:
     if not (isinstance(results, list) and results and all(isinstance(r, SweepResult) for r in results)):
         raise InputError(f"A {type(results).__name__} is not a sweep. Give what dcndp.sweep returns.")
     return Sweep(results)
-
-
-def answer_table(results: Sweep) -> Table:
-    """A heading row, then the answer at each budget."""
-
-    def row(result: SweepResult) -> tuple[str, ...]:
-        before, after = result.initial_objective, result.objective
-        change = f"{(after - before) / before:+.1%}" if before and after is not None else ""
-        gap = f", gap {result.gap:.2%}" if result.gap and result.status != "optimal" else ""
-        deleted = set_text(result.deleted, result.problem)
-        return number_text(result.budget), number_text(after), change, result.status + gap, deleted
-
-    return [("Budget", "Objective", "Change", "Status", "Deleted"), *map(row, results)]
-
-
-def baseline_table(results: Sweep) -> Table:
-    """A heading row, then the rules of thumb at each budget; empty if they were not run."""
-    rows = [
-        [number_text(value) for value in (r.budget, r.objective, *map(r.baselines.get, BASELINES))]
-        for r in results
-        if r.baselines
-    ]
-    return [("Budget", "Objective", *BASELINES.values()), *rows] if rows else []
-
-
-def sweep_notes(results: Sweep) -> list[str]:
-    """Each note once, with its budget if it does not hold for all."""
-    budgets: dict[str, list[float]] = {}
-    for result in results:
-        for note in result.notes:
-            budgets.setdefault(note, []).append(result.budget)
-    return [
-        note if len(at) == len(results) else f"Budget {', '.join(map(number_text, at))}: {note}"
-        for note, at in budgets.items()
-    ]

@@ -1,29 +1,54 @@
-"""Rows of text as a table."""
+"""The one table renderer: rows of text as plain text, Markdown, LaTeX or HTML. A cell always stays text.
+
+Not tabulate, which leaves Markdown unescaped, and in LaTeX a `[` or `*` that the row before would swallow.
+"""
 
 import html
-from collections.abc import Sequence
+import re
+from collections.abc import Container, Sequence
 
 from .text import label_text
 
-Table = Sequence[Sequence[str]]
+Rows = Sequence[Sequence[str]]
+# An underscore within a word, as in time_limit, is plain text already.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
+_NAMES = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
+_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {c: rf"\text{name}{{}}" for c, name in _NAMES.items()}
+_LATEX |= {"[": "{[}", "*": "{*}"}
 
 
-def text_table(rows: Table) -> str:
-    """Rows in aligned columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+def text_table(rows: Rows, right: Container[int] = ()) -> str:
+    """`right` holds the positions of the columns to align on the right, here and below."""
+    return "\n".join("  ".join(row).rstrip() for row in _aligned(rows, right, 0))
 
 
-def html_table(rows: Table, headings: str = "top") -> str:
-    """Rows as HTML in which every cell is text. The headings are at the `top` or on the `left`."""
+def markdown_table(rows: Rows, right: Container[int] = ()) -> str:
+    head, *body = _aligned([[_MARKDOWN.sub(r"\\\g<0>", cell) for cell in row] for row in rows], right, 3)
+    rule = [(":" if at in right else "").rjust(len(cell), "-") for at, cell in enumerate(head)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *body))
+
+
+def latex_table(rows: Rows, right: Container[int] = ()) -> str:
+    escaped = [[cell.translate(str.maketrans(_LATEX)) for cell in row] for row in rows]
+    head, *body = (" & ".join(row) + r" \\" for row in _aligned(escaped, right, 3))
+    begin = r"\begin{tabular}{" + "".join("r" if at in right else "l" for at in range(len(rows[0]))) + "}"
+    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+def html_table(rows: Rows, headings: str = "top") -> str:
+    """The headings are at the `top` or on the `left`."""
 
     def cell(text: str, row: int, column: int) -> str:
         tag = "th" if (row if headings == "top" else column) == 0 else "td"
         return f'<{tag} style="text-align:left">{html.escape(label_text(text))}</{tag}>'
 
-    lines = (
-        "<tr>" + "".join(cell(text, row, column) for column, text in enumerate(texts)) + "</tr>"
-        for row, texts in enumerate(rows)
-    )
+    lines = ("".join(cell(text, row, at) for at, text in enumerate(texts)) for row, texts in enumerate(rows))
+    body = "\n".join(f"<tr>{line}</tr>" for line in lines)
     # The classes keep a notebook from typesetting what lies between two dollar signs.
-    return '<table class="tex2jax_ignore mathjax_ignore">' + "\n".join(lines) + "</table>"
+    return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
+
+
+def _aligned(rows: Rows, right: Container[int], least: int) -> Rows:
+    widths = [max(least, *map(len, column)) for column in zip(*rows, strict=True)]
+    sides = [">" if at in right else "<" for at in range(len(widths))]
+    return [list(map("{:{}{}}".format, row, sides, widths)) for row in rows]

@@ -17,9 +17,14 @@ def number_text(number: float | None) -> str:
     return "none" if number is None else str(number) if isinstance(number, int) else f"{number:.8g}"
 
 
+def change_text(after: float | None, before: float | None) -> str:
+    """A signed percentage; empty where there is none."""
+    return f"{(after - before) / before:+.1%}" if before and after is not None else ""
+
+
 def describe_change(after: float, before: float) -> str:
     """A value beside the one it started from."""
-    change = f", {(after - before) / before:+.1%}" if before else ""
+    change = f", {change_text(after, before)}" if before else ""
     return f"{number_text(after)} (from {number_text(before)}{change})"
 
 

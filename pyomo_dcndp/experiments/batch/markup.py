@@ -1,4 +1,4 @@
-"""One table as Markdown, CSV or LaTeX. Whatever is in a cell stays text."""
+"""Records as a table: CSV in full, or rounded for Markdown and LaTeX."""
 
 import csv
 import re
@@ -11,28 +11,12 @@ from typing import Any
 from ...errors import one_of
 from ...io.atomic import write_text
 from ...io.tables.cells import safe_cell
+from ...result.tables import latex_table, markdown_table
 
 Column = str | tuple[str, str]  # A field, or a method's name and a field.
 SUFFIXES = {"markdown": ".md", "csv": ".csv", "latex": ".tex"}
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-}
-_FORMATS = {
-    "seconds": ".2f",
-    "published_seconds": ".2f",
-    "mean_seconds": ".2f",
-    "gap": ".2%",
-    "mean_gap": ".2%",
-    "thesis_gap": ".2%",
-    "mean": ".4g",
-}
+_FORMATS = dict.fromkeys(("seconds", "published_seconds", "mean_seconds"), ".2f") | {"mean": ".4g"}
+_FORMATS |= dict.fromkeys(("gap", "mean_gap", "thesis_gap"), ".2%")
 _FIGURE = re.compile(r"-?[\d.]+(e[+-]?\d+)?%?|-?")
 
 
@@ -54,9 +38,9 @@ class Table:
             name for name in self.shown if self.missing or any(row[name] is not None for row in self.rows)
         ]
         cells = [[_cell(name, row[name]) or self.missing for name in names] for row in self.rows]
-        numeric = [all(map(_FIGURE.fullmatch, column)) for column in zip(*cells, strict=True)]
+        numeric = [at for at in range(len(names)) if all(_FIGURE.fullmatch(row[at]) for row in cells)]
         lines = [[_cell("", _heading(name, " ")) for name in names], *cells]
-        return _markdown(lines, numeric) if format == "markdown" else _latex(lines, numeric)
+        return (markdown_table if format == "markdown" else latex_table)(lines, numeric)
 
     def save(self, folder: Path, name: str) -> None:
         for format, suffix in SUFFIXES.items():
@@ -89,35 +73,3 @@ def _cell(column: Column, value: Any) -> str:
     if name in _FORMATS or isinstance(value, float):
         return format(value, _FORMATS.get(name, ".8g"))
     return "".join(character if character.isprintable() else " " for character in str(value))
-
-
-def _aligned(lines: list[list[str]], numeric: list[bool]) -> list[list[str]]:
-    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
-    pads = [str.rjust if right else str.ljust for right in numeric]
-    return [[pad(cell, width) for cell, width, pad in zip(line, widths, pads, strict=True)] for line in lines]
-
-
-def _markdown(lines: list[list[str]], numeric: list[bool]) -> str:
-    # An underscore inside a word, as in time_limit, is plain text already.
-    special = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
-    head, *body = _aligned([[special.sub(r"\\\g<0>", cell) for cell in line] for line in lines], numeric)
-    rule = [
-        "-" * (len(cell) - 1) + (":" if right else "-") for cell, right in zip(head, numeric, strict=True)
-    ]
-    return "".join(f"| {' | '.join(line)} |\n" for line in (head, rule, *body))
-
-
-def _latex(lines: list[list[str]], numeric: list[bool]) -> str:
-    escaped = [[cell.translate(str.maketrans(_LATEX)) for cell in line] for line in lines]
-    head, *body = (" & ".join(line) + r" \\" for line in _aligned(escaped, numeric))
-    columns = "".join("r" if right else "l" for right in numeric)
-    parts = [
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\hline",
-        head,
-        r"\hline",
-        *body,
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    return "\n".join(parts) + "\n"

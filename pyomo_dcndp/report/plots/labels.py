@@ -14,7 +14,7 @@ from .canvas import as_text
 
 _LONGEST = 24
 _DISTANCES = (10, 22, 38, 58, 82, 112, 150)  # In points.
-_TURNS = np.exp(1j * np.radians(sorted(range(-165, 181, 15), key=abs)))
+_ROTATIONS = np.exp(1j * np.radians(sorted(range(-165, 181, 15), key=abs)))
 _ATTEMPTS = 8
 
 
@@ -70,7 +70,7 @@ def _spots(ax: Axes, pixel: Array, outward: float, size: Array, marked: Array) -
     frame, spots = ax.get_window_extent(None).padded(6).translated(0, -6), []
     others = [Bbox([mark - 7, mark + 7]) for mark in marked if np.abs(mark - pixel).max() > 10]
     margin = size[0] / 2 + 3
-    for offset in np.outer(_DISTANCES, np.exp(1j * outward) * _TURNS).ravel():
+    for offset in np.outer(_DISTANCES, np.exp(1j * outward) * _ROTATIONS).ravel():
         step = np.array([offset.real, offset.imag])
         end = pixel + step * ax.figure.dpi / 72
         centre = end + size / 2 * np.clip(2 * step / abs(offset), -1, 1)
