@@ -1,4 +1,4 @@
-"""The commands that look inside the formulations and solvers."""
+"""The commands that diagnose formulations and solvers."""
 
 import dataclasses
 from pathlib import Path

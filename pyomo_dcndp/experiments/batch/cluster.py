@@ -20,7 +20,7 @@ _FETCH_SECONDS = 20
 _POLL_SECONDS = 0.05
 _RESUME = "What has ended is saved; run the same command to go on."
 
-# On a worker: the supervisor of each batch in hand. Its processes leave by themselves once idle.
+# On a worker: the supervisor of each batch in progress. Its processes leave by themselves once idle.
 _supervisors: dict[str, Supervisor] = {}
 _registry = threading.Lock()
 
@@ -32,17 +32,17 @@ def run_on_cluster(
     token: str,
     at_once: int | None,
 ) -> None:
-    """Runs in hand are published on the scheduler, so they outlive a killed batch, to be collected."""
+    """Runs in progress are published on the scheduler, so they outlive a killed batch, to be collected."""
     with _without_dask_tracebacks(), _connect(scheduler) as client:
-        desk = _Desk(client, token)
+        submissions = _Submissions(client, token)
         try:
-            desk.work_through(jobs, save, at_once)
+            submissions.run_all(jobs, save, at_once)
         except KeyboardInterrupt:
-            desk.clear()
+            submissions.clear()
             raise
         except (OSError, CancelledError) as error:
             raise DcndpError(f"Lost the scheduler at {scheduler} ({error}). {_RESUME}") from None
-        desk.clear()
+        submissions.clear()
 
 
 @contextmanager
@@ -75,14 +75,14 @@ def _connect(scheduler: str) -> Any:
         ) from None
 
 
-class _Desk:
+class _Submissions:
     """The runs that one batch has out on the cluster."""
 
     def __init__(self, client: Any, token: str) -> None:
         self._client, self._token = client, token
         self._prefix = f"dcndp-{token}-"
 
-    def work_through(
+    def run_all(
         self, jobs: Sequence[Job], save: Callable[[Job, dict[str, Any]], None], at_once: int | None
     ) -> None:
         left_out = self._published()
@@ -124,7 +124,7 @@ class _Desk:
 
     def _submit(self, job: Job) -> Any:
         key = f"dcndp-{job.id}{secrets.token_hex(4)}"
-        future = self._client.submit(_run, _Sealed(job), self._token, key=key)
+        future = self._client.submit(_run, _Opaque(job), self._token, key=key)
         self._client.publish_dataset(future, name=self._prefix + job.id)
         return future
 
@@ -148,17 +148,17 @@ class _Desk:
             ) from None
 
 
-class _Sealed:
+class _Opaque:
     """Dask takes a dataclass or a dictionary apart, in search of tasks."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
 
 
-def _run(sealed: _Sealed, token: str) -> dict[str, Any]:
+def _run(wrapped: _Opaque, token: str) -> dict[str, Any]:
     with _registry:
         supervisor = _supervisors.setdefault(token, Supervisor())
-    return supervisor.run(sealed.job)
+    return supervisor.run(wrapped.job)
 
 
 def _dismiss(token: str) -> None:

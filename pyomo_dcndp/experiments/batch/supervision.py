@@ -1,4 +1,7 @@
-"""Doing a job in a process of its own and watching it, so that any ending becomes a record."""
+"""Doing a job in a process of its own and watching it, so that any ending becomes a record.
+
+A process pool will not do: tests/experiments/test_process_pools.py shows what the usual ones get wrong.
+"""
 
 import datetime
 import importlib.metadata
@@ -55,7 +58,7 @@ class Supervisor:
         return outcome | {"started": started, "attempts": attempts, **_environment()}
 
     def close(self) -> None:
-        """End the idle processes, and make the runs in hand raise `Abandoned`."""
+        """End the idle processes, and make the runs in progress raise `Abandoned`."""
         self._closed.set()
         with suppress(queue.Empty):
             while True:
