@@ -16,7 +16,7 @@ from ..problem import Problem
 from ..result import Result, label_text, number_text, problem_and_mask, set_text
 from ..result.answers import alternative_table, contribution_table
 from ..result.sweeps import BASELINES, SweepResult, as_sweep
-from ..result.tables import Rows, html_table
+from ..result.tables import Table, html_table
 from ..result.text import change_text
 from ..run import Run, Stopped
 from . import plots, wording
@@ -63,7 +63,7 @@ def write_report(result: Result | list[SweepResult], path: str | Path, *, title:
     write_text(path, page + "\n")
 
 
-def _contribution_table(result: Result, problem: Problem, deleted: Array) -> Rows:
+def _contribution_table(result: Result, problem: Problem, deleted: Array) -> Table:
     parts, run = list(result.contributions or ()), Run(_SECONDS_PER_TABLE)
     for part in () if parts else contributions(problem, deleted):
         if run.stopped:
@@ -72,7 +72,7 @@ def _contribution_table(result: Result, problem: Problem, deleted: Array) -> Row
     return contribution_table(by_importance(parts), problem)
 
 
-def _rule_table(result: Result, problem: Problem) -> tuple[Rows, list[str]]:
+def _rule_table(result: Result, problem: Problem) -> tuple[Table, list[str]]:
     """The answer beside the rules of thumb, and their notes."""
     budget = result.cost if problem.budget is None or result.statistics.get("from_model") else problem.budget
     compact = problem.replace(budget=budget).compact

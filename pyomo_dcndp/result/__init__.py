@@ -1,30 +1,20 @@
 """The answer of a solve or a sweep, and how it is shown."""
 
+# ruff: noqa: F401
 from .answers import (
+    FORMAT_VERSION,
+    STATUSES,
     Alternative,
     Contribution,
     Evaluation,
     Result,
+    alternative_table,
+    contribution_table,
     evaluate,
     json_value,
     problem_and_mask,
     relative_gap,
     tidy,
 )
-from .text import describe_change, label_text, number_text, set_text
-
-__all__ = [
-    "Alternative",
-    "Contribution",
-    "Evaluation",
-    "Result",
-    "describe_change",
-    "evaluate",
-    "json_value",
-    "label_text",
-    "number_text",
-    "problem_and_mask",
-    "relative_gap",
-    "set_text",
-    "tidy",
-]
+from .tables import Table, html_table, text_table
+from .text import describe_change, element_text, label_text, number_text, set_text

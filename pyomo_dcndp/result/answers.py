@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..run import Progress
-from .tables import Rows, html_table, text_table
+from .tables import Table, html_table, text_table
 from .text import describe_change, element_text, label_text, number_text, set_text
 
 FORMAT_VERSION = 1
@@ -65,7 +65,7 @@ class _Displayed:
     def _repr_html_(self) -> str:
         return html_table(self.summary(), headings="left") + "".join(map(html_table, self._details()))
 
-    def _details(self) -> list[Rows]:
+    def _details(self) -> list[Table]:
         problem, tables = getattr(self, "problem", None), []
         if contributions := getattr(self, "contributions", None):
             tables.append(contribution_table(contributions, problem))
@@ -214,7 +214,7 @@ def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
     ]
 
 
-def contribution_table(contributions: Iterable[Contribution], problem: Problem | None) -> Rows:
+def contribution_table(contributions: Iterable[Contribution], problem: Problem | None) -> Table:
     """A heading row, then a row per element."""
     rows = (
         (element_text(part.element, problem), *map(number_text, (part.cost, part.alone, part.marginal)))
@@ -223,7 +223,7 @@ def contribution_table(contributions: Iterable[Contribution], problem: Problem |
     return [("Deleted", "Cost", "Damage alone", "Lost if put back"), *rows]
 
 
-def alternative_table(alternatives: Iterable[Alternative], problem: Problem | None) -> Rows:
+def alternative_table(alternatives: Iterable[Alternative], problem: Problem | None) -> Table:
     """A heading row, then a row per set."""
     rows = (
         (
@@ -236,7 +236,7 @@ def alternative_table(alternatives: Iterable[Alternative], problem: Problem | No
     return [("Alternative", "Objective", "Cost", "Next best"), *rows]
 
 
-def block_table(blocks: dict[str, Evaluation]) -> Rows:
+def block_table(blocks: dict[str, Evaluation]) -> Table:
     """A heading row, then a row per block."""
     rows = ((label_text(name), *(text for _, text in _set_summary(part))) for name, part in blocks.items())
     return [("Block", "Deleted", "Objective", "Cost"), *rows]

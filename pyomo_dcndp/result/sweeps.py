@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from .answers import Result
-from .tables import Rows, html_table, text_table
+from .tables import Table, html_table, text_table
 from .text import change_text, number_text, set_text
 
 BASELINES = {
@@ -38,7 +38,7 @@ class Sweep(list[SweepResult]):
     def _repr_html_(self) -> str:
         return "".join(map(html_table, self._tables()))
 
-    def answer_table(self) -> Rows:
+    def answer_table(self) -> Table:
         """A heading row, then the answer at each budget."""
         rows = [("Budget", "Objective", "Change", "Status", "Deleted")]
         for r in self:
@@ -47,7 +47,7 @@ class Sweep(list[SweepResult]):
             rows.append((number_text(r.budget), number_text(r.objective), change, status, deleted))
         return rows
 
-    def baseline_table(self) -> Rows:
+    def baseline_table(self) -> Table:
         """A heading row, then the rules of thumb at each budget; empty if they were not run."""
         values = [(r.budget, r.objective, *map(r.baselines.get, BASELINES)) for r in self if r.baselines]
         rows = [list(map(number_text, row)) for row in values]
@@ -64,7 +64,7 @@ class Sweep(list[SweepResult]):
             for note, at in budgets.items()
         ]
 
-    def _tables(self) -> list[Rows]:
+    def _tables(self) -> list[Table]:
         notes = [[f"Note: {note}"] for note in self.notes()]
         return [table for table in (self.answer_table(), self.baseline_table(), notes) if table]
 

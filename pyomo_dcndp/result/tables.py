@@ -9,7 +9,7 @@ from collections.abc import Container, Sequence
 
 from .text import label_text
 
-Rows = Sequence[Sequence[str]]
+Table = Sequence[Sequence[str]]
 # An underscore within a word, as in time_limit, is plain text already.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
 _NAMES = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
@@ -17,25 +17,25 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {c: rf"\text{name}{{}}" for c, name 
 _LATEX |= {"[": "{[}", "*": "{*}"}
 
 
-def text_table(rows: Rows, right: Container[int] = ()) -> str:
+def text_table(rows: Table, right: Container[int] = ()) -> str:
     """`right` holds the positions of the columns to align on the right, here and below."""
     return "\n".join("  ".join(row).rstrip() for row in _aligned(rows, right, 0))
 
 
-def markdown_table(rows: Rows, right: Container[int] = ()) -> str:
+def markdown_table(rows: Table, right: Container[int] = ()) -> str:
     head, *body = _aligned([[_MARKDOWN.sub(r"\\\g<0>", cell) for cell in row] for row in rows], right, 3)
     rule = [(":" if at in right else "").rjust(len(cell), "-") for at, cell in enumerate(head)]
     return "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *body))
 
 
-def latex_table(rows: Rows, right: Container[int] = ()) -> str:
+def latex_table(rows: Table, right: Container[int] = ()) -> str:
     escaped = [[cell.translate(str.maketrans(_LATEX)) for cell in row] for row in rows]
     head, *body = (" & ".join(row) + r" \\" for row in _aligned(escaped, right, 3))
     begin = r"\begin{tabular}{" + "".join("r" if at in right else "l" for at in range(len(rows[0]))) + "}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 
-def html_table(rows: Rows, headings: str = "top") -> str:
+def html_table(rows: Table, headings: str = "top") -> str:
     """The headings are at the `top` or on the `left`."""
 
     def cell(text: str, row: int, column: int) -> str:
@@ -48,7 +48,7 @@ def html_table(rows: Rows, headings: str = "top") -> str:
     return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
 
-def _aligned(rows: Rows, right: Container[int], least: int) -> Rows:
+def _aligned(rows: Table, right: Container[int], least: int) -> Table:
     widths = [max(least, *map(len, column)) for column in zip(*rows, strict=True)]
     sides = [">" if at in right else "<" for at in range(len(widths))]
     return [list(map("{:{}{}}".format, row, sides, widths)) for row in rows]
