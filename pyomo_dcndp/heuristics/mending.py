@@ -60,9 +60,9 @@ def _fill(
     enough: float,
 ) -> None:
     added, spent = np.empty(len(costs), np.int64), 0.0
-    for turn in range(-1, len(candidates)):
-        element = candidates[turn] if turn >= 0 else -1
-        if turn >= 0 and (deleted[element] or spent + costs[element] > left):
+    for offset in range(-1, len(candidates)):
+        element = candidates[offset] if offset >= 0 else -1
+        if offset >= 0 and (deleted[element] or spent + costs[element] > left):
             continue
         count, before, row = 0, spent, -1
         while True:
@@ -70,7 +70,7 @@ def _fill(
                 deleted[element], added[count] = True, element
                 shift_slack(by_element, slack, element, 1.0)
                 count, spent = count + 1, spent + costs[element]
-            if turn >= 0:
+            if offset >= 0:
                 row = broken_row(by_element, slack, added, count)
             else:
                 row = int(np.argmin(slack)) if len(slack) and slack.min() < 0 else -1
@@ -90,7 +90,7 @@ def _fill(
                 deleted[added[place]] = False
                 shift_slack(by_element, slack, added[place], -1.0)
             spent = before
-            if turn < 0:
+            if offset < 0:
                 return
         elif spent >= enough and spent > 0:
             return

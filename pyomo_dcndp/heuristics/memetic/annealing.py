@@ -86,31 +86,31 @@ def cheapest(engine: Engine, walk: Walk, nearby: int, most: int, excess: float, 
     count = walk.counts[CHOSEN]
     start, window = below(count), min(count, _WINDOW)
     favourite, lowest = -1, np.inf
-    for turn in range(count):
-        if turn >= window and favourite >= 0:
+    for offset in range(count):
+        if offset >= window and favourite >= 0:
             break
-        element = chosen[start + turn - (count if start + turn >= count else 0)]
+        element = chosen[start + offset - (count if start + offset >= count else 0)]
         if walk.locked[element] < clock and worth[element] < lowest * min(costs[element], excess):
             favourite, lowest = element, worth[element] / min(costs[element], excess)
     if favourite < 0:
         return -1
     doubt = -math.log(1 - np.random.random()) * walk.values[SCALE]
     best, lowest = -1, np.inf
-    for turn in range(-1 - nearby, window):
-        if turn == -1 - nearby:
+    for offset in range(-1 - nearby, window):
+        if offset == -1 - nearby:
             element = favourite
         else:
-            at = start + turn - (count if start + turn >= count else 0)
-            element = walk.restored[turn] if turn < 0 else chosen[at]
+            at = start + offset - (count if start + offset >= count else 0)
+            element = walk.restored[offset] if offset < 0 else chosen[at]
             if element == favourite or walk.locked[element] >= clock:
                 continue
-            if turn > 0 and worth[element] - doubt >= lowest * min(costs[element], excess):
+            if offset > 0 and worth[element] - doubt >= lowest * min(costs[element], excess):
                 continue
         worth[element] = price(engine, element)
         ratio = (worth[element] + noise * np.random.random()) / min(costs[element], excess)
         if ratio < lowest:
             best, lowest = element, ratio
-        most -= turn >= 0
+        most -= offset >= 0
         if most <= 0:
             break
     return best

@@ -64,8 +64,8 @@ def _carried(engine: Local, element: int) -> float:
         above = search(engine.reverse, deleted, tail, radius, up)
         below = search(network, deleted, head, reach, down)
         deleted[element] = True
-        for turn in range(above):
-            source = np.int64(up.order[turn])
+        for offset in range(above):
+            source = np.int64(up.order[offset])
             entry = up.distance[source] + length
             bypassed = not (on_nodes or engine.directed) and down.distance[source] <= entry
             if bypassed or weights.source[source] == 0 or engine.halt[0]:
