@@ -20,6 +20,11 @@ def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any] | LabelledG
         return graph
     # Whoever holds one of these has imported its library already.
     pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
+    if is_geo_frame(graph):
+        from .geo.frames import frame_network
+        from .geo.network import Wishes
+
+        return frame_network(graph, Wishes(directed=directed))
     if pandas and isinstance(graph, pandas.DataFrame):
         return _from_edge_frame(graph, directed)
     if sparse and sparse.issparse(graph):
@@ -28,6 +33,14 @@ def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any] | LabelledG
         f"A {type(graph).__name__} is not a graph. Give a networkx graph, a pandas edge list or a SciPy "
         "sparse matrix, or read a file with dcndp.read."
     )
+
+
+def is_geo_frame(thing: Any) -> bool:
+    """Whether it is a GeoDataFrame with lines. Any other is an edge table like any data frame."""
+    geopandas = sys.modules.get("geopandas")
+    if not (geopandas and isinstance(thing, geopandas.GeoDataFrame) and hasattr(thing, "geometry")):
+        return False
+    return not {"LineString", "MultiLineString"}.isdisjoint(thing.geometry.geom_type)
 
 
 def _from_edge_frame(frame: Any, directed: bool) -> "nx.Graph[Any]":

@@ -22,6 +22,7 @@ _SURE_RANKS = 2
 _FILLER = re.compile("node|vertex|id$|^id")
 _NOT_A_NODE = re.compile("x|y|z|lat|latitude|lon|lng|long|longitude|year|day|.*(date|time|weight|cost|type)")
 
+LINK_ID_NAMES = ("id", "link_id", "edge_id", "arc_id", "pipe_id", "segment_id")
 X_NAMES = ("x", "lon", "lng", "long", "longitude", "xcoord", "xcoordinate", "easting", "posx")
 Y_NAMES = ("y", "lat", "latitude", "ycoord", "ycoordinate", "northing", "posy")
 

@@ -10,6 +10,8 @@ import numpy as np
 from .column_names import X_NAMES, Y_NAMES, squeezed
 from .compiled.jit import Array
 
+LON_LAT = "EPSG:4326"  # As the graph's attribute `crs`, which is empty if places are in no known system.
+
 
 def coordinates(graph: "nx.Graph[Any]") -> Array:
     """A row of x and y per node, from `x` and `y`, `lon` and `lat` or `pos`; NaN where a node has none."""

@@ -9,13 +9,14 @@ from .formats.tntp import METADATA
 from .source import Source
 
 _GML_START = re.compile(r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+)*+graph\s*\[', re.IGNORECASE)
+_GEOJSON = re.compile(
+    r'[\s\x1e]*\{.*?"type"\s*:\s*"(Feature|FeatureCollection|(Multi)?LineString)"', re.DOTALL
+)
+_EPANET = re.compile(
+    r"(?:\s*+;[^\n]*+)*+\s*\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]", re.IGNORECASE
+)
 _UNREAD = {
-    "GeoJSON or TopoJSON (not node-link JSON)": re.compile(
-        r'[\s\x1e]*\{.*?"type"\s*:\s*"(Feature|FeatureCollection|Topology|(Multi)?LineString)"', re.DOTALL
-    ),
-    "an EPANET or SWMM .inp file": re.compile(
-        r"(?:\s*+;[^\n]*+)*+\s*\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]", re.IGNORECASE
-    ),
+    "TopoJSON": re.compile(r'\s*\{.*?"type"\s*:\s*"Topology"', re.DOTALL),
     "Gephi's GDF": re.compile(r"\s*nodedef>", re.IGNORECASE),
 }
 
@@ -26,18 +27,37 @@ def top_lines(source: Source) -> list[str]:
     return [line for line in lines if line and not line.startswith(("#", "%"))][:50]
 
 
+def is_geojson(source: Source) -> bool:
+    return _marked(source, _GEOJSON) and not _marked(source, _UNREAD["TopoJSON"])
+
+
 def refuse_unread_format(source: Source, way_out: str) -> None:
     """Name a text format that would otherwise pass for a broken table."""
-    start = source.text[:1_000_000]
-    for name, mark in _UNREAD.items():
-        if mark.match(start) and not re.search(r'"(edges|links)"\s*:\s*\[', source.text):
-            raise source.error(f"this is {name}, which is not read. {way_out}")
+    for name, mark in (_UNREAD | {"GeoJSON": _GEOJSON, "an EPANET or SWMM .inp file": _EPANET}).items():
+        if _marked(source, mark):
+            raise source.error(
+                f"this is {name}, which is not read{' here' * (name not in _UNREAD)}. {way_out}"
+            )
+
+
+def _marked(source: Source, mark: re.Pattern[str]) -> bool:
+    """Node-link JSON may hold geometry too."""
+    if not mark.match(source.text[:1_000_000]):
+        return False
+    lists = re.search(r'"(edges|links)"\s*:\s*\[', source.text)
+    return not lists or bool(re.match(r'\s*\{\s*"type"\s*:\s*"FeatureCollection"', source.text))
 
 
 def detect_format(source: Source) -> str:
     """A key of the readers' table. Whatever has no mark of another format is an edge list."""
     if source.is_workbook:
         return "xlsx"
+    if source.binary_format:
+        return source.binary_format
+    if is_geojson(source):
+        return "geojson"
+    if _marked(source, _EPANET):
+        return "epanet"
     if re.match(r"\s*%+MatrixMarket", source.text, re.IGNORECASE):
         return "matrix-market"
     refuse_unread_format(source, "Export its links as a CSV with the columns from and to, or as GraphML.")

@@ -12,6 +12,7 @@ from .detect import detect_format, top_lines
 from .formats.adjacency import has_colons, read_colon_lists
 from .formats.counted import read_counted, read_dimacs, read_matrix_market
 from .formats.edge_table import read_table
+from .formats.epanet import read_epanet
 from .formats.gml import read_gml
 from .formats.metis import read_metis
 from .formats.node_link import read_node_link
@@ -19,8 +20,9 @@ from .formats.pajek import read_pajek
 from .formats.tntp import read_tntp
 from .formats.ucinet import read_ucinet
 from .formats.xml_graphs import read_gexf, read_graphml
+from .geo.lines import read_lines
 from .parsed import Options, ParsedGraph
-from .source import Source
+from .source import GIS_FORMATS, Source
 
 
 def _read_adjacency(source: Source, options: Options) -> ParsedGraph:
@@ -46,6 +48,8 @@ _READERS: dict[str, Callable[[Source, Options], ParsedGraph]] = {
     "ucinet": read_ucinet,
     "tntp": read_tntp,
     "counted": read_counted,
+    **dict.fromkeys(GIS_FORMATS, read_lines),
+    "epanet": read_epanet,
 }
 FORMATS = tuple(_READERS)
 _OTHER_NAMES = {
@@ -59,19 +63,22 @@ _OTHER_NAMES = {
     "dl": "ucinet",
     "ucinet-dl": "ucinet",
     "salemi-buchanan": "counted",
+    "gpkg": "geopackage",
+    "shp": "shapefile",
+    "inp": "epanet",
 }
 _TABLES = ("edgelist", "csv", "tsv", "xlsx", "matrix", "adjacency")
 _FORMATS_BY_OPTION = {
-    "source_column": (*_TABLES, "tntp", "json"),
-    "target_column": (*_TABLES, "tntp", "json"),
+    "source_column": (*_TABLES, "tntp", "json", *GIS_FORMATS),
+    "target_column": (*_TABLES, "tntp", "json", *GIS_FORMATS),
     "sheet": _TABLES,
     "delimiter": _TABLES,
     "header": _TABLES,
     "network": ("pajek", "ucinet", "graphml", "gexf", "gml"),
-    "layer": (),
-    "snap": (),
+    "layer": tuple(GIS_FORMATS),
+    "snap": tuple(GIS_FORMATS),
 }
-_KEEP_PARALLEL: tuple[str, ...] = ()
+_KEEP_PARALLEL = (*GIS_FORMATS, "epanet")
 
 
 def format_name(format: str, choices: tuple[str, ...] = FORMATS) -> str:
@@ -93,6 +100,8 @@ def read_graph(
     encoding: str | None = None,
     length: str | None = None,
     directed: bool = False,
+    layer: str | None = None,
+    snap: float | None = None,
 ) -> "nx.Graph[Any]":
     """The simple graph in a file, whose format is told from its content unless `format` is given.
 
@@ -100,6 +109,7 @@ def read_graph(
     What was changed or guessed is in ``graph.graph["dcndp_notes"]``.
     """
     options = Options(format, source_column, target_column, sheet, network, delimiter, header, length)
+    options.layer, options.snap = None if layer is None else str(layer), snap
     return as_annotated(read_simple(Source(path, encoding), options, directed), length)
 
 

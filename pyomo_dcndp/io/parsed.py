@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from ..errors import nearest
-from ..graph.column_names import X_NAMES, Y_NAMES, squeezed
+from ..graph.column_names import LINK_ID_NAMES, X_NAMES, Y_NAMES, squeezed
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
 from . import limits
@@ -21,7 +21,6 @@ from .tables.numerals import INTEGER, plain_number
 Attributes = dict[str, Any]
 # Ends, attributes, line, and whether it is an arc: None where the file does not say.
 Link = tuple[Any, Any, Attributes, int | None, bool | None]
-_ID_NAMES = ("id", "link_id", "edge_id", "arc_id", "pipe_id", "segment_id")
 
 
 @dataclass
@@ -259,7 +258,7 @@ def typed_labels(texts: list[str]) -> list[Any]:
 
 def link_id_name(names: list[str]) -> str | None:
     """The attribute that holds each link's id, if any does."""
-    return next((names[at] for wanted in _ID_NAMES for at in matching_names(names, wanted)), None)
+    return next((names[at] for wanted in LINK_ID_NAMES for at in matching_names(names, wanted)), None)
 
 
 def matching_names(names: list[str], wanted: str) -> list[int]:

@@ -17,10 +17,10 @@ from . import limits
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+GIS_FORMATS = {"geojson": "GeoJSON", "geopackage": "a GeoPackage", "shapefile": "a shapefile"}
+_BINARY = {"geopackage": rb"SQLite format 3\0.{52}GP", "shapefile": rb"\0\0\x27\x0a\0\0"}
 _UNREAD = {
-    "a GeoPackage": rb"SQLite format 3\0.{52}GP",
-    "an SQLite database or a GeoPackage": rb"SQLite format 3\0",
-    "a shapefile": rb"\0\0\x27\x0a\0\0",
+    "an SQLite database": rb"SQLite format 3\0",
     "the .dbf table of a shapefile": rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\0\0",
     "a Parquet file": rb"PAR1\x15",
     "an R data file": rb"(RDX\d\n)?X\n\0\0\0",
@@ -53,11 +53,12 @@ class Source:
         self.encoding, self.has_options = encoding, has_options
         self.notes: list[str] = []
         self.is_workbook = False
+        self.binary_format: str | None = None
         self.data = self._unpacked(self._read(Path(path)))
 
     @property
     def is_text(self) -> bool:
-        return not self.is_workbook
+        return not (self.is_workbook or self.binary_format)
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error that says where it is."""
@@ -79,6 +80,11 @@ class Source:
         """The text, with every line ended by a line feed."""
         if self.is_workbook:
             raise self.error("this is an Excel workbook. Leave out --format, or give --format xlsx.")
+        if self.binary_format:
+            raise self.error(
+                f"this is {GIS_FORMATS[self.binary_format]}, where text is expected. Leave out --format, or "
+                "export its table as CSV."
+            )
         text = self._decoded().replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         self.check_limit(text.count("\n"), limits.MAX_LINES, "lines")
         if "\0" in text:
@@ -125,15 +131,17 @@ class Source:
             raise
         except _DAMAGED as error:
             raise self.error(f"cannot be unpacked ({error}). It may be cut short: copy it again.") from None
+        for name, magic in _BINARY.items():
+            if re.match(magic, data, re.DOTALL):
+                self.binary_format = name
+                return data
         for name, magic in _UNREAD.items():
             if re.match(magic, data, re.DOTALL):
-                raise self._unread(name)
+                way_out = "Give the .shp file" if ".dbf" in name else "Export its table as CSV"
+                raise self.error(f"this is {name}, which is not read. {way_out}.")
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             raise self.error("an old (.xls) or password-protected Excel file. Save it as .xlsx or CSV.")
         return data
-
-    def _unread(self, name: str) -> InputError:
-        return self.error(f"this is {name}, which is not read. Export its table as CSV.")
 
     def _from_zip(self, data: bytes) -> bytes:
         archive = zipfile.ZipFile(BytesIO(data))
@@ -143,7 +151,8 @@ class Source:
             self.is_workbook = True
             return data
         if any(member.filename.lower().endswith(".shp") for member in members):
-            raise self._unread("a zipped shapefile")
+            self.binary_format = "shapefile"
+            return data
         if len(members) != 1:
             raise self.error(
                 f"an archive of {len(members)} files. Unpack it and name one; save a spreadsheet as .xlsx."

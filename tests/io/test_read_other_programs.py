@@ -3,6 +3,7 @@
 import random
 import re
 import sqlite3
+import sys
 import zipfile
 from contextlib import closing
 
@@ -245,7 +246,9 @@ def test_zones_of_tntp_are_recorded(saved, first, zones):
     assert largest_component(graph).graph.get("no_through") == (zones and [2])
 
 
-def test_formats_that_are_not_read_are_named(saved, tmp_path):
+def test_formats_that_are_not_read_are_named(saved, tmp_path, monkeypatch):
+    for module in ("pyogrio", "wntr"):  # As without the extras.
+        monkeypatch.setitem(sys.modules, module, None)
     with closing(sqlite3.connect(tmp_path / "roads")) as database:
         database.executescript(f"pragma application_id = {int.from_bytes(b'GPKG')}; create table links (id)")
     shapes = (9994).to_bytes(4) + bytes(96)

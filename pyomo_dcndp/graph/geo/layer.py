@@ -1,0 +1,85 @@
+"""A GIS layer, brought to longitude and latitude, and distances on its ground."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ...errors import InputError
+from ..compiled.jit import Array
+from ..places import LON_LAT
+
+_EARTH = pyproj.Geod(ellps="WGS84")
+_LEAST_DEGREE = 110_000  # Metres in a degree of latitude, rounded down.
+
+
+@dataclass
+class Layer:
+    """Features in two dimensions. They are in longitude and latitude if `on_earth`, and else as given."""
+
+    shapes: Array
+    records: list[dict[str, Any]]
+    ids: list[Any]
+    on_earth: bool
+    notes: list[str]
+
+    @property
+    def crs(self) -> str:
+        return LON_LAT if self.on_earth else ""
+
+    @property
+    def unit(self) -> str:
+        return "m" if self.on_earth else "map units"
+
+    def distances(self, here: Array, there: Array) -> Array:
+        """Between rows of x and y."""
+        if not (self.on_earth and len(here)):
+            return np.hypot(*(here - there).T)
+        # As lists, since pyproj takes an array of one for a number.
+        return np.array(_EARTH.inv(*here.T.tolist(), *there.T.tolist())[2])
+
+    def near(self, places: Array, shapes: Array, reach: float) -> tuple[Array, Array, Array]:
+        """Each place and shape that are within reach of each other, as positions, and how far apart."""
+        points = shapely.points(places)
+        radius = reach / _LEAST_DEGREE / np.cos(np.radians(places[:, 1])) if self.on_earth else reach
+        place, shape = shapely.STRtree(shapes).query(points, "dwithin", radius)
+        gaps = shapely.get_coordinates(shapely.shortest_line(points[place], shapes[shape]))
+        apart = self.distances(gaps[::2], gaps[1::2])
+        close = apart <= reach
+        return place[close], shape[close], apart[close]
+
+
+def make_layer(shapes: Array, records: list[dict[str, Any]], ids: list[Any], crs: Any) -> Layer:
+    shapes = shapely.force_2d(shapes)
+    points, feature = shapely.get_coordinates(shapes, return_index=True)
+    for at in feature[~(np.abs(points) < 1e150).all(axis=1)][:1]:
+        raise InputError(f"Feature {ids[at]!r} has a coordinate that is not a number. Mend or remove it.")
+    degrees = to_degrees(points, crs)
+    if degrees is not None:
+        return Layer(shapely.set_coordinates(shapes, degrees), records, ids, True, [])
+    cause = "The coordinates do not fit the layer's" if _on_earth(crs) else "The layer has no"
+    note = f"{cause} coordinate system, so it has no metres, longitudes or latitudes: all is in map units."
+    return Layer(shapes, records, ids, False, [note])
+
+
+def to_degrees(points: Array, crs: Any) -> Array | None:
+    """Rows of longitude and latitude; None if the system does not place the points on the Earth."""
+    if not _on_earth(crs):
+        return None
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, LON_LAT, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        return None
+    degrees = np.column_stack(transformer.transform(*points.T.tolist()))
+    return None if (np.abs(degrees) > (360, 90)).any() else degrees
+
+
+def _on_earth(crs: Any) -> bool:
+    try:
+        system = pyproj.CRS(crs)
+    except pyproj.exceptions.CRSError:
+        return False
+    # A GeoPackage calls the lack of a system "Undefined geographic SRS".
+    return system.geodetic_crs is not None and not system.name.lower().startswith("undefined")

@@ -1,0 +1,1 @@
+"""GIS files, through the extra `geo`."""
