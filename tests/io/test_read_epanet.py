@@ -94,9 +94,9 @@ def test_ky4_is_supplied_by_five_sources():
     sources = [node for node, kind in graph.nodes(data="kind") if kind != "junction"]
     assert (len(graph), graph.size(), len(sources)) == (964, 1158, 5)
     problem = dcndp.Problem(graph, facilities="kind=tank,reservoir", delete="edges", cutoff=None)
-    assert dcndp.evaluate(problem, []) == 964
-    closed = [edge for edge in problem.edges if edge[2] in KNOWN]
+    assert dcndp.evaluate(problem, []).objective == 964
+    closed = [edge for edge in problem.edges if edge[2] in ("P-252", "P-349", "P-539")]
     graph = problem.graph
     graph.remove_edges_from(closed)
     supplied = set().union(*(nx.node_connected_component(graph, source) for source in sources))
-    assert dcndp.evaluate(problem, closed) == len(supplied) == 806
+    assert dcndp.evaluate(problem, closed).objective == len(supplied) == 806

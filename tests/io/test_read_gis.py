@@ -40,7 +40,7 @@ def lengths(graph):
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:25832", "+proj=utm +zone=32 +units=us-ft"])
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
 def test_lengths_are_metres_on_the_ground_in_any_projection(tmp_path, crs, suffix):
-    path = saved(layer(STREETS, crs, NAME=["Ålgata", "B", "C", "D"]), tmp_path / f"a!b.{suffix}")
+    path = saved(layer(STREETS, crs, NAME=["Ålgata", "B", "C", "D"]), tmp_path / f"a.{suffix}")
     problem = dcndp.Problem(links(path, length="length"), length="length", cutoff=None)
     graph = problem.graph
     assert [edge[:2] for edge in problem.edges] == [(1, 2), (2, 3), (2, 3)]

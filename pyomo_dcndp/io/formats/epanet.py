@@ -124,9 +124,13 @@ def _model(source: Source, sections: Sections) -> Any:
         path.write_text("\n".join(" ".join(words) for _, words in rows), "utf-8")
         try:
             return InpFile().read(str(path))
-        except Exception as error:  # WNTR raises every kind, and seldom says where.
-            frames = [frame.f_locals for frame, _ in traceback.walk_tb(error.__traceback__)]
-            at = next((frame["lnum"] for frame in reversed(frames) if "lnum" in frame), None)
+        except Exception as raised:  # WNTR raises every kind, and seldom says where.
+            error: BaseException = raised
+            while error.__cause__:
+                error = error.__cause__
+            frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+            readers = (frame for frame in frames if frame.f_code.co_name.startswith("_read_"))
+            at = next((frame.f_locals.get("lnum") for frame in readers), None)
             number, words = rows[at - 1] if at else (0, [])
             what = shown(" ".join(words)) if number else "the file"
             cause = "a value is missing" if isinstance(error, IndexError) else str(error).split("\n")[0]
