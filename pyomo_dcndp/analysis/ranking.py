@@ -1,7 +1,6 @@
 """Every element by the damage that it does alone."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,65 +10,7 @@ from ..graph.single_deletions import single_deletions
 from ..problem import Problem, plain
 from ..problem.compact import ROUNDING
 from ..problem.impact import rounded
-from ..result import Table, element_text, html_table, json_value, number_text, text_table
-
-
-class Rank(NamedTuple):
-    """What one node, edge or group does if nothing else is deleted.
-
-    Attributes:
-        element: Its label.
-        damage: The fall in the value, or the rise for `wiener` and `path`.
-        rank: 1 for the most damage. Equal damage has equal rank.
-        objective: The value without it.
-        stranded: The weight of the pairs that it parts or puts beyond the cut-off; or the people who lose
-            every facility.
-        cost: Its cost, which plays no part in the order.
-    """
-
-    element: Any
-    damage: float
-    rank: int
-    objective: float
-    stranded: float
-    cost: float
-
-
-class Ranking(list[Rank]):
-    """A list, worst first, with its `problem` and `initial_objective`. It prints as a table."""
-
-    def __init__(self, ranks: Iterable[Rank], problem: Problem, initial_objective: float) -> None:
-        super().__init__(ranks)
-        self.problem, self.initial_objective = problem, initial_objective
-
-    def to_dicts(self) -> list[dict[str, Any]]:
-        """Each entry as JSON values, with the element's name if it has one."""
-        names = self.problem.names
-        return [
-            json_value(entry._asdict() | ({"name": names[entry.element]} if entry.element in names else {}))
-            for entry in self
-        ]
-
-    def table(self) -> Table:
-        """A heading row, then a row per element."""
-        intact = self.initial_objective
-        rows = (
-            (
-                str(entry.rank),
-                element_text(entry.element, self.problem),
-                number_text(entry.damage),
-                f"{(entry.objective - intact) / intact:+.1%}" if intact else "",
-                number_text(entry.stranded),
-            )
-            for entry in self
-        )
-        return [("Rank", "Element", "Damage", "Change", "Stranded"), *rows]
-
-    def __str__(self) -> str:
-        return text_table(self.table())
-
-    def _repr_html_(self) -> str:
-        return html_table(self.table())
+from ..result.ranking import Rank, Ranking
 
 
 def rank(

@@ -5,8 +5,9 @@ from typing import Any
 from ..errors import whole_number
 from ..problem import Problem
 from ..problem.impact import Impact, Loss, impact
-from ..result import Evaluation, Result, Table, html_table, json_value, label_text, number_text, text_table
-from .explanation import problem_and_mask
+from .answers import Evaluation, Result, json_value, problem_and_mask
+from .tables import Table, html_table, text_table
+from .text import label_text, number_text
 
 _ROWS_SHOWN = 20
 

@@ -1,0 +1,59 @@
+"""The master problem of fortification: protect an element of every listed attack, within a budget."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..errors import InputError
+from ..graph.labelled import Values
+from ..problem import Problem, plain
+from ..problem.defence import defender_of
+from ..problem.definition import by_element
+from .indexing import DeletionVar, ElementParam, Model, set_of
+
+
+def defence_model(problem: Problem, defence: float | str, *, defence_costs: Values | None = None) -> Model:
+    """The master problem of `fortify`, as a concrete Pyomo model to add rows to.
+
+    It has the binary `y` and the mutable `cost` over `ELEMENTS`, their sum `spent`, the mutable `Q`, the row
+    `budget`, and `problem`. Give it to `fortify`. Or run your own loop, adding to the empty list `attacks`:
+    `objective` then asks for the cheapest defence.
+    """
+    model = master_problem(defender_of(problem, defence, defence_costs))
+    model.problem = problem
+    return model
+
+
+def master_problem(defender: Problem) -> Model:
+    model = pyo.ConcreteModel(name="defence")
+    model.problem = defender
+    model.ELEMENTS = set_of(lambda _: defender.elements, doc="the nodes, edges or groups")
+    costs = map(plain, by_element(defender, defender.compact.costs).values())
+    model.cost = ElementParam(
+        model.ELEMENTS,
+        initialize=dict(zip(model.ELEMENTS, costs, strict=True)),
+        within=pyo.NonNegativeReals,
+        mutable=True,
+        doc="of protecting the element",
+    )
+    model.Q = pyo.Param(initialize=defender.budget, within=pyo.NonNegativeReals, mutable=True)
+    model.y = DeletionVar(model.ELEMENTS, within=pyo.Binary, doc="1 if the element is protected")
+    model.spent = pyo.Expression(
+        expr=sum(c * y for c, y in zip(model.cost.values(), model.y.values(), strict=True))
+    )
+    model.budget = pyo.Constraint(expr=model.spent <= model.Q)
+    model.attacks = pyo.ConstraintList(doc="for each attack, the sum of its y is at least 1")
+    model.objective = pyo.Objective(expr=model.spent)
+    return model
+
+
+def stated_defender(model: Any, defence: float | str | None, costs: Values | None) -> Problem:
+    """The defender that a master problem states now, at another budget if one is given."""
+    if any(model.component(name) is None for name in ("y", "Q", "cost", "spent")):
+        raise InputError("`fortify` takes a Problem, or a model from dcndp.defence_model.")
+    if costs is not None:
+        raise InputError("The model holds its defence costs. Give them to defence_model, or set model.cost.")
+    stated = np.array([pyo.value(cost) for cost in model.cost.values()], float)
+    costs = dict(zip(model.problem.elements, stated.tolist(), strict=True))
+    return defender_of(model.problem, model.Q.value if defence is None else defence, costs)

@@ -1,0 +1,27 @@
+"""The defender's side of a problem: the same elements, with the costs and the budget of protecting them."""
+
+from typing import Any
+
+from ..errors import InputError
+from ..graph.labelled import Values
+from .definition import Problem
+from .restatement import with_costs
+
+
+def defender_of(problem: Any, defence: float | str | None, costs: Values | None) -> Problem:
+    """A twin whose `budget`, costs and `notes` are the defence's."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph, budget)."
+        )
+    if problem.budget is None:
+        raise InputError("A defence is against the worst deletion within a budget. Give one (--budget).")
+    if defence is None:
+        raise InputError("Give the most that the defence may cost (--defence), such as 3 or 10%.")
+    notes: list[str] = []
+    try:
+        defender = with_costs(problem, problem._elements.costs(costs, notes)).replace(budget=defence)
+    except InputError as error:
+        raise InputError(f"In the defence: {str(error).replace('`costs`', '`defence_costs`')}") from None
+    defender.notes = tuple(f"In the defence: {note}" for note in notes)
+    return defender
