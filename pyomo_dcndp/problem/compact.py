@@ -1,14 +1,16 @@
 """A problem as arrays: what kernels, heuristics and separators work on."""
 
 import math
+import time
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..graph.compact import Decay, Network, PairWeights, make_network
+from ..graph.compact import CONSTANT, Decay, Network, PairWeights, make_network
 from ..graph.compiled.jit import Array
-from ..graph.evaluation import Sums, pair_sums
+from ..graph.components import connected_weight
+from ..graph.evaluation import Effort, Sums, pair_sums, pair_sums_effort
 from .demand import total_weight
 from .side_rows import SideRows
 
@@ -166,11 +168,40 @@ class CompactProblem:
         key = np.flatnonzero(deleted).tobytes()
         sums = self._sums.get(key)
         if sums is None:
-            sums = pair_sums(self.network, self.decay, self.weights, deleted, threads)
+            sums = self._evaluate(deleted, threads)
             if len(self._sums) > _REMEMBERED_MASKS:
                 self._sums.pop(next(old for old in list(self._sums) if old), None)
             self._sums[key] = sums
         return sums
+
+    def knows(self, deleted: Array) -> bool:
+        """Whether the mask's sums are remembered."""
+        return np.flatnonzero(deleted).tobytes() in self._sums
+
+    def _evaluate(self, deleted: Array, threads: int) -> Sums:
+        if not self.classical:
+            return pair_sums(self.network, self.decay, self.weights, deleted, threads)
+        weight, lost = connected_weight(self.network, self.weights, deleted)
+        return Sums(weight, weight, math.nan, lost)  # Only an objective with a penalty reads the distances.
+
+    @cached_property
+    def classical(self) -> bool:
+        """Whether only the components matter: no direction, no decay, and no path that is out of reach."""
+        if self.directed or self.decay.kind != CONSTANT:
+            return False
+        lengths = np.ones(len(self.ends)) if self.lengths is None else np.sort(self.lengths)[::-1]
+        return bool(self.decay.reach >= lengths[: self.node_count - 1].sum())
+
+    @cached_property
+    def effort(self) -> Effort:
+        """An estimate of what it takes to evaluate the intact graph. A deletion seldom adds much to it."""
+        if not self.classical:
+            return pair_sums_effort(self.network, self.decay, self.weights, self.nothing())
+        self.sums(self.nothing())  # Loads the kernel.
+        began = time.perf_counter()
+        self._evaluate(self.nothing(), 1)
+        steps = 10 * (self.node_count + len(self.weights.partner)) + len(self.network.head)
+        return Effort(steps, time.perf_counter() - began)
 
     def total(self, deleted: Array, threads: int = 1) -> float:
         """The sum of w g(d) after the deletion."""
