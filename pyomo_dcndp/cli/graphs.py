@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,19 +11,30 @@ from .options import Json
 from .output import say, say_json, say_table, working
 from .problem_options import GraphOptions, ProblemOptions
 
+if TYPE_CHECKING:
+    from ..problem import Problem
+
 _PROBLEM_SUFFIXES = (".dat", ".lp", ".mps")
 
 
 def info(source: GraphOptions, as_json: Json = False) -> None:
     """Show what is read from a file: size, components, degrees, and what was changed on the way in."""
+    from ..graph.compact import make_network
     from ..graph.facts import graph_facts
+    from ..problem.definition import user_graph
 
     with working():
         problem = source.load(objective="pairs", cutoff=None, budget=None)
-        compact = problem.compact
-        facts = graph_facts(compact.node_count, compact.ends, compact.network) | {
-            "directed": problem.directed
-        }
+        graph, network, closed = user_graph(problem), problem.compact.network, problem._variant.no_through
+        if problem.compact.owner is not None or problem.compact.origin is not None:
+            network = make_network(
+                len(graph.nodes), graph.ends, graph.lengths, directed=graph.directed, on_nodes=True
+            )
+        facts = graph_facts(len(graph.nodes), graph.ends, network) | {"directed": problem.directed}
+        if closed is not None:
+            facts["no_through"] = int(closed.sum())
+            if facts.get("diameter") is not None:
+                facts["diameter"] = problem.replace(cutoff="diameter").cutoff
     if as_json:
         say_json(facts | {"notes": list(problem.notes)})
         return
@@ -45,14 +56,16 @@ def convert(
 ) -> None:
     """Write the problem as .dat, its model as .lp or .mps, or the graph in another format."""
     from ..io.writers import writable_format, write_graph
+    from ..problem.definition import user_graph
 
     suffix = out.suffix.lower()
     if suffix not in _PROBLEM_SUFFIXES:
         writable_format(out, _PROBLEM_SUFFIXES)
-    for given in (question.graph, question.costs, question.demand, question.coordinates):
+    for given in question.inputs():
         with suppress(OSError):
-            if given and out.samefile(given):
+            if out.samefile(given):
                 raise InputError(f"{out} is being read, and converting may drop part of it. Give a new name.")
+    notes = []
     with working():
         if suffix == ".dat":
             from ..io.dat.writer import write_dat
@@ -69,9 +82,22 @@ def convert(
             graph = problem.graph
             graph.graph["dcndp_length"] = question.length or "weight"
             write_graph(graph, out)
-    for note in problem.notes:
+            notes = _left_behind(problem, question)
+    for note in (*problem.notes, *notes):
         say(f"Note: {note}")
-    say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(problem.compact.ends)} edges.")
+    say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(user_graph(problem).ends)} edges.")
+
+
+def _left_behind(problem: "Problem", question: ProblemOptions) -> list[str]:
+    """What a file of the graph alone does not say."""
+    from ..problem.model_data import OPTIONS, stored_options
+
+    in_the_graph = {"length", "directed", "oneway", "parallel", "node_table"}
+    usual = {"objective", "cutoff", "delete"}
+    stated = (stored_options(problem).keys() - usual | question.keywords().keys()) - in_the_graph
+    lost = [f"--{name.replace('_', '-')}" for name in OPTIONS if name in stated]
+    notes = [f"The file holds the graph, but not {', '.join(lost)}. A .dat file holds all."] if lost else []
+    return notes + ["Read it with --parallel keep, or parallel links merge."] * (problem.parallel == "keep")
 
 
 COMMANDS = (info, convert)

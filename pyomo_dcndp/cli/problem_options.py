@@ -12,6 +12,7 @@ from .options import edge_list, in_panel
 if TYPE_CHECKING:
     from ..problem import Problem
 
+_TABLE = "FILE|COLUMN"
 _file, _problem = map(in_panel, ("Reading the file", "The problem"))
 
 
@@ -26,6 +27,15 @@ class GraphOptions:
     delimiter: Annotated[str | None, _file(help="What separates the columns.")] = None
     header: Annotated[bool | None, _file(help="Whether the first row names the columns.")] = None
     encoding: Annotated[str | None, _file(help="The text's encoding.")] = None
+    layer: Annotated[str | None, _file(help="Which layer, in a GIS file with several.")] = None
+    snap: Annotated[float | None, _file(metavar="METRES", help="Join the ends of lines this close.")] = None
+    node_table: Annotated[
+        Path | None, _file(metavar="FILE", help="The nodes' names, places and other columns.")
+    ] = None
+    node_id: Annotated[str | None, _file(metavar="COLUMN", help="Its column of nodes, or its number.")] = None
+    node_x: Annotated[str | None, _file(metavar="COLUMN", help="Its column of x, or longitude.")] = None
+    node_y: Annotated[str | None, _file(metavar="COLUMN", help="Its column of y, or latitude.")] = None
+    names: Annotated[str | None, _file(metavar="COLUMN", help="What to call nodes or edges.")] = None
     coordinates: Annotated[Path | None, _file(metavar="FILE", help="node,x,y for plots and maps.")] = None
     largest_component: Annotated[bool, _file("--largest-component", help="Keep only the largest part.")] = (
         False
@@ -34,12 +44,28 @@ class GraphOptions:
         None
     )
     directed: Annotated[bool | None, _problem("--directed/--undirected", help="Links are one-way.")] = None
+    oneway: Annotated[
+        str | None, _problem(metavar="COLUMN", help="Which links are one-way; the others go both ways.")
+    ] = None
+    parallel: Annotated[str | None, _problem(help="merge parallel links, or keep each as an edge.")] = None
+    no_through: Annotated[
+        list[str] | None, _problem(metavar="NODE", help="Paths may end there, but not pass; repeatable.")
+    ] = None
+    through_zones: Annotated[
+        bool | None, _problem("--through-zones", help="Let paths pass through the file's zones.")
+    ] = None
 
     model = None  # The command's --model, whose data a .dat file may hold. It is not an option of this group.
 
     def keywords(self) -> dict[str, Any]:
         """What was given, as keywords of `read`."""
+        if self.oneway is not None and self.directed is False:
+            raise InputError("--oneway makes the graph directed. Drop it, or --undirected.")
         return {name: value for name, value in vars(self).items() if value is not None and name != "graph"}
+
+    def inputs(self) -> list[str | Path]:
+        """All that may be the name of a file to be read."""
+        return [value for value in vars(self).values() if value and isinstance(value, str | Path)]
 
     def load(self, **overrides: Any) -> "Problem":
         from ..experiments.instances.catalogue import locate
@@ -70,9 +96,11 @@ class ProblemOptions(GraphOptions):
     target: Annotated[str | None, _problem(metavar="NODE", help="The other end.")] = None
     delete: Annotated[str | None, _problem(help="nodes (the default) or edges.")] = None
     costs: Annotated[
-        str | None, _problem(metavar="FILE", help="node,cost or source,target,cost; or a column.")
+        str | None, _problem(metavar=_TABLE, help="node,cost, source,target,cost or group,cost.")
     ] = None
-    protect: Annotated[list[str] | None, _problem(metavar="NODE", help="Never delete it; repeatable.")] = None
+    protect: Annotated[
+        list[str] | None, _problem(metavar="NODE", help="Never delete this node, group or link; repeatable.")
+    ] = None
     protect_edge: Annotated[
         list[str] | None, edge_list("--protect-edge", "Never delete this edge; repeatable.", "The problem")
     ] = None
@@ -80,11 +108,30 @@ class ProblemOptions(GraphOptions):
     infected: Annotated[
         list[str] | None, _problem(metavar="NODE", help="Count pairs from it; repeatable.")
     ] = None
+    candidates: Annotated[
+        str | None, _problem(metavar=_TABLE, help="Only these can be deleted; also COLUMN=VALUE,VALUE.")
+    ] = None
+    groups: Annotated[
+        str | None, _problem(metavar=_TABLE, help="group,node or group,source,target: deleted whole.")
+    ] = None
+    both_ways: Annotated[
+        bool | None, _problem("--both-ways", help="Delete an arc together with its way back.")
+    ] = None
+    facility: Annotated[
+        list[str] | None, _problem(metavar="NODE", help="Count each node's way to the nearest; repeatable.")
+    ] = None
+    facilities: Annotated[
+        str | None, _problem(metavar=_TABLE, help="The same, for many; also COLUMN=VALUE,VALUE.")
+    ] = None
+    population: Annotated[
+        str | None, _problem(metavar=_TABLE, help="node,population: who needs a facility.")
+    ] = None
+    delay: Annotated[
+        str | None, _problem(metavar="NUMBER|COLUMN", help="Lengthen a chosen edge by this, not remove it.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         keywords = super().keywords()
-        if self.protect and (self.protect_edge or self.delete == "edges"):
-            raise InputError("--protect is for deleting nodes. With --delete edges, use --protect-edge U V.")
         if "protect_edge" in keywords:
-            keywords["protect"] = keywords.pop("protect_edge")
+            keywords["protect"] = [*keywords.get("protect", ()), *keywords.pop("protect_edge")]
         return keywords

@@ -102,7 +102,8 @@ def _explained(result: "Result", alternatives: int, how: SolverOptions) -> "Resu
 def evaluate(
     question: ProblemOptions,
     remove: Annotated[
-        list[str] | None, typer.Option(metavar="NODE", help="A node to delete; repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NODE", help="A node, group or link's id to delete; repeatable."),
     ] = None,
     remove_edge: Annotated[
         list[str] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
@@ -146,17 +147,12 @@ def _breaches(problem: "Problem", found: "Evaluation") -> list[str]:
 
 
 def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | None, flag: str) -> list[Any]:
-    import networkx as nx
+    from ..io.option_values import typed_elements
 
-    from ..io.tables.side_tables import find_node
-
-    if nodes if problem.delete == "edges" else edges:
-        wanted = f"{flag}-edge U V" if problem.delete == "edges" else f"{flag} NODE"
-        raise InputError(f"This problem deletes {problem.delete}. Use {wanted}, or change --delete.")
-    labels = nx.empty_graph(problem.nodes)
+    if edges and problem.delete == "nodes":
+        raise InputError(f"This problem deletes nodes. Use {flag} NODE, or change --delete.")
     try:
-        found_edges = [tuple(find_node(end, labels, f"{flag}-edge") for end in edge) for edge in edges or ()]
-        return [find_node(node, labels, flag) for node in nodes or ()] + found_edges
+        return typed_elements(problem, [*(nodes or ()), *(edges or ())], flag)
     except InputError as error:  # A note may say why, as when only the largest component was kept.
         raise InputError(" ".join([str(error), *problem.notes])) from None
 

@@ -10,6 +10,8 @@ import pyomo.environ as pyo
 
 from ..errors import DcndpError, InputError
 from ..problem import Problem, model_data
+from ..problem.data_reading import from_data
+from ..problem.definition import user_graph
 from .dat.own_data import LackingDataWarning
 from .indexing import Model, NodeTable, PairTable, flat_keys
 from .portal import check_names, file_portal, lack_error, lacking, own_declarations
@@ -78,15 +80,21 @@ def _has_values(component: Any) -> bool:
     return any(pyo.value(value, exception=False) is not None for value in component.sparse_values())
 
 
+class _LinkTable(PairTable):
+    """Data by link: two nodes and a key."""
+
+    def dim(self) -> int:
+        return 3
+
+
 def _label_set(width: int, **options: Any) -> Any:
     """A `.dat` parser needs the dimension, which Pyomo asks for with no model. Tuples as labels have none."""
 
     def dimen(m: Model | None) -> int | None:
-        nested = (
-            m is not None and m.problem is not None and any(isinstance(v, tuple) for v in m.problem.nodes)
-        )
-        keyed = width == 2 and m is not None and m.problem is not None and m.problem.parallel == "keep"
-        return None if nested else width + keyed
+        if m is None or m.problem is None:
+            return width
+        keys = user_graph(m.problem).keys if width == 3 else ()
+        return None if any(isinstance(label, tuple) for label in (*m.problem.nodes, *keys)) else width
 
     return pyo.Set(dimen=dimen, **options)
 
@@ -95,13 +103,14 @@ def declare_data(model: Model) -> None:
     """Declare the sets and parameters of the `.dat` format. An instance gets `problem` from them."""
     for scalar in ("format_version", *model_data.SCALARS):
         model.add_component(scalar, pyo.Param(within=pyo.Any, default=None, mutable=scalar == "B"))
-    model.EDGES = _label_set(2)
+    model.LINKS = _label_set(3)
+    model.EDGES = _label_set(2, initialize=lambda m: list(dict.fromkeys(link[:2] for link in m.LINKS)))
     model.NODES = _label_set(1, initialize=lambda m: list(dict.fromkeys(end for e in m.EDGES for end in e)))
     for members, width in model_data.SETS.items():
         if model.component(members) is None:
             model.add_component(members, _label_set(width))
     for table, labels in model_data.TABLES.items():
-        model.add_component(table, (NodeTable if labels == 1 else PairTable)(pyo.Any, within=pyo.Any))
+        model.add_component(table, (NodeTable, PairTable, _LinkTable)[labels - 1](pyo.Any, within=pyo.Any))
     model.read_problem = pyo.BuildAction(rule=_read_problem)
 
 
@@ -113,12 +122,12 @@ def _table(param: Any) -> model_data.Table:
 
 def _read_problem(m: Model) -> None:
     if m.problem is None:
-        data = {name: m.component(name).value for name in ("format_version", *model_data.SCALARS)}
-        data |= {name: list(m.component(name)) or None for name in model_data.SETS}
-        data |= {name: _table(m.component(name)) for name in model_data.TABLES}
-        graph, options = model_data.from_data(
-            {name: given for name, given in data.items() if given is not None}
-        )
+        # A component that the user has declared again comes later, and is theirs.
+        ours = {name: part for name in model_data.NAMES if (part := m.component(name)).is_constructed()}
+        data = {name: ours[name].value for name in ("format_version", *model_data.SCALARS) if name in ours}
+        data |= {name: list(ours[name]) or None for name in model_data.SETS if name in ours}
+        data |= {name: _table(ours[name]) for name in model_data.TABLES if name in ours}
+        graph, options = from_data({name: given for name, given in data.items() if given is not None})
         m.problem = Problem(graph, **options)
     flat_keys(m.problem.nodes)
     require_goal(m.problem)

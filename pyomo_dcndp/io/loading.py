@@ -1,24 +1,30 @@
 """From a file, or the name of a graph, to a `Problem`."""
 
-import inspect
 import os
+import warnings
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
-from ..errors import InputError, nearest
+from ..errors import InputError, InputWarning, nearest
 from ..formulations.dat.own_data import OwnData, with_data
 from ..graph.builtin import BUILT_IN
 from ..graph.coercion import as_networkx
-from ..graph.labelled import LabelledGraph
+from ..graph.labelled import LabelledGraph, simplify
 from ..problem import Problem
-from ..problem.definition import GOALS
+from ..problem.definition import with_note
+from ..problem.model_data import OPTIONS, Shape
+from ..problem.selection import marked_nodes
 from . import graphs
+from .dat.overrides import overridden, override_notes, within, without_default_penalty
 from .dat.reader import is_dat, read_dat
-from .parsed import Options, matching_names
+from .option_values import add_node_table, resolved
+from .parsed import Options
 from .source import Source
-from .tables import side_tables as tables
+from .tables.node_table import NodeColumns
+from .tables.side_tables import read_coordinates
 
 FILE_OPTIONS = (
     "format",
@@ -29,8 +35,17 @@ FILE_OPTIONS = (
     "delimiter",
     "header",
     "encoding",
+    "layer",
+    "snap",
 )
-_PROBLEM_OPTIONS = tuple(inspect.signature(Problem).parameters)[1:]
+KEYWORDS = (
+    *OPTIONS,
+    *FILE_OPTIONS,
+    *NodeColumns._fields,
+    "largest_component",
+    "coordinates",
+    "through_zones",
+)
 
 
 def read(
@@ -39,6 +54,7 @@ def read(
     *,
     largest_component: bool = False,
     coordinates: str | Path | None = None,
+    through_zones: bool = False,
     model: Any = None,
     **options: Any,
 ) -> Problem:
@@ -48,47 +64,80 @@ def read(
 
     The keywords are those of `Problem`, which override what a `.dat` file says, and those for reading a
     file: ``format``, ``source_column``, ``target_column``, ``sheet``, ``network``, ``delimiter``,
-    ``header`` and ``encoding``. ``costs``, ``demand`` and ``coordinates`` may name files.
+    ``header``, ``encoding``, ``layer`` and ``snap``. Those that hold a list or a table may name a file, as
+    may ``coordinates``. ``node_id``, ``node_x`` and ``node_y`` pick the columns of a ``node_table``.
+
+    ``no_through`` adds to the zones of a TNTP file, unless ``through_zones`` opens those.
 
     ``model`` is an abstract model with sets and parameters of its own. A `.dat` file may then hold their
     data too, which `build` gives to that model.
     """
-    known = (*_PROBLEM_OPTIONS, *FILE_OPTIONS)
-    if unknown := next((name for name in options if name not in known), None):
-        raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, known)}")
+    if unknown := next((name for name in options if name not in KEYWORDS), None):
+        raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, KEYWORDS)}")
     file_options = {name: value for name in FILE_OPTIONS if (value := options.pop(name, None)) is not None}
+    columns = NodeColumns(*(options.pop(name, None) for name in NodeColumns._fields))
+    if through_zones and options.get("no_through") is None:
+        options["no_through"] = False
     if isinstance(graph, str | os.PathLike):
         network, stored, own_data = _open(os.fspath(graph), file_options, options, model)
     else:
         _refuse(file_options, "a graph in memory")
-        network, stored, own_data = as_networkx(graph, bool(options.get("directed"))), {}, None
+        network, stored, own_data = as_networkx(graph, _is_directed(options)), {}, None
+    looked_up = coordinates or any(columns) or _needs_networkx(options)
     if isinstance(network, LabelledGraph):
-        if not (largest_component or coordinates or _needs_networkx(options)):
+        if not (largest_component or looked_up):
             return Problem(network, **options)
         network = graphs.as_annotated(network, None)
-    elif network is graph and (coordinates or _needs_networkx(options)):
+    elif network is graph and looked_up:
         network = network.copy()  # Notes and places are about to be added.
+    add_node_table(network, options, columns)
+    kept = without_default_penalty(stored, network) if "penalty" in stored else stored
     if largest_component:
-        network = graphs.largest_component(network)
-        stored = _within(stored, network)
+        whole, network = network, graphs.largest_component(network)
+        network.graph["dcndp_whole"] = whole  # Tables may name what was left out, which is no mistake.
+        kept = within(kept, network)
     if coordinates is not None:
-        for node, (x, y) in tables.read_coordinates(coordinates, network).items():
+        for node, (x, y) in read_coordinates(coordinates, network).items():
             network.nodes[node].update(x=x, y=y)
-    on_edges = (stored | options).get("delete") == "edges"
     try:
-        problem = Problem(network, **_overridden(stored, _resolved(options, network, on_edges)))
+        given = resolved(options, kept, network, _is_keyed(kept | options, network))
+        if given.get("no_through") and not through_zones:
+            given["no_through"] = _with_zones(given["no_through"], network)
+        problem = Problem(network, **overridden(kept, given))
     except InputError as error:
         if not stored or str(error).startswith(str(graph)):
             raise
         raise InputError(f"{graph}: {error}") from None
+    for note in override_notes(stored, given, problem) if stored else ():
+        warnings.warn(note, InputWarning, stacklevel=2)
+        problem = with_note(problem, note)
     return with_data(problem, own_data) if own_data else problem
 
 
+def _is_directed(options: dict[str, Any]) -> bool:
+    return bool(options.get("directed")) or options.get("oneway") is not None
+
+
+def _is_keyed(options: dict[str, Any], graph: "nx.Graph[Any] | None" = None) -> bool:
+    """Whether `Problem` needs each link as it was written."""
+    parallel = options.get("parallel") or (graph and graph.graph.get("parallel"))
+    return parallel == "keep" or options.get("oneway") is not None
+
+
 def _needs_networkx(options: dict[str, Any]) -> bool:
-    """Whether an option names nodes or edges, which are looked up in a networkx graph."""
-    named = ("source", "target", "protect", "infected", "costs", "demand")
-    by_edge = not isinstance(options.get("length"), str | None)
-    return by_edge or any(options.get(name) is not None for name in named)
+    """Whether an option names nodes, edges or columns, which are looked up in a networkx graph."""
+    return not isinstance(options.get("length"), str | None) or any(
+        OPTIONS[name].shape not in (Shape.VALUE, Shape.SWITCH)
+        for name, value in options.items()
+        if value is not None and value is not False and name != "length"
+    )
+
+
+def _with_zones(chosen: Any, graph: "nx.Graph[Any]") -> Any:
+    if chosen is True or not (zones := graph.graph.get("no_through")):
+        return chosen
+    nodes = simplify(graph, directed=False, length=None)
+    return [*zones, *compress(nodes.nodes, marked_nodes(nodes, chosen, "`no_through`"))]
 
 
 def _refuse(file_options: dict[str, Any], what: str) -> None:
@@ -119,82 +168,9 @@ def _open(
 
             own_data.read(own_declarations(model))
         return graph, stored, own_data
-    columns = {name: options[name] for name in ("length", "costs") if isinstance(options.get(name), str)}
-    how = Options(format, **file_options, **columns)
-    return graphs.read_simple(source, how, bool(options.get("directed"))), {}, None
-
-
-def _resolved(options: dict[str, Any], graph: "nx.Graph[Any]", on_edges: bool) -> dict[str, Any]:
-    """With files read, and nodes that were typed as text turned into the graph's own labels."""
-
-    def node(label: Any, role: str) -> Any:
-        return tables.find_node(label, graph, role) if isinstance(label, str) else label
-
-    options = dict(options)
-    for end in ("source", "target"):
-        if end in options:
-            options[end] = node(options[end], f"--{end}")
-    for role in ("protect", "infected"):
-        if isinstance(options.get(role), list):
-            edges = on_edges and role == "protect"
-            options[role] = [
-                tuple(node(end, "--protect-edge") for end in item)
-                if edges and isinstance(item, tuple | list)
-                else node(item, f"--{role}")
-                for item in options[role]
-            ]
-    costs, demand = options.get("costs"), options.get("demand")
-    if isinstance(costs, str) and not os.path.exists(costs):  # noqa: PTH110  It takes any string.
-        costs = options["costs"] = _cost_attribute(costs, graph, on_edges) or Path(costs)
-    elif isinstance(costs, str):
-        costs = Path(costs)
-    if isinstance(costs, os.PathLike):
-        options["costs"] = tables.read_costs(Path(costs), graph, on_edges=on_edges)
-    if isinstance(demand, str | os.PathLike) and (demand not in graph.graph or Path(demand).is_file()):
-        options["demand"] = tables.read_demand(Path(demand), graph)
-    return options
-
-
-def _cost_attribute(wanted: str, graph: "nx.Graph[Any]", on_edges: bool) -> str | None:
-    """The attribute that --costs names; None if it is rather the name of a missing file."""
-    of_nodes, of_edges = (
-        list({str(name): None for *_, data in view for name in data})
-        for view in (graph.nodes(data=True), graph.edges(data=True))
-    )
-    names = of_edges if on_edges else of_nodes
-    if len(found := matching_names(names, wanted)) == 1:
-        return names[found[0]]
-    if not on_edges and matching_names(of_edges, wanted):
-        raise InputError(f"{wanted!r} holds costs of edges. Give --delete edges, or a table of node,cost.")
-    if Path(wanted).suffix:
-        return None
-    raise InputError(
-        f"{wanted!r} (given in --costs) is no file or column.{nearest(wanted, names) or ' Check it.'}"
-    )
-
-
-def _overridden(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    stale = [*GOALS] if any(goal in given for goal in GOALS) else []
-    if "k" in given:
-        stale.append("cutoff")
-    if given.get("objective", stored.get("objective")) != stored.get("objective"):
-        stale += ["p", "source", "target"]
-        stale += [] if given["objective"] in ("wiener", "path") else ["penalty"]
-    return {name: value for name, value in stored.items() if name not in stale} | given
-
-
-def _within(stored: dict[str, Any], graph: "nx.Graph[Any]") -> dict[str, Any]:
-    """A file's data, less what it says of nodes that are not in the graph."""
-
-    def present(element: Any) -> bool:
-        return element in graph or (isinstance(element, tuple) and all(end in graph for end in element[:2]))
-
-    kept = {
-        name: list(filter(present, stored[name]))
-        for name in ("protect", "infected", "demand")
-        if name in stored
-    }
-    if kept.get("infected") == []:
-        raise InputError("No infected node is in the largest component. Leave out --largest-component.")
-    costs = {element: cost for element, cost in stored.get("costs", {}).items() if present(element)}
-    return stored | kept | ({"costs": costs} if "costs" in stored else {})
+    named = [name for name in ("length", "costs", "oneway") if isinstance(options.get(name), str)]
+    how = Options(format, **file_options, **{name: options[name] for name in named})
+    how.directed = _is_directed(options)
+    if _is_keyed(options) or graphs.keeps_parallel(source, how):
+        return graphs.read_links(source, how), {}, None
+    return graphs.read_simple(source, how, how.directed), {}, None

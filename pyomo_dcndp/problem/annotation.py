@@ -2,15 +2,23 @@
 
 import dataclasses
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from typing import Any
 
 from ..errors import InputError, nearest
 from ..graph.labelled import LabelledGraph, Values, is_blank
 
+_OF_THE_WHOLE = ("crs", "no_through", "parallel")
 
-def annotated(graph: LabelledGraph, node_table: Any, names: Values | None, notes: list[str]) -> LabelledGraph:
+
+def annotated(
+    graph: LabelledGraph, whole: Mapping[str, Any], node_table: Any, names: Values | None, notes: list[str]
+) -> LabelledGraph:
+    """`whole` has the attributes of the graph itself."""
+    if kept := {name: whole[name] for name in _OF_THE_WHOLE if name in whole and name not in graph.graph}:
+        graph = dataclasses.replace(graph, graph=graph.graph | deepcopy(kept))
     if node_table is not None:
-        graph = _joined(graph, _records(node_table), "`node_table`", notes)
+        graph = _joined(graph, node_records(node_table), "`node_table`", notes)
     if isinstance(names, str):
         if not any(names in record for records in (graph.node_data, graph.edge_data) for record in records):
             raise InputError(
@@ -27,7 +35,7 @@ def annotated(graph: LabelledGraph, node_table: Any, names: Values | None, notes
     return graph
 
 
-def _records(table: Any) -> Iterator[tuple[Any, Mapping[str, Any]]]:
+def node_records(table: Any) -> Iterator[tuple[Any, Mapping[str, Any]]]:
     if hasattr(table, "itertuples"):
         by_index = table.index.name is not None or table.index.dtype.kind not in "iu"
         columns = list(table.columns if by_index else table.columns[1:])

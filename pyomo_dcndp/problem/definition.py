@@ -26,7 +26,7 @@ from .selection import marked_nodes
 from .side_rows import Row, SideRows
 from .transforms.expansion import Expansion
 from .transforms.facilities import HUB
-from .variant import make_variant
+from .variant import closed_nodes, make_variant
 
 GOALS = ("budget", "reduce_to", "raise_to")
 
@@ -132,10 +132,9 @@ class Problem:
             graph, directed=self.directed, length=length, oneway=oneway, keep=self.parallel == "keep"
         )
         notes = [*graph.graph.get("dcndp_notes", ()), *simple.notes]
-        self._graph = simple = annotated(simple, node_table, names, notes)
-        if no_through is None or no_through is True:
-            no_through = [node for node in graph.graph.get("no_through", ()) if simple.has_node(node)]
-        self._variant = make_variant(simple, no_through, facility, facilities, population, delay)
+        self._graph = simple = annotated(simple, graph.graph, node_table, names, notes)
+        closed = closed_nodes(simple, no_through, notes)
+        self._variant = make_variant(simple, closed, facility, facilities, population, delay)
         self._elements = elements = make_elements(simple, delete == "nodes", groups, self.both_ways)
         self._protected = elements.chosen(protect, "`protect`")
         self._candidates = (
@@ -216,6 +215,10 @@ class Problem:
     def graph(self) -> "nx.Graph[Any]":
         """A fresh copy of the graph as it was understood, with the user's attributes."""
         return self._graph.to_networkx()
+
+    def element_of(self, member: Any) -> Any:
+        """The element that is deleted to take out this node or edge: itself, its group, or its way back."""
+        return self.elements[self._elements.owner[self._elements.position(member, "`element_of`")]]
 
     def options(self) -> dict[str, Any]:
         """Keywords that state this problem again, as ``Problem(problem.graph, **problem.options())``."""
@@ -340,6 +343,26 @@ class Problem:
 def user_graph(problem: Problem) -> LabelledGraph:
     """The arrays of the graph as the user knows it. Those of `problem.compact` may have helper nodes."""
     return problem._graph
+
+
+def variant_features(problem: Problem) -> dict[str, str]:
+    """What the problem has that a model written on its graph alone would miss, and what to call it."""
+    variant = problem._variant
+    present = {
+        "groups": problem._elements.groups and "groups",
+        "both ways": problem.both_ways and "links that are closed both ways",
+        "parallel links": problem._graph.keys and "parallel links that are kept",
+        "no through": variant.no_through is not None and "nodes that paths may not pass",
+        "facilities": variant.facilities is not None and "facilities",
+        "delays": variant.delay is not None and "delays",
+    }
+    return {feature: words for feature, words in present.items() if isinstance(words, str)}
+
+
+def with_note(problem: Problem, note: str) -> Problem:
+    twin = copy.copy(problem)
+    twin.notes = tuple(dict.fromkeys((*problem.notes, note)))
+    return twin
 
 
 def affected(problem: Problem, deleted: Array) -> Array:

@@ -48,7 +48,19 @@ class Elements:
         return named
 
     def position(self, member: Any, role: str) -> int:
+        if not self.on_nodes and isinstance(member, str | int):
+            arcs = self._arcs_by_name.get(str(member), [])
+            if len({self.owner[arc] for arc in arcs}) == 1:  # The two ways of one link share its name.
+                return arcs[0]
         return (self.graph.node_position if self.on_nodes else self.graph.edge_position)(member, role)
+
+    @cached_property
+    def _arcs_by_name(self) -> dict[str, list[int]]:
+        found, graph = defaultdict(list), self.graph
+        for at, data in enumerate(graph.edge_data):
+            for name in {graph.edge_names.get(at), data.get("id") if graph.keys else None} - {None}:
+                found[str(name)].append(at)
+        return found
 
     def members_by_group(self) -> dict[Hashable, list[Any]]:
         found: dict[Hashable, list[Any]] = {name: [] for name in self.groups}
@@ -123,7 +135,7 @@ def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any, both_ways: 
         return single
     leader = _both_ways(graph) if both_ways else single.owner
     group_of: dict[int, Hashable] = {}
-    for name, member in () if groups is None else _memberships(single, groups):
+    for name, member in () if groups is None else _memberships(Elements(graph, on_nodes, leader), groups):
         if group_of.setdefault(int(leader[member]), name) != name:
             raise InputError(
                 f"{single.members[member]!r} is in two groups, {group_of[leader[member]]!r} and {name!r}"
@@ -167,10 +179,20 @@ def _both_ways(graph: LabelledGraph) -> Array:
 
 def _memberships(single: Elements, groups: Any) -> Iterator[tuple[Hashable, int]]:
     if isinstance(groups, str):
-        names = attribute(single.graph, groups, single.on_nodes, "`groups`")
-        return ((_group_name(name), at) for at, name in enumerate(names) if not is_blank(name))
+        return ((name, at) for at, name in enumerate(_names_in_column(single, groups)) if name is not None)
     rows = _group_rows(groups, single.on_nodes)
     return ((_group_name(name), single.position(member, "`groups`")) for name, member in rows)
+
+
+def _names_in_column(single: Elements, column: str) -> list[Hashable]:
+    """Numbered groups of numbered nodes are told from them as `zone 1`."""
+    cells = attribute(single.graph, column, single.on_nodes, "`groups`")
+    names = [None if is_blank(cell) else _group_name(cell) for cell in cells]
+    if single.on_nodes and any(
+        isinstance(name, int | float) and single.graph.has_node(name) for name in names
+    ):
+        return [None if name is None else f"{column} {name}" for name in names]
+    return names
 
 
 def _group_rows(groups: Any, on_nodes: bool) -> Iterator[tuple[Any, Any]]:

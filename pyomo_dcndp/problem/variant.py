@@ -52,10 +52,24 @@ class Variant:
         )
 
 
+def closed_nodes(graph: LabelledGraph, no_through: Any, notes: list[str]) -> Array:
+    """Those that paths may not pass. Unless the option is given, they are the zones that the graph lists."""
+    zones = marked_nodes(graph, filter(graph.has_node, graph.graph.get("no_through", ())), "its zones")
+    if no_through is None or no_through is True:
+        closed = zones
+    else:
+        closed = marked_nodes(graph, None if no_through is False else no_through, "`no_through`")
+    if zones.any() and closed[zones].all():
+        notes.append(
+            f"Paths may start or end at the {zones.sum()} zones, but not pass through them. To let them, "
+            "give --through-zones, or no_through=False."
+        )
+    return closed
+
+
 def make_variant(
-    graph: LabelledGraph, no_through: Any, facility: Any, facilities: Any, population: Any, delay: Any
+    graph: LabelledGraph, closed: Array, facility: Any, facilities: Any, population: Any, delay: Any
 ) -> Variant:
-    closed = marked_nodes(graph, None if no_through is False else no_through, "`no_through`")
     sites = None
     if facility is not None or facilities is not None:
         is_label = isinstance(facility, str) or (isinstance(facility, tuple) and facility in graph.nodes)

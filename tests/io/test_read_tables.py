@@ -5,7 +5,8 @@ import pytest
 
 from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io.graphs import largest_component
-from pyomo_dcndp.io.tables.side_tables import find_node, read_coordinates, read_costs, read_demand
+from pyomo_dcndp.io.tables.labels import find_node
+from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_costs, read_demand
 
 TOWNS = nx.path_graph(["Zürich", "NA", "007", "New Town"])
 NUMBERED = nx.path_graph(5)

@@ -21,7 +21,7 @@ class OwnData:
 
     file: str
     statements: list[Statement]
-    edges: frozenset[tuple[Hashable, Hashable]]  # Each in the order in which the file has its ends.
+    edges: frozenset[tuple[Hashable, ...]]  # Each in the order in which the file has its ends.
     real_labels: dict[Hashable, Hashable]
 
     @property
@@ -72,13 +72,14 @@ class ProblemWithData(Problem):
         data = model_data.to_data(self)
 
         def written(edge: Any) -> Iterable[Any]:
-            return [ends for ends in (edge, edge[::-1]) if ends in self.own_data.edges] or [edge]
+            orders = (edge, (edge[1], edge[0], *edge[2:]))
+            return [ends for ends in orders if ends in self.own_data.edges] or [edge]
 
-        if not self.directed:
-            for name in data.keys() & {"EDGES", "PROTECTED_EDGES"}:
-                data[name] = [ends for edge in data[name] for ends in written(edge)]
-            for name in data.keys() & {"length", "edge_cost"}:
-                data[name] = {ends: value for edge, value in data[name].items() for ends in written(edge)}
+        for name, given in data.items():
+            if not self.directed and model_data.KINDS.get(name) in ("edge", "link"):
+                turned = {ends: edge for edge in given for ends in written(edge)}
+                is_set = name in model_data.SETS
+                data[name] = list(turned) if is_set else {ends: given[edge] for ends, edge in turned.items()}
         return data | self.own_data.read(own)
 
 

@@ -15,7 +15,12 @@ from .statements import DatError, MisreadError, Statement, Token, shown
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _WORD = re.compile(r"[^\W\d][\w.+-]*")
-_CHOICES = {"metric": OBJECTIVES, "deletes": ("nodes", "edges"), "directed": ("0", "1")}
+_CHOICES = {
+    "metric": OBJECTIVES,
+    "deletes": ("nodes", "edges"),
+}
+_CHOICES |= dict.fromkeys(model_data.SWITCHES, ("0", "1"))
+_NODES_IN_KEY = {"node": 1, "edge": 2, "link": 2, "pair": 2}
 _TRUTH = {spell(str(truth)): truth for truth in (True, False) for spell in (str, str.lower, str.upper)}
 
 
@@ -105,6 +110,8 @@ class Reader:
         members = [self._key(name, row) for row in entry.rows]
         if entry.subscript and name in _OURS:
             raise MisreadError(f"{name} is not an indexed set. Write `set {name} := ... ;`.", line)
+        if not members and name in model_data.NEVER_EMPTY:
+            raise MisreadError(f"{name} is empty. List its members, or leave it out.", line)
         key = self._key(name, entry.subscript) if entry.subscript else None
         sets = self._sets.setdefault(name, {})
         if key not in sets or set(sets[key]) != set(members):  # Each table may list the set again.
@@ -133,16 +140,15 @@ class Reader:
     def _key(self, name: str, tokens: Row) -> Any:
         labels = tuple(map(_label if name in _OURS else _own_label, tokens))
         if name in _OURS and name != "NODES":
-            for label, token in zip(labels, tokens, strict=True):
+            count = _NODES_IN_KEY.get(model_data.KINDS.get(name, "node"), 0)
+            for label, token in zip(labels[:count], tokens, strict=False):
                 self._mentions.setdefault(label, token.line)
         return labels if len(labels) > 1 else labels[0]
 
     def _scalar(self, name: str, token: Token) -> Any:
-        if name == "format_version" and token.text != str(model_data.FORMAT_VERSION):
-            raise DatError(
-                f"this release reads format version {model_data.FORMAT_VERSION} only. Upgrade it.", token.line
-            )
-        if name in ("source", "sink"):
+        if name == "format_version" and token.text not in map(str, model_data.FORMAT_VERSIONS):
+            raise DatError("this release reads format versions 1 and 2 only. Upgrade it.", token.line)
+        if name in model_data.ENDS:
             return self._key(name, [token])
         if name in _CHOICES:
             try:
@@ -156,7 +162,7 @@ class Reader:
 def _value(name: str, token: Token, key: Any) -> Any:
     if name not in _OURS:
         return _own_value(token)
-    return _label(token) if name == "label" else _amount(token, name, key)
+    return _label(token) if name in model_data.TEXT_TABLES else _amount(token, name, key)
 
 
 def _label(token: Token) -> int | str:

@@ -14,7 +14,8 @@ from ...formulations.dat.own_data import OwnData
 from ...formulations.dat.statements import DatError, statements
 from ...formulations.dat.values import Reader
 from ...graph.labelled import collector_paused
-from ...problem import model_data
+from ...problem.data_reading import from_data, real_labels
+from ...problem.model_data import KINDS
 from ..source import Source
 
 _COMMENTS = r"(?:\s|\#[^\n]*+|/\*.*?\*/)*+"
@@ -28,7 +29,7 @@ _OPENING = re.compile(
 
 def is_dat(source: Source) -> bool:
     """By content: other formats use the suffix too."""
-    return not source.is_workbook and bool(_OPENING.match(source.text))
+    return source.is_text and bool(_OPENING.match(source.text))
 
 
 @collector_paused()
@@ -41,14 +42,14 @@ def read_dat(
         for statement in statements(source.text):
             reader.take(statement)
             head = [token.text for token in statement.head[:2]]
-            in_matrix |= statement.keyword == "set" and head in (["EDGES", ":"], ["PROTECTED_EDGES", ":"])
+            in_matrix |= statement.keyword == "set" and head[1:] == [":"] and KINDS.get(head[0]) == "edge"
         data = reader.finish()
     except DatError as error:
         raise error.in_file(source.name) from None
-    if "EDGES" not in data:
+    if "EDGES" not in data and "LINKS" not in data:
         raise source.error("there is no set EDGES. For a graph with none, write `set EDGES := ;`.")
     try:
-        graph, options = model_data.from_data(data, **overrides)
+        graph, options = from_data(data, **overrides)
     except InputError as error:
         raise source.error(str(error)) from None
     if in_matrix and options.get("directed"):
@@ -57,6 +58,10 @@ def read_dat(
         )
     if not reader.postponed:
         return graph, options, None
-    labels = model_data.real_labels(data)
-    edges = frozenset((labels.get(u, u), labels.get(v, v)) for u, v in data["EDGES"])
+    labels = real_labels(data)
+    links = [
+        tuple(labels.get(label, label) for label in link)
+        for link in data.get("LINKS") or data.get("EDGES", ())
+    ]
+    edges = frozenset((*links, *(link[:2] for link in links)))
     return graph, options, OwnData(source.name, reader.postponed, edges, labels)

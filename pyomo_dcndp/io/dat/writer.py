@@ -12,11 +12,13 @@ import numpy as np
 from ...errors import InputError
 from ...formulations.dat.own_data import ProblemWithData
 from ...problem import Problem, model_data
+from ...problem.definition import user_graph
 from ..atomic import write_text
 
 # Pyomo's parser gives a meaning to some text even inside quotes: brackets, a lone * or :, `default`.
 _SAFE_TEXT = re.compile(r'\w[^"*]*')
 _KEYWORDS = ("default", "set", "param", "data", "end", "include", "load", "store", "table", "namespace")
+_SINGLE = ("node", "group")
 _LINE_WIDTH = 100
 
 
@@ -32,36 +34,51 @@ def write_dat(problem: Problem, path: str | Path) -> None:
             f"The problem has a model's own data ({', '.join(problem.own_data.names)}), which would be lost. "
             f"Edit a copy of {problem.own_data.file} instead."
         )
-    data, names, stand_ins = model_data.to_data(problem), {}, {}
-    taken = set(problem.nodes)
-    for position, label in enumerate(problem.nodes):
-        names[label] = _written(label)
-        if not names[label]:
-            stand_in = f"node_{position}"
-            while stand_in in taken:
-                stand_in += "_"
-            names[label], stand_ins[label] = f'"{stand_in}"', f'"{_encoded(label)}"'
-    if stand_ins:
-        data["label"] = stand_ins
+    data, spelling = model_data.to_data(problem), _Spelling(problem)
+    if "LINKS" in data:
+        del data["EDGES"]
+
+    def labels(name: str, key: Any) -> list[str]:
+        return [spelling.of(label) for label in ([key] if model_data.KINDS[name] in _SINGLE else key)]
 
     statements = ["# A distance-based critical node detection problem, for pyomo-dcndp."]
     for name, value in data.items():
-        if model_data.SETS.get(name) == 1:
-            statements.append(_statement("set", name, _wrapped(names[node] for node in value)))
-        elif name in model_data.SETS:
-            statements.append(
-                _statement("set", name, _wrapped(f"({names[u]}, {names[v]})" for u, v in value))
-            )
+        if name in model_data.SETS:
+            members = (", ".join(labels(name, key)) for key in value)
+            pattern = "{}" if model_data.SETS[name] == 1 else "({})"
+            statements.append(_statement("set", name, _wrapped(map(pattern.format, members))))
         elif name in model_data.TABLES:
-            keys = ([key] if model_data.TABLES[name] == 1 else key for key in value)
-            rows = (
-                " ".join([*map(names.__getitem__, key), str(n)])
-                for key, n in zip(keys, value.values(), strict=True)
-            )
-            statements.append(_statement("param", name, list(rows)))
+            spell = spelling.of if name in model_data.TEXT_TABLES else str
+            rows = [" ".join([*labels(name, key), spell(entry)]) for key, entry in value.items()]
+            statements.append(_statement("param", name, rows))
         else:
-            statements.append(f"param {name} := {names[value] if name in ('source', 'sink') else value} ;")
+            statements.append(f"param {name} := {spelling.of(value) if name in model_data.ENDS else value} ;")
+    if spelling.stand_ins:
+        rows = [f'{stand_in} "{encoded}"' for encoded, stand_in in spelling.stand_ins.items()]
+        statements.append(_statement("param", "label", rows))
     write_text(path, "\n".join(statements) + "\n")
+
+
+class _Spelling:
+    """How nodes, keys, groups and names stand in the file."""
+
+    def __init__(self, problem: Problem) -> None:
+        graph = user_graph(problem)
+        self._position = {node: at for at, node in enumerate(problem.nodes)}
+        self._taken = {*problem.nodes, *problem.elements, *graph.keys, *problem.names.values()}
+        self.stand_ins: dict[str, str] = {}  # By the encoded label.
+        self._nodes = [self._spelt(node, f"node_{at}") for node, at in self._position.items()]
+
+    def of(self, label: Hashable) -> str:
+        at = self._position.get(label)
+        return self._spelt(label, f"text_{len(self.stand_ins)}") if at is None else self._nodes[at]
+
+    def _spelt(self, label: Hashable, stand_in: str) -> str:
+        if written := _written(label):
+            return written
+        while stand_in in self._taken:
+            stand_in += "_"
+        return self.stand_ins.setdefault(_encoded(label), f'"{stand_in}"')
 
 
 def _statement(keyword: str, name: str, lines: list[str]) -> str:

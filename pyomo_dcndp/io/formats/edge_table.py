@@ -130,10 +130,10 @@ def _stated_directions(grid: Grid, names: Row, others: list[int], options: Optio
                 )
         return directions
     for name in ("oneway", "twoway", "bidirectional", "direction") if options.directed else ():
-        if name in columns:
+        if name in columns and options.oneway is None:
             grid.source.notes.append(
                 f"Each row is one arc, whatever {names[columns[name]]!r} says. A column `directed` of true "
-                "and false would be followed."
+                "and false would be followed, as is the column that --oneway names."
             )
     return []
 

@@ -34,7 +34,7 @@ def read_gml(source: Source, options: Options) -> ParsedGraph:
                 (
                     texts.get("source"),
                     texts.get("target"),
-                    _attributes(value, ("source", "target")),
+                    _named(_attributes(value, ("source", "target"))),
                     line,
                     {"0": False, "1": True}.get(texts.get("directed", ""), arcs),  # As Gephi mixes them.
                 )
@@ -48,7 +48,12 @@ def read_gml(source: Source, options: Options) -> ParsedGraph:
     parsed.check_ends()
     parsed.drop_boxes(boxes)
     parsed.name_nodes({node: name for node, name in names.items() if node in parsed.nodes})
+    parsed.nodes = {node: _named(data) for node, data in parsed.nodes.items()}
     return parsed
+
+
+def _named(data: Attributes) -> Attributes:
+    return {"name": data["label"]} | data if data.get("label") else data
 
 
 def _parse(source: Source) -> Block:

@@ -7,6 +7,7 @@ import numpy as np
 from .. import limits
 from ..parsed import Options, ParsedGraph, typed_labels
 from ..source import Source, shown
+from ..tables.columns import Columns
 from ..tables.grid import Grid
 from ..tables.numerals import INTEGER
 from .edge_table import parse_edges
@@ -50,7 +51,9 @@ def read_tntp(source: Source, options: Options) -> ParsedGraph:
     first = source.whole(stated.get("FIRST THRU NODE") or "1", "the first thru node", None)
     if zones := [label for label in typed_labels(list(parsed.nodes)) if 0 < int(label) < first]:
         parsed.attributes["no_through"] = zones
-        source.notes.append(f"Paths may pass through the zones, the nodes below {first}.")
+        if parsed.edges and isinstance(data := parsed.edges.data, Columns):
+            is_zone = np.array([0 < int(node) < first for node in parsed.nodes])
+            data.by_name.setdefault("connector", is_zone[parsed.edges.ends].any(axis=1).astype(int).tolist())
     return parsed
 
 

@@ -11,6 +11,7 @@ from xml.parsers.expat import ErrorString, ExpatError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
+from ...graph.column_names import squeezed
 from .. import limits
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source
@@ -61,7 +62,10 @@ def read_graphml(source: Source, options: Options) -> ParsedGraph:
 
     def attributes(element: Element) -> Attributes:
         given = {data.get("key"): data.text or "" for data in element.findall("data")}
-        return _typed(defaults[element.tag] | given, kinds)
+        found = _typed(defaults[element.tag] | given, kinds)
+        tag = f"{element.tag.title()}Label"  # By yEd.
+        texts = [(label.text or "").strip() for data in element.findall("data") for label in data.iter(tag)]
+        return _named(found, next(filter(None, texts), None))
 
     parsed = ParsedGraph(source)
     for node in graph.iter("node"):
@@ -95,7 +99,7 @@ def read_gexf(source: Source, options: Options) -> ParsedGraph:
             found["weight"] = plain_number(element.attrib["weight"])
         if element.get("label", element.get("id")) != element.get("id"):
             found["label"] = element.attrib["label"]
-        return found
+        return _named(found, None)
 
     parsed = ParsedGraph(source)
     for node in graph.iter("node"):
@@ -141,6 +145,13 @@ def _typed(texts: dict[Any, str], kinds: dict[Any, tuple[str, str]]) -> Attribut
     return found
 
 
+def _named(found: Attributes, drawn: str | None) -> Attributes:
+    """With what the drawing calls it, or its label, as its `name` if it has none."""
+    named = {squeezed(key): value for key, value in found.items()}
+    name = named.get("name", named.get("label", drawn))
+    return found if name is None else {"name": name} | found
+
+
 def _place(elements: list[Element]) -> Attributes:
     return {axis: element.attrib[axis] for element in elements[:1] for axis in "xy" if axis in element.attrib}
 
@@ -149,6 +160,8 @@ def _add_edge(parsed: ParsedGraph, edge: _Element, data: Attributes, arc: bool) 
     ends = edge.get("source"), edge.get("target")
     if not all(ends):
         raise parsed.source.error("an edge lacks its source or target. Mend or remove it.", edge.line)
+    if edge.get("id"):
+        data.setdefault("id", edge.get("id"))
     parsed.links.append((*ends, data, edge.line, arc))
 
 

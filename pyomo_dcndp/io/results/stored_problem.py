@@ -10,8 +10,16 @@ import numpy as np
 
 from ...errors import InputError, InputWarning
 from ...problem import Problem
-from ...problem.definition import model_rows, rows_aside, with_rows
+from ...problem.definition import model_rows, rows_aside, user_graph, with_rows
+from ...problem.model_data import MAPPINGS, OPTIONS, needed_version, stored_options
 from ...result import json_value
+
+_STATED = ("cutoff", "penalty", "budget")
+
+
+def problem_version(problem: Problem) -> int:
+    """The oldest format of a saved result that can hold the problem."""
+    return needed_version(stored_options(problem))
 
 
 def problem_to_json(problem: Problem) -> dict[str, Any]:
@@ -20,20 +28,30 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         raise InputError(
             "Two nodes would have the same label in JSON, which holds numbers, text and tuples. Rename one."
         )
-    graph, options = problem.graph, problem.options()
+    graph, options = user_graph(problem), stored_options(problem)
     options["objective"] = problem.objective
-    for name in ("length", "costs", "demand"):
-        if name in options:
-            options[name] = list(options[name].items())
+    for name, value in options.items():
+        if OPTIONS[name].shape in MAPPINGS:
+            options[name] = list(value.items())
+    # So that `replace` can work them out again.
+    defaults = {name: given for name, given in problem._stated.items() if _is_derived(name, given)}
     rows = [
         [[problem.elements[at] for at in columns], values, lower]
         for columns, values, lower in model_rows(problem)
     ]
     return json_value(
         {
-            "nodes": [[node, plain_attributes(data)] for node, data in graph.nodes(data=True)],
-            "edges": [[u, v, plain_attributes(graph.edges[u, v])] for u, v in problem.edges],
+            "nodes": [
+                [node, plain_attributes(data)]
+                for node, data in zip(graph.nodes, graph.node_data, strict=True)
+            ],
+            "edges": [
+                [*edge, plain_attributes(data) | _geometry(data)]
+                for edge, data in zip(graph.edges, graph.edge_data, strict=True)
+            ],
+            **({"crs": graph.graph["crs"]} if "crs" in graph.graph else {}),
             "options": options,
+            "stated": defaults,
             "notes": problem.notes,
             **({"side_rows": rows} if rows else {}),
         }
@@ -49,34 +67,46 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
         options["objective"] = function
     elif function is not None:
         raise InputError(f"its objective is `{options['objective']}`, not a function of yours")
-    for name in ("length", "costs", "demand"):
-        if name in options:
-            options[name] = {label_from_json(key): value for key, value in options[name]}
-    for name in ("source", "target", "protect", "infected"):
-        if name in options:
-            options[name] = label_from_json(options[name])
-    graph: nx.Graph[Any] = nx.DiGraph() if options["directed"] else nx.Graph()
+    for name, value in options.items():
+        options[name] = label_from_json(value)
+        if name in OPTIONS and OPTIONS[name].shape in MAPPINGS:
+            options[name] = dict(options[name])
+    kinds = (nx.MultiGraph, nx.MultiDiGraph) if options.get("parallel") == "keep" else (nx.Graph, nx.DiGraph)
+    graph: nx.Graph[Any] = kinds[bool(options["directed"])]()
     graph.add_nodes_from((label_from_json(node), dict(data)) for node, data in stored["nodes"])
     graph.add_edges_from(
-        (label_from_json(u), label_from_json(v), dict(data)) for u, v, data in stored["edges"]
+        (*label_from_json([u, v, *key]), dict(data) | _geometry(data)) for u, v, *key, data in stored["edges"]
     )
+    graph.graph.update({"crs": str(stored["crs"])} if "crs" in stored else {})
     graph.graph["dcndp_notes"] = list(map(str, stored["notes"]))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They were given when the problem was first read.
         problem = Problem(graph, **options)
+    problem._stated |= {name: given for name, given in stored.get("stated", {}).items() if name in _STATED}
     return _with_stored_rows(problem, stored["side_rows"]) if "side_rows" in stored else problem
 
 
 def _with_stored_rows(problem: Problem, stored: list[Any]) -> Problem:
     """Each row is its elements, their coefficients, and the least that their sum may be."""
-    place = {element: at for at, element in enumerate(problem.elements)}
-    if problem.delete == "edges" and not problem.directed:
-        place |= {edge[::-1]: at for edge, at in place.items()}
+    labels = {element for elements, _, _ in stored for element in label_from_json(elements)}
+    place = {label: int(problem.mask([label], "its side rows").argmax()) for label in labels}
     rows = [
         ([place[element] for element in label_from_json(elements)], list(map(float, values)), float(lower))
         for elements, values, lower in stored
     ]
     return rows_aside(with_rows(problem, rows))
+
+
+def _is_derived(name: str, given: Any) -> bool:
+    """Whether it is a default, a diameter or a percentage."""
+    return isinstance(given, str) or (name == "penalty" and given is None)
+
+
+def _geometry(data: dict[Any, Any]) -> dict[str, Any]:
+    """A link's line, as points."""
+    line = data.get("geometry")
+    is_line = isinstance(line, tuple | list) and all(isinstance(point, tuple | list) for point in line)
+    return {"geometry": tuple(map(tuple, line))} if is_line else {}
 
 
 def label_from_json(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Tables that go with a graph: costs, demand and coordinates. Each reader adds to the graph's notes."""
+"""Tables that go with a graph: costs, demand, population and places. Each adds to the graph's notes."""
 
 import re
 from pathlib import Path
@@ -6,43 +6,27 @@ from typing import Any
 
 import networkx as nx
 
-from ...errors import InputError, nearest
 from ...graph.column_names import X_NAMES, Y_NAMES, are_default, end_columns, squeezed
 from ..detect import refuse_unread_format
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
-from ..parsed import folded
 from ..source import Source, shown
-from .grid import SPACES, TOP, Grid, Row, filled, split_line, text_grid
-from .numerals import MISSING, is_number, spelt_integer
+from .grid import SPACES, TOP, Grid, HeaderTest, Row, filled, split_line, text_grid
+from .labels import Labels
+from .numerals import MISSING, is_number
 from .workbook import sheet_grid
 
-_NODE = ("node", "nodeid", "vertex", "id", "name", "label")
-_COST = ("cost", "costs", "deletioncost", "price", "weight", "value")
+NODE_NAMES = ("node", "nodeid", "vertex", "id", "name", "label")
+COST_NAMES = ("cost", "costs", "deletioncost", "price", "weight", "value")
 _DEMAND = ("demand", "weight", "trips", "flow", "volume", "passengers", "count", "value")
 
 Record = tuple[int, tuple[Any, ...], tuple[Any, ...]]  # Line, nodes and numbers.
 
 
-def find_node(text: str, graph: "nx.Graph[Any]", role: str) -> Any:
-    """The graph's label for one that was typed. `role` says, in an error, where it was given."""
-    if text in graph:
-        return text
-    labels = _Labels(graph)
-    node = labels.exact(text)
-    if node in graph:
-        return node
-    if node is not None:
-        raise InputError(
-            f"The node {text!r} (given in {role}) is outside the largest component. Leave it out."
-        )
-    raise InputError(f"The graph has no node {text!r} (given in {role}).{labels.hint(text)}")
-
-
 def read_costs(path: str | Path, graph: "nx.Graph[Any]", *, on_edges: bool) -> dict[Any, Any]:
     """Costs by node, from rows of node and cost; or by edge, from rows of source, target and cost."""
     source = Source(path, has_options=False)
-    table = _Table(source, graph, 2 if on_edges else 1, {"cost": _COST})
+    table = _Table(source, graph, 2 if on_edges else 1, {"cost": COST_NAMES})
     costs: dict[Any, Any] = {}
     lines: dict[Any, int] = {}
     for line, nodes, (cost,) in table.records():
@@ -61,8 +45,18 @@ def read_costs(path: str | Path, graph: "nx.Graph[Any]", *, on_edges: bool) -> d
                 line,
             )
         lines.setdefault(element, line)
-    _pass_on_notes(source, graph)
+    pass_on_notes(source, graph)
     return costs
+
+
+def read_node_amounts(path: str | Path, graph: "nx.Graph[Any]", what: str) -> dict[Any, Any]:
+    """A number by node, from rows of the two."""
+    source, amounts = Source(path, has_options=False), {}
+    for line, (node,), (amount,) in _Table(source, graph, 1, {what: (what, "value", "count")}).records():
+        if amounts.setdefault(node, amount) != amount:
+            raise source.error(f"the node {node!r} has another {what} above. Keep one.", line)
+    pass_on_notes(source, graph)
+    return amounts
 
 
 def read_demand(path: str | Path, graph: "nx.Graph[Any]") -> list[tuple[Any, ...]]:
@@ -71,7 +65,7 @@ def read_demand(path: str | Path, graph: "nx.Graph[Any]") -> list[tuple[Any, ...
     rows = [
         (*nodes, weight) for _, nodes, (weight,) in _Table(source, graph, 2, {"weight": _DEMAND}).records()
     ]
-    _pass_on_notes(source, graph)
+    pass_on_notes(source, graph)
     return rows
 
 
@@ -84,44 +78,29 @@ def read_coordinates(path: str | Path, graph: "nx.Graph[Any]") -> dict[Any, tupl
             raise source.error(f"the node {node!r} has been given another place above. Keep one.", line)
     if unplaced := [node for node in graph if node not in places and "x" not in graph.nodes[node]]:
         source.notes.append(f"{len(unplaced)} node(s), such as {shown(unplaced[0])}, have no place.")
-    _pass_on_notes(source, graph)
+    pass_on_notes(source, graph)
     return places
 
 
-def _pass_on_notes(source: Source, graph: "nx.Graph[Any]") -> None:
+def pass_on_notes(source: Source, graph: "nx.Graph[Any]") -> None:
     new = [f"{Path(source.name).name}: {note}" for note in source.notes]
     graph.graph["dcndp_notes"] = [*graph.graph.get("dcndp_notes", ()), *new]
 
 
-class _Labels:
-    """A graph's labels by their text, with those that its largest component left out."""
+def side_grid(
+    source: Source, graph: "nx.Graph[Any]", is_header: HeaderTest, delimiter: str | None = None
+) -> Grid:
+    if source.is_workbook:
+        return sheet_grid(source, None, is_header)
+    refuse_unread_format(source, "Save the table as CSV.")
+    lines = _sample(source)
+    if lines and all(line.endswith(";") and line.count(";") == 1 and len(line.split()) > 2 for line in lines):
+        source.text, delimiter = source.text.replace(";", " "), SPACES  # As in TNTP.
+    return text_grid(source, delimiter, is_header, any(str(node).startswith("(") for node in graph))
 
-    def __init__(self, graph: "nx.Graph[Any]") -> None:
-        nodes = [*graph, *graph.graph.get("dcndp_left_out", ())]
-        self._by_text = {str(node): node for node in nodes} | {
-            node: node for node in nodes if isinstance(node, str)
-        }
-        self._alike: dict[str, list[Any]] = {}
 
-    def exact(self, text: str) -> Any:
-        return self._by_text.get(text)
-
-    def loose(self, text: str) -> Any:
-        """Also the only label that differs just in case or spacing, and the integer for `7.0` or `1e+05`."""
-        if text in self._by_text:
-            return self._by_text[text]
-        whole = None if re.fullmatch(r".*[.,]000", text) else spelt_integer(text)  # 7.000 may be 7000.
-        if whole and isinstance(self.exact(whole), int):
-            return self.exact(whole)
-        if not self._alike:
-            for written, node in self._by_text.items():
-                self._alike.setdefault(folded(written), []).append(node)
-        alike = self._alike.get(folded(text), [])
-        return alike[0] if len(alike) == 1 else None
-
-    def hint(self, text: str) -> str:
-        nodes = self._by_text.values()
-        return nearest(text[:200], nodes) or f" Its nodes look like {shown(next(iter(nodes), None))}."
+def _sample(source: Source) -> list[str]:
+    return [line.strip() for line in source.text[:20_000].split("\n")[1:-1] if line.strip()]
 
 
 class _Table:
@@ -131,7 +110,7 @@ class _Table:
         self, source: Source, graph: "nx.Graph[Any]", ends: int, values: dict[str, tuple[str, ...]]
     ) -> None:
         self.source, self.graph, self.ends, self.values = source, graph, ends, values
-        self.labels = _Labels(graph)
+        self.labels = Labels(graph)
         self.layout = ",".join([*(["node"] if ends == 1 else ["source", "target"]), *values])
         self.respelt: dict[str, Any] = {}
 
@@ -191,12 +170,9 @@ class _Table:
         source, is_demand = self.source, "weight" in self.values
         if is_demand and is_trip_table(source):
             return trip_grid(source), None
-        if source.is_workbook:
-            grid = sheet_grid(source, None, self._is_header)
-        else:
+        if not source.is_workbook:
             refuse_unread_format(source, f"Save a table of {self.layout} as CSV.")
-            tuples = any(str(node).startswith("(") for node in self.graph)
-            grid = text_grid(source, self._evident_delimiter(), self._is_header, tuples)
+        grid = side_grid(source, self.graph, self._is_header, self._evident_delimiter())
         if is_demand and labelled_top(grid) is not None:
             entries = matrix_entries(grid)[1]
             return Grid(
@@ -216,13 +192,8 @@ class _Table:
         return grid, names
 
     def _evident_delimiter(self) -> str | None:
-        """Spaces, for TNTP's lines that end in a semicolon and for `Bern 1,5`."""
-        lines = [line.strip() for line in self.source.text[:20_000].split("\n")[1:-1] if line.strip()]
-        if lines and all(
-            line.endswith(";") and line.count(";") == 1 and len(line.split()) > 2 for line in lines
-        ):
-            self.source.text = self.source.text.replace(";", " ")
-            return SPACES
+        """Spaces, for `Bern 1,5`."""
+        lines = [] if self.source.is_workbook else _sample(self.source)
         rows = [split_line(line, SPACES) for line in lines]
         if rows and all(
             len(row) == self.ends + len(self.values) and self._is_data(row) and is_number(row[-1])
@@ -332,7 +303,7 @@ class _Table:
         if self.ends == 1 and pairs and "cost" in self.values and end_columns(names)[0].sure:
             raise self.source.error("these are costs of edges. Give --delete edges, or a table of node,cost.")
         bare = {squeezed(names[at]): at for at in reversed(free) if at < len(names)}
-        named = pairs if self.ends == 2 else [[bare[name]] for name in _NODE if name in bare]
+        named = pairs if self.ends == 2 else [[bare[name]] for name in NODE_NAMES if name in bare]
         known = [at for at in free if all(self.labels.loose(cell) is not None for cell in grid.column(at))]
         if fitting := [columns for columns in named if set(columns) <= set(known)]:
             return fitting[0]
