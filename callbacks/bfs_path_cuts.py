@@ -42,6 +42,9 @@ def separate(model, point):
     problem, x = point.problem, point.x
     if problem.delete == "edges" or "length" in problem.options():
         raise dcndp.InputError("BFS cuts cannot take edge deletion or lengths. Use dcndp.path_cuts.")
+    for option in ("groups", "no_through", "facilities"):
+        if problem.options().get(option):
+            raise dcndp.InputError(f"BFS cuts cannot take `{option}`. Use dcndp.path_cuts.")
     graph = problem.graph
     graph.remove_nodes_from([v for v in x if x[v] > 1 - TOLERANCE or (point.integer and x[v] > 0.5)])
     neighbours = {s: sorted(graph[s], key=x.get) for s in graph}
@@ -59,7 +62,9 @@ def separate(model, point):
 
 
 model = dcndp.base_model("pbm with BFS cuts")
-dcndp.refuse(model, "edge deletion", "lengths")
+dcndp.refuse(
+    model, "edge deletion", "lengths", "groups", "no through", "facilities", takes=["parallel links"]
+)
 dcndp.add_pairs(model)
 model.y = pyo.Var(model.PAIRS, within=pyo.NonNegativeReals)
 model.separators = [separate]

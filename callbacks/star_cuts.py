@@ -5,7 +5,8 @@
     dcndp solve karate --budget 3 --method pbm --callback callbacks/star_cuts.py
     dcndp check --callback callbacks/star_cuts.py
 
-It holds for node deletion with hops, a budget and unit costs. Rows that are not violated are ignored.
+It holds for node deletion with hops, a budget, unit costs, and no groups or facilities. On any other problem
+it adds nothing. Rows that are not violated are ignored.
 """
 
 import pyomo.environ as pyo
@@ -15,7 +16,8 @@ import pyomo_dcndp as dcndp
 
 def separate(model, point):
     options = point.problem.options()
-    if options["delete"] == "edges" or "budget" not in options or {"costs", "length"} & set(options):
+    beyond = {"costs", "length", "groups", "facilities"} & set(options)
+    if options["delete"] == "edges" or "budget" not in options or beyond:
         return
     graph, budget = point.problem.graph, pyo.value(model.B)
     for node in graph:

@@ -23,6 +23,7 @@ import pyomo_dcndp as dcndp
 
 model = dcndp.base_model("ecm")  # The data, and a binary x[r] for each r in ELEMENTS: 1 if r is deleted.
 dcndp.refuse(model, "edge deletion", "lengths", "target", "maximising")
+dcndp.refuse(model, "groups", "no through", "facilities", takes=["parallel links"])
 # PAIRS, with weight and distance, and PAIR_LEVELS. The recursion also passes through pairs of weight 0.
 dcndp.add_pairs(model, levels=True, weightless=True)
 model.N = pyo.Set(model.ELEMENTS, initialize=lambda m: nx.to_dict_of_lists(m.problem.graph), doc="neighbours")

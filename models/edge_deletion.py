@@ -27,12 +27,12 @@ model.y = pyo.Var(model.PAIRS, within=pyo.NonNegativeReals, doc="f(the distance 
 @model.Constraint(model.PATHS, doc="5.25")
 def path(m, i, j, n):
     P, f = m.P[i, j, n], dcndp.worth(m, m.d[i, j, n])
-    return sum(f * m.x[u, v] for u, v in P) + m.y[i, j] >= f
+    return sum(f * m.x[e] for e in P) + m.y[i, j] >= f
 
 
 @model.Constraint(doc="5.26")
 def budget(m):
-    return sum(m.cost[u, v] * m.x[u, v] for u, v in m.ELEMENTS) <= m.B
+    return sum(m.cost[e] * m.x[e] for e in m.ELEMENTS) <= m.B
 
 
 @model.Expression()

@@ -18,7 +18,7 @@ import pyomo.environ as pyo
 import pyomo_dcndp as dcndp
 
 model = dcndp.base_model("pbml")  # The data, and a binary x[r] for each r in ELEMENTS: 1 if r is deleted.
-dcndp.refuse(model, "edge deletion", "lengths", "target", "maximising")
+dcndp.refuse(model, "edge deletion", "lengths", "facilities", "target", "maximising")
 dcndp.add_pairs(model, levels=True)  # PAIRS, with weight and distance; PAIR_LEVELS, from that distance to L.
 # A path with a chord is left out, since its shortcut's row implies its own. If an edit ends that, say False.
 dcndp.add_paths(model, chordless=True)  # PATHS, each with its nodes P[i, j, n] and length d[i, j, n].

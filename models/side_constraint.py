@@ -10,6 +10,7 @@ The row is linear and on `x` alone, so `tree` takes it, which is far faster on a
 import pyomo_dcndp as dcndp
 
 model = dcndp.abstract_model("pbm")
+dcndp.refuse(model, "edge deletion", "groups")
 
 
 @model.Constraint(model.EDGES)
@@ -19,4 +20,4 @@ def not_both_ends(m, u, v):
 
 def allowed(problem, deleted):
     """The same rule in plain Python, for `dcndp check`."""
-    return not any(u in deleted and v in deleted for u, v in problem.edges)
+    return not any(u in deleted and v in deleted for u, v, *_ in problem.edges)

@@ -31,7 +31,7 @@ class OutputFiles:
 
     def __init__(self, question: ProblemOptions) -> None:
         self._name = Path(question.graph).name
-        self._inputs = [question.graph, question.costs, question.demand, question.coordinates]
+        self._inputs = question.inputs()
         self._writers: dict[Path, Callable[[Any, Path], object]] = {}
 
     def outputs(self, paths: list[Path] | None, suffixes: Collection[str]) -> None:

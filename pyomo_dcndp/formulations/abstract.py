@@ -8,10 +8,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..errors import DcndpError, InputError
+from ..errors import DcndpError, InputError, InputWarning
 from ..problem import Problem, model_data
 from ..problem.data_reading import from_data
-from ..problem.definition import user_graph
+from ..problem.definition import user_graph, variant_features, with_note
 from .dat.own_data import LackingDataWarning
 from .indexing import Model, NodeTable, PairTable, flat_keys
 from .portal import check_names, file_portal, lack_error, lacking, own_declarations
@@ -60,7 +60,25 @@ class DcndpAbstractModel(pyo.AbstractModel):
         finally:
             log.removeFilter(is_theirs)
         _check_empty(instance, absent)
+        _note_variants(instance)
         return instance
+
+
+def _note_variants(instance: Model) -> None:
+    """Say so if a formulation may have been written on the graph alone, for a problem that is more."""
+    compiled = any(getattr(rule, "__name__", "") == "path_cuts" for rule in instance.separators)
+    if instance.lazy_family is not None or compiled:
+        return
+    taken = getattr(instance, "dcndp_takes", ())
+    if unknown := {
+        name: words for name, words in variant_features(instance.problem).items() if name not in taken
+    }:
+        note = (
+            f"The problem has {' and '.join(unknown.values())}, which the model `{instance.name}` may "
+            f"ignore. If its rows follow that, say so: dcndp.refuse(model, takes={list(unknown)})."
+        )
+        warnings.warn(note, InputWarning, stacklevel=3)
+        instance.problem = with_note(instance.problem, note)
 
 
 def _check_empty(instance: Model, absent: list[str]) -> None:

@@ -1,6 +1,7 @@
 """The index sets and data of a formulation that a user writes out on `base_model`. They add no row."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,33 +10,43 @@ from pyomo.common.modeling import unique_component_name
 
 from ..errors import InputError, one_of
 from ..problem import Problem, plain
-from ..problem.definition import solved_labels
+from ..problem.definition import solved_labels, variant_features
 from ..separation.enumeration import short_paths
 from ..separation.pairs import PairTable, check_size, distance_levels, pair_table
 from .base import worth
 from .indexing import Model, PairParam, set_of
 
 _BUILT_IN = "Solve without this model, or "
+_VARIANTS = ("groups", "both ways", "parallel links", "no through", "facilities", "delays")
 _WAYS_OUT = {
     "budget": "Give a target (--reduce-to, or beta in a .dat file), or start from models/pbm.py.",
     "target": "Give a budget (--budget, or B in a .dat file), or start from models/minimum_cost.py.",
     "maximising": _BUILT_IN + "let dcndp.add_goal state its objective and its budget or target.",
     "node deletion": "Delete edges (--delete edges), or start from models/pbm.py.",
+    "cut-off": _BUILT_IN + "give --cutoff none.",
     "tuple labels": "Pyomo would split them. Rename the nodes, as with nx.relabel_nodes(graph, str).",
     **dict.fromkeys(
-        ("edge deletion", "lengths", "fractional lengths", "direction", "costs", "demand", "infected"),
+        ("edge deletion", "lengths", "fractional lengths", "direction", "costs", "demand", "infected")
+        + _VARIANTS,
         _BUILT_IN + "start from models/pbm.py, which can.",
     ),
 }
 
 
-def refuse(model: Model, *features: str) -> None:
+def refuse(model: Model, *features: str, takes: Collection[str] = ()) -> None:
     """Make an abstract model refuse, by name, the data that its rows would ignore.
 
     The features are ``budget``, ``target``, ``maximising`` (`wiener` and `path`), ``node deletion``,
     ``edge deletion``, ``lengths``, ``fractional lengths``, ``direction``, ``costs``, ``demand``,
-    ``infected`` and ``tuple labels``.
+    ``infected``, ``cut-off`` and ``tuple labels``; and the variants ``groups``, ``both ways``,
+    ``parallel links``, ``no through``, ``facilities`` and ``delays``.
+
+    A variant that is neither refused nor in `takes` gets a note, unless `add_paths` or `path_cuts` gives
+    the model its paths, which follow all of them.
     """
+    for feature in takes:
+        one_of(feature, _VARIANTS, "variant")
+    model.dcndp_takes = {*getattr(model, "dcndp_takes", ()), *takes}
     for feature in features:
         one_of(feature, _WAYS_OUT, "feature")
 
@@ -52,17 +63,21 @@ def _features(problem: Problem) -> dict[str, str | bool]:
     """What to call each feature, or False if the problem does not have it."""
     compact, options = problem.compact, problem.options()
     fractional = compact.lengths is not None and bool((compact.lengths % 1).any())
-    return {
+    variants: dict[str, str | bool] = dict.fromkeys(_VARIANTS, False) | variant_features(problem)
+    return variants | {
+        "cut-off": problem.cutoff is not None and "a cut-off",
         "budget": problem.budget is not None and "a budget in place of a target",
         "target": problem.budget is None and "a target in place of a budget",
         "maximising": compact.penalty is not None and f"`{problem.objective}`, which is maximised",
         "node deletion": problem.delete == "nodes" and "node deletion",
         "edge deletion": problem.delete == "edges" and "edge deletion",
-        "lengths": "length" in options and "lengths",
+        "lengths": ("length" in options and "lengths") or variants["delays"] or variants["facilities"],
         "fractional lengths": fractional and "lengths that are not whole numbers",
         "direction": problem.directed and "direction",
         "costs": "costs" in options and "costs",
-        "demand": ("demand" in options and "a demand") or (problem.objective == "path" and "a single pair"),
+        "demand": ("demand" in options and "a demand")
+        or (problem.objective == "path" and "a single pair")
+        or variants["facilities"],
         "infected": "infected" in options and "infected nodes",
         "tuple labels": any(isinstance(node, tuple) for node in problem.nodes) and "tuples as labels",
     }
@@ -128,7 +143,7 @@ def add_paths(model: Model, *, chordless: bool = False) -> None:
                 on_path = tuple(elements[element] for element in path.elements)
                 m.path_table[*ends[path.pair], counts[path.pair]] = on_path, plain(path.length)
 
-    refuse(model, "tuple labels")
+    refuse(model, "tuple labels", takes=_VARIANTS)
     model.find_paths = pyo.BuildAction(rule=find)
     model.PATHS = pyo.Set(dimen=3, initialize=lambda m: list(m.path_table))
     model.P = pyo.Param(model.PATHS, initialize=lambda m, i, j, n: m.path_table[i, j, n][0], within=pyo.Any)

@@ -15,14 +15,15 @@ from ..graph.coercion import as_networkx
 from ..graph.labelled import LabelledGraph, simplify
 from ..problem import Problem
 from ..problem.definition import with_note
-from ..problem.model_data import OPTIONS, Shape
+from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ..problem.selection import marked_nodes
 from . import graphs
 from .dat.overrides import overridden, override_notes, within, without_default_penalty
 from .dat.reader import is_dat, read_dat
+from .geo.frames import frame_links, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
-from .source import Source
+from .source import Source, content_suffix
 from .tables.node_table import NodeColumns
 from .tables.side_tables import read_coordinates
 
@@ -38,6 +39,7 @@ FILE_OPTIONS = (
     "layer",
     "snap",
 )
+_LAYER_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp")
 KEYWORDS = (
     *OPTIONS,
     *FILE_OPTIONS,
@@ -78,8 +80,14 @@ def read(
     columns = NodeColumns(*(options.pop(name, None) for name in NodeColumns._fields))
     if through_zones and options.get("no_through") is None:
         options["no_through"] = False
+    snap = file_options.get("snap")
+    if any(map(_is_layer, (coordinates, *map(options.get, TABLE_OPTIONS)))):
+        if not (_is_layer(graph) or is_geo_frame(graph) or str(graph).lower().endswith(".zip")):
+            file_options.pop("snap", None)  # It is for the points alone.
     if isinstance(graph, str | os.PathLike):
         network, stored, own_data = _open(os.fspath(graph), file_options, options, model)
+    elif is_geo_frame(graph) and "encoding" not in file_options:
+        network, stored, own_data = frame_links(graph, _how(None, file_options, options)), {}, None
     else:
         _refuse(file_options, "a graph in memory")
         network, stored, own_data = as_networkx(graph, _is_directed(options)), {}, None
@@ -90,6 +98,7 @@ def read(
         network = graphs.as_annotated(network, None)
     elif network is graph and looked_up:
         network = network.copy()  # Notes and places are about to be added.
+    network.graph.update({"dcndp_snap": snap} if snap is not None else {})
     add_node_table(network, options, columns)
     kept = without_default_penalty(stored, network) if "penalty" in stored else stored
     if largest_component:
@@ -112,6 +121,17 @@ def read(
         warnings.warn(note, InputWarning, stacklevel=2)
         problem = with_note(problem, note)
     return with_data(problem, own_data) if own_data else problem
+
+
+def _is_layer(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike) and content_suffix(os.fspath(given)) in _LAYER_SUFFIXES
+
+
+def _how(format: str | None, file_options: dict[str, Any], options: dict[str, Any]) -> Options:
+    named = {
+        name: options[name] for name in ("length", "costs", "oneway") if isinstance(options.get(name), str)
+    }
+    return Options(format, **file_options | named, directed=_is_directed(options))
 
 
 def _is_directed(options: dict[str, Any]) -> bool:
@@ -168,9 +188,7 @@ def _open(
 
             own_data.read(own_declarations(model))
         return graph, stored, own_data
-    named = [name for name in ("length", "costs", "oneway") if isinstance(options.get(name), str)]
-    how = Options(format, **file_options, **{name: options[name] for name in named})
-    how.directed = _is_directed(options)
+    how = _how(format, file_options, options)
     if _is_keyed(options) or graphs.keeps_parallel(source, how):
         return graphs.read_links(source, how), {}, None
     return graphs.read_simple(source, how, how.directed), {}, None

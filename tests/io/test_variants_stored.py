@@ -53,6 +53,8 @@ def test_a_dat_file_and_a_saved_result_hold_the_whole_problem(seed, tmp_path):
     read = [dcndp.read(path), dcndp.build(problem, dcndp.base_model()).problem]
     read.append(dcndp.base_model().create_instance(str(path)).problem)
     dcndp.save_result(dcndp.solve(problem, "exhaustive"), tmp_path / "r.json")
+    version = json.loads((tmp_path / "r.json").read_text("utf-8"))["format_version"]
+    assert version == (2 if stated or problem.parallel == "keep" else 1)
     read.append(dcndp.load_result(tmp_path / "r.json").problem)
     for found in read:
         assert_states(found, case)

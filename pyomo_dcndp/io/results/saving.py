@@ -9,8 +9,8 @@ from typing import Any
 
 from ...errors import InputError
 from ...problem import Problem
+from ...problem.model_data import FORMAT_VERSIONS
 from ...result.answers import (
-    FORMAT_VERSION,
     STATUSES,
     Alternative,
     Contribution,
@@ -24,7 +24,7 @@ from ..atomic import replacing
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from ..source import Source, shown
 from . import exports
-from .stored_problem import label_from_json, problem_from_json, problem_to_json
+from .stored_problem import label_from_json, problem_from_json, problem_to_json, problem_version
 
 _EXPORTS = {
     ".csv": exports.result_csv,
@@ -69,10 +69,10 @@ def load_result(path: str | Path, *, objective: Callable[[float], float] | None 
         raise InputError(f"{path}, line {error.lineno}: it is not JSON ({error.msg}). {way_out}") from None
     except (KeyError, TypeError, ValueError, RecursionError):
         raise InputError(f"{path}: it is not a saved result. {way_out}") from None
-    if other := versions - {FORMAT_VERSION}:
+    if other := versions - set(FORMAT_VERSIONS):
         raise InputError(
-            f"{path}: it has format version {other.pop()!r}, and this release reads {FORMAT_VERSION}. "
-            "Upgrade pyomo-dcndp."
+            f"{path}: it has format version {other.pop()!r}, and this release reads up to "
+            f"{FORMAT_VERSIONS[-1]}. Upgrade pyomo-dcndp."
         )
     try:
         problem = _problem(records[0], objective)
@@ -90,7 +90,9 @@ def _whole(result: Result) -> dict[str, Any]:
     record = result.to_dict()
     for name, part in (result.blocks or {}).items():
         record["blocks"][name] |= _stored(part.problem)
-    return record | _stored(result.problem)
+    problems = [part.problem for part in (result, *(result.blocks or {}).values()) if part.problem]
+    version = max(map(problem_version, problems), default=1)
+    return record | {"format_version": version} | _stored(result.problem)
 
 
 def _stored(problem: Problem | None) -> dict[str, Any]:
@@ -101,7 +103,8 @@ def _whole_sweep(results: Sweep) -> list[dict[str, Any]]:
     """The problem is stored once, with the first result."""
     if len({result.problem and id(result.problem.compact.network) for result in results}) > 1:
         raise InputError("These results come from sweeps of different problems. Save each sweep on its own.")
-    return [_whole(results[0]), *results.to_dicts()[1:]]
+    first = _whole(results[0])
+    return [first, *(row | {"format_version": first["format_version"]} for row in results.to_dicts()[1:])]
 
 
 def _json(document: Any) -> bytes:

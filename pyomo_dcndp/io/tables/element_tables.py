@@ -7,12 +7,13 @@ from typing import Any
 from ...errors import nearest
 from ...graph.column_names import are_default, end_columns, squeezed
 from ...graph.labelled import is_true
+from ..geo.points import is_point_file
 from ..parsed import typed_labels
 from ..source import Source, shown
 from .grid import TOP, Row, filled
 from .labels import OUTSIDE, ElementLabels
 from .numerals import is_number
-from .side_tables import NODE_NAMES, pass_on_notes, side_grid
+from .side_tables import NODE_NAMES, pass_on_notes, points, side_grid
 
 _SINGLE = (*NODE_NAMES, "element", "member", "link", "linkid", "edge", "edgeid", "pipe", "group")
 _GROUP = ("group", "groups", "groupname", "groupid")
@@ -21,15 +22,19 @@ _YES_NO = {"", "0", "1", "0.0", "1.0", "yes", "no", "y", "n", "true", "false", "
 
 def read_list(path: Path, labels: ElementLabels, what: str) -> list[Any]:
     """One to a row. A column of yes and no beside them is followed."""
-    table = _Table(path, labels, None, (what, f"is{what}", what.removesuffix("s"), what.replace("ies", "y")))
-    found = [element for element, flag, _ in table.rows() if table.extra is None or is_true(flag)]
-    pass_on_notes(table.source, labels.graph)
+    source = Source(path, has_options=False)
+    if is_point_file(source) and not labels.on_edges:
+        found = list(points(source, labels.graph))
+    else:
+        table = _Table(source, labels, None, (what, what.removesuffix("s"), what.replace("ies", "y")))
+        found = [element for element, flag, _ in table.rows() if table.extra is None or is_true(flag)]
+    pass_on_notes(source, labels.graph)
     return found
 
 
 def read_groups(path: Path, labels: ElementLabels) -> tuple[list[tuple[Any, Any]], list[Any]]:
     """Rows of a group and a member; and the names of all the groups, of whatever component."""
-    table = _Table(path, labels, "group", _GROUP)
+    table = _Table(Source(path, has_options=False), labels, "group", _GROUP)
     texts = list(dict.fromkeys(filled(table.grid.column(table.extra or 0))))
     names = dict(zip(texts, typed_labels(texts), strict=True))
     rows = [(names[text], member) for member, text, _ in table.rows() if text]
@@ -39,7 +44,7 @@ def read_groups(path: Path, labels: ElementLabels) -> tuple[list[tuple[Any, Any]
 
 def read_amounts(path: Path, labels: ElementLabels, what: str, usual: tuple[str, ...]) -> dict[Any, Any]:
     """A number for each row, whose column may go by one of the `usual` names."""
-    table = _Table(path, labels, what, usual)
+    table = _Table(Source(path, has_options=False), labels, what, usual)
     numbers, amounts = table.grid.numbers(table.extra or 0, f"the {what}"), {}
     for element, _, at in table.rows():
         if (number := numbers[at]) is None or number < 0:
@@ -54,8 +59,10 @@ def read_amounts(path: Path, labels: ElementLabels, what: str, usual: tuple[str,
 class _Table:
     """`extra` is the column of the group, the number or the flag. `members` may name things."""
 
-    def __init__(self, path: Path, labels: ElementLabels, what: str | None, usual: tuple[str, ...]) -> None:
-        self.source, self.labels, self.what, self.usual = Source(path, has_options=False), labels, what, usual
+    def __init__(
+        self, source: Source, labels: ElementLabels, what: str | None, usual: tuple[str, ...]
+    ) -> None:
+        self.source, self.labels, self.what, self.usual = source, labels, what, usual
         member = "source,target" if labels.on_edges else "node"
         self.layout = f"group,{member}" if what == "group" else f"{member},{what}" if what else member
         self.grid = grid = side_grid(self.source, labels.graph, self._is_header, self._delimiter())

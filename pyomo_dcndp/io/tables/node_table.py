@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from ...graph.column_names import X_NAMES, Y_NAMES, squeezed
+from ..geo.points import is_point_file
 from ..parsed import Attributes, find_name
 from ..source import Source, shown
 from .grid import TOP, Grid, Row, filled
 from .labels import Labels
 from .numerals import MISSING, is_number
-from .side_tables import NODE_NAMES, pass_on_notes, side_grid
+from .side_tables import NODE_NAMES, pass_on_notes, points, side_grid
 
 _NULL = ("\\N", "NULL")  # As databases write an empty cell.
 
@@ -26,7 +27,21 @@ class NodeColumns(NamedTuple):
 
 def read_node_table(path: Path, graph: "nx.Graph[Any]", chosen: NodeColumns) -> dict[Any, Attributes]:
     """By node. A column with no name is `column2` and so on, and a place is also `x` and `y`."""
-    source, labels = Source(path, has_options=False), Labels(graph)
+    source = Source(path, has_options=False)
+    if not is_point_file(source):
+        records = _read_rows(source, graph, chosen)
+    elif chosen.node_x is not None or chosen.node_y is not None:
+        raise source.error("points have their own places. Leave out --node-x and --node-y.")
+    else:
+        records = points(source, graph, chosen.node_id)
+    if absent := [node for node in graph if node not in records]:
+        source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in it.")
+    pass_on_notes(source, graph)
+    return records
+
+
+def _read_rows(source: Source, graph: "nx.Graph[Any]", chosen: NodeColumns) -> dict[Any, Attributes]:
+    labels = Labels(graph)
     wanted = {squeezed(name) for name in chosen if name is not None and not str(name).isdecimal()}
 
     def is_header(row: Row) -> bool:
@@ -62,9 +77,6 @@ def read_node_table(path: Path, graph: "nx.Graph[Any]", chosen: NodeColumns) -> 
         record = {name: cells[at] for name, cells in columns.items() if cells[at] is not None}
         if records.setdefault(node, record) != record:
             raise grid.error(f"the node {node!r} has another row above. Keep one.", at)
-    if absent := [node for node in graph if node not in records]:
-        source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in it.")
-    pass_on_notes(source, graph)
     return records
 
 

@@ -10,6 +10,7 @@ from ...graph.column_names import X_NAMES, Y_NAMES, are_default, end_columns, sq
 from ..detect import refuse_unread_format
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
+from ..geo.points import is_point_file, read_points
 from ..source import Source, shown
 from .grid import SPACES, TOP, Grid, HeaderTest, Row, filled, split_line, text_grid
 from .labels import Labels
@@ -73,13 +74,21 @@ def read_coordinates(path: str | Path, graph: "nx.Graph[Any]") -> dict[Any, tupl
     """Places by node, from rows of node, x and y (or longitude and latitude), or a TNTP node file."""
     source = Source(path, has_options=False)
     places: dict[Any, tuple[float, float]] = {}
-    for line, (node,), (x, y) in _Table(source, graph, 1, {"x": X_NAMES, "y": Y_NAMES}).records():
+    if is_point_file(source):
+        places = {node: (at["x"], at["y"]) for node, at in points(source, graph).items() if "x" in at}
+    table = _Table(source, graph, 1, {"x": X_NAMES, "y": Y_NAMES})
+    for line, (node,), (x, y) in [] if is_point_file(source) else table.records():
         if places.setdefault(node, (float(x), float(y))) != (x, y):
             raise source.error(f"the node {node!r} has been given another place above. Keep one.", line)
     if unplaced := [node for node in graph if node not in places and "x" not in graph.nodes[node]]:
         source.notes.append(f"{len(unplaced)} node(s), such as {shown(unplaced[0])}, have no place.")
     pass_on_notes(source, graph)
     return places
+
+
+def points(source: Source, graph: "nx.Graph[Any]", id_column: str | None = None) -> dict[Any, dict[str, Any]]:
+    """The values of a layer of points, by node."""
+    return read_points(source, graph, id_column=id_column, snap=graph.graph.get("dcndp_snap"))
 
 
 def pass_on_notes(source: Source, graph: "nx.Graph[Any]") -> None:
