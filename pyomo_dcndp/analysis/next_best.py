@@ -81,8 +81,8 @@ class NextBest:
         """Side rows can tie padding together, so that it goes only all at once."""
         compact = self.compact
         for earlier in self._listed if compact.rows is not None else ():
-            inside = not (earlier & ~deleted).any()
-            if inside and compact.score(earlier) <= compact.score(deleted) * (1 + ROUNDING):
+            contained = not (earlier & ~deleted).any()
+            if contained and compact.score(earlier) <= compact.score(deleted) * (1 + ROUNDING):
                 deleted = earlier
         return lean(compact, deleted, self.run.threads)
 

@@ -8,11 +8,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph.compiled.jit import Array
+from ..methods.incumbent import Incumbent
 from ..problem import Problem
 from ..problem.definition import rows_aside
 from ..result import Result
 from ..result.sweeps import Sweep, SweepResult
-from ..run import Progress, Run, Stopped
+from ..run import Run, Stopped
 from .baselines import Baselines
 from .budgets import listed_budgets
 from .damage import lean
@@ -52,7 +53,7 @@ def sweep(
     marks = {"from_model": 1} if from_model else {}
     if from_model and all(rows == stated[0] for rows in stated):  # A saved sweep holds one set of rows.
         marks["side_rows"] = len(stated[0])
-    run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
+    run = Run(threads=options.get("threads", Run.threads), seed=options.get("seed", Run.seed))
     rules = Baselines([step.compact for step in steps.values()], run) if baselines else None
     notes = list(rules.notes) if rules else []
     if problem.compact.max_total is not None:
@@ -70,12 +71,13 @@ def sweep(
                 values, sets = rules.at(step.compact) if rules else ({}, [])
             if run.interrupted and found:
                 break
-            limit: dict[str, Any] = {"time_limit": 0} if run.interrupted else {}
-            last = _saturated(last, step) or solve(
-                step, method, start=_best_start(step, last, [*given, *sets]), **options | limit
-            )
-            if run.interrupted and last.status == "time_limit":
-                last = dataclasses.replace(last, status="interrupted")
+            if run.interrupted:
+                first = _best_start(step, None, [*given, *sets]) or []
+                last = _unsearched(step, method, first, Run(interrupted=True))
+            else:
+                last = _saturated(last, step) or solve(
+                    step, method, start=_best_start(step, last, [*given, *sets]), **options
+                )
             own: dict[str, Any] = vars(last) | {"notes": [*last.notes, *notes]}
             counts = {name: count for name, count in last.statistics.items() if name != "side_rows"}
             own["statistics"] = counts | marks
@@ -142,16 +144,16 @@ def _saturated(last: Result | None, problem: Problem) -> Result | None:
         return None
     if not compact.feasible(problem.mask(last.deleted or ())):
         return None
-    return dataclasses.replace(
-        last,
-        status="optimal",
-        bound=last.objective,
-        gap=0.0,
-        solver=None,
-        cuts_by=None,
-        seconds=0.0,
-        notes=[*problem.notes, "A larger budget does no more damage."],
-        statistics={},
-        history=[Progress(0.0, last.objective, last.objective)],
-        problem=problem if compact.rows is None else rows_aside(problem),
-    )
+    run = Run(notes=["A larger budget does no more damage."])
+    return _unsearched(problem, last.method, last.deleted or [], run, proven=True)
+
+
+def _unsearched(problem: Problem, method: str, deleted: list[Any], run: Run, proven: bool = False) -> Result:
+    """The result for a set that is at hand."""
+    incumbent = Incumbent.of(problem.compact, run, method)
+    incumbent.offer(problem.compact, problem.mask(deleted))
+    incumbent.raise_score_bound(problem.compact, 0.0)
+    if proven:
+        incumbent.raise_bound(incumbent.value)
+    plain = problem if problem.compact.rows is None else rows_aside(problem)
+    return dataclasses.replace(incumbent.result(problem), seconds=0.0, problem=plain)

@@ -15,6 +15,7 @@ from ..formulations.indexing import Model
 from ..formulations.scope import refusal, require_goal
 from ..io.user_files import Formulation, formulate
 from ..methods.mip.relaxation import bound
+from ..methods.registry import METHODS
 from ..methods.solving import solve
 from ..problem import Problem
 from ..result import json_value, number_text
@@ -105,7 +106,7 @@ def compare(
             "beside ours, give them in `methods`, as a mapping by name."
         )
     if methods is None:
-        methods = [name for name in FORMULATIONS if not refusal(problem, name)]
+        methods = [name for name in FORMULATIONS if not refusal(problem, METHODS[name].cannot_take)]
     if not isinstance(methods, Mapping):
         methods = {name: name for name in ([methods] if isinstance(methods, str) else methods)}
     for name, formulation in methods.items():

@@ -1,12 +1,32 @@
-"""Which method takes which problem."""
+"""The features of a problem that a formulation or a method may be unable to take."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..problem import Problem
+
+if TYPE_CHECKING:
+    from ..problem import Problem
+
+_FEATURES: dict[str, Callable[["Problem"], object]] = {
+    "node deletion": lambda p: p.delete != "edges",
+    "edge deletion": lambda p: p.delete == "edges",
+    "lengths": lambda p: p.compact.lengths is not None,
+    "lengths that are not whole numbers": lambda p: (
+        p.compact.lengths is not None and (p.compact.lengths % 1).any()
+    ),
+    "costs": lambda p: not p.compact.unit_costs,
+    "a target in place of a budget": lambda p: p.compact.max_total is not None,
+}
+# Here and not in the registry of methods, because an abstract model checks its data too.
+LIMITS: dict[str, tuple[str, ...]] = {
+    "ecm": ("edge deletion", "lengths"),
+    "pbml": ("lengths that are not whole numbers",),
+    "subdivision": ("node deletion",),
+}
 
 
-def require_goal(problem: Problem) -> None:
+def require_goal(problem: "Problem") -> None:
     """Refuse a problem that can be evaluated but not solved."""
     if problem.budget is None and problem.compact.max_total is None:
         raise InputError(
@@ -15,34 +35,21 @@ def require_goal(problem: Problem) -> None:
         )
 
 
-def refusal(problem: Problem, method: str) -> str | None:
-    """What the method cannot take in this problem, if anything."""
-    compact, on_edges = problem.compact, problem.delete == "edges"
-    weighted = compact.lengths is not None
-    faults: dict[str, dict[str, bool]] = {
-        "ecm": {"edge deletion": on_edges, "lengths": weighted},
-        "pbml": {
-            "lengths that are not whole numbers": compact.lengths is not None
-            and bool((compact.lengths % 1).any())
-        },
-        "subdivision": {"node deletion": not on_edges},
-        "centrality": {
-            "edge deletion": on_edges,
-            "costs": not compact.unit_costs,
-            "a target in place of a budget": compact.max_total is not None,
-        },
-    }
-    return next((fault for fault, present in faults.get(method, {}).items() if present), None)
+def refusal(problem: "Problem", cannot_take: Sequence[str]) -> str | None:
+    """The first of these features that the problem has."""
+    return next((feature for feature in cannot_take if _FEATURES[feature](problem)), None)
 
 
-def check_scope(problem: Problem, method: str) -> None:
-    if fault := refusal(problem, method):
-        able = "`memetic`" if method == "centrality" else "`pbm`, `benders`"
-        raise InputError(f"The method `{method}` cannot take {fault}. Use {able} or `auto`.")
+def refuse_feature(method: str, feature: str | None, able: Sequence[str] = ("pbm", "benders")) -> None:
+    if feature:
+        others = ", ".join(f"`{name}`" for name in able)
+        raise InputError(f"The method `{method}` cannot take {feature}. Use {others} or `auto`.")
 
 
 def require_scope(model: Any, method: str) -> None:
     """Make an abstract model refuse data that it cannot take."""
     import pyomo.environ as pyo  # Not at the top: the methods with no model start sooner without it.
 
-    model.check_scope = pyo.BuildAction(rule=lambda m: check_scope(m.problem, method))
+    model.check_scope = pyo.BuildAction(
+        rule=lambda m: refuse_feature(method, refusal(m.problem, LIMITS[method]))
+    )

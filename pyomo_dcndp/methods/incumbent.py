@@ -26,7 +26,7 @@ class Incumbent:
     deleted: Array | None = None
     value: float = math.inf
     bound: float = -math.inf  # On every set that is better than `deleted`. Infinite if there is none.
-    method: str | None = None  # What `auto` ran last.
+    method: str = ""  # For `auto`, what it ran last.
     solver: str | None = None
     cuts_by: str | None = None
     limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
@@ -37,10 +37,10 @@ class Incumbent:
         self.run.maximise = self.sign < 0
 
     @classmethod
-    def of(cls, problem: CompactProblem, run: Run) -> "Incumbent":
+    def of(cls, problem: CompactProblem, run: Run, method: str = "") -> "Incumbent":
         """For the problem's own objective."""
         maximised = problem.penalty is not None and problem.max_total is None
-        return cls(run, -1 if maximised else 1, problem.whole_scores)
+        return cls(run, -1 if maximised else 1, problem.whole_scores, method=method)
 
     def record(self, deleted: Array, value: float) -> bool:
         """Keep a feasible set if it is the best so far."""
@@ -92,9 +92,7 @@ class Incumbent:
     def count(self, what: str, number: int = 1) -> None:
         self.statistics[what] = self.statistics.get(what, 0) + number
 
-    def result(
-        self, problem: Problem | None, method: str, heuristic: bool = False, part: slice = slice(None)
-    ) -> Result:
+    def result(self, problem: Problem | None, heuristic: bool = False, part: slice = slice(None)) -> Result:
         """The set is that of the problem, which is this `part` of `deleted`. It is valued on the graph."""
         run, status = self.run, self._status(heuristic)
         value = None if self.deleted is None else plain(self.sign * self.value)
@@ -119,7 +117,7 @@ class Incumbent:
             model_objective=value,
             bound=bound,
             gap=relative_gap(value, bound),
-            method=self.method or method,
+            method=self.method,
             solver=self.solver,
             cuts_by=self.cuts_by,
             seconds=run.seconds,

@@ -1,7 +1,7 @@
-"""The choices of one solve, beyond its limits."""
+"""The choices of one solve, beyond its limits: each with its default, and the help of its flag."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..errors import InputError, one_of, whole_number
@@ -10,31 +10,37 @@ Callback = Callable[[Any, Any], Iterable[Any] | None]
 REDUCTIONS = ("fixing", "inseparable", "simplicial", "dominance")
 
 
-@dataclass(frozen=True)
-class Settings:
-    """See `solve` for their meaning."""
+def _flag(default: Any, help: str, panel: str = "Switches") -> Any:
+    return field(default=default, metadata={"help": help, "panel": panel})
 
-    solver: str = "auto"
-    options: Mapping[str, Any] = field(default_factory=dict)
-    separators: Sequence[Callback] = ()
-    heuristics: Sequence[Callback] = ()
-    separation: str = "exact"
-    cut_limit: int | None = None
-    odd_holes: bool = False
-    primal_heuristic: bool = False
-    leaf_fixing: bool = False
-    reductions: Sequence[str] = REDUCTIONS
-    warm_start: bool = True
-    presolve: bool | None = None
-    solver_cuts: bool | None = None
-    iterations: int | None = None
-    stagnation: int | None = None
-    parents: int = 3
+
+@dataclass
+class Settings:
+    """See `solve` for their meaning. Those of type `Any` are given in several forms, and kept in one."""
+
+    solver: str = _flag("auto", "scip, highs, gurobi, cplex, or a Pyomo name.", "Solving")
+    options: Any = None  # A dictionary.
+    separators: Any = ()  # A list of callbacks, like the next.
+    heuristics: Any = ()
+    iterations: int | None = _flag(None, "Heuristics: stop after this many.", "Solving")
+    stagnation: int | None = _flag(None, "Heuristics: stop after this many with no gain.", "Solving")
+    parents: int = _flag(3, "centrality: 3 or 2 parents.")
+    separation: str = _flag("exact", "exact, or trees for Algorithm 1.")
+    cut_limit: int | None = _flag(None, "The most path rows per round.")
+    odd_holes: bool = _flag(False, "Add odd-hole cuts.")
+    primal_heuristic: bool = _flag(False, "The LP-guided heuristic.")
+    leaf_fixing: bool = _flag(False, "Keep leaves where that is valid.")
+    reductions: Any = _flag(True, "The reductions of auto, tree and benders.")  # A list of `REDUCTIONS`.
+    warm_start: bool = _flag(True, "Our own start and rounding.")
+    presolve: bool | None = _flag(None, "The solver's presolve.")
+    solver_cuts: bool | None = _flag(None, "The solver's own cuts.")
 
     def __post_init__(self) -> None:
+        self.options = dict(self.options or {})
+        self.separators, self.heuristics = _listed(self.separators), _listed(self.heuristics)
+        chosen = REDUCTIONS if self.reductions is True else self.reductions or ()
+        self.reductions = [one_of(name, REDUCTIONS, "reduction") for name in _listed(chosen)]
         one_of(self.separation, ("exact", "trees"), "separation")
-        for reduction in self.reductions:
-            one_of(reduction, REDUCTIONS, "reduction")
         for name, least in (("cut_limit", 1), ("iterations", 0), ("stagnation", 1)):
             if getattr(self, name) is not None:
                 whole_number(getattr(self, name), f"`{name}`", least)
@@ -42,3 +48,22 @@ class Settings:
         for callback in (*self.separators, *self.heuristics):
             if not callable(callback):
                 raise InputError(f"{callback!r} is not a callback. Give a function of (model, point).")
+
+    @classmethod
+    def among(cls, keywords: Mapping[str, Any]) -> "Settings":
+        return cls(**{one.name: keywords[one.name] for one in fields(cls) if one.name in keywords})
+
+    def only(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+    def given(self) -> list[str]:
+        """The names of those that differ from their defaults."""
+        return [name for name, default in vars(Settings()).items() if getattr(self, name) != default]
+
+    def unused_notes(self, user: str, uses: Collection[str], gap: float) -> list[str]:
+        given = self.given() + ["gap"] * bool(gap)
+        return [f"{user} does not use `{name}`." for name in given if name not in uses]
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

@@ -10,21 +10,16 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError, one_of
-from ..formulations.scope import check_scope, require_goal
-from ..graph.compiled.jit import Array
+from ..formulations.scope import refusal, refuse_feature, require_goal
 from ..problem import Problem
 from ..problem.definition import rows_aside
-from ..result import Result
+from ..result import Result, number_text
 from ..run import Progress, Run, Stopped
-from .auto import find_feasible, solve_by_solver, solve_by_tree
-from .exhaustive import improving_sets
 from .incumbent import Incumbent
-from .settings import REDUCTIONS, Callback, Settings
+from .registry import METHODS, MODEL, PAIR_MODEL, substitutes
+from .settings import Callback, Settings
 from .timing import evaluation_seconds
 
-_MODELLED = ("ecm", "pbml", "pbm", "subdivision", "benders")
-METHODS = ("auto", *_MODELLED, "tree", "centrality", "memetic", "exhaustive")
-_TAKING_ROWS = ("tree", "memetic", "exhaustive")
 _SLOW_SECONDS = 5.0
 
 
@@ -32,44 +27,44 @@ def solve(
     problem: Problem | Any,
     method: str = "auto",
     *,
-    solver: str = "auto",
+    solver: str = Settings.solver,
     time_limit: float | None = None,
-    gap: float = 0.0,
-    threads: int = 1,
-    seed: int = 0,
-    log: bool = False,
-    options: Mapping[str, Any] | None = None,
+    gap: float = Run.gap,
+    threads: int = Run.threads,
+    seed: int = Run.seed,
+    log: bool = Run.log,
+    options: Mapping[str, Any] | None = Settings.options,
     start: Iterable[Any] | None = None,
     progress: Callable[[Progress], None] | None = None,
-    separators: Sequence[Callback] = (),
-    heuristics: Sequence[Callback] = (),
-    separation: str = "exact",
-    cut_limit: int | None = None,
-    odd_holes: bool = False,
-    primal_heuristic: bool = False,
-    leaf_fixing: bool = False,
-    reductions: bool | Sequence[str] = True,
-    warm_start: bool = True,
-    presolve: bool | None = None,
-    solver_cuts: bool | None = None,
-    iterations: int | None = None,
-    stagnation: int | None = None,
-    parents: int = 3,
+    separators: Sequence[Callback] = Settings.separators,
+    heuristics: Sequence[Callback] = Settings.heuristics,
+    separation: str = Settings.separation,
+    cut_limit: int | None = Settings.cut_limit,
+    odd_holes: bool = Settings.odd_holes,
+    primal_heuristic: bool = Settings.primal_heuristic,
+    leaf_fixing: bool = Settings.leaf_fixing,
+    reductions: bool | Sequence[str] = Settings.reductions,
+    warm_start: bool = Settings.warm_start,
+    presolve: bool | None = Settings.presolve,
+    solver_cuts: bool | None = Settings.solver_cuts,
+    iterations: int | None = Settings.iterations,
+    stagnation: int | None = Settings.stagnation,
+    parents: int = Settings.parents,
 ) -> Result:
     """Find the best deletion. A time limit or Ctrl-C gives the best set so far, with its bound.
 
     Args:
         problem: A `Problem`; or a Pyomo model from `build` or `create_instance`, which is solved as it
             is now and holds the values afterwards.
-        method: ``auto``, ``ecm``, ``pbml``, ``pbm``, ``subdivision``, ``benders``, ``tree``,
-            ``centrality``, ``memetic`` or ``exhaustive``. A model is solved by its own formulation; or, if
-            you have added only linear rows on x, by ``tree``, ``memetic`` or ``exhaustive``.
+        method: ``auto``, or another name that ``dcndp solve --help`` lists. A model is solved by its own
+            formulation; or, if you have added only linear rows on x, by ``tree``, ``memetic`` or
+            ``exhaustive``. A setting that the method does not use gets a note in the result.
         solver: ``auto``, ``scip``, ``highs``, ``gurobi``, ``cplex``, or any MIP solver of Pyomo's.
         time_limit: Seconds for everything, set-up included.
         gap: Stop when the relative gap is this small.
         threads: Cores for separation, heuristics, Gurobi and CPLEX.
         seed: For every random choice.
-        log: Show the solver's own log.
+        log: Show the search: lines of progress, and the log of any solver that runs.
         options: The solver's own options, under its own names.
         start: A feasible set to start from.
         progress: Called with each better value or bound.
@@ -89,27 +84,8 @@ def solve(
         stagnation: For the heuristics, stop after this many iterations with no gain.
         parents: For ``centrality``, 3 or 2 parents in the crossover.
     """
+    settings = Settings.among(locals())
     run = Run(time_limit, gap, threads, seed, log, progress)
-    if isinstance(reductions, bool | str):
-        reductions = (reductions,) if isinstance(reductions, str) else REDUCTIONS if reductions else ()
-    settings = Settings(
-        solver=solver,
-        options=dict(options or {}),
-        separators=[separators] if callable(separators) else list(separators),
-        heuristics=[heuristics] if callable(heuristics) else list(heuristics),
-        separation=separation,
-        cut_limit=cut_limit,
-        odd_holes=odd_holes,
-        primal_heuristic=primal_heuristic,
-        leaf_fixing=leaf_fixing,
-        reductions=tuple(reductions),
-        warm_start=warm_start,
-        presolve=presolve,
-        solver_cuts=solver_cuts,
-        iterations=iterations,
-        stagnation=stagnation,
-        parents=parents,
-    )
     one_of(method, METHODS, "method")
     if solver != "auto":
         from ..solvers.choice import check_solver
@@ -128,7 +104,7 @@ def _solve_model(
     from .mip.restating import restate
     from .rows_of_model import problem_with_rows
 
-    if method in _TAKING_ROWS:
+    if method != "auto" and METHODS[method].kind != "formulation":
         restated = restate(model)
         problem = problem_with_rows(restated)
         result = _solve_problem(problem, method, settings, run, start)
@@ -156,86 +132,59 @@ def _remembering_rows(result: Result, problem: Problem) -> Result:
     return dataclasses.replace(result, problem=rows_aside(problem), statistics=statistics)
 
 
-def _solve_model_of(
-    problem: Problem, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
-) -> Result:
-    from .mip.model_solving import solve_model
-    from .rows_of_model import model_with_rows
-
-    result = solve_model(model_with_rows(problem, method), method, settings, run, start)
-    return result if settings.separators else _remembering_rows(result, problem)
-
-
 def _solve_problem(
-    problem: Problem, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
+    problem: Problem, name: str, settings: Settings, run: Run, start: Iterable[Any] | None
 ) -> Result:
     require_goal(problem)
-    check_scope(problem, method)
-    automatic = method == "auto"
-    method = _automatic_method(settings, run) if automatic else method
-    if settings.separators or settings.heuristics:
-        if method not in _MODELLED:
-            raise InputError(
-                f"`{method}` has no model for callbacks to work on. Use `pbm`, `benders` or `auto`."
-            )
-        return _solve_model_of(problem, method, settings, run, start)
-    if problem.compact.rows and method not in _TAKING_ROWS:
-        if method == "centrality":
-            raise InputError("The method `centrality` cannot take a model's rows. Use `memetic` or `tree`.")
-        return _solve_model_of(problem, method, settings, run, start)
+    name = _automatic_method(settings) if name == "auto" else name
+    method, compact = METHODS[name], problem.compact
+    refuse_feature(name, refusal(problem, method.cannot_take), substitutes(name, method.kind))
+    callbacks = settings.separators or settings.heuristics
+    if callbacks or (compact.rows and not method.takes_rows):
+        if method.kind != "formulation":
+            able = substitutes(name, "formulation" if callbacks else method.kind)
+            refuse_feature(name, "callbacks, since it has no model" if callbacks else "a model's rows", able)
+        from .mip.model_solving import solve_model
+        from .rows_of_model import model_with_rows
 
-    compact, incumbent = problem.compact, Incumbent.of(problem.compact, run)
-    first = None if start is None else problem.mask(start, "`start`")
-    if first is not None and not incumbent.offer(compact, first):
+        result = solve_model(model_with_rows(problem, name), name, settings, run, start)
+        return result if settings.separators else _remembering_rows(result, problem)
+
+    uses = method.uses - {"solver"} if compact.rows else method.uses  # A solver gets rows only in a model.
+    run.notes += settings.unused_notes(f"The method `{name}`", uses, run.gap)
+    if run.log and method.kind != "formulation":
+        run.on_progress = _printing(run.on_progress)
+    incumbent = Incumbent.of(compact, run, "tree" if name == "auto" else name)
+    if start is not None and not incumbent.offer(compact, problem.mask(start, "`start`")):
         rows = "a row of the model, " if compact.rows else ""
         raise InputError(f"`start` breaks {rows}the budget, the target or a protection. Give a feasible set.")
     run.evaluation_seconds = evaluation_seconds(compact) / run.threads
     compact.total(compact.nothing(), run.threads)  # The result needs it, so it counts against the limit.
     with suppress(Stopped):
-        if not compact.meets_target(compact.deletable):
-            incumbent.raise_bound(math.inf)
-        elif method in ("centrality", "memetic"):
-            if compact.rows and first is None:
-                find_feasible(compact, incumbent)
-            if not incumbent.proven:
-                incumbent.offer(compact, _heuristic(problem, method, settings, run, incumbent.deleted))
-        elif method == "exhaustive":
-            for deleted in improving_sets(compact, run):
-                incumbent.offer(compact, deleted)
-            incumbent.raise_bound(math.inf)
-        elif method == "tree":
-            solve_by_tree(problem, settings, incumbent, with_solver=automatic and not compact.rows)
-        elif method == "benders":
-            solve_by_solver(problem, settings, incumbent)
+        if compact.meets_target(compact.deletable):
+            method.load()(problem, settings, incumbent)
         else:
-            from .mip.model_solving import solve_formulation
-
-            solve_formulation(problem, method, settings, incumbent, first)
-    result = incumbent.result(problem, method, heuristic=method in ("centrality", "memetic"))
+            incumbent.raise_bound(math.inf)
+    result = incumbent.result(problem, heuristic=method.kind == "heuristic")
     return _remembering_rows(result, problem) if compact.rows else result
 
 
-def _automatic_method(settings: Settings, run: Run) -> str:
-    """The tree search, unless a setting means something only to a model or a MIP solver."""
-    if settings.odd_holes or settings.separation == "trees" or settings.cut_limit:
-        return "pbm"
-    for_model = settings.separators or settings.heuristics or settings.primal_heuristic
-    for_solver = settings.options or run.log or (settings.presolve, settings.solver_cuts) != (None, None)
-    return "benders" if for_model or for_solver else "tree"
+def _automatic_method(settings: Settings) -> str:
+    """`auto` hands over if a setting means something only to a model or a MIP solver."""
+    wanted = set(settings.given()) - METHODS["auto"].uses
+    return "pbm" if wanted & (PAIR_MODEL - MODEL) else "benders" if wanted & MODEL else "auto"
 
 
-def _heuristic(
-    problem: Problem, method: str, settings: Settings, run: Run, start: Array | None
-) -> Array | None:
-    limits: dict[str, Any] = {
-        "start": start,
-        "iterations": settings.iterations,
-        "stagnation": settings.stagnation,
-    }
-    if method == "centrality":
-        from ..heuristics import centrality
+def _printing(then: Callable[[Progress], None] | None) -> Callable[[Progress], None]:
+    """A line for each better set, and for the bound when it closes the gap or a second has passed."""
+    shown = Progress(-math.inf, None, None)
 
-        return centrality.search(problem.compact, run, parents=settings.parents, **limits)
-    from ..heuristics.memetic import population as memetic
+    def show(now: Progress) -> None:
+        nonlocal shown
+        if shown.incumbent != now.incumbent or now.incumbent == now.bound or now.seconds > shown.seconds + 1:
+            best, bound, shown = number_text(now.incumbent), number_text(now.bound), now
+            print(f"{now.seconds:7.1f} s  best {best}, bound {bound}", flush=True)
+        if then:
+            then(now)
 
-    return memetic.search(problem.compact, run, **limits)
+    return show

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.cli import app
-from pyomo_dcndp.formulations.scope import refusal
+from pyomo_dcndp.formulations.scope import LIMITS, refusal
 
 KITE = nx.krackhardt_kite_graph()
 
@@ -58,7 +58,9 @@ def test_every_solver_reads_both_formats(tmp_path, suffix, reader, options):
 def test_random_problems_from_the_problem_or_from_a_lazy_model(tmp_path, seed):
     graph, options = oracle.random_case(seed, most_nodes=6)
     problem = dcndp.Problem(graph, **options)
-    methods = [name for name in ("pbm", "pbml", "ecm", "subdivision") if not refusal(problem, name)]
+    methods = [
+        name for name in ("pbm", "pbml", "ecm", "subdivision") if not refusal(problem, LIMITS.get(name, ()))
+    ]
     method, path = methods[seed // 4 % len(methods)], tmp_path / ("model.lp", "model.mps")[seed % 2]
     dcndp.export(dcndp.build(problem, method) if seed % 4 < 2 else problem, path, method)
     assert by_scip(path) == pytest.approx(oracle.optimum(graph, options), abs=1e-5)

@@ -11,11 +11,12 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from ...errors import InputError
+from ...methods.registry import METHODS
 
 if TYPE_CHECKING:
     from ...problem import Problem
 
-WITHOUT_SOLVER = ("tree", "centrality", "memetic", "exhaustive")
+WITHOUT_SOLVER = [name for name, method in METHODS.items() if "solver" not in method.uses]
 FILE_OPTIONS = ("costs", "demand", "coordinates")
 _Made = TypeVar("_Made")
 

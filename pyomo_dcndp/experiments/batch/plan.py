@@ -16,21 +16,22 @@ from ...errors import InputError, InputWarning, nearest, non_negative, one_of
 from ...formulations.scope import require_goal
 from ...graph.builtin import BUILT_IN
 from ...io import loading
+from ...methods.registry import METHODS
 from ...methods.settings import Settings
-from ...methods.solving import METHODS, solve
+from ...methods.solving import solve
 from ...problem import Problem
 from ...problem.definition import GOALS
 from ...run import Run
 from ..instances.entries import entries
-from .jobs import FILE_OPTIONS, WITHOUT_SOLVER, Job, Snapshot, named_graph
+from .jobs import FILE_OPTIONS, Job, Snapshot, named_graph
 
 _PROBLEM_KEYS = {*inspect.signature(Problem).parameters, *loading.FILE_OPTIONS, *FILE_OPTIONS}
 _PROBLEM_KEYS = _PROBLEM_KEYS - {"graph"} | {"largest_component", "budgets"}
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA
 _SOLVE_KEYS |= {"model", "callbacks", "lp_bound"}
-_SWITCHES = {"largest_component", "directed", "header", "log", "presolve", "solver_cuts", "lp_bound"}
-_SWITCHES |= {field.name for field in dataclasses.fields(Settings) if isinstance(field.default, bool)}
+_SWITCHES = {"largest_component", "directed", "header", "log", "lp_bound"}
+_SWITCHES |= {field.name for field in dataclasses.fields(Settings) if field.type in (bool, bool | None)}
 _SINGULAR = {"budgets": "budget", "methods": "method", "solvers": "solver", "seeds": "seed"}
 
 
@@ -52,8 +53,6 @@ def check_options(options: Mapping[str, Any]) -> None:
     """Raise what `solve` would raise for these keywords on any problem."""
     one_of(options["method"], METHODS, "method")
     Run(**{name: options[name] for name in ("time_limit", "gap", "threads", "seed") if name in options})
-    names = {field.name for field in dataclasses.fields(Settings)} - {"reductions"}
-    Settings(**{name: value for name, value in options.items() if name in names})
     for name, kind, wanted in (
         ("solver", str, "a name"),
         ("options", dict, "a table"),
@@ -61,6 +60,7 @@ def check_options(options: Mapping[str, Any]) -> None:
     ):
         if name in options and not isinstance(options[name], kind):
             raise InputError(f"`{name}` is {options[name]!r}. Give {wanted}.")
+    Settings.among(options)
 
 
 def _expand(plan: Mapping[str, Any], folder: Path) -> list[Job]:
@@ -208,9 +208,7 @@ def _ways(item: Any, defaults: dict[str, Any], folder: Path) -> list[dict[str, A
         options.pop(name, None)
     if options.get("time_limit") == math.inf:
         del options["time_limit"]
-    choices: list[dict[str, Any]] = (
-        [{}] if method in WITHOUT_SOLVER else [{"solver": name} for name in solvers]
-    )
+    choices = [{"solver": name} for name in solvers] if "solver" in METHODS[method].uses else [{}]
     each = [options | choice | {"seed": seed} for choice, seed in itertools.product(choices, seeds)]
     for keywords in each:
         check_options(keywords)

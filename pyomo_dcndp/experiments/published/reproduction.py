@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError, one_of, whole_number
-from ...methods.solving import METHODS
+from ...methods.registry import METHODS
 from ..batch.execution import Step, execute
 from ..batch.folder import FORMAT_VERSION, Folder
-from ..batch.jobs import WITHOUT_SOLVER, Job, named_graph
+from ..batch.jobs import Job, named_graph
 from ..batch.markup import Table
 from ..batch.plan import check_options
 from ..batch.tables import as_table, run_row
@@ -207,14 +207,10 @@ def _ways(
     """Keywords of `solve`, for each run that the figure takes."""
     as_printed = method == "thesis" or (method is None and figure.by.startswith("centrality"))
     options = _THESIS_METHODS[figure.by] if as_printed else {"method": method or "auto"}
-    options = _limited(
-        options | ({} if options["method"] in WITHOUT_SOLVER else {"solver": solver}), time_limit
-    )
+    chosen = METHODS[options["method"]]
+    options = _limited(options | ({"solver": solver} if "solver" in chosen.uses else {}), time_limit)
     check_options(options)
-    return [
-        options | {"seed": seed}
-        for seed in range(seeds if options["method"] in ("centrality", "memetic") else 1)
-    ]
+    return [options | {"seed": seed} for seed in range(seeds if chosen.kind == "heuristic" else 1)]
 
 
 def _limited(options: Mapping[str, Any], time_limit: float | None) -> dict[str, Any]:

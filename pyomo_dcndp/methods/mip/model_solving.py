@@ -17,7 +17,9 @@ from ...problem.compact import OPTIMALITY_TOLERANCE
 from ...reductions.leaves import needless_leaves
 from ...result import Result, evaluate, number_text
 from ...run import Run
+from ...separation.projection import ProjectedRows
 from ..incumbent import Incumbent
+from ..registry import PAIR_MODEL, PATH_ROWS
 from ..settings import Settings
 from .block_reading import BlockReading
 from .branch_and_cut import Restriction, branch_and_cut
@@ -35,7 +37,11 @@ def solve_model(
         )
     if settings.leaf_fixing:
         run.notes.append("Leaves were not fixed: rows added to a model or by a separator could need them.")
+    paths = any(block.lazy and not isinstance(block.family, ProjectedRows) for block in reading.blocks)
+    uses = PAIR_MODEL if paths else PAIR_MODEL - PATH_ROWS
+    run.notes += settings.unused_notes(f"Solving a model of `{reading.formulation}`", uses, run.gap)
     incumbent = Incumbent(run, reading.sign, reading.whole_objective, statistics={"from_model": 1})
+    incumbent.method = reading.formulation
     branch_and_cut(reading, settings, incumbent, None if start is None else _start(reading, start))
     if incumbent.deleted is None and not (incumbent.done or incumbent.limit_reached):
         raise SolverError(
@@ -56,7 +62,7 @@ def _start(reading: ModelReading, start: Iterable[Any]) -> Array:
 def _result(reading: ModelReading, incumbent: Incumbent) -> Result:
     main, deleted = reading.main, incumbent.deleted
     problem, part = (main.problem, main.x) if main else (None, reading.x)
-    result = incumbent.result(problem, reading.formulation, part=part)
+    result = incumbent.result(problem, part=part)
     notes, blocks = [note for block in reading.blocks for note in block.problem.notes] + result.notes, {}
     if deleted is not None:
         for block in reading.blocks:
@@ -89,12 +95,9 @@ def _agree(claimed: Any, true: Any) -> bool:
     return math.isclose(claimed, true, rel_tol=OPTIMALITY_TOLERANCE)
 
 
-def solve_formulation(
-    problem: Problem, method: str, settings: Settings, incumbent: Incumbent, start: Array | None
-) -> None:
+def solve_formulation(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:
     kept = needless_leaves(problem.compact) if settings.leaf_fixing else None
     if kept is not None:
         incumbent.statistics["fixed"] = int(kept.sum())
-    branch_and_cut(
-        ModelReading(build(numbered(problem), method)), settings, incumbent, start, Restriction(kept)
-    )
+    reading = ModelReading(build(numbered(problem), incumbent.method))
+    branch_and_cut(reading, settings, incumbent, incumbent.deleted, Restriction(kept))

@@ -1,0 +1,60 @@
+"""The methods. Help reads this, so it imports nothing heavy and names each runner as text."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from ..formulations.scope import LIMITS
+
+# Settings that go together. `gap` is among them, since a method with no bound cannot use it.
+TREE = frozenset({"gap", "reductions", "leaf_fixing", "warm_start"})
+SOLVER = frozenset({"solver", "options", "presolve", "solver_cuts"})
+MODEL = SOLVER | {"gap", "separators", "heuristics", "primal_heuristic", "leaf_fixing", "warm_start"}
+PATH_ROWS = frozenset({"separation", "cut_limit"})
+PAIR_MODEL = MODEL | PATH_ROWS | {"odd_holes"}
+HEURISTIC = frozenset({"iterations", "stagnation"})
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve a problem."""
+
+    runner: str  # "module:function". It takes the problem, the settings, and the incumbent to improve.
+    uses: frozenset[str] = frozenset()  # Any other setting that is given gets a note.
+    cannot_take: tuple[str, ...] = ()  # Features of a problem, as in `formulations.scope`.
+    kind: str = "search"  # Or "heuristic", which proves nothing; or "formulation", which has a Pyomo model.
+    takes_rows: bool = True  # Whether the runner keeps to a model's side rows.
+
+    def load(self) -> Callable[..., None]:
+        module, function = self.runner.split(":")
+        return getattr(import_module(module, __package__), function)
+
+
+def _formulation(name: str, uses: frozenset[str], runner: str = ".runners:formulation") -> Method:
+    return Method(runner, uses, LIMITS.get(name, ()), "formulation", takes_rows=False)
+
+
+METHODS = {
+    "auto": Method(".runners:auto", TREE | {"solver"}),
+    "tree": Method(".runners:tree", TREE),
+    "pbm": _formulation("pbm", PAIR_MODEL),
+    "pbml": _formulation("pbml", PAIR_MODEL),
+    "ecm": _formulation("ecm", PAIR_MODEL - PATH_ROWS),
+    "subdivision": _formulation("subdivision", PAIR_MODEL),
+    "benders": _formulation("benders", MODEL | TREE, ".auto:solve_by_solver"),
+    "memetic": Method(".runners:memetic", HEURISTIC, kind="heuristic"),
+    "centrality": Method(
+        ".runners:centrality",
+        HEURISTIC | {"parents"},
+        ("edge deletion", "costs", "a target in place of a budget"),
+        "heuristic",
+        takes_rows=False,
+    ),
+    "exhaustive": Method(".runners:exhaustive"),
+}
+
+
+def substitutes(name: str, kind: str) -> list[str]:
+    """The other methods of a kind that take every problem, to suggest beside `auto`."""
+    able = (other for other, method in METHODS.items() if method.kind == kind and not method.cannot_take)
+    return [other for other in able if other not in (name, "auto")]
