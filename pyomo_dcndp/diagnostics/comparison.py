@@ -18,7 +18,7 @@ from ..methods.mip.relaxation import bound
 from ..methods.registry import METHODS
 from ..methods.solving import solve
 from ..problem import Problem
-from ..result import json_value, number_text
+from ..result import json_value, number_text, text_table
 from ..run import Run
 from ..solvers.choice import check_solver
 
@@ -63,11 +63,9 @@ class Comparison:
     def __str__(self) -> str:
         names = [column.name for column in dataclasses.fields(Entry) if column.name != "notes"]
         cells = [names, *([_cell(name, getattr(entry, name)) for name in names] for entry in self.entries)]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        sides = ["<" if name in ("method", "solver", "status") else ">" for name in names]
-        lines = ["  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in cells]
+        right = [at for at, name in enumerate(names) if name not in ("method", "solver", "status")]
         notes = (f"{entry.method}: {note}" for entry in self.entries for note in entry.notes)
-        return "\n".join([*lines, *dict.fromkeys(notes)])
+        return "\n".join([text_table(cells, right), *dict.fromkeys(notes)])
 
 
 def _cell(name: str, value: Any) -> str:

@@ -17,7 +17,8 @@ on_path_models = pytest.mark.parametrize("method", ["pbm", "pbml", "benders"])
 
 def solve_unaided(graph, budget, solver, method="pbm", **switches):
     problem = dcndp.Problem(graph, budget)
-    return dcndp.solve(problem, method, solver=solver, warm_start=False, reductions=False, **switches)
+    unreduced = {"reductions": False} if method == "benders" else {}  # The others have no reductions.
+    return dcndp.solve(problem, method, solver=solver, warm_start=False, **unreduced, **switches)
 
 
 def answer(result):
