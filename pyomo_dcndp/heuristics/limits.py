@@ -1,7 +1,6 @@
 """When a heuristic stops, and how its kernels learn of it."""
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -21,12 +20,13 @@ class Limits:
         iterations: int | None = None,
         stagnation: int | None = None,
         seconds: float | None = None,
+        work: float = math.inf,
     ) -> None:
-        self.run = run
+        self.run, self.work_left = run, work
         self.halt = np.zeros(1, np.bool_)
         self.iterations = math.inf if iterations is None else iterations
         self.stagnation = math.inf if stagnation is None else stagnation
-        self._deadline = time.perf_counter() + (math.inf if seconds is None else seconds)
+        self._deadline = math.inf if seconds is None else run.seconds + seconds
         self.done = self.idle = 0
 
     @property
@@ -35,10 +35,13 @@ class Limits:
 
     @property
     def reached(self) -> bool:
-        return self.halted or self.done >= self.iterations or self.idle >= self.stagnation
+        return (
+            self.halted or self.done >= self.iterations or self.idle >= self.stagnation or self.work_left <= 0
+        )
 
-    def count(self, improved: bool) -> None:
+    def count(self, improved: bool, work: float = 0.0) -> None:
         """Note the end of an iteration."""
+        self.work_left -= work
         self.done += 1
         self.idle = 0 if improved else self.idle + 1
 
@@ -57,5 +60,5 @@ class Limits:
         report()
 
     def _check(self) -> None:
-        if self.run.stopped or time.perf_counter() >= self._deadline:
+        if self.run.stopped or self.run.seconds >= self._deadline:
             self.halt[0] = True

@@ -10,14 +10,14 @@ from ..run import Run
 from .greedy import degree_scores, fill
 
 # Local search pays only in a solve that lasts; a quick one should not wait for it to compile.
-_SECONDS_BEFORE_LOCAL_SEARCH = 0.3
+_ROUNDINGS_BEFORE_LOCAL_SEARCH = 5
 
 
 class Rounder:
     def __init__(self, problem: CompactProblem, run: Run) -> None:
         self.problem, self.run = problem, run
         self._random = np.random.default_rng(run.seed)
-        self._began = run.seconds
+        self._roundings = 0
         self._polished: set[bytes] = set()
 
     def by_degree_and_chance(self, x: Array) -> Array | None:
@@ -34,7 +34,8 @@ class Rounder:
         """The elements with the largest x, improved by swaps."""
         support = np.flatnonzero((x > 1e-6) & self.problem.deletable)
         deleted = self._take(support[np.argsort(-x[support], kind="stable")], x)
-        early = self.run.seconds - self._began < _SECONDS_BEFORE_LOCAL_SEARCH
+        self._roundings += 1
+        early = self._roundings <= _ROUNDINGS_BEFORE_LOCAL_SEARCH
         if deleted is None or early or deleted.tobytes() in self._polished:
             return deleted
         from .memetic.population import polish

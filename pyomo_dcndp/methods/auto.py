@@ -1,4 +1,4 @@
-"""`auto`, `tree` and `benders` on a problem: who gets the time, the heuristic, the tree or a MIP solver."""
+"""`auto`, `tree` and `benders` on a problem: the root, and then the steps that the policy asks for."""
 
 import math
 from collections.abc import Callable
@@ -12,59 +12,30 @@ from ..problem import Problem, numbered
 from ..problem.compact import CompactProblem
 from ..run import Stopped
 from .incumbent import Incumbent
+from .policy import SLICE, State, Step, next_step
 from .settings import REDUCTIONS, Settings
-from .timing import cut_seconds
+from .timing import WORK_PER_SECOND, cut_seconds
 from .tree.search import Tree
 
 # The root needs about so many cuts, and a first bound so many. A shorter time limit goes to the heuristic.
 _CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
-# A quick search that ends within so many cuts never loads the heuristic.
-_CUTS_BEFORE_HEURISTIC = 400
-_FEWEST_FOR_HEURISTIC = 45
-_HEURISTIC_SHARE, _HOPELESS_SHARE = 0.15, 3.0  # Of the tree's time.
-_OWED_SHARE = 0.25  # Of the time limit: how long the heuristic may wait for a long turn, and its length.
-# After so many turns in a row that find nothing, the time goes to the bound. A long turn counts twice.
-_MOST_IDLE_TURNS = 3
-_SOLVER_SECONDS = 1.0  # The first try of a solver that the user named, and the wait for any other.
-# An exact LP pays when many elements go and the bound is within this share of the damage done.
-_FEWEST_FOR_SOLVER, _MOST_ELEMENTS_FOR_SOLVER, _TIGHT = 20, 50_000, 0.02
-_SOLVER_SHARE = 5.0  # Of all the time so far. Each turn starts afresh, so turns must grow fast.
-_LARGE = 1500  # Nodes. Past this, the bound first shrinks the work of the other reductions.
+_FEWEST_FOR_HEURISTIC, _MOST_ELEMENTS_FOR_SOLVER = 45, 50_000
+Policy = Callable[[State], Step]
 
 
-def solve_by_tree(problem: Problem, settings: Settings, incumbent: Incumbent, with_solver: bool) -> None:
-    """The tree, with turns of the heuristic and, if allowed, of a solver. A named one has the first try."""
-    compact, run = problem.compact, incumbent.run
-    tree = _root(compact, settings, incumbent)
-    if with_solver and settings.solver != "auto" and not run.stopped:
-        _try_solver(problem, settings, incumbent, tree, _SOLVER_SECONDS)
-        if not incumbent.done:
-            run.notes.append(f"{incumbent.solver} was not done at once, so the tree search took over.")
-    if incumbent.done:
-        return
-    incumbent.method = "tree"
-    tree.search(0 if _is_slow(incumbent) else _CUTS_BEFORE_HEURISTIC)
-    seconds, share, idle_turns, solver_due = max(run.seconds, 0.2), _HEURISTIC_SHARE, 0, _SOLVER_SECONDS
+def solve_by_tree(
+    problem: Problem, settings: Settings, incumbent: Incumbent, with_solver: bool, policy: Policy = next_step
+) -> None:
+    """The tree, with slices of the heuristic and, if allowed, of a solver."""
+    search = _Search(problem, settings, incumbent, policy)
+    if with_solver and settings.solver != "auto":
+        search.state = search.state._replace(solver="first")
+    elif with_solver and problem.compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
+        search.state = search.state._replace(solver="if it suits")
+    if search.state.solver == "first" and incumbent.done and not incumbent.run.stopped:
+        search.run_solver(SLICE)  # The user named it, so it confirms what the root has proven.
     while not incumbent.done:
-        value = incumbent.value
-        if settings.warm_start:
-            # Only a heuristic that still gains may take the time that a proof might need.
-            trusted = share > 1 and not idle_turns
-            _improve(
-                compact, incumbent, _long_turn(incumbent, share * seconds) if trusted else share * seconds
-            )
-        idle_turns = 0 if incumbent.value < value else idle_turns + (2 if share > 1 else 1)
-        before = incumbent.bound
-        tree.search(0, seconds)
-        # Each doubling of the time lifts the bound by about as much as the last.
-        gap, rise = incumbent.value - incumbent.bound, incumbent.bound - before
-        if with_solver and run.seconds > solver_due and gap > 2 * rise and _suits_solver(incumbent, tree):
-            _try_solver(problem, settings, incumbent, tree, _SOLVER_SHARE * run.seconds)
-            solver_due = 1.5 * run.seconds
-        hopeless = gap > rise * (2 + math.log2(1 + min(run.remaining / seconds, 1000)))
-        hopeless &= bool(run.time_limit) and seconds > 2 and idle_turns < _MOST_IDLE_TURNS
-        share = _HOPELESS_SHARE if hopeless else _HEURISTIC_SHARE
-        seconds *= 2
+        search.take(policy(search.observe()))
 
 
 def find_feasible(problem: CompactProblem, incumbent: Incumbent) -> None:
@@ -77,7 +48,7 @@ def find_feasible(problem: CompactProblem, incumbent: Incumbent) -> None:
     tree, effort = Tree(problem, incumbent, REDUCTIONS, leaves=False), 1
     tree.tighten_root(3)
     while incumbent.deleted is None and not incumbent.done:
-        tree.search(_CUTS_PER_ROOT * effort)
+        tree.search(_CUTS_PER_ROOT * effort * tree.bounder.cut_work)
         if incumbent.deleted is None and not incumbent.done:
             incumbent.offer(problem, memetic.search(problem, incumbent.run, iterations=effort))
         effort *= 2
@@ -86,104 +57,107 @@ def find_feasible(problem: CompactProblem, incumbent: Incumbent) -> None:
 def solve_by_solver(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:
     from .mip.benders import read_projected, solve_projected
 
-    tree = (
-        _root(problem.compact, settings, incumbent) if settings.reductions or settings.leaf_fixing else None
-    )
-    if settings.warm_start and tree and tree.root and len(tree.root.columns) >= _FEWEST_FOR_HEURISTIC:
-        _improve(problem.compact, incumbent, max(incumbent.run.seconds, 0.1))
-        tree.tighten_root(2)
+    tree = None
+    if settings.reductions or settings.leaf_fixing:
+        search = _Search(problem, settings, incumbent, next_step)
+        tree = search.tree
+        if settings.warm_start and tree.root and len(tree.root.columns) >= _FEWEST_FOR_HEURISTIC:
+            search.run_heuristic(work=max(tree.bounder.work, SLICE / 3))
+            tree.tighten_root(2)
     incumbent.run.raise_if_stopped()
     solve_projected(read_projected(numbered(problem), incumbent, tree), settings, incumbent, tree)
 
 
-def _root(problem: CompactProblem, settings: Settings, incumbent: Incumbent) -> Tree:
-    """A feasible set at once, and then the root's bound and reductions."""
-    run = incumbent.run
-    incumbent.raise_score_bound(problem, 0.0)
-    first_cuts = _CUTS_PER_ROOT
-    if problem.max_total is not None:
-        incumbent.offer(problem, problem.deletable)
-        first_cuts += _CUTS_PER_GREEDY
-    if not settings.warm_start:
-        incumbent.offer(problem, problem.nothing())
-    elif run.time_limit and run.remaining < first_cuts * (per_cut := cut_seconds(problem) / run.threads):
-        for_bound = _CUTS_PER_BOUND * per_cut
-        _improve(problem, incumbent, run.remaining - (for_bound if for_bound < run.remaining / 3 else 0.0))
-    elif problem.max_total is not None:
-        incumbent.offer(problem, greedy(problem, run))
-    if incumbent.deleted is None or (problem.rows and problem.max_total is None and settings.warm_start):
-        ranked = np.argsort(problem.costs / (1 + degree_scores(problem)), kind="stable")
-        incumbent.offer(problem, fill(problem, problem.nothing(), ranked[problem.deletable[ranked]]))
-    run.raise_if_stopped()
-    tree = Tree(problem, incumbent, settings.reductions, settings.leaf_fixing)
-    if settings.warm_start and run.time_limit:
-        tree.between_steps = _turn_before_too_late(problem, incumbent, run.time_limit)
-    tree.tighten_root(3)
-    if problem.node_count > _LARGE:
-        tree.tighten_root()
-    tree.reduce_root()
-    return tree
+class _Search:
+    """Bounds and reduces the root, and keeps the policy's inputs."""
 
+    def __init__(self, problem: Problem, settings: Settings, incumbent: Incumbent, policy: Policy) -> None:
+        self.problem, self.settings, self.incumbent, self.policy = problem, settings, incumbent, policy
+        self.state, self._heuristic_runs = State(heuristic=settings.warm_start), 0
+        self._find_first_set(problem.compact)
+        incumbent.run.raise_if_stopped()
+        self.tree = Tree(problem.compact, incumbent, settings.reductions, settings.leaf_fixing)
+        if incumbent.run.time_limit:
+            self.tree.between_steps = self._mind_the_limit
+        self.tree.solve_root()
 
-def _turn_before_too_late(
-    problem: CompactProblem, incumbent: Incumbent, limit: float
-) -> Callable[[float], None]:
-    """Under a short limit the tree's first steps could take it all, and leave the heuristic none."""
-    owed = [_OWED_SHARE * limit]
+    def observe(self, work_ahead: float = 0.0) -> State:
+        incumbent, run, compact = self.incumbent, self.incumbent.run, self.problem.compact
+        state = self.state._replace(tree_work=self.tree.bounder.work)
+        if run.time_limit:
+            state = state._replace(time_left=(run.remaining - work_ahead / WORK_PER_SECOND) / run.time_limit)
+        if incumbent.deleted is None:
+            return state
+        gap = self._share(incumbent.value - incumbent.bound - incumbent.whole / 2)
+        return state._replace(gap=gap, set_size=np.count_nonzero(compact.costs[incumbent.deleted]))
 
-    def take(ahead: float) -> None:
-        early = incumbent.statistics.get("heuristic_turns", 0) <= _MOST_IDLE_TURNS
-        if owed and early and incumbent.run.seconds + ahead > owed[0] and not incumbent.done:
-            _improve(problem, incumbent, owed.pop())
+    def take(self, step: Step) -> None:
+        incumbent, before = self.incumbent, self.incumbent.bound
+        incumbent.method = "tree"
+        if step.phase == "tree":
+            self.tree.search(step.work)
+            self.state = self.state._replace(branched=True, rise=self._share(incumbent.bound - before))
+        elif step.phase == "solver":
+            self.run_solver(step.work)
+        elif step.work < math.inf:
+            self.run_heuristic(work=step.work)
+        else:
+            return self.run_heuristic(seconds=2 / 3 * incumbent.run.remaining)
+        self.state = self.state._replace(previous=step.phase)
 
-    return take
+    def run_heuristic(self, work: float = math.inf, seconds: float | None = None) -> None:
+        from ..heuristics.memetic import population as memetic
 
+        incumbent, run, compact = self.incumbent, self.incumbent.run, self.problem.compact
+        seed = run.seed + self._heuristic_runs
+        found = memetic.search(compact, run, start=incumbent.deleted, work=work, seconds=seconds, seed=seed)
+        # If a run on the clock finds nothing, the rest of the time goes to the bound.
+        idle_runs = self.state.idle_runs + (1 if seconds is None else math.inf)
+        self.state = self.state._replace(idle_runs=0 if incumbent.offer(compact, found) else idle_runs)
+        self._heuristic_runs += 1
+        incumbent.count("heuristic_turns")
 
-def _suits_solver(incumbent: Incumbent, tree: Tree) -> bool:
-    problem = tree.problem
-    if incumbent.done or incumbent.deleted is None or problem.element_count > _MOST_ELEMENTS_FOR_SOLVER:
-        return False
-    whole = incumbent.value if problem.max_total is not None else tree.bounder.intact - tree.bounder.limits[1]
-    many = np.count_nonzero(problem.costs[incumbent.deleted]) >= _FEWEST_FOR_SOLVER
-    return bool(many and incumbent.value - incumbent.bound <= _TIGHT * whole + incumbent.whole)
+    def run_solver(self, work: float) -> None:
+        from .mip.benders import read_projected, solve_projected
 
+        incumbent, notes = self.incumbent, self.incumbent.run.notes
+        try:
+            with suppress(Stopped):
+                reading = read_projected(numbered(self.problem), incumbent, self.tree)
+                solve_projected(reading, self.settings, incumbent, self.tree, work)
+        except SolverError as error:
+            if self.settings.solver != "auto":
+                raise
+            notes.append(f"The tree search went on without a solver: {error}")
+        if self.state.solver == "first" and not incumbent.done:
+            notes.append(f"{incumbent.solver} was not done at once, so the tree search took over.")
+        incumbent.method, incumbent.limit_reached = "benders" if incumbent.done else "tree", None
+        self.state = self.state._replace(solver_work=self.state.solver_work + work)
 
-def _try_solver(
-    problem: Problem, settings: Settings, incumbent: Incumbent, tree: Tree, seconds: float
-) -> None:
-    from .mip.benders import read_projected, solve_projected
+    def _mind_the_limit(self, work_ahead: float) -> None:
+        """One slice, or one long step at the root, could otherwise take all the time that is left."""
+        if not self.incumbent.done and (step := self.policy(self.observe(work_ahead))).work == math.inf:
+            self.take(step)
 
-    run = incumbent.run
-    reading, limit = read_projected(numbered(problem), incumbent, tree), run.time_limit
-    run.time_limit = min(limit or math.inf, run.seconds + run.reserve + seconds)
-    try:
-        with suppress(Stopped):
-            solve_projected(reading, settings, incumbent, tree)
-    except SolverError as error:
-        if settings.solver != "auto":
-            raise
-        run.notes.append(f"The tree search went on without a solver: {error}")
-    run.time_limit, incumbent.limit_reached = limit, None
-    incumbent.method = "benders" if incumbent.done else "tree"
+    def _share(self, amount: float) -> float:
+        bounder, by_cost = self.tree.bounder, self.problem.compact.max_total is not None
+        return amount / max(self.incumbent.value if by_cost else bounder.intact - bounder.limits[1], 1e-300)
 
-
-def _is_slow(incumbent: Incumbent) -> bool:
-    return incumbent.run.evaluation_seconds > 0.003
-
-
-def _long_turn(incumbent: Incumbent, seconds: float) -> float:
-    """One long run of the heuristic does better than two short ones, so the last takes nearly all."""
-    remaining = incumbent.run.remaining
-    return 0.95 * remaining if remaining < 4 * seconds else seconds
-
-
-def _improve(problem: CompactProblem, incumbent: Incumbent, seconds: float) -> None:
-    from ..heuristics.memetic import population as memetic
-
-    run, seed = incumbent.run, incumbent.run.seed
-    incumbent.count("heuristic_turns")
-    run.seed += incumbent.statistics["heuristic_turns"] - 1
-    try:
-        incumbent.offer(problem, memetic.search(problem, run, start=incumbent.deleted, seconds=seconds))
-    finally:
-        run.seed = seed
+    def _find_first_set(self, problem: CompactProblem) -> None:
+        incumbent, run, warm_start = self.incumbent, self.incumbent.run, self.settings.warm_start
+        incumbent.raise_score_bound(problem, 0.0)
+        first_cuts = _CUTS_PER_ROOT
+        if problem.max_total is not None:
+            incumbent.offer(problem, problem.deletable)
+            first_cuts += _CUTS_PER_GREEDY
+        if not warm_start:
+            incumbent.offer(problem, problem.nothing())
+        elif run.time_limit and run.remaining < first_cuts * (per_cut := cut_seconds(problem) / run.threads):
+            for_bound = _CUTS_PER_BOUND * per_cut
+            self.run_heuristic(seconds=run.remaining - (for_bound if for_bound < run.remaining / 3 else 0.0))
+            self.state = self.state._replace(idle_runs=math.inf)  # What is left is for a bound.
+        elif problem.max_total is not None:
+            incumbent.offer(problem, greedy(problem, run))
+        if incumbent.deleted is None or (problem.rows and problem.max_total is None and warm_start):
+            ranked = np.argsort(problem.costs / (1 + degree_scores(problem)), kind="stable")
+            incumbent.offer(problem, fill(problem, problem.nothing(), ranked[problem.deletable[ranked]]))

@@ -11,6 +11,7 @@ from ..problem.compact import CompactProblem
 from ..run import Run
 from ..separation.projection import total_cut
 
+WORK_PER_SECOND = 1e8  # Roughly. Only a time limit needs to know.
 _SAMPLE = 64
 
 

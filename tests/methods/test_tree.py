@@ -38,7 +38,9 @@ def test_reductions_lose_no_optimum_alone_or_together(draw, seed, monkeypatch):
         use_lanes_wherever_possible(monkeypatch)
     if seed % 3:
         monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
-    monkeypatch.setattr(nodes, "_DEAR", 0 if seed % 7 < 4 else math.inf)  # With a pool, and without.
+    monkeypatch.setattr(
+        nodes, "_LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf
+    )  # With a pool, and without.
     if seed % 5 < 2:  # No queue at all, or one that soon runs short.
         monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 4000 * (seed % 5))
         monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 1)
@@ -100,7 +102,7 @@ def test_a_start_that_is_nearly_optimal_is_beaten(seed, monkeypatch):
         if found.cost <= 3 and found.objective != pytest.approx(listed.objective, rel=1e-5)
     ]
     monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
-    monkeypatch.setattr(nodes, "_DEAR", 0 if seed % 4 < 2 else math.inf)
+    monkeypatch.setattr(nodes, "_LEAST_WORK_FOR_POOL", 0 if seed % 4 < 2 else math.inf)
     result = dcndp.solve(
         problem, "tree", start=min(worse, default=(0, []))[1], warm_start=False, threads=1 + seed % 2
     )

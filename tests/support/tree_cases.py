@@ -9,7 +9,7 @@ from pyomo_dcndp.methods.tree import oracles
 
 
 def use_lanes_wherever_possible(monkeypatch):
-    def possible(problem):
+    def possible(problem, _):
         return not problem.network.weighted and problem.weights.source.any()
 
     monkeypatch.setattr(oracles, "_lanes_pay", possible)

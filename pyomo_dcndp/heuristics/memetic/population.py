@@ -17,7 +17,7 @@ from .minimum_cuts import MinimumCuts
 from .walker import Outcome, Walker
 
 # What ends a search that was given no limit.
-_DEFAULT_STAGNATION, _DEFAULT_SECONDS = 200, 60.0
+_DEFAULT_STAGNATION, _DEFAULT_WORK = 200, 6e9
 # Inner-loop steps: the most for one offspring, and for one move before engines are given up.
 _OFFSPRING_WORK, _MOVE_WORK = 3e8, 1e8
 _FIRST_SIZE, _LAST_SIZE = 4, 16
@@ -38,18 +38,20 @@ def search(
     iterations: int | None = None,
     stagnation: int | None = None,
     seconds: float | None = None,
+    work: float = math.inf,
+    seed: int | None = None,
     good_enough: float | None = None,
 ) -> Array | None:
     """The best feasible mask found, or None if no deletion meets the target, or none was found in the rows.
 
     An iteration makes one offspring. The search also ends at a score of `good_enough` or less.
     """
-    if iterations is None and stagnation is None and seconds is None and run.time_limit is None:
-        stagnation, seconds = _DEFAULT_STAGNATION, _DEFAULT_SECONDS
+    if (iterations, stagnation, seconds, work, run.time_limit) == (None, None, None, math.inf, None):
+        stagnation, work = _DEFAULT_STAGNATION, _DEFAULT_WORK * run.threads
     if not problem.meets_target(problem.deletable):
         return None
-    limits = Limits(run, iterations, stagnation, seconds)
-    evolution = _Evolution(problem, limits, run.seed, run.threads, good_enough)
+    limits = Limits(run, iterations, stagnation, seconds, work)
+    evolution = _Evolution(problem, limits, run.seed if seed is None else seed, run.threads, good_enough)
     limits.supervise(lambda: evolution.evolve(start), evolution.report)
     return evolution.best if problem.rows is None or problem.rows.hold(evolution.best) else None
 
@@ -98,14 +100,14 @@ class _Evolution:
         self._begin(start)
         if self.choice.move_work > _MOVE_WORK:
             while not self._finished:
-                self.limits.count(self._rebuild())
+                self.limits.count(self._rebuild(), 2 * len(self.builder.sources) * self.choice.search_work)
             return
         if self._finished or not self._make_walkers(self.best | self.builder.free, self.threads):
             return
         size, steps = _FIRST_SIZE, _STEPS_PER_ELEMENT * (10.0 + int(np.sum(self.best & ~self.builder.free)))
         first = True
         while not self._finished:
-            steps = min(steps, max(50.0, _OFFSPRING_WORK / (self.choice.move_work + 1000)))
+            steps = min(steps, max(50.0, min(_OFFSPRING_WORK, self.limits.work_left) / self._step_work))
             self.population = []
             self._breed_until_stale(size, int(steps), self.best if first else None)
             if not first:  # The champion joins late, so that it does not take over at once.
@@ -126,6 +128,10 @@ class _Evolution:
     @cached_property
     def minimum_cuts(self) -> MinimumCuts:
         return MinimumCuts(self.problem, self.builder.costs, self.limits.halt)
+
+    @property
+    def _step_work(self) -> float:
+        return self.choice.move_work + 2000
 
     @property
     def _finished(self) -> bool:
@@ -238,7 +244,7 @@ class _Evolution:
             for outcome in in_threads(lambda job: job[0].improve(job[1], job[2]), jobs, self.threads):
                 leader = min((member.total for member in self.population), default=math.inf)
                 improved = self._absorb(outcome)
-                self.limits.count(improved)
+                self.limits.count(improved, steps * self._step_work)
                 if outcome.best is not None:
                     self._admit(_Member(outcome.total, outcome.best), size)
                 stale = 0 if improved or outcome.total < leader - self.tolerance else stale + 1

@@ -1,5 +1,7 @@
 """`benders` on a problem: the projected model on a MIP solver, less what the tree's root has decided."""
 
+import math
+
 import numpy as np
 
 from ...formulations.benders import benders
@@ -30,9 +32,11 @@ def read_projected(problem: Problem, incumbent: Incumbent, tree: Tree | None) ->
 
 
 def solve_projected(
-    reading: ModelReading, settings: Settings, incumbent: Incumbent, tree: Tree | None
+    reading: ModelReading, settings: Settings, incumbent: Incumbent, tree: Tree | None, work: float = math.inf
 ) -> None:
-    branch_and_cut(reading, settings, incumbent, incumbent.deleted, _restriction(tree) if tree else None)
+    branch_and_cut(
+        reading, settings, incumbent, incumbent.deleted, _restriction(tree) if tree else None, work
+    )
 
 
 def _restriction(tree: Tree) -> Restriction:

@@ -47,12 +47,13 @@ def branch_and_cut(
     incumbent: Incumbent,
     start: Array | None = None,
     restriction: Restriction | None = None,
+    work: float = math.inf,
 ) -> None:
     """Improve the incumbent as far as the limits allow, and leave the best point in the model."""
     run, program = incumbent.run, _restricted(reading, restriction or Restriction())
     cut_manager = CutManager(reading, settings, run)
     verifier = Verifier(
-        reading, incumbent, cut_manager, callbacks_of(reading, "heuristics", settings.heuristics)
+        reading, incumbent, cut_manager, callbacks_of(reading, "heuristics", settings.heuristics), work
     )
     incumbent.statistics |= {"variables": len(program.cost), "rows": len(program.rows)}
     for counter in ("nodes", "integer_cuts", "fractional_cuts"):
@@ -91,8 +92,8 @@ def _prove(verifier: Verifier, program: Program, settings: Settings) -> None:
     incumbent, offset = verifier.incumbent, verifier.reading.offset
     scale = _objective_scale(program, incumbent, offset)
     _search(verifier, program, scale, settings)
-    while not (incumbent.done or incumbent.limit_reached or settings.options or incumbent.deleted is None):
-        program = _no_dearer_than(program, incumbent.value - offset + ROUNDING * abs(offset))
+    while not (verifier.done or incumbent.limit_reached or settings.options or incumbent.deleted is None):
+        program = _costing_at_most(program, incumbent.value - offset + ROUNDING * abs(offset))
         if (finer := _objective_scale(program, incumbent, offset)) > scale:
             scale = finer  # The optimum is far below the start.
         elif verifier.ties_to_exclude is None and not verifier.reading.has_other_variables:
@@ -117,7 +118,7 @@ def _search(verifier: Verifier, program: Program, scale: float, settings: Settin
         units=Units(reading.sign * scale, verifier.scaling.value_to_solver(-reading.offset)),
     )
     with closing(choice.load(settings.solver, seen, tuning, incumbent.run)) as solver:
-        incumbent.solver = solver.name
+        incumbent.solver, verifier.polled = solver.name, not solver.has_callbacks
         for switch, limitation in solver.limitations.items():
             if getattr(settings, switch) is False:
                 incumbent.run.notes.append(f"{solver.name} {limitation}.")
@@ -131,14 +132,14 @@ def _search(verifier: Verifier, program: Program, scale: float, settings: Settin
             incumbent.count("rounds")
             _take_note(outcome, verifier, program)
             rows = Rows.of() if outcome.point is None else verifier.check(outcome.point)
-            if incumbent.done or not rows or outcome.ending != "finished":
+            if verifier.done or not rows or outcome.ending != "finished":
                 return
             solver.add_rows(Rows.stack([rows, *map(verifier.check, outcome.other_points[-6:-1])]))
 
 
 def _cut_the_relaxation(solver: Adapter, verifier: Verifier) -> None:
     """LPs are far cheaper than MIPs, and their rows save most of the MIP rounds."""
-    while not verifier.incumbent.done:
+    while not verifier.done:
         outcome = solver.solve()
         if outcome.ending != "finished" or outcome.point is None:
             return
@@ -205,7 +206,7 @@ def _least_within_bounds(program: Program) -> float:
     return math.fsum(program.cost[priced] * np.where(program.cost > 0, program.lower, program.upper)[priced])
 
 
-def _no_dearer_than(program: Program, value: float) -> Program:
+def _costing_at_most(program: Program, value: float) -> Program:
     """Bounds that every point of at most this cost meets. They take the largest costs out of the scale."""
     room = (value - _least_within_bounds(program)) * (1 + OPTIMALITY_TOLERANCE)
     if not 0 < room < math.inf:

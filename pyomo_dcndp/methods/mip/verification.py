@@ -6,7 +6,6 @@ graph only in a block whose formulation is known to measure it.
 """
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -30,7 +29,8 @@ Rounding = Callable[[Array], Array | None]
 # bound and the largest cost.
 _ABSOLUTE_ERROR, _RELATIVE_ERROR = 2e-4, 2e-9
 _COARSEST = 1e-4  # The most of a value that this error may be, where the value is the solver's too.
-_HEURISTIC_SHARE = 0.1
+# The work of a round of cuts with its LP, of each entry of its rows, and between two polls by a solver.
+_ROUND_WORK, _ENTRY_WORK, _POLL_WORK = 5e5, 200, 1e5
 _NOISE = 1e-10  # A solver's value this close to a whole number is that number.
 
 
@@ -51,20 +51,22 @@ class Verifier:
         incumbent: Incumbent,
         cut_manager: CutManager,
         heuristics: Sequence[Owned] = (),
+        work: float = math.inf,
     ) -> None:
-        self.reading, self.incumbent, self.cut_manager, self.heuristics = (
-            reading,
-            incumbent,
-            cut_manager,
-            heuristics,
-        )
+        self.reading, self.incumbent, self.cut_manager = reading, incumbent, cut_manager
+        self.heuristics, self._work_left = heuristics, work
+        self.polled = False  # The solver has no callbacks for cuts, so calls of `progress` measure its work.
         self.roundings: list[Rounding] = []
         self.best_point: Array | None = None
         # Sets too close to the best for the solver to tell apart are ruled out one by one, up to this many.
         self.ties_to_exclude: int | None = None
         self._unannounced = False
-        self._rounding_seconds = 0.0
+        self._idle_roundings = self._calls_to_skip = 0
         self._tried: set[bytes] = set()
+
+    @property
+    def done(self) -> bool:
+        return self.incumbent.done or self._work_left <= 0
 
     def present(self, program: Program, objective_scale: float) -> Program:
         """The program as the solver is to see it."""
@@ -95,6 +97,7 @@ class Verifier:
             elif not rows and verdict.value <= self.incumbent.value:
                 self._unannounced = False
         self.incumbent.count("integer_cuts", len(rows))
+        self._work_left -= _ROUND_WORK + _ENTRY_WORK * len(rows.value)
         return rows
 
     def tighten(self, seen: Array, node: int, root: bool) -> Rows:
@@ -103,17 +106,18 @@ class Verifier:
             point, node, root, lambda rows, by: self.scaling.violated(rows, seen, by)
         )
         self.incumbent.count("fractional_cuts", len(rows))
+        self._work_left -= _ROUND_WORK + _ENTRY_WORK * len(rows.value)
         return rows
 
     def suggest(self, seen: Array) -> Array | None:
         point = self.scaling.point_from_solver(seen)
         for deleted in user_sets(self.reading, self.heuristics, point):
             self.incumbent.count("heuristic_sets", self.offer(deleted))
-        if self._rounding_seconds <= _HEURISTIC_SHARE * self.incumbent.run.seconds:
-            began = time.perf_counter()
-            for rounding in self.roundings:
-                self.incumbent.count("heuristic_sets", self.offer(rounding(point[self.reading.x])))
-            self._rounding_seconds += time.perf_counter() - began
+        self._calls_to_skip -= 1
+        if self._calls_to_skip < 0:  # The longer rounding finds nothing, the less often it is tried.
+            better = sum(self.offer(rounding(point[self.reading.x])) for rounding in self.roundings)
+            self.incumbent.count("heuristic_sets", better)
+            self._idle_roundings = self._calls_to_skip = 0 if better else self._idle_roundings + 1
         return self.start() if self._unannounced else None
 
     def progress(self, bound: float) -> bool:
@@ -123,7 +127,8 @@ class Verifier:
             if self.reading.has_other_variables:
                 size = abs(self.incumbent.value) or self._least_cost
                 self.incumbent.resolution = min(2 * self._error(value), _COARSEST * size)
-        return self.incumbent.done
+        self._work_left -= _POLL_WORK * self.polled
+        return self.done
 
     def offer(self, deleted: Array | None) -> bool:
         """Judge a heuristic's set, and say whether it is the best so far."""

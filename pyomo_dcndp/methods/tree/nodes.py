@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +21,9 @@ from .pool import Pool
 
 # How far x moves in one step, for an element that gains twice the going price.
 _STRIDE = 0.2
-# Where a round of cuts takes so many seconds, steps on old cuts follow it: so many, or a share of its time.
-_DEAR, _MOST_RECALLS, _RECALL_SHARE = 0.003, 30, 1.0
+# Where a round of cuts takes so much work, up to so many steps on pooled cuts follow it, for as much work.
+_LEAST_WORK_FOR_POOL, _MOST_POOL_STEPS = 3e5, 30
+_STEP_OVERHEAD, _CUTS_PER_REPACKING = 2e4, 10
 # Sums are trusted to this share of their own size, plus this share of the intact graph's total.
 _ROUNDING, _CANCELLATION = 1e-11, 1e-13
 
@@ -67,7 +67,7 @@ class Bounder:
 
     def __init__(self, problem: CompactProblem, incumbent: Incumbent, fixing: bool) -> None:
         self.problem, self.incumbent, self.fixing = problem, incumbent, fixing
-        self.oracle = choose_oracle(problem, incumbent.run)
+        self.oracle, self.cut_work = choose_oracle(problem, incumbent.run)
         self.intact = problem.total(problem.nothing(), incumbent.run.threads)
         self.rows = problem.rows and with_cliques(problem.rows, problem.element_count)
         self._limits_for = math.nan
@@ -76,12 +76,7 @@ class Bounder:
             self.intact * (1 + 1e-6) if problem.max_total is None else problem.max_total,
         )
         self.pool: Pool | None = None
-        self._durations = [0.0, 0.0]
-
-    @property
-    def cut_seconds(self) -> float:
-        """The shorter of the last two rounds of cuts, since one may have been spent compiling."""
-        return min(self._durations)
+        self.work = 0.0  # So far, in the units of `policy`.
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -122,7 +117,7 @@ class Bounder:
 
     def pool_cuts_below(self, root: Node) -> None:
         """From now on every node must be below this one, and have its inseparable pairs."""
-        if self.cut_seconds >= _DEAR and Pool.fits(self.oracle.count, len(root.columns)):
+        if self.cut_work >= _LEAST_WORK_FOR_POOL and Pool.fits(self.oracle.count, len(root.columns)):
             older, self.pool = self.pool, Pool(self.oracle.count, root.forced, root.columns, self.left(root))
             if older:
                 self.pool.inherit(older, root.forced)
@@ -133,6 +128,7 @@ class Bounder:
             self.problem, self.incumbent.run, node.forced, self._free(node), left, node.pairs
         )
         node.encoded_pairs = self.oracle.encode(node.pairs)
+        self.work += _CUTS_PER_REPACKING * self.cut_work
 
     def round_off(self, node: Node) -> None:
         """Try the set that x favours."""
@@ -177,6 +173,7 @@ class Bounder:
                 node.cuts[:] = fresh
                 add_up(node.cuts, summed)
                 price()
+            self.work += _STEP_OVERHEAD + fresh.size
             stride = _STRIDE / (scale or 1)
             at_x = frank_wolfe_step(node.cuts, fresh, summed, node.x, costs, room, stride, aim)
             if rows:
@@ -185,22 +182,23 @@ class Bounder:
             price()
             return at_x
 
-        def recall() -> None:
-            end = time.perf_counter() + _RECALL_SHARE * self.cut_seconds
-            for _ in range(_MOST_RECALLS):
-                if not self.pool or total > most_total or time.perf_counter() > end:
+        def step_on_pool() -> None:
+            end = self.work + self.cut_work
+            for _ in range(_MOST_POOL_STEPS):
+                if not self.pool or total > most_total or self.work > end:
                     return
+                self.work += 2 * len(fresh) * len(self.pool.columns)
                 self.pool.narrow(self.pool.best_at(x), node.forced, node.columns, fresh)
                 step()
 
-        recall()
+        step_on_pool()
         for made in range(1, most + 1):
             if total > most_total:
                 break
             before = total
             self._cut(node, x, free, left, fresh)
             at_x = step()
-            recall()
+            step_on_pool()
             if made >= fewest and min(at_x, total + 2 * (most - made) * (total - before)) <= most_total:
                 break
         node.total = total
@@ -210,15 +208,14 @@ class Bounder:
         return self._fixed(node, summed, costs, room, prices)
 
     def _cut(self, node: Node, x: Array, free: Array, left: float, out: Array) -> None:
-        began, pool = time.perf_counter(), self.pool
-        if pool:
+        if pool := self.pool:
             cuts = np.empty((len(out), len(pool.columns) + 1))
             self.oracle.cuts(x, pool.free, pool.left, node.encoded_pairs, pool.columns, cuts)
             pool.add(cuts)
             pool.narrow(cuts, node.forced, node.columns, out)
         else:
             self.oracle.cuts(x, free, left, node.encoded_pairs, node.columns, out)
-        self._durations = [self._durations[1], time.perf_counter() - began]
+        self.work += self.cut_work
         self.incumbent.count("cuts")
 
     def _fixed(

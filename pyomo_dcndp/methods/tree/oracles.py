@@ -59,26 +59,30 @@ class LocalCuts:
         out[:, -1] = rows.lower - rows.sum_by_row(rows.value * np.where(free, 0, x)[rows.column])
 
 
-def choose_oracle(problem: CompactProblem, run: Run) -> Oracle:
-    return LaneCuts(problem, run.threads) if _lanes_pay(problem) else LocalCuts(problem, run)
-
-
-def _lanes_pay(problem: CompactProblem) -> bool:
-    """Lanes pass over the whole graph for every hop, whereas a local search stays in its ball."""
-    network, nodes, sources = problem.network, problem.node_count, np.flatnonzero(problem.weights.source)
-    if (
-        network.weighted
-        or not _FEWEST_NODES_IN_LANES <= nodes <= _MOST_NODES_IN_LANES
-        or not 0 < len(sources) * problem.element_count <= _MOST_ENTRIES
-        or np.diff(problem.reverse_network.first).max() >= MOST_DEGREE
-    ):
-        return False
-    ball, degree, hops, arcs = make_ball(network), np.diff(network.first), 1.0, []
-    for source in sources[:: 1 + len(sources) // 16].tolist():
-        reached = ball.order[: search(network, problem.nothing(), source, problem.decay.reach, ball)]
-        hops = max(hops, ball.distance[reached].max())
-        arcs.append(degree[reached].sum() + len(reached))
+def choose_oracle(problem: CompactProblem, run: Run) -> tuple[Oracle, float]:
+    """The oracle, and the work of one round of its cuts, judged from a sample of searches."""
+    network, reach, sources = problem.network, problem.decay.reach, np.flatnonzero(problem.weights.source)
+    ball, degree, hops, arcs = make_ball(network), 1 + np.diff(network.first), 1.0, []
+    for source in sources[:: max(3, 1 + len(sources) // 16)].tolist():
+        reached = ball.order[: search(network, problem.nothing(), source, reach, ball)]
+        hops = max(hops, ball.distance[reached].max(initial=0))
+        arcs.append((degree[reached].sum(), degree[reached[ball.distance[reached] < reach]].sum()))
         ball.distance[reached] = np.inf
-    hops = min(2 * hops, problem.decay.reach)  # Deletions force detours.
-    in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * nodes)
-    return bool(hops <= MOST_LAYERS and in_lanes <= 2 * len(sources) * np.mean(arcs))
+    in_balls, scanned = len(sources) * np.mean(arcs or [(0, 0)], axis=0)
+    hops = min(2 * hops, reach)  # Deletions force detours.
+    # Lanes pass over the whole graph for every hop, whereas a local search stays in its ball.
+    in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * problem.node_count)
+    if _lanes_pay(problem, hops <= MOST_LAYERS and in_lanes <= 2 * in_balls):
+        return LaneCuts(problem, run.threads), in_lanes
+    # With lengths a search keeps several paths to each node.
+    return LocalCuts(problem, run), 3e4 + float(scanned) * (6 if network.weighted else 2)
+
+
+def _lanes_pay(problem: CompactProblem, less_work: bool) -> bool:
+    return bool(
+        less_work
+        and not problem.network.weighted
+        and _FEWEST_NODES_IN_LANES <= problem.node_count <= _MOST_NODES_IN_LANES
+        and 0 < np.count_nonzero(problem.weights.source) * problem.element_count <= _MOST_ENTRIES
+        and np.diff(problem.reverse_network.first).max() < MOST_DEGREE
+    )

@@ -19,7 +19,7 @@ class Pool:
         self._place = np.cumsum(self.free) - 1
         slots = min(_MOST_ENTRIES // (groups * (len(columns) + 1)), _MOST_SLOTS)
         self._cuts = np.zeros((len(columns) + 1, slots, groups))  # A row of zeros is a valid cut.
-        self._used, self._clock = np.zeros((slots, groups), np.int64), 0
+        self._used, self._uses = np.zeros((slots, groups), np.int64), 0
         self._groups = np.arange(groups)
 
     @staticmethod
@@ -31,7 +31,7 @@ class Pool:
         slots = older._cuts.shape[1]
         self._cuts[:-1, :slots] = older._cuts[older._place[self.columns]]
         self._cuts[-1, :slots] = older._cuts[-1] - older._cuts[:-1][forced[older.columns]].sum(axis=0)
-        self._used[:slots], self._clock = older._used, older._clock
+        self._used[:slots], self._uses = older._used, older._uses
 
     def add(self, cuts: Array) -> None:
         slots = self._used.argmin(axis=0)
@@ -51,5 +51,5 @@ class Pool:
         narrow(cuts, self._place[columns], np.flatnonzero(forced[self.columns]), out)
 
     def _touch(self, slots: Array) -> None:
-        self._clock += 1
-        self._used[slots, self._groups] = self._clock
+        self._uses += 1
+        self._used[slots, self._groups] = self._uses

@@ -18,14 +18,14 @@ _CUTS_PER_ROOT_ROUND, _MOST_ROOT_ROUNDS = 3, 30
 _WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must close.
 # Inseparable pairs are listed one by one, so only on a graph that has few enough pairs.
 _MOST_NODES_FOR_PAIRS = 1500
-_CUTS_PER_PACKING = 150  # Finding them may take as long as so many rounds of cuts.
+_CUTS_PER_PACKING = 100  # Finding them at the root may take the work of so many rounds of cuts.
 # Where this share of the total is inseparable at the root, it pays to look again at every node.
 _MOSTLY_INSEPARABLE = 1 / 3
 # Past half of this, the search dives below the best node, and what a dive leaves is queued without its cuts.
 # Past all of it, a dive leaves nothing.
 _MOST_QUEUED_BYTES = 300e6
 _BRANCHINGS_PER_DIVE, _CUTS_TO_RESTORE = 100, 8
-_NODES_PER_ROUNDING = 8
+_BRANCHINGS_PER_ROUNDING = 4
 
 
 class Tree:
@@ -36,13 +36,13 @@ class Tree:
     ) -> None:
         self.problem, self.incumbent, self.reductions, self.leaves = problem, incumbent, reductions, leaves
         self.bounder = Bounder(problem, incumbent, "fixing" in reductions)
-        # Told how many seconds the next step may take, if it is a long one. It may improve the incumbent.
+        # Told how much work the next step may take, if it is a long one. It may improve the incumbent.
         self.between_steps: Callable[[float], None] = lambda _: None
         self.root: Node | None = self.bounder.root()
         self.dominance: Array = np.zeros((0, 2), np.int64)
         self._queue: list[Node] | None = None
         self._dive: list[Node] = []
-        self._queued_bytes = self._dived = 0
+        self._queued_bytes = self._dived = self._branchings = 0
         self._repacking = False
         self._root_totals: list[float] = []
         # By side (keep, delete) and element: what branching has added to the bound, and how often.
@@ -66,8 +66,11 @@ class Tree:
                 if made and len(totals) > 4 and max(totals[-2:]) - max(totals[:-2]) < _WORTHWHILE * gap:
                     return
 
-    def reduce_root(self) -> None:
-        """Apply the reductions that take time in proportion to what is still undecided."""
+    def solve_root(self) -> None:
+        """Bound the root, and apply the reductions that take time in proportion to what is undecided."""
+        self.tighten_root(3)
+        if self.problem.node_count > _MOST_NODES_FOR_PAIRS:
+            self.tighten_root()
         problem, root = self.problem, self.root
         if root is None or self.incumbent.done:
             return
@@ -80,7 +83,7 @@ class Tree:
             self.dominance = dominance_pairs(problem, free & ~kept)
         self.root = root = self._decided(root, kept, problem.nothing())
         if root and "inseparable" in self.reductions and problem.node_count <= _MOST_NODES_FOR_PAIRS:
-            self.between_steps(_CUTS_PER_PACKING * self.bounder.cut_seconds)
+            self.between_steps(_CUTS_PER_PACKING * self.bounder.cut_work)
             self.bounder.find_inseparable(root)
             self.incumbent.statistics["inseparable_pairs"] = len(root.pairs.partner)
             surviving = float(problem.weights.source @ root.pairs.surviving)
@@ -90,17 +93,15 @@ class Tree:
         self._report(root)
         self.tighten_root()
 
-    def search(self, cuts: float, seconds: float = 0.0) -> None:
-        """Branch until the incumbent is done, or both so many cuts and so many seconds are spent."""
+    def search(self, work: float) -> None:
+        """Branch until the incumbent is done, or so much more work is spent."""
         incumbent = self.incumbent
         if self._queue is None:
             self._queue = []
             if self.root:
                 self._push(self.root)
-        cuts, seconds = cuts + incumbent.statistics.get("cuts", 0), seconds + incumbent.run.seconds
-        while not incumbent.done and (
-            incumbent.statistics.get("cuts", 0) < cuts or incumbent.run.seconds < seconds
-        ):
+        end = self.bounder.work + work
+        while not incumbent.done and self.bounder.work < end:
             if not self._dive:
                 self._report(self._queue[0] if self._queue else None)
                 if incumbent.done or not self._queue:
@@ -154,8 +155,9 @@ class Tree:
         if not len(node.columns):
             self.incumbent.offer(self.problem, node.forced)
             return []
-        if self.incumbent.statistics.get("nodes", 0) % _NODES_PER_ROUNDING == 0:
+        if self._branchings % _BRANCHINGS_PER_ROUNDING == 0:
             self.bounder.round_off(node)
+        self._branchings += 1
         column, children = self._branching_column(node), []
         element, chosen, nothing = node.columns[column], self.problem.nothing(), self.problem.nothing()
         chosen[element] = True

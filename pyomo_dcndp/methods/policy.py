@@ -1,0 +1,44 @@
+"""What `auto` runs next, and for how much work. A unit of work is about one arc scanned."""
+
+import math
+from typing import Literal, NamedTuple
+
+Phase = Literal["tree", "heuristic", "solver"]
+SLICE = 3e7  # The tree's first slice. A search that ends within it never loads the heuristic.
+_HEURISTIC_SHARE, _SOLVER_SHARE = 0.15, 5.0
+_MOST_IDLE_RUNS = 3
+
+
+class State(NamedTuple):
+    previous: Phase | None = None  # None at the root.
+    branched: bool = False
+    tree_work: float = 0.0
+    solver_work: float = 0.0
+    gap: float = math.inf  # As a share of the damage that the best set does, or of its cost.
+    rise: float = 0.0  # Of the bound in the tree's last slice, on the same scale.
+    idle_runs: float = 0  # Of the heuristic, since it last found a better set.
+    set_size: int = 0
+    time_left: float = 1.0  # As a share of the time limit, and always 1 without one.
+    heuristic: bool = True
+    solver: Literal["never", "if it suits", "first"] = "never"
+
+
+class Step(NamedTuple):
+    phase: Phase
+    work: float  # Infinite for a run of the heuristic that takes most of the time left.
+
+
+def next_step(state: State) -> Step:
+    """Each slice of the tree doubles its work, and so lifts the bound by about as much as the last."""
+    work, slow = state.tree_work, state.gap > 2 * state.rise
+    if state.heuristic and slow and state.time_left < 0.75 and state.idle_runs < _MOST_IDLE_RUNS:
+        return Step("heuristic", math.inf)
+    if state.previous is None and state.solver == "first":
+        return Step("solver", 3 * SLICE)
+    if state.heuristic and work >= SLICE and state.previous in (None, "tree"):
+        return Step("heuristic", _HEURISTIC_SHARE * work)
+    # An exact LP pays when many elements go and the bound is tight. It starts afresh, so its slices grow fast.
+    suits = state.solver != "never" and slow and state.set_size >= 20 and state.gap <= 0.02
+    if suits and state.branched and work >= max(3 * SLICE, state.solver_work / 2):
+        return Step("solver", _SOLVER_SHARE * (work + state.solver_work))
+    return Step("tree", max(work, SLICE))
