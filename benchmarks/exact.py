@@ -29,8 +29,8 @@ PRINTED = (
 
 
 def solve(case: Case, **options: Any) -> Line:
-    began = time.process_time()
-    result = dcndp.solve(case.problem(), **options)
+    problem, began = case.problem(), time.process_time()
+    result = dcndp.solve(problem, **options)
     return {
         "status": "WRONG" if case.contradicts(result) else result.status,
         "value": result.objective,

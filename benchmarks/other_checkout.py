@@ -15,8 +15,9 @@ import pyomo_dcndp as dcndp
 
 
 def solve(instance: str, problem: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    made = dcndp.Problem(dcndp.load_instance(instance), **problem)
     began = time.process_time()
-    result = dcndp.solve(dcndp.Problem(dcndp.load_instance(instance), **problem), **options)
+    result = dcndp.solve(made, **options)
     return {"status": result.status, "cpu": time.process_time() - began}
 
 

@@ -28,12 +28,14 @@ def solve_by_tree(
 ) -> None:
     """The tree, with slices of the heuristic and, if allowed, of a solver."""
     search = _Search(problem, settings, incumbent, policy)
-    if with_solver and settings.solver != "auto":
-        search.state = search.state._replace(solver="first")
-    elif with_solver and problem.compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
+    if with_solver and settings.solver != "auto" and not incumbent.run.stopped:
+        search.take(policy(search.observe()._replace(solver="first")))
+        if not incumbent.done:
+            incumbent.run.notes.append(
+                f"{incumbent.solver} was not done at once, so the tree search took over."
+            )
+    if with_solver and problem.compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
         search.state = search.state._replace(solver="if it suits")
-    if search.state.solver == "first" and incumbent.done and not incumbent.run.stopped:
-        search.run_solver(SLICE)  # The user named it, so it confirms what the root has proven.
     while not incumbent.done:
         search.take(policy(search.observe()))
 
@@ -88,21 +90,18 @@ class _Search:
             state = state._replace(time_left=(run.remaining - work_ahead / WORK_PER_SECOND) / run.time_limit)
         if incumbent.deleted is None:
             return state
-        gap = self._share(incumbent.value - incumbent.bound - incumbent.whole / 2)
+        gap = self._share(incumbent.value - incumbent.bound - incumbent.whole)
         return state._replace(gap=gap, set_size=np.count_nonzero(compact.costs[incumbent.deleted]))
 
     def take(self, step: Step) -> None:
         incumbent, before = self.incumbent, self.incumbent.bound
-        incumbent.method = "tree"
         if step.phase == "tree":
             self.tree.search(step.work)
             self.state = self.state._replace(branched=True, rise=self._share(incumbent.bound - before))
         elif step.phase == "solver":
             self.run_solver(step.work)
-        elif step.work < math.inf:
-            self.run_heuristic(work=step.work)
         else:
-            return self.run_heuristic(seconds=2 / 3 * incumbent.run.remaining)
+            self.run_heuristic(step.work, None if step.work < math.inf else 2 / 3 * incumbent.run.remaining)
         self.state = self.state._replace(previous=step.phase)
 
     def run_heuristic(self, work: float = math.inf, seconds: float | None = None) -> None:
@@ -120,7 +119,7 @@ class _Search:
     def run_solver(self, work: float) -> None:
         from .mip.benders import read_projected, solve_projected
 
-        incumbent, notes = self.incumbent, self.incumbent.run.notes
+        incumbent = self.incumbent
         try:
             with suppress(Stopped):
                 reading = read_projected(numbered(self.problem), incumbent, self.tree)
@@ -128,9 +127,7 @@ class _Search:
         except SolverError as error:
             if self.settings.solver != "auto":
                 raise
-            notes.append(f"The tree search went on without a solver: {error}")
-        if self.state.solver == "first" and not incumbent.done:
-            notes.append(f"{incumbent.solver} was not done at once, so the tree search took over.")
+            incumbent.run.notes.append(f"The tree search went on without a solver: {error}")
         incumbent.method, incumbent.limit_reached = "benders" if incumbent.done else "tree", None
         self.state = self.state._replace(solver_work=self.state.solver_work + work)
 

@@ -14,7 +14,7 @@ class State(NamedTuple):
     branched: bool = False
     tree_work: float = 0.0
     solver_work: float = 0.0
-    gap: float = math.inf  # As a share of the damage that the best set does, or of its cost.
+    gap: float = math.inf  # From the bound to the next better value, as a share of the damage or the cost.
     rise: float = 0.0  # Of the bound in the tree's last slice, on the same scale.
     idle_runs: float = 0  # Of the heuristic, since it last found a better set.
     set_size: int = 0
@@ -30,15 +30,15 @@ class Step(NamedTuple):
 
 def next_step(state: State) -> Step:
     """Each slice of the tree doubles its work, and so lifts the bound by about as much as the last."""
-    work, slow = state.tree_work, state.gap > 2 * state.rise
-    if state.heuristic and slow and state.time_left < 0.75 and state.idle_runs < _MOST_IDLE_RUNS:
-        return Step("heuristic", math.inf)
-    if state.previous is None and state.solver == "first":
+    work, slow = state.tree_work, state.gap >= 2 * state.rise
+    if state.solver == "first":
         return Step("solver", 3 * SLICE)
+    if state.heuristic and slow and state.time_left < 2 / 3 and state.idle_runs < _MOST_IDLE_RUNS:
+        return Step("heuristic", math.inf)
     if state.heuristic and work >= SLICE and state.previous in (None, "tree"):
         return Step("heuristic", _HEURISTIC_SHARE * work)
-    # An exact LP pays when many elements go and the bound is tight. It starts afresh, so its slices grow fast.
-    suits = state.solver != "never" and slow and state.set_size >= 20 and state.gap <= 0.02
+    # An exact LP pays when many elements go and the bound is tight. It starts afresh, so slices grow fast.
+    suits = state.solver == "if it suits" and slow and state.set_size >= 20 and state.gap <= 0.02
     if suits and state.branched and work >= max(3 * SLICE, state.solver_work / 2):
         return Step("solver", _SOLVER_SHARE * (work + state.solver_work))
     return Step("tree", max(work, SLICE))

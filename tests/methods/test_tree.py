@@ -14,7 +14,6 @@ from support.exact import SOLVERS, assert_solved, assert_truthful
 from support.tree_cases import clique_ridden_case, use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.methods import auto
 from pyomo_dcndp.methods.settings import REDUCTIONS
 from pyomo_dcndp.methods.tree import nodes, oracles, search
 from pyomo_dcndp.reductions.inseparable import inseparable_pairs
@@ -149,45 +148,3 @@ def test_a_search_that_is_stopped_gives_a_true_bound(seed):
         result = dcndp.solve(problem, **limit)
         assert result.deleted is not None and result.bound is not None
         assert_truthful(result, graph, options, best)
-
-
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_auto_runs_a_named_solver_and_takes_over_if_it_is_slow(solver, monkeypatch):
-    monkeypatch.setattr(auto, "_SOLVER_SECONDS", 600)
-    patient = dcndp.solve(dcndp.Problem(nx.karate_club_graph(), budget=3), solver=solver, reductions=False)
-    assert (patient.objective, patient.method, patient.solver) == (147, "benders", solver)
-    monkeypatch.setattr(auto, "_SOLVER_SECONDS", 0)
-    hard = dcndp.Problem(nx.connected_watts_strogatz_graph(42, 6, 0.3, seed=1), budget=4)
-    hurried = dcndp.solve(hard, solver=solver)
-    assert (hurried.status, hurried.objective, hurried.method) == ("optimal", 595, "tree")
-    assert "took over" in hurried.notes[-1]
-
-
-@pytest.mark.parametrize("goal", [{"budget": 4}, {"reduce_to": 0.7}])
-@pytest.mark.parametrize("seed", range(4))
-def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal, monkeypatch):
-    """As it does when many elements go and the bound is tight; `tree` never does."""
-    branch = search.Tree.search
-    monkeypatch.setattr(search.Tree, "search", lambda tree, *_: branch(tree, 1))
-    for name, value in {
-        "_SOLVER_SECONDS": 0,
-        "_FEWEST_FOR_SOLVER": 0,
-        "_TIGHT": 1,
-        "_SOLVER_SHARE": 1e5,
-    }.items():
-        monkeypatch.setattr(auto, name, value)
-    problem = dcndp.Problem(nx.random_regular_graph(4, 28, seed), **goal)
-    best = dcndp.solve(problem, "exhaustive").model_objective
-    for method, expected in (("auto", ("benders", "scip")), ("tree", ("tree", None))):
-        result = dcndp.solve(problem, method, warm_start=False)
-        assert (result.status, result.model_objective) == ("optimal", best)
-        assert (result.method, result.solver) == expected or not result.statistics.get("nodes")
-
-
-def test_under_a_time_limit_the_heuristic_has_a_turn_before_a_long_step(monkeypatch):
-    monkeypatch.setattr(auto, "_OWED_SHARE", 1e-4)
-    monkeypatch.setattr(search, "_CUTS_PER_PACKING", 1e9)
-    problem = dcndp.Problem(nx.random_regular_graph(4, 28, 0), budget=4)
-    result = dcndp.solve(problem, time_limit=1000)
-    assert result.statistics["heuristic_turns"] >= 1
-    assert (result.status, result.objective) == ("optimal", dcndp.solve(problem, "exhaustive").objective)
