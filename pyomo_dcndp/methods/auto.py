@@ -91,7 +91,7 @@ class _Search:
         if incumbent.deleted is None:
             return state
         gap = self._share(incumbent.value - incumbent.bound - incumbent.whole)
-        return state._replace(gap=gap, set_size=np.count_nonzero(compact.costs[incumbent.deleted]))
+        return state._replace(gap=gap, set_size=int(np.count_nonzero(compact.costs[incumbent.deleted])))
 
     def take(self, step: Step) -> None:
         incumbent, before = self.incumbent, self.incumbent.bound

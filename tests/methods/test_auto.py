@@ -102,9 +102,9 @@ def with_clock_rate(rate, monkeypatch, solve):
 
 
 def test_a_clock_ten_times_as_fast_or_a_generous_limit_changes_nothing(monkeypatch):
-    graph = nx.random_geometric_graph(150, 0.14, seed=1)
+    graph = nx.connected_watts_strogatz_graph(120, 4, 0.1, seed=1)
     nx.set_edge_attributes(graph, {(u, v): 1 + (u + v) % 3 for u, v in graph.edges}, "length")
-    problem, pool_steps, best_at = dcndp.Problem(graph, 5, cutoff=12, length="length"), [], Pool.best_at
+    problem, pool_steps, best_at = dcndp.Problem(graph, 4, cutoff=14, length="length"), [], Pool.best_at
     monkeypatch.setattr(Pool, "best_at", lambda *given: pool_steps.append(1) or best_at(*given))
     status, _, statistics = usual = with_clock_rate(1, monkeypatch, lambda: dcndp.solve(problem))
     assert status == "optimal" and statistics["nodes"] > 10 and statistics["heuristic_turns"] and pool_steps
