@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 Phase = Literal["tree", "heuristic", "solver"]
 SLICE = 3e7  # The tree's first slice. A search that ends within it never loads the heuristic.
 _HEURISTIC_SHARE, _SOLVER_SHARE = 0.15, 5.0
+LATE = 2 / 3  # A time limit changes nothing while more than this share of it is left.
 _MOST_IDLE_RUNS = 3
 
 
@@ -33,7 +34,7 @@ def next_step(state: State) -> Step:
     work, slow = state.tree_work, state.gap >= 2 * state.rise
     if state.solver == "first":
         return Step("solver", 3 * SLICE)
-    if state.heuristic and slow and state.time_left < 2 / 3 and state.idle_runs < _MOST_IDLE_RUNS:
+    if state.heuristic and slow and state.time_left < LATE and state.idle_runs < _MOST_IDLE_RUNS:
         return Step("heuristic", math.inf)
     if state.heuristic and work >= SLICE and state.previous in (None, "tree"):
         return Step("heuristic", _HEURISTIC_SHARE * work)

@@ -1,7 +1,6 @@
 """Where the tree's cuts come from: vector lanes on a small dense graph, and local searches on any other."""
 
 import math
-from typing import Any, Protocol
 
 import numpy as np
 
@@ -21,18 +20,6 @@ _MOST_ENTRIES = 3_000_000  # Of one table of cuts.
 _FEWEST_NODES_IN_LANES, _MOST_NODES_IN_LANES = 40, 1500
 
 
-class Oracle(Protocol):
-    count: int  # Of cuts that it makes at once.
-    encoded_pairs: Any  # No pairs, in the form that `encode` gives.
-
-    def encode(self, pairs: Inseparable) -> Any: ...
-
-    def cuts(
-        self, x: Array, free: Array, left: float, encoded_pairs: Any, columns: Array, out: Array
-    ) -> None:
-        """See `LaneCuts.cuts`."""
-
-
 class LocalCuts:
     """One cut per group of sources, from searches that touch only each source's ball."""
 
@@ -48,9 +35,10 @@ class LocalCuts:
         return pairs
 
     def cuts(
-        self, x: Array, free: Array, left: float, encoded_pairs: Any, columns: Array, out: Array
+        self, x: Array, free: Array, left: float, pairs: Inseparable, columns: Array, out: Array
     ) -> None:
-        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run), encoded_pairs)
+        """See `LaneCuts.cuts`."""
+        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run), pairs)
         place = np.full(len(x), -1)
         place[columns] = np.arange(len(columns))
         wanted = free[rows.column]
@@ -59,16 +47,19 @@ class LocalCuts:
         out[:, -1] = rows.lower - rows.sum_by_row(rows.value * np.where(free, 0, x)[rows.column])
 
 
-def choose_oracle(problem: CompactProblem, run: Run) -> tuple[Oracle, float]:
+def choose_oracle(problem: CompactProblem, run: Run) -> tuple[LaneCuts | LocalCuts, float]:
     """The oracle, and the work of one round of its cuts, judged from a sample of searches."""
     network, reach, sources = problem.network, problem.decay.reach, np.flatnonzero(problem.weights.source)
-    ball, degree, hops, arcs = make_ball(network), 1 + np.diff(network.first), 1.0, []
-    for source in sources[:: max(3, 1 + len(sources) // 16)].tolist():
+    ball, degree, hops, in_balls, scanned = make_ball(network), 1 + np.diff(network.first), 1.0, 0.0, 0.0
+    sample = (
+        sources[:: max(8, 1 + len(sources) // 16)] if problem.node_count >= _FEWEST_NODES_IN_LANES else []
+    )
+    for source in map(int, sample):
         reached = ball.order[: search(network, problem.nothing(), source, reach, ball)]
-        hops = max(hops, ball.distance[reached].max(initial=0))
-        arcs.append((degree[reached].sum(), degree[reached[ball.distance[reached] < reach]].sum()))
+        distances, arcs = ball.distance[reached], degree[reached] * (len(sources) / len(sample))
+        hops, in_balls = max(hops, distances.max(initial=0)), in_balls + arcs.sum()
+        scanned += arcs @ (distances < reach)
         ball.distance[reached] = np.inf
-    in_balls, scanned = len(sources) * np.mean(arcs or [(0, 0)], axis=0)
     hops = min(2 * hops, reach)  # Deletions force detours.
     # Lanes pass over the whole graph for every hop, whereas a local search stays in its ball.
     in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * problem.node_count)
