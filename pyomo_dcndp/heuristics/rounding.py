@@ -24,9 +24,8 @@ class Rounder:
         """Section 3.4.3 of Alozie (2021): of the 1.5 B of highest degree, draw B with x as their chances."""
         problem = self.problem
         allowed = np.flatnonzero(problem.deletable)
-        pool = allowed[np.argsort(-degree_scores(problem)[allowed], kind="stable")][
-            : math.ceil(1.5 * x.sum())
-        ]
+        by_degree = allowed[np.argsort(-degree_scores(problem)[allowed], kind="stable")]
+        pool = by_degree[: math.ceil(1.5 * x.sum())]
         drawn = np.argsort(self._random.exponential(size=len(pool)) / np.maximum(x[pool], 1e-9))
         return self._take(pool[drawn], x)
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..errors import SolverError
 from ..heuristics.greedy import degree_scores, fill, greedy
-from ..problem import Problem, numbered
+from ..problem import Problem
 from ..problem.compact import CompactProblem
 from ..run import Stopped
 from .incumbent import Incumbent
-from .policy import SLICE, State, Step, next_step
+from .policy import LATE, SLICE, State, Step, next_step
 from .settings import REDUCTIONS, Settings
 from .timing import WORK_PER_SECOND, cut_seconds
 from .tree.search import Tree
@@ -27,13 +27,11 @@ def solve_by_tree(
     problem: Problem, settings: Settings, incumbent: Incumbent, with_solver: bool, policy: Policy = next_step
 ) -> None:
     """The tree, with slices of the heuristic and, if allowed, of a solver."""
-    search = _Search(problem, settings, incumbent, policy)
-    if with_solver and settings.solver != "auto" and not incumbent.run.stopped:
+    search, run = _Search(problem, settings, incumbent, policy), incumbent.run
+    if with_solver and settings.solver != "auto" and not run.stopped:
         search.take(policy(search.observe()._replace(solver="first")))
         if not incumbent.done:
-            incumbent.run.notes.append(
-                f"{incumbent.solver} was not done at once, so the tree search took over."
-            )
+            run.notes.append(f"{incumbent.solver} was not done at once, so the tree search took over.")
     if with_solver and problem.compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
         search.state = search.state._replace(solver="if it suits")
     while not incumbent.done:
@@ -57,7 +55,7 @@ def find_feasible(problem: CompactProblem, incumbent: Incumbent) -> None:
 
 
 def solve_by_solver(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:
-    from .mip.benders import read_projected, solve_projected
+    from .mip.benders import solve_projected
 
     tree = None
     if settings.reductions or settings.leaf_fixing:
@@ -67,7 +65,7 @@ def solve_by_solver(problem: Problem, settings: Settings, incumbent: Incumbent) 
             search.run_heuristic(work=max(tree.bounder.work, SLICE / 3))
             tree.tighten_root(2)
     incumbent.run.raise_if_stopped()
-    solve_projected(read_projected(numbered(problem), incumbent, tree), settings, incumbent, tree)
+    solve_projected(problem, settings, incumbent, tree)
 
 
 class _Search:
@@ -79,19 +77,16 @@ class _Search:
         self._find_first_set(problem.compact)
         incumbent.run.raise_if_stopped()
         self.tree = Tree(problem.compact, incumbent, settings.reductions, settings.leaf_fixing)
-        if incumbent.run.time_limit:
-            self.tree.between_steps = self._mind_the_limit
+        self.tree.between_steps = self._mind_the_limit
         self.tree.solve_root()
 
     def observe(self, work_ahead: float = 0.0) -> State:
-        incumbent, run, compact = self.incumbent, self.incumbent.run, self.problem.compact
-        state = self.state._replace(tree_work=self.tree.bounder.work)
-        if run.time_limit:
-            state = state._replace(time_left=(run.remaining - work_ahead / WORK_PER_SECOND) / run.time_limit)
-        if incumbent.deleted is None:
+        best = self.incumbent
+        state = self.state._replace(tree_work=self.tree.bounder.work, time_left=self._time_left(work_ahead))
+        if best.deleted is None:
             return state
-        gap = self._share(incumbent.value - incumbent.bound - incumbent.whole)
-        return state._replace(gap=gap, set_size=int(np.count_nonzero(compact.costs[incumbent.deleted])))
+        size = int(np.count_nonzero(self.problem.compact.costs[best.deleted]))
+        return state._replace(gap=self._share(best.value - best.bound - best.whole), set_size=size)
 
     def take(self, step: Step) -> None:
         incumbent, before = self.incumbent, self.incumbent.bound
@@ -117,13 +112,12 @@ class _Search:
         incumbent.count("heuristic_turns")
 
     def run_solver(self, work: float) -> None:
-        from .mip.benders import read_projected, solve_projected
+        from .mip.benders import solve_projected
 
         incumbent = self.incumbent
         try:
             with suppress(Stopped):
-                reading = read_projected(numbered(self.problem), incumbent, self.tree)
-                solve_projected(reading, self.settings, incumbent, self.tree, work)
+                solve_projected(self.problem, self.settings, incumbent, self.tree, work)
         except SolverError as error:
             if self.settings.solver != "auto":
                 raise
@@ -133,8 +127,13 @@ class _Search:
 
     def _mind_the_limit(self, work_ahead: float) -> None:
         """One slice, or one long step at the root, could otherwise take all the time that is left."""
-        if not self.incumbent.done and (step := self.policy(self.observe(work_ahead))).work == math.inf:
+        late = self._time_left(work_ahead) < LATE and not self.incumbent.done
+        if late and (step := self.policy(self.observe(work_ahead))).work == math.inf:
             self.take(step)
+
+    def _time_left(self, work_ahead: float) -> float:
+        run = self.incumbent.run
+        return (run.remaining - work_ahead / WORK_PER_SECOND) / run.time_limit if run.time_limit else 1.0
 
     def _share(self, amount: float) -> float:
         bounder, by_cost = self.tree.bounder, self.problem.compact.max_total is not None

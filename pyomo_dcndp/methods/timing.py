@@ -30,13 +30,9 @@ def _scaled_up(problem: CompactProblem, work: Callable[[CompactProblem], object]
     sources = np.flatnonzero(problem.weights.source)
     if len(sources) < 8 * _SAMPLE:
         return 0.0
-    durations = []
+    durations, drawn = [], np.random.default_rng(0).choice(sources, _SAMPLE, replace=False)
     # The first run loads the code, and the second shows what does not depend on the sources.
-    for sample in (
-        sources[-1:],
-        sources[-1:],
-        np.random.default_rng(0).choice(sources, _SAMPLE, replace=False),
-    ):
+    for sample in (sources[-1:], sources[-1:], drawn):
         weight = np.zeros(problem.node_count)
         weight[sample] = problem.weights.source[sample]
         part = dataclasses.replace(problem, weights=problem.weights._replace(source=weight), _sums={})

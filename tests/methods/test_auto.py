@@ -18,10 +18,10 @@ from pyomo_dcndp.run import Run
 UNDER_WAY = State("heuristic", branched=True, tree_work=1e9, gap=0.01, rise=0.001, set_size=30)
 
 
-def solve_under(policy, problem, with_solver=True, time_limit=None, **settings):
-    incumbent = Incumbent.of(problem.compact, Run(time_limit))
+def solve_under(policy, problem, with_solver=True, **settings):
+    incumbent = Incumbent.of(problem.compact, Run(), "tree")
     solve_by_tree(problem, Settings(**settings), incumbent, with_solver, policy)
-    return incumbent.result(problem, "tree")
+    return incumbent.result(problem)
 
 
 def test_the_tree_doubles_its_work_and_the_heuristic_follows_each_slice():
@@ -78,17 +78,20 @@ def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal):
         assert (result.method, result.solver) == expected or not result.statistics.get("nodes")
 
 
-def test_under_a_time_limit_the_heuristic_runs_before_a_long_step():
-    """The fourth question comes after three rounds at the root, before the search for inseparable pairs."""
-    seen = []
-
-    def anxious(state):
-        seen.append(state.time_left)
-        return Step("heuristic", math.inf) if len(seen) == 4 else Step("tree", SLICE)
-
+def test_late_in_a_time_limit_the_heuristic_runs_before_the_root_is_done():
     problem = dcndp.Problem(nx.random_regular_graph(4, 28, 0), budget=4)
     dcndp.solve(problem), dcndp.solve(problem, "memetic", iterations=5)  # No compiling under the limit.
-    result = solve_under(anxious, problem, time_limit=3)
+    incumbent, asked = Incumbent.of(problem.compact, Run(1000, started=time.perf_counter() - 997)), []
+
+    def policy(state):
+        if asked:  # The heuristic has had its run, so lift the limit that the proof might miss.
+            incumbent.run.time_limit = None
+        asked.append(state)
+        return next_step(state) if len(asked) == 1 else Step("tree", SLICE)
+
+    solve_by_tree(problem, Settings(), incumbent, False, policy)
+    result = incumbent.result(problem)
+    assert asked[0].tree_work == 0 and asked[0].time_left < 0.01
     assert result.statistics["heuristic_turns"] >= 1
     assert (result.status, result.objective) == ("optimal", dcndp.solve(problem, "exhaustive").objective)
 

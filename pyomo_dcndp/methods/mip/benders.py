@@ -6,7 +6,7 @@ import numpy as np
 
 from ...formulations.benders import benders
 from ...formulations.building import build
-from ...problem import Problem
+from ...problem import Problem, numbered
 from ...reductions.inseparable import inseparable_pairs
 from ...separation.grouping import group_sources
 from ...separation.projection import ProjectedRows
@@ -18,8 +18,11 @@ from .branch_and_cut import Restriction, branch_and_cut
 from .reading import ModelReading
 
 
-def read_projected(problem: Problem, incumbent: Incumbent, tree: Tree | None) -> ModelReading:
-    """The model, with the rows for inseparable pairs if the tree has found any."""
+def solve_projected(
+    problem: Problem, settings: Settings, incumbent: Incumbent, tree: Tree | None, work: float = math.inf
+) -> None:
+    """The model has the rows for inseparable pairs if the tree has found any."""
+    problem = numbered(problem)
     compact, run = problem.compact, incumbent.run
     separator = ProjectedRows(compact, group_sources(compact), run)
     if tree and tree.root and len(tree.root.pairs.partner):
@@ -28,15 +31,9 @@ def read_projected(problem: Problem, incumbent: Incumbent, tree: Tree | None) ->
         separator.inseparable = inseparable_pairs(
             compact, run, compact.nothing(), compact.deletable, capacity, separator.inseparable
         )
-    return ModelReading(build(problem, benders(separator=separator)))
-
-
-def solve_projected(
-    reading: ModelReading, settings: Settings, incumbent: Incumbent, tree: Tree | None, work: float = math.inf
-) -> None:
-    branch_and_cut(
-        reading, settings, incumbent, incumbent.deleted, _restriction(tree) if tree else None, work
-    )
+    reading = ModelReading(build(problem, benders(separator=separator)))
+    restriction = _restriction(tree) if tree else None
+    branch_and_cut(reading, settings, incumbent, incumbent.deleted, restriction, work)
 
 
 def _restriction(tree: Tree) -> Restriction:

@@ -52,9 +52,8 @@ def branch_and_cut(
     """Improve the incumbent as far as the limits allow, and leave the best point in the model."""
     run, program = incumbent.run, _restricted(reading, restriction or Restriction())
     cut_manager = CutManager(reading, settings, run)
-    verifier = Verifier(
-        reading, incumbent, cut_manager, callbacks_of(reading, "heuristics", settings.heuristics), work
-    )
+    heuristics = callbacks_of(reading, "heuristics", settings.heuristics)
+    verifier = Verifier(reading, incumbent, cut_manager, heuristics, work)
     incumbent.statistics |= {"variables": len(program.cost), "rows": len(program.rows)}
     for counter in ("nodes", "integer_cuts", "fractional_cuts"):
         incumbent.count(counter, 0)
@@ -164,16 +163,12 @@ def _take_note(outcome: Outcome, verifier: Verifier, program: Program) -> None:
         incumbent.raise_bound(math.inf)
         return
     verifier.progress(outcome.bound)
+    found = outcome.point is not None or incumbent.deleted is not None
     if outcome.ending == "interrupted":
         incumbent.run.interrupted = True
     elif outcome.ending == "time_limit" and not incumbent.done:
         incumbent.limit_reached = "time_limit"
-    elif (
-        outcome.ending == "stopped"
-        and not incumbent.done
-        and incumbent.deleted is None
-        and outcome.point is None
-    ):
+    elif outcome.ending == "stopped" and not (found or incumbent.done):
         incumbent.limit_reached = "interrupted"  # By a native limit. With a set, the status is `feasible`.
 
 
@@ -184,10 +179,8 @@ def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
         upper[reading.x][restriction.kept] = 0
     if restriction.forced is not None:
         lower[reading.x][restriction.forced] = 1
-    rows, equal = (
-        Rows.stack([program.rows, restriction.rows]),
-        np.pad(program.equal, (0, len(restriction.rows))),
-    )
+    rows = Rows.stack([program.rows, restriction.rows])
+    equal = np.pad(program.equal, (0, len(restriction.rows)))
     return dataclasses.replace(program, lower=lower, upper=upper, rows=rows, equal=equal)
 
 
@@ -221,11 +214,6 @@ def _objective_scale(program: Program, incumbent: Incumbent, offset: float) -> f
     largest = float((np.abs(program.cost) * width).max(initial=0))
     if largest < 1e-280 or (incumbent.whole and largest <= _LARGEST_SCALED_COST):
         return 1.0
-    size = (
-        max(abs(incumbent.value), OPTIMALITY_TOLERANCE * abs(offset))
-        if incumbent.deleted is not None
-        else largest
-    )
-    return 2.0 ** round(
-        math.log2(min(_SCALED_VALUE / max(size or largest, 1e-280), _LARGEST_SCALED_COST / largest))
-    )
+    size = max(abs(incumbent.value), OPTIMALITY_TOLERANCE * abs(offset))
+    size = max(size if size and incumbent.deleted is not None else largest, 1e-280)
+    return 2.0 ** round(math.log2(min(_SCALED_VALUE / size, _LARGEST_SCALED_COST / largest)))

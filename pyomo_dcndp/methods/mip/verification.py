@@ -133,11 +133,8 @@ class Verifier:
     def offer(self, deleted: Array | None) -> bool:
         """Judge a heuristic's set, and say whether it is the best so far."""
         reading = self.reading
-        if (
-            deleted is None
-            or len(reading.program.cost) > reading.own.stop
-            or deleted.tobytes() in self._tried
-        ):
+        has_others = len(reading.program.cost) > reading.own.stop
+        if deleted is None or has_others or deleted.tobytes() in self._tried:
             return False
         if len(self._tried) < 10_000:
             self._tried.add(deleted.tobytes())
@@ -188,9 +185,8 @@ class Verifier:
         return round(value) if self.incumbent.whole else value
 
     def _is_no_better(self, deleted: Array) -> bool:
-        return self._value(self._point_of(deleted)) >= self.incumbent.value - ROUNDING * abs(
-            self.incumbent.value
-        )
+        best = self.incumbent.value
+        return self._value(self._point_of(deleted)) >= best - ROUNDING * abs(best)
 
     def _point_of(self, deleted: Array) -> Array:
         return np.pad(deleted.astype(float), (0, len(self.reading.program.cost) - len(deleted)))

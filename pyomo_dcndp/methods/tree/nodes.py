@@ -56,10 +56,8 @@ class Node:
         cuts, forced = np.empty((len(self.cuts), len(staying) + 1)), self.forced.copy()
         narrow(self.cuts, staying, np.flatnonzero(deleted), cuts)
         forced[self.columns[deleted]] = True
-        columns, x, multipliers = self.columns[staying], self.x[staying], self.multipliers.copy()
-        return dataclasses.replace(
-            self, forced=forced, columns=columns, cuts=cuts, x=x, multipliers=multipliers
-        )
+        changed = {"columns": self.columns[staying], "x": self.x[staying], "cuts": cuts}
+        return dataclasses.replace(self, forced=forced, multipliers=self.multipliers.copy(), **changed)
 
 
 class Bounder:
@@ -100,10 +98,8 @@ class Bounder:
         cuts, x = np.zeros((self.oracle.count, len(columns) + 1)), np.zeros(len(columns))
         pairs = no_inseparable_pairs(problem.node_count)
         multipliers = np.zeros(len(self.rows.lower) if self.rows else 0)
-        return self.narrowed(
-            Node(problem.gratis.copy(), columns, cuts, x, pairs, self.oracle.encoded_pairs, multipliers),
-            *np.zeros((2, len(columns)), np.bool_),
-        )
+        root = Node(problem.gratis.copy(), columns, cuts, x, pairs, self.oracle.encoded_pairs, multipliers)
+        return self.narrowed(root, *np.zeros((2, len(columns)), np.bool_))
 
     def narrowed(self, node: Node, kept: Array, deleted: Array) -> Node | None:
         """`Node.narrowed`, with all that follows by the side rows."""

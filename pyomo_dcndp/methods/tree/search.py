@@ -40,10 +40,10 @@ class Tree:
         self.between_steps: Callable[[float], None] = lambda _: None
         self.root: Node | None = self.bounder.root()
         self.dominance: Array = np.zeros((0, 2), np.int64)
-        self._queue: list[Node] | None = None
+        self._queue: list[Node] = []
         self._dive: list[Node] = []
         self._queued_bytes = self._dived = self._branchings = 0
-        self._repacking = False
+        self._repacking = self._begun = False
         self._root_totals: list[float] = []
         # By side (keep, delete) and element: what branching has added to the bound, and how often.
         self._gained, self._tried = np.zeros((2, 2, problem.element_count))
@@ -96,10 +96,9 @@ class Tree:
     def search(self, work: float) -> None:
         """Branch until the incumbent is done, or so much more work is spent."""
         incumbent = self.incumbent
-        if self._queue is None:
-            self._queue = []
-            if self.root:
-                self._push(self.root)
+        if self.root and not self._begun:
+            self._push(self.root)
+        self._begun = True
         end = self.bounder.work + work
         while not incumbent.done and self.bounder.work < end:
             if not self._dive:
@@ -118,13 +117,11 @@ class Tree:
                 self._end_dive()
 
     def _push(self, node: Node) -> None:
-        assert self._queue is not None
         heapq.heappush(self._queue, node)
         self._queued_bytes += node.size
 
     def _pop(self) -> None:
         """Begin a dive at the best node, unless making its cuts again closes it."""
-        assert self._queue
         node, self._dived = heapq.heappop(self._queue), 0
         self._queued_bytes -= node.size
         if node.cuts.size:
