@@ -56,8 +56,9 @@ class Node:
         cuts, forced = np.empty((len(self.cuts), len(staying) + 1)), self.forced.copy()
         narrow(self.cuts, staying, np.flatnonzero(deleted), cuts)
         forced[self.columns[deleted]] = True
-        changed = {"columns": self.columns[staying], "x": self.x[staying], "cuts": cuts}
-        return dataclasses.replace(self, forced=forced, multipliers=self.multipliers.copy(), **changed)
+        node = dataclasses.replace(self, forced=forced, cuts=cuts, multipliers=self.multipliers.copy())
+        node.columns, node.x = self.columns[staying], self.x[staying]
+        return node
 
 
 class Bounder:

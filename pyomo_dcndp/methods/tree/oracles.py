@@ -51,10 +51,9 @@ def choose_oracle(problem: CompactProblem, run: Run) -> tuple[LaneCuts | LocalCu
     """The oracle, and the work of one round of its cuts, judged from a sample of searches."""
     network, reach, sources = problem.network, problem.decay.reach, np.flatnonzero(problem.weights.source)
     ball, degree, hops, in_balls, scanned = make_ball(network), 1 + np.diff(network.first), 1.0, 0.0, 0.0
-    sample = (
-        sources[:: max(8, 1 + len(sources) // 16)] if problem.node_count >= _FEWEST_NODES_IN_LANES else []
-    )
-    for source in map(int, sample):
+    stride = max(8, 1 + len(sources) // 16)
+    sample = sources[::stride].tolist() if problem.node_count >= _FEWEST_NODES_IN_LANES else []
+    for source in sample:
         reached = ball.order[: search(network, problem.nothing(), source, reach, ball)]
         distances, arcs = ball.distance[reached], degree[reached] * (len(sources) / len(sample))
         hops, in_balls = max(hops, distances.max(initial=0)), in_balls + arcs.sum()
