@@ -10,21 +10,22 @@ from ..run import Run
 from .greedy import fill
 
 # Local search pays only in a solve that lasts; a quick one should not wait for it to compile.
-_SECONDS_BEFORE_LOCAL_SEARCH = 0.3
+_ROUNDINGS_BEFORE_LOCAL_SEARCH = 5
 
 
 class Rounder:
     def __init__(self, problem: CompactProblem, run: Run) -> None:
         self.problem, self.run = problem, run
         self._random = np.random.default_rng(run.seed)
-        self._began = run.seconds
+        self._roundings = 0
         self._polished: set[bytes] = set()
 
     def by_degree_and_chance(self, x: Array) -> Array | None:
         """Section 3.4.3 of Alozie (2021): of the 1.5 B of highest degree, draw B with x as their chances."""
         problem = self.problem
         allowed = np.flatnonzero(problem.deletable)
-        pool = allowed[np.argsort(-problem.degrees()[allowed], kind="stable")][: math.ceil(1.5 * x.sum())]
+        by_degree = allowed[np.argsort(-problem.degrees()[allowed], kind="stable")]
+        pool = by_degree[: math.ceil(1.5 * x.sum())]
         drawn = np.argsort(self._random.exponential(size=len(pool)) / np.maximum(x[pool], 1e-9))
         return self._take(pool[drawn], x)
 
@@ -32,7 +33,8 @@ class Rounder:
         """The elements with the largest x, improved by swaps."""
         support = np.flatnonzero((x > 1e-6) & self.problem.deletable)
         deleted = self._take(support[np.argsort(-x[support], kind="stable")], x)
-        early = self.run.seconds - self._began < _SECONDS_BEFORE_LOCAL_SEARCH
+        self._roundings += 1
+        early = self._roundings <= _ROUNDINGS_BEFORE_LOCAL_SEARCH
         if deleted is None or early or deleted.tobytes() in self._polished:
             return deleted
         from .memetic.population import polish

@@ -35,6 +35,12 @@ _STEP, _BLOCKED = 2**_STEP_BITS - 1, _ONE << _STEP_BITS
 MOST_DEGREE = _STEP
 
 
+def lanes_apply(problem: CompactProblem) -> bool:
+    """A lane takes each node for an element, and adds x up along a path with no memory of it."""
+    network = problem.network
+    return not (network.weighted or problem.has_groups or (network.on_nodes and problem.owner is not None))
+
+
 class LaneCuts:
     """One cut per source, over the given elements."""
 

@@ -9,8 +9,8 @@ from pyomo_dcndp.methods.tree import oracles
 
 
 def use_lanes_wherever_possible(monkeypatch):
-    def possible(problem):
-        return not problem.network.weighted and problem.weights.source.any()
+    def possible(problem, _):
+        return oracles.lanes_apply(problem) and problem.weights.source.any()
 
     monkeypatch.setattr(oracles, "_lanes_pay", possible)
 

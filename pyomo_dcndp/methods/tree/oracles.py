@@ -1,7 +1,6 @@
 """Where the tree's cuts come from: vector lanes on a small dense graph, and local searches on any other."""
 
 import math
-from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,24 +12,12 @@ from ...run import Run
 from ...separation.family import Effort
 from ...separation.grouping import group_sources
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
-from ...separation.lanes import MOST_DEGREE, MOST_LAYERS, LaneCuts
+from ...separation.lanes import MOST_DEGREE, MOST_LAYERS, LaneCuts, lanes_apply
 from ...separation.projection import group_cuts
 
 _MOST_ENTRIES = 3_000_000  # Of one table of cuts.
 # A smaller graph is solved before the lanes are compiled; on a larger one their tables grow too big.
 _FEWEST_NODES_IN_LANES, _MOST_NODES_IN_LANES = 40, 1500
-
-
-class Oracle(Protocol):
-    count: int  # Of cuts that it makes at once.
-    encoded_pairs: Any  # No pairs, in the form that `encode` gives.
-
-    def encode(self, pairs: Inseparable) -> Any: ...
-
-    def cuts(
-        self, x: Array, free: Array, left: float, encoded_pairs: Any, columns: Array, out: Array
-    ) -> None:
-        """See `LaneCuts.cuts`."""
 
 
 class LocalCuts:
@@ -48,9 +35,10 @@ class LocalCuts:
         return pairs
 
     def cuts(
-        self, x: Array, free: Array, left: float, encoded_pairs: Any, columns: Array, out: Array
+        self, x: Array, free: Array, left: float, pairs: Inseparable, columns: Array, out: Array
     ) -> None:
-        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run), encoded_pairs)
+        """See `LaneCuts.cuts`."""
+        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run), pairs)
         place = np.full(len(x), -1)
         place[columns] = np.arange(len(columns))
         wanted = free[rows.column]
@@ -59,28 +47,32 @@ class LocalCuts:
         out[:, -1] = rows.lower - rows.sum_by_row(rows.value * np.where(free, 0, x)[rows.column])
 
 
-def choose_oracle(problem: CompactProblem, run: Run) -> Oracle:
-    return LaneCuts(problem, run.threads) if _lanes_pay(problem) else LocalCuts(problem, run)
-
-
-def _lanes_pay(problem: CompactProblem) -> bool:
-    """Lanes pass over the whole graph for every hop, whereas a local search stays in its ball."""
-    network, nodes, sources = problem.network, problem.node_count, np.flatnonzero(problem.weights.source)
-    if (
-        network.weighted
-        or problem.has_groups
-        or (network.on_nodes and problem.owner is not None)
-        or not _FEWEST_NODES_IN_LANES <= nodes <= _MOST_NODES_IN_LANES
-        or not 0 < len(sources) * problem.element_count <= _MOST_ENTRIES
-        or np.diff(problem.reverse_network.first).max() >= MOST_DEGREE
-    ):
-        return False
-    ball, degree, hops, arcs = make_ball(network), np.diff(network.first), 1.0, []
-    for source in sources[:: 1 + len(sources) // 16].tolist():
-        reached = ball.order[: search(network, problem.nothing(), source, problem.decay.reach, ball)]
-        hops = max(hops, ball.distance[reached].max())
-        arcs.append(degree[reached].sum() + len(reached))
+def choose_oracle(problem: CompactProblem, run: Run) -> tuple[LaneCuts | LocalCuts, float]:
+    """The oracle, and the work of one round of its cuts, judged from a sample of searches."""
+    network, reach, sources = problem.network, problem.decay.reach, np.flatnonzero(problem.weights.source)
+    ball, degree, hops, in_balls, scanned = make_ball(network), 1 + np.diff(network.first), 1.0, 0.0, 0.0
+    stride = max(8, 1 + len(sources) // 16)
+    sample = sources[::stride].tolist() if problem.node_count >= _FEWEST_NODES_IN_LANES else []
+    for source in sample:
+        reached = ball.order[: search(network, problem.nothing(), source, reach, ball)]
+        distances, arcs = ball.distance[reached], degree[reached] * (len(sources) / len(sample))
+        hops, in_balls = max(hops, distances.max(initial=0)), in_balls + arcs.sum()
+        scanned += arcs @ (distances < reach)
         ball.distance[reached] = np.inf
-    hops = min(2 * hops, problem.decay.reach)  # Deletions force detours.
-    in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * nodes)
-    return bool(hops <= MOST_LAYERS and in_lanes <= 2 * len(sources) * np.mean(arcs))
+    hops = min(2 * hops, reach)  # Deletions force detours.
+    # Lanes pass over the whole graph for every hop, whereas a local search stays in its ball.
+    in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * problem.node_count)
+    if _lanes_pay(problem, hops <= MOST_LAYERS and in_lanes <= 2 * in_balls):
+        return LaneCuts(problem, run.threads), in_lanes
+    # With lengths a search keeps several paths to each node.
+    return LocalCuts(problem, run), 3e4 + float(scanned) * (6 if network.weighted else 2)
+
+
+def _lanes_pay(problem: CompactProblem, less_work: bool) -> bool:
+    return bool(
+        less_work
+        and lanes_apply(problem)
+        and _FEWEST_NODES_IN_LANES <= problem.node_count <= _MOST_NODES_IN_LANES
+        and 0 < np.count_nonzero(problem.weights.source) * problem.element_count <= _MOST_ENTRIES
+        and np.diff(problem.reverse_network.first).max() < MOST_DEGREE
+    )
