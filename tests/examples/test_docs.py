@@ -32,7 +32,7 @@ def test_it_builds_with_warnings_as_errors(tmp_path, capsys):
     build = pytest.importorskip("sphinx.cmd.build")
     assert build.build_main(["-W", "-q", str(DOCS), str(tmp_path)]) == 0, capsys.readouterr().err
     pages = [page.read_text("utf-8") for page in tmp_path.glob("notebooks/*.html")]
-    assert len(pages) == 5 and all("cell_output" in page for page in pages)
+    assert len(pages) == 6 and all("cell_output" in page for page in pages)
 
 
 @pytest.mark.parametrize("page", WITH_SESSIONS)

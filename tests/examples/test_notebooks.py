@@ -24,8 +24,8 @@ def shown(cell, with_text):
         yield output.get("name") or sorted(output.data), TIMED.sub("", text).split() if with_text else None
 
 
-def test_there_are_five_with_exercises_and_every_answer_shows_something():
-    assert len(script.NOTEBOOKS) == 5
+def test_there_are_six_with_exercises_and_every_answer_shows_something():
+    assert len(script.NOTEBOOKS) == 6
     for path in script.NOTEBOOKS:
         cells = nbformat.read(path, 4).cells
         heading, *rest = dropwhile(lambda cell: "## Answers" not in cell.source, cells)
