@@ -13,7 +13,7 @@ import typer
 import pyomo_dcndp
 
 from ..errors import InputError, InputWarning
-from ..io.destinations import PLOT_SUFFIXES, REPORT_SUFFIXES, checked_suffix
+from ..io.destinations import MAP_SUFFIXES, PLOT_SUFFIXES, REPORT_SUFFIXES, checked_suffix
 from .output import printable, working
 from .problem_options import ProblemOptions
 
@@ -46,8 +46,8 @@ class OutputFiles:
 
     def check(self, problem: "Problem") -> None:
         """What can be told only once the graph is read."""
-        if any(path.suffix.lower() == ".geojson" for path in self._writers):
-            from ..io.results.exports import check_mappable
+        if any(path.suffix.lower() in MAP_SUFFIXES for path in self._writers):
+            from ..io.results.maps import check_mappable
 
             check_mappable(problem)
 

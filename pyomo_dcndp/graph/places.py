@@ -1,6 +1,7 @@
 """The coordinates that a graph's nodes came with."""
 
 import math
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -15,7 +16,22 @@ LON_LAT = "EPSG:4326"  # As the graph's attribute `crs`, which is empty if place
 
 def coordinates(graph: "nx.Graph[Any]") -> Array:
     """A row of x and y per node, from `x` and `y`, `lon` and `lat` or `pos`; NaN where a node has none."""
-    return np.array([_place(data) for _, data in graph.nodes(data=True)], np.float64).reshape(-1, 2)
+    return places_of(data for _, data in graph.nodes(data=True))
+
+
+def places_of(records: Iterable[dict[Any, Any]]) -> Array:
+    """The same, from each node's attributes."""
+    return np.array(list(map(_place, records)), np.float64).reshape(-1, 2)
+
+
+def own_line(data: dict[Any, Any]) -> Array | None:
+    """Rows of x and y from a link's `geometry`: points, or a shapely line as OSMnx gives."""
+    geometry = data.get("geometry")
+    try:
+        line = np.array(getattr(geometry, "coords", geometry), np.float64)
+    except (TypeError, ValueError, NotImplementedError):
+        return None
+    return line[:, :2] if line.ndim == 2 and min(line.shape) > 1 and np.isfinite(line).all() else None
 
 
 def could_be_degrees(places: Array) -> bool:

@@ -6,8 +6,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ..errors import InputError
+from .extras import require_extra
 
-RESULT_SUFFIXES = (".json", ".csv", ".graphml", ".geojson")
+MAP_SUFFIXES = (".geojson", ".gpkg")
+RESULT_SUFFIXES = (".json", ".csv", ".graphml", *MAP_SUFFIXES)
 SWEEP_SUFFIXES = (".json", ".csv")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 REPORT_SUFFIXES = (".html", ".htm")
@@ -20,6 +22,8 @@ def checked_suffix(path: str | Path, suffixes: Collection[str]) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in suffixes:
         raise InputError(f"Cannot write {path}: its name must end in one of: {', '.join(suffixes)}.")
+    if suffix == ".gpkg":
+        require_extra("geo", f"Cannot write {path}: this is a GeoPackage")
     try:
         final = Path(os.path.realpath(path))
         if final.exists() and not final.is_file():

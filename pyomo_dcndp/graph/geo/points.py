@@ -20,6 +20,15 @@ Records = dict[Any, dict[str, Any]]
 
 def node_records(layer: Layer, graph: "nx.Graph[Any]", id_column: str | None, snap: float | None) -> Records:
     """The points' values by node. Notes are added to the layer's."""
+    found = _matched(layer, graph, id_column, snap)
+    if (crs := graph.graph.get("crs")) and str(crs).upper() != layer.crs:  # Places stay in one system.
+        for node, place in zip(graph, coordinates(graph).tolist(), strict=True):
+            if node in found:
+                found[node] |= dict(zip("xy", place, strict=True))
+    return found
+
+
+def _matched(layer: Layer, graph: "nx.Graph[Any]", id_column: str | None, snap: float | None) -> Records:
     is_point = np.isin(shapely.get_type_id(layer.shapes), (0, 4))
     is_point &= shapely.get_num_coordinates(layer.shapes) == 1
     rows = np.flatnonzero(is_point).tolist()

@@ -1,45 +1,46 @@
-"""A result for other programs: CSV for a spreadsheet, GraphML for a graph editor, GeoJSON for a map."""
+"""A result for other programs: CSV for a spreadsheet, GraphML for a graph editor."""
 
 import csv
 import json
 import re
-import warnings
 from io import BytesIO, StringIO
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
-from ...errors import InputError, InputWarning
-from ...graph.places import coordinates, could_be_degrees
-from ...problem import Problem, plain
+from ...problem import plain
+from ...problem.definition import affected, by_element, user_graph
 from ...result import Result, json_value, problem_and_mask
 from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
-from .stored_problem import plain_attributes
+from .marking import OUTCOME, Record, marked, outcome, uniform
 
-_OUTCOME = ("status", "objective", "initial_objective", "bound", "gap")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def result_csv(result: Result) -> bytes:
     """A row per deleted element; or, so that the status is never missing, one row with no element."""
     problem, _ = problem_and_mask(result)
-    ends = ["node"] if problem.delete == "nodes" else ["source", "target"]
+    graph, on_nodes, names = user_graph(problem), problem.delete == "nodes", problem.names
+    members, groups = problem.nodes if on_nodes else problem.edges, problem._elements.groups
+    ends = ["node"] if on_nodes else ["source", "target", *["key"] * bool(graph.keys)]
     parts = {part.element: part for part in result.contributions or ()}
-    explained, outcome = ["alone", "marginal"] if parts else [], _outcome(result).values()
-    costs = dict(zip(problem.elements, problem.compact.costs.tolist(), strict=True))
-    rows = [
-        [
-            *([element] if problem.delete == "nodes" else element),
-            plain(costs[element]),
-            *(getattr(parts[element], name) for name in explained),
-            *outcome,
-        ]
-        for element in result.deleted or ()
-    ]
-    header = [*ends, "cost", *explained, *_OUTCOME]
-    return _csv([header, *(rows or [[None] * (len(ends) + 1) + [*outcome]])])
+    explained = ["alone", "marginal"] if parts else []
+    header = [*["group"] * bool(groups), *ends, "cost", *explained, *OUTCOME]
+    header += ["name"] * bool(graph.node_names if on_nodes else graph.edge_names)
+    header += ["members"] * bool(groups or problem.both_ways)
+    costs, rows = by_element(problem, problem.compact.costs), []
+    for element in result.deleted or ():
+        row = {"cost": plain(costs[element])} | {name: getattr(parts[element], name) for name in explained}
+        if element in groups:
+            row["group"] = element
+        else:
+            row |= dict(zip(ends, [element] if on_nodes else element, strict=True), name=names.get(element))
+        if "members" in header:
+            within = affected(problem, problem.mask([element])).nonzero()[0]
+            row["members"] = json.dumps(json_value([members[at] for at in within]), ensure_ascii=False)
+        rows.append(row)
+    return _csv([header, *(list(map((row | outcome(result)).get, header)) for row in rows or [{}])])
 
 
 def sweep_csv(results: Sweep) -> bytes:
@@ -48,103 +49,41 @@ def sweep_csv(results: Sweep) -> bytes:
     rows = [
         [
             result.budget,
-            *_outcome(result).values(),
+            *outcome(result).values(),
             result.cost,
             *map(result.baselines.get, rules),
             None if result.deleted is None else json.dumps(json_value(result.deleted), ensure_ascii=False),
         ]
         for result in results
     ]
-    return _csv([["budget", *_OUTCOME, "cost", *rules, "deleted"], *rows])
+    return _csv([["budget", *OUTCOME, "cost", *rules, "deleted"], *rows])
 
 
 def result_graphml(result: Result) -> bytes:
     """The whole graph, with `deleted` on every node and edge."""
-    marked = _marked(result)
-    graph = marked.__class__(**{name: value for name, value in _outcome(result).items() if value is not None})
-    names: dict[str, Any] = {}
-    for node in marked:
+    given, (nodes, edges) = user_graph(problem_and_mask(result)[0]), marked(result)
+    kinds = (nx.MultiGraph, nx.MultiDiGraph) if given.keys else (nx.Graph, nx.DiGraph)
+    graph: Any = kinds[given.directed]()
+    graph.graph.update({name: value for name, value in outcome(result).items() if value is not None})
+    for node, data in zip(given.nodes, _typed(nodes), strict=True):
         name = _xml_text(node)
-        while name in names:  # 1 and "1" are different nodes.
+        while name in graph:  # 1 and "1" are different nodes.
             name += "'"
-        names[name] = node
-    ids = {node: name for name, node in names.items()}
-    nodes = _uniform([data for _, data in marked.nodes(data=True)])
-    graph.add_nodes_from(zip(names, nodes, strict=True))
-    edges = _uniform([data for *_, data in marked.edges(data=True)])
-    graph.add_edges_from((ids[u], ids[v], data) for (u, v), data in zip(marked.edges, edges, strict=True))
+        graph.add_nodes_from([(name, data)])
+    ids = list(graph)
+    keys = list(map(_xml_text, given.keys))
+    if len(set(keys)) < len(keys):  # An edge's id in GraphML is its own in the whole graph.
+        keys = [f"e{at}" for at in range(len(keys))]
+    for at, ((u, v), data) in enumerate(zip(given.ends.tolist(), _typed(edges), strict=True)):
+        graph.add_edges_from([(ids[u], ids[v], *keys[at : at + 1], data)])
     nx.write_graphml_xml(graph, file := BytesIO())
     return file.getvalue()
 
 
-def result_geojson(result: Result) -> bytes:
-    """A point per node and a line per edge, with `deleted` on each. Without a place, the geometry is null."""
-    check_mappable(problem_and_mask(result)[0])
-    graph = _marked(result)
-    places = coordinates(graph)
-    if not could_be_degrees(places):
-        note = "The coordinates are not longitude and latitude: tell your map program their projection."
-        warnings.warn(note, InputWarning, stacklevel=3)
-    place = dict(zip(graph, places.tolist(), strict=True))
-
-    def feature(kind: str, points: list[Any], own: dict[str, Any], data: dict[str, Any]) -> dict[str, Any]:
-        geometry = None if np.isnan(points).any() else {"type": kind, "coordinates": points}
-        return {"type": "Feature", "geometry": geometry, "properties": own | data | own}
-
-    features = [feature("Point", place[v], {"node": v}, data) for v, data in graph.nodes(data=True)]
-    features += [
-        feature("LineString", [place[u], place[v]], {"source": u, "target": v}, data)
-        for u, v, data in graph.edges(data=True)
-    ]
-    document = {"type": "FeatureCollection", "result": _outcome(result), "features": features}
-    return json.dumps(json_value(document), allow_nan=False).encode()
-
-
-def check_mappable(problem: Problem) -> None:
-    """Refuse a graph that cannot be written as GeoJSON."""
-    if np.isnan(coordinates(problem.graph)).all():
-        raise InputError(
-            "GeoJSON needs coordinates, and the graph has none. Give --coordinates FILE with node,x,y (in "
-            "Python, the node attributes x and y), or write .graphml."
-        )
-
-
-def _outcome(result: Result) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in _OUTCOME}
-
-
-def _marked(result: Result) -> "nx.Graph[Any]":
-    """The graph with plain attributes. An edge counts as deleted if one of its ends is."""
-    problem, _ = problem_and_mask(result)
-    graph, gone, on_nodes = problem.graph, set(result.deleted or ()), problem.delete == "nodes"
-    places = coordinates(graph).tolist()
-
-    def mark(data: dict[str, Any], deleted: bool, **more: float) -> None:
-        kept = plain_attributes(data | more)
-        data.clear()
-        data.update(kept, deleted=deleted)
-
-    for (node, data), (x, y) in zip(graph.nodes(data=True), places, strict=True):
-        mark(data, on_nodes and node in gone, **({} if np.isnan(x) else {"x": x, "y": y}))
-    for u, v, data in graph.edges(data=True):
-        cut = (u, v) in gone or (not problem.directed and (v, u) in gone)
-        mark(data, (u in gone or v in gone) if on_nodes else cut)
-    return graph
-
-
-def _uniform(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _typed(records: list[Record]) -> list[Record]:
     """GraphML gives an attribute one type, and has no lists."""
-    kinds: dict[str, set[type]] = {}
-    for record in records:
-        for name, value in record.items():
-            kinds.setdefault(name, set()).add(type(value))
-
-    def typed(name: str, value: Any) -> Any:
-        if kinds[name] == {int, float}:
-            return float(value)
-        return value if kinds[name] in ({int}, {float}, {bool}) else _xml_text(value)
-
-    return [{_xml_text(name): typed(name, value) for name, value in record.items()} for record in records]
+    casts = {name: _xml_text if kind is str else kind for name, kind in uniform(records).items()}
+    return [{_xml_text(name): casts[name](value) for name, value in record.items()} for record in records]
 
 
 def _xml_text(value: Any) -> str:

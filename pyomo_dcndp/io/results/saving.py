@@ -23,19 +23,20 @@ from ...run import Progress
 from ..atomic import replacing
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from ..source import Source, shown
-from . import exports
+from . import exports, maps
 from .stored_problem import label_from_json, problem_from_json, problem_to_json, problem_version
 
 _EXPORTS = {
     ".csv": exports.result_csv,
     ".graphml": exports.result_graphml,
-    ".geojson": exports.result_geojson,
+    ".geojson": maps.result_geojson,
+    ".gpkg": maps.result_geopackage,
 }
 _Reader = Callable[[Any], Any]
 
 
 def save_result(result: Result | list[SweepResult], path: str | Path) -> None:
-    """Write a result as .json, .csv, .graphml or .geojson, or a sweep as .json or .csv.
+    """Write a result as .json, .csv, .graphml, .geojson or .gpkg, or a sweep as .json or .csv.
 
     The JSON holds the problem too, and is the one that `load_result` reads.
     """

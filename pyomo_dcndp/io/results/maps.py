@@ -1,0 +1,161 @@
+"""A result for a GIS: GeoJSON and GeoPackage."""
+
+import json
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, InputWarning
+from ...graph.compiled.jit import Array
+from ...graph.labelled import LabelledGraph
+from ...graph.places import LON_LAT, could_be_degrees, own_line, places_of
+from ...problem import Problem
+from ...problem.definition import user_graph
+from ...problem.impact import impact
+from ...result import Result, json_value, problem_and_mask
+from .marking import Extras, Record, marked, outcome, uniform, with_own
+
+_LOSS = ("before", "after", "loss", "stranded", "cut_off")
+
+
+class _Features(NamedTuple):
+    kind: str
+    shapes: list[Any]  # A point or a line's points; None without a place.
+    records: list[Record]
+
+
+def check_mappable(problem: Problem) -> None:
+    """Refuse a graph that cannot be put on a map."""
+    if np.isnan(places_of(user_graph(problem).node_data)).all():
+        raise InputError(
+            "GeoJSON or a GeoPackage needs coordinates, and the graph has none. Give --coordinates FILE with "
+            "node,x,y (in Python, the node attributes x and y), or write .graphml."
+        )
+
+
+def result_geojson(result: Result, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
+    """A point per node and a line per edge, with `deleted` on each. Without a place, the geometry is null."""
+    features = [
+        {"type": "Feature", "geometry": shape and {"type": kind, "coordinates": shape}, "properties": record}
+        for kind, shapes, records in _layers(result, by_node, by_edge)[0].values()
+        for shape, record in zip(shapes, records, strict=True)
+    ]
+    document = {"type": "FeatureCollection", "result": json_value(outcome(result)), "features": features}
+    return json.dumps(document, allow_nan=False).encode()
+
+
+def result_geopackage(result: Result, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
+    """The same as two layers, `nodes` and `edges`, with the outcome as the file's metadata."""
+    import pyogrio.errors
+    import shapely
+
+    layers, in_degrees = _layers(result, by_node, by_edge)
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        path = Path(folder) / "result.gpkg"
+        for name, (kind, shapes, records) in layers.items():
+            columns = _columns(records)
+            drawn = np.array([shape and getattr(shapely, kind)(shape) for shape in shapes], object)
+            try:
+                pyogrio.raw.write(
+                    str(path),
+                    shapely.to_wkb(drawn),
+                    [values for values, _ in columns.values()],
+                    list(columns),
+                    field_mask=[missing for _, missing in columns.values()],
+                    layer=name,
+                    driver="GPKG",
+                    geometry_type=kind,
+                    crs=LON_LAT if in_degrees else None,
+                    dataset_metadata={k: str(v) for k, v in outcome(result).items() if v is not None},
+                    dataset_options={"VERSION": "1.2"},  # Older programs warn of a later one.
+                    layer_options={"FID": "dcndp_row", "GEOMETRY_NAME": "dcndp_geometry"},
+                )
+            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+                raise InputError(f"Cannot make a GeoPackage ({error}). Write .geojson.") from None
+        return path.read_bytes()
+
+
+def _layers(
+    result: Result, by_node: Extras | None, by_edge: Extras | None
+) -> tuple[dict[str, _Features], bool]:
+    """And whether they are in longitude and latitude."""
+    problem, deleted = problem_and_mask(result)
+    check_mappable(problem)
+    graph, extras = user_graph(problem), dict(by_node or {})
+    for loss in impact(problem, deleted).losses if result.deleted is not None else ():
+        extras[loss.node] = {name: getattr(loss, name) for name in _LOSS} | extras.get(loss.node, {})
+    nodes, edges = marked(result, extras, by_edge)
+    nodes = [with_own({"node": v} | data, {"node": v}) for v, data in zip(graph.nodes, nodes, strict=True)]
+    ends = ({"source": u, "target": v} for u, v, *_ in graph.edges)
+    edges = [with_own(own | data, own) for own, data in zip(ends, edges, strict=True)]
+
+    places = places_of(graph.node_data)
+    points = [None if np.isnan(place).any() else place[None] for place in places]
+    shapes, in_degrees = _in_degrees([*points, *_lines(graph, places)], graph.graph.get("crs"))
+    if not in_degrees:
+        note = "The coordinates are not longitude and latitude: tell your map program their projection."
+        warnings.warn(note, InputWarning, stacklevel=4)
+    layers = {
+        "nodes": _Features(
+            "Point", [shape and shape[0] for shape in shapes[: len(nodes)]], json_value(nodes)
+        ),
+        "edges": _Features("LineString", shapes[len(nodes) :], json_value(edges)),
+    }
+    return layers, in_degrees
+
+
+def _lines(graph: LabelledGraph, places: Array) -> list[Array | None]:
+    """Each link's own line, from its source to its target; or else a straight one."""
+    width = (np.nanmax(places, axis=0) - np.nanmin(places, axis=0)).max()
+    lines: list[Array | None] = []
+    for ends, data in zip(places[graph.ends], graph.edge_data, strict=True):
+        if (line := own_line(data)) is not None:
+            onwards, backwards = (np.abs(line[[0, -1]] - way).sum() for way in (ends, ends[::-1]))
+            if not min(onwards, backwards) > width:  # Otherwise the nodes have been given other places.
+                lines.append(line[::-1] if backwards < onwards else line)
+                continue
+        lines.append(None if np.isnan(ends).any() else ends)
+    return lines
+
+
+def _in_degrees(shapes: list[Array | None], crs: Any) -> tuple[list[Any], bool]:
+    """As lists, in longitude and latitude if they can be."""
+    drawn = [shape for shape in shapes if shape is not None]
+    points = np.concatenate(drawn)
+    in_degrees = could_be_degrees(points) and (crs is None or str(crs).upper() == LON_LAT)
+    if crs and not in_degrees:  # As OSMnx states a projection.
+        with suppress(ImportError):
+            from ...graph.geo.layer import to_degrees
+
+            if (degrees := to_degrees(points, crs)) is not None:
+                points, in_degrees = degrees, True
+    pieces = iter(np.split(points, np.cumsum([len(shape) for shape in drawn])))
+    return [None if shape is None else next(pieces).tolist() for shape in shapes], in_degrees
+
+
+def _columns(records: list[Record]) -> dict[str, tuple[Array, Array]]:
+    """Values, and where they are missing. SQLite takes `NAME` and `name` for one, so the later keeps it."""
+    columns: dict[str, tuple[Array, Array]] = {}
+    taken: dict[str, list[Any]] = {}
+    for name, kind in reversed(uniform(records).items()):
+        cells = [record.get(name) for record in records]
+        title = _storable(name) or "_"
+        while title.lower() in taken and taken[title.lower()] != cells:
+            title += "_"
+        if taken.setdefault(title.lower(), cells) is not cells:
+            continue
+        if kind is str or (kind is int and any(abs(cell or 0) >= 2**63 for cell in cells)):
+            values = np.array([_storable(cell) for cell in cells], object)
+        else:
+            values = np.array([cell or 0 for cell in cells], kind)
+        columns[title] = values, np.array([cell is None for cell in cells])
+    return dict(reversed(columns.items()))
+
+
+def _storable(value: Any) -> str:
+    return str(value).replace("\0", "\\x00").encode("utf-8", "backslashreplace").decode()
