@@ -196,7 +196,9 @@ class ParsedGraph:
             written.update((*way, key) for way in ways)
             data = data | {"id": data[id_name]} if id_name in data else data
             stored = ways if arc is False and oriented and directed and not two_way_rows else ways[:1]
-            graph.add_edges_from((labels[u], labels[v], key, data) for u, v in stored)
+            for u, v in stored:
+                graph.add_edge(labels[u], labels[v], key)
+                graph.edges[labels[u], labels[v], key].update(data)
         return graph
 
     def _checked_edges(self) -> Edges:

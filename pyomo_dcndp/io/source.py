@@ -16,7 +16,7 @@ from . import limits
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
-_DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 GIS_FORMATS = {"geojson": "GeoJSON", "geopackage": "a GeoPackage", "shapefile": "a shapefile"}
 _BINARY = {"geopackage": rb"SQLite format 3\0.{52}GP", "shapefile": rb"\0\0\x27\x0a\0\0"}
 _UNREAD = {
@@ -129,7 +129,7 @@ class Source:
                 data = self._from_zip(data)
         except InputError:
             raise
-        except _DAMAGED as error:
+        except DAMAGED as error:
             raise self.error(f"cannot be unpacked ({error}). It may be cut short: copy it again.") from None
         for name, magic in _BINARY.items():
             if re.match(magic, data, re.DOTALL):

@@ -38,6 +38,7 @@ def frame_network(frame: Any, wishes: Wishes) -> "nx.MultiGraph[Any]":
     graph.add_nodes_from(network.nodes.items())
     earlier: Counter[frozenset[Any]] = Counter()
     for u, v, data in network.links:
-        graph.add_edges_from([(u, v, earlier[frozenset((u, v))], data)])
+        key = graph.add_edge(u, v, earlier[frozenset((u, v))])
+        graph.edges[u, v, key].update(data)
         earlier[frozenset((u, v))] += 1
     return graph

@@ -16,7 +16,7 @@ from ...errors import InputError, nearest
 from .. import limits
 from ..extras import require_extra
 from ..parsed import matching_names
-from ..source import GIS_FORMATS, Source
+from ..source import DAMAGED, GIS_FORMATS, Source
 
 if TYPE_CHECKING:
     from ...graph.geo.layer import Layer
@@ -62,7 +62,7 @@ def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
             shapes = shapely.from_wkb(shapes)
         except InputError:
             raise
-        except (*failures, ValueError, LookupError, NotImplementedError, zipfile.BadZipFile) as error:
+        except (*failures, *DAMAGED, LookupError) as error:
             _refuse_broken_json(source)
             cause = re.split(r"; It might help|\n", str(error).replace(f"{folder}/", ""))[0].rstrip(". ")
             raise source.error(f"cannot be read as {what} ({cause}). Export it again.") from None
@@ -94,9 +94,9 @@ def _shapefiles(source: Source, folder: Path) -> dict[Path, str]:
     members: dict[PurePosixPath, bytes] = {}
     if source.data.startswith(b"PK"):
         archive = zipfile.ZipFile(BytesIO(source.data))
-        for name in archive.namelist():
-            if name.lower().endswith(_SHAPEFILE_PARTS) and not name.startswith("__MACOSX"):
-                members[PurePosixPath(name)] = archive.read(name)
+        for entry in archive.namelist():
+            if entry.lower().endswith(_SHAPEFILE_PARTS) and not entry.startswith("__MACOSX"):
+                members[PurePosixPath(entry)] = archive.read(entry)
     else:
         given = Path(source.name)
         for file in given.parent.iterdir():

@@ -35,7 +35,8 @@ def marked(
         names, found = graph.node_names if of_nodes else graph.edge_names, []
         for at, (label, given, flag) in enumerate(zip(labels, data, flags.tolist(), strict=True)):
             record = plain_attributes(given)
-            own = {"name": names[at]} if at in names and names[at] != str(record.get("name")).strip() else {}
+            renamed = at in names and names[at] != str(record.get("name")).strip()
+            own: Record = {"name": names[at]} if renamed else {}
             own |= {"key": label[2]} if graph.keys and not of_nodes else {}
             own |= {"group": groups[label]} if of_nodes == on_nodes and label in groups else {}
             found.append(with_own(record, own | {"deleted": flag} | (extras or {}).get(label, {})))
