@@ -72,11 +72,12 @@ def test_every_link_is_read_whatever_its_status(tmp_path, units, metres):
         ("v b c", "v b d", "line 15: the link 'v' ends at 'd'"),
         ("1000 12", "long 12", "line 10: WNTR cannot read 'p1 a b long"),
         (" 500 8 100 0 Closed", "", "line 11: "),
+        ("Open\n", "Open", "line 10: 16 values"),
         ("[PUMPS]", "[PUMSP]", "line 12: .* is not a section"),
         ("[PUMPS]", "[CONDUITS]", "this is a SWMM"),
         (NET[NET.index("[PIPES]") :], "", "no pipes"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_damaged_file_gets_a_message(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):

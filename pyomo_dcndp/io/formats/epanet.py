@@ -107,6 +107,11 @@ def _check_ids(source: Source, sections: Sections) -> dict[str, int]:
                         "or tank. Mend the link, or add the node.",
                         number,
                     )
+    for number, words in sections["PIPES"] + sections["VALVES"]:
+        if len(words) > 8:
+            raise source.error(
+                f"{len(words)} values, where a link has up to 8. Give each link a line.", number
+            )
     if not links:
         raise source.error("there are no pipes, pumps or valves in it. Check that the file is whole.")
     return links

@@ -62,7 +62,7 @@ def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
             shapes = shapely.from_wkb(shapes)
         except InputError:
             raise
-        except (*failures, *DAMAGED, LookupError) as error:
+        except (*failures, *DAMAGED, LookupError, UnboundLocalError) as error:  # The last from a bad .prj.
             _refuse_broken_json(source)
             cause = re.split(r"; It might help|\n", str(error).replace(f"{folder}/", ""))[0].rstrip(". ")
             raise source.error(f"cannot be read as {what} ({cause}). Export it again.") from None
