@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..problem.compact import CompactProblem
 from ..run import Stopped
 from .incumbent import Incumbent
-from .policy import LATE, SLICE, State, Step, next_step
+from .policy import LATE, PATH_SLICE, SLICE, State, Step, next_step
 from .settings import REDUCTIONS, Settings
 from .timing import WORK_PER_SECOND, cut_seconds
 from .tree.search import Tree
@@ -27,12 +27,21 @@ def solve_by_tree(
     problem: Problem, settings: Settings, incumbent: Incumbent, with_solver: bool, policy: Policy = next_step
 ) -> None:
     """The tree, with slices of the heuristic and, if allowed, of a solver."""
-    search, run = _Search(problem, settings, incumbent, policy), incumbent.run
+    compact, run = problem.compact, incumbent.run
+    one_pair = compact.weights.listed and len(compact.weights.amount) == 1
+    if one_pair and compact.rows is None and settings.solver == "auto":
+        from .tree.path_branching import branch_on_paths
+
+        # It gives no bound until it ends, so a time limit leaves most of the time to the tree.
+        branch_on_paths(compact, incumbent, min(PATH_SLICE, run.remaining * WORK_PER_SECOND))
+        if incumbent.proven:
+            return
+    search = _Search(problem, settings, incumbent, policy)
     if with_solver and settings.solver != "auto" and not run.stopped:
         search.take(policy(search.observe()._replace(solver="first")))
         if not incumbent.done:
             run.notes.append(f"{incumbent.solver} was not done at once, so the tree search took over.")
-    if with_solver and problem.compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
+    if with_solver and compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
         search.state = search.state._replace(solver="if it suits")
     while not incumbent.done:
         search.take(policy(search.observe()))

@@ -9,6 +9,7 @@ import random
 import pytest
 from support import oracle, variants
 from support.exact import SOLVERS
+from support.tree_cases import use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
 
@@ -44,7 +45,9 @@ def unless_refused(method, work):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_every_method_agrees_with_enumeration(seed):
+def test_every_method_agrees_with_enumeration(seed, monkeypatch):
+    if seed % 2:
+        use_lanes_wherever_possible(monkeypatch)
     case, rng = variants.random_case(seed), random.Random(seed)
     print(case.options, case.graph.edges(keys=True, data=True))  # Shown on failure.
     problem, best = dcndp.Problem(case.graph, **case.options), case.optimum()
