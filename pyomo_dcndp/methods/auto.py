@@ -32,8 +32,8 @@ def solve_by_tree(
     if one_pair and compact.rows is None and settings.solver == "auto":
         from .tree.path_branching import branch_on_paths
 
-        # It gives no bound until it ends, so a time limit leaves most of the time to the tree.
-        branch_on_paths(compact, incumbent, min(PATH_SLICE, run.remaining * WORK_PER_SECOND))
+        # It gives no bound until it ends, so about half of a time limit is left to the tree.
+        branch_on_paths(compact, incumbent, min(PATH_SLICE, 2.5 * run.remaining * WORK_PER_SECOND))
         if incumbent.proven:
             return
     search = _Search(problem, settings, incumbent, policy)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 Phase = Literal["tree", "heuristic", "solver"]
 SLICE = 3e7  # The tree's first slice. A search that ends within it never loads the heuristic.
-PATH_SLICE = 1e10  # With one pair, branching on paths comes first. Its units are several times quicker.
+PATH_SLICE = 1e10  # With one pair, branching on paths comes first. Its units are five times quicker.
 _HEURISTIC_SHARE, _SOLVER_SHARE = 0.15, 5.0
 LATE = 2 / 3  # A time limit changes nothing while more than this share of it is left.
 _MOST_IDLE_RUNS = 3
