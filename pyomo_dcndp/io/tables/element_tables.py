@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...errors import nearest
 from ...graph.column_names import are_default, end_columns, squeezed
 from ...graph.labelled import is_true
 from ..geo.points import is_point_file
@@ -120,8 +119,7 @@ class _Table:
         start = next((at for at, row in enumerate(top) if self._is_data(row)), len(top))
         if named := [at for at in range(start) if self._is_header(top[at])]:
             return grid.take_header(named[-1])
-        known = [*self.labels.graph, *self.labels.groups]
-        mistyped = any(is_number(cell) or nearest(cell, known) for cell in filled(top[0]))
+        mistyped = any(is_number(cell) or self.labels.resembles(cell) for cell in filled(top[0]))
         if start == 0 or len(top) == 1 or mistyped:
             return None
         self.source.notes.append(f"Took {grid.quoted(0)} for a header.")

@@ -75,9 +75,13 @@ class Labels:
         if len(namesakes := self._by_name.get(text.strip(), [])) > 1:
             some = ", ".join(map(shown, namesakes[:4]))
             return f" That is the name of {len(namesakes)} nodes: {some}. Give one of those."
-        nodes = self._by_text.values()
-        close = nearest(text[:200], [*nodes, *self._by_name])
-        return close or f" Its nodes look like {shown(next(iter(nodes), None))}."
+        return (
+            self.suggestion(text)
+            or f" Its nodes look like {shown(next(iter(self._by_text.values()), None))}."
+        )
+
+    def suggestion(self, text: str) -> str:
+        return nearest(text[:200], [*self._by_text.values(), *self._by_name])
 
     @cached_property
     def _by_name(self) -> dict[str, list[Any]]:
@@ -116,6 +120,11 @@ class ElementLabels:
         records = self._records(*ends)
         keys = [*(data["id"] for _, data in records if "id" in data), *(key for key, _ in records)]
         return next(((*ends, key) for key in keys if str(key) == cells[2]), None)
+
+    def resembles(self, text: str) -> bool:
+        """Whether it may be a slip for something that the graph has."""
+        links = self._links if self.on_edges else ()
+        return bool(nearest(text, [*self.groups, *links]) or self.nodes.suggestion(text))
 
     def complaint(self, cells: Sequence[str]) -> str:
         """Why `find` gave None, to follow "the graph has"."""
