@@ -49,7 +49,7 @@ def resolved(
     options, on_edges = dict(options), (stored | options).get("delete") == "edges"
     elements = ElementLabels(graph, on_edges, _group_names(stored.get("groups"), graph, on_edges))
     for keyword, option in OPTIONS.items():  # The groups come before what may name them.
-        if (value := options.get(keyword)) is None:
+        if (value := options.get(keyword)) is None or option.shape in (Shape.VALUE, Shape.SWITCH):
             continue
         shape, role = option.shape, "--" + keyword.replace("_", "-")
         if keyword == "facility" and not isinstance(value, list):
@@ -68,11 +68,11 @@ def resolved(
                 value = side_tables.read_demand(Path(value), graph)
         elif shape in LISTS and isinstance(value, list):
             value = [_typed(item, labels, role) for item in value]
-        elif keyword in TABLE_OPTIONS and isinstance(value, str) and not os.path.isfile(value):  # noqa: PTH113
+        elif keyword in TABLE_OPTIONS and isinstance(value, str) and not _is_file(value):
             value = _column(value, graph, about_edges, role, shape in LISTS) or Path(value)
         elif keyword in TABLE_OPTIONS and isinstance(value, str):
             value = Path(value)
-        absent = []
+        absent: list[Hashable] = []
         if isinstance(value, os.PathLike) and shape is Shape.GROUPS:
             value, absent = element_tables.read_groups(Path(value), labels)
         elif isinstance(value, os.PathLike) and keyword in TABLE_OPTIONS:
@@ -93,6 +93,11 @@ def typed_elements(problem: Problem, items: list[Any], role: str) -> list[Any]:
     graph.graph["dcndp_names"] = known.name_attribute
     labels = ElementLabels(graph, problem.delete == "edges", problem._elements.groups)
     return [_typed(item, labels, role) for item in items]
+
+
+def _is_file(name: str) -> bool:
+    """A pipe counts too. Unlike those of Path, these functions take any string."""
+    return os.path.exists(name) and not os.path.isdir(name)  # noqa: PTH110, PTH112
 
 
 def _typed(item: Any, labels: ElementLabels, role: str) -> Any:

@@ -170,7 +170,7 @@ class Problem:
             elements.owner,
         )
         solved = self._variant.apply(given, objective)
-        self._stated = {"cutoff": cutoff if k == "default" else k, "penalty": penalty}
+        self._stated: dict[str, Any] = {"cutoff": cutoff if k == "default" else k, "penalty": penalty}
         self._objective = measure = make_objective(
             simple,
             solved,
@@ -282,7 +282,7 @@ class Problem:
         twin._graph = graph = dataclasses.replace(
             self._graph, nodes=tuple(range(len(self.nodes))), keys=tuple(range(len(self._graph.keys)))
         )
-        groups = {f"group {element}": element for element in self._elements.groups.values()}
+        groups: Any = {f"group {element}": element for element in self._elements.groups.values()}
         twin._elements = dataclasses.replace(self._elements, graph=graph, groups=groups)
         if self.objective == "path":
             twin.source, twin.target = map(self.nodes.index, (self.source, self.target))

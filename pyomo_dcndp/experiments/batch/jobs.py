@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from ...problem import Problem
 
 WITHOUT_SOLVER = [name for name, method in METHODS.items() if "solver" not in method.uses]
-FILE_OPTIONS = ("costs", "demand", "coordinates")
 _Made = TypeVar("_Made")
 
 
@@ -81,7 +80,7 @@ class Job:
         graph: A built-in or catalogue ``name``; the arguments of `random_graph`; or empty for a file.
         problem: Keywords of `read`.
         options: Keywords of `solve`.
-        files: The graph's file, and those of `FILE_OPTIONS`.
+        files: The graph's file, and the tables that options name.
         memory_limit: In GiB.
         lp_bound: Whether to find the formulation's LP bound too.
     """

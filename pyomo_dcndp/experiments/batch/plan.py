@@ -19,18 +19,19 @@ from ...io import loading
 from ...methods.registry import METHODS
 from ...methods.settings import Settings
 from ...methods.solving import solve
-from ...problem import Problem
 from ...problem.definition import GOALS
+from ...problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ...run import Run
 from ..instances.entries import entries
-from .jobs import FILE_OPTIONS, Job, Snapshot, named_graph
+from .jobs import Job, Snapshot, named_graph
 
-_PROBLEM_KEYS = {*inspect.signature(Problem).parameters, *loading.FILE_OPTIONS, *FILE_OPTIONS}
-_PROBLEM_KEYS = _PROBLEM_KEYS - {"graph"} | {"largest_component", "budgets"}
+_TABLES = (*TABLE_OPTIONS, "coordinates")
+_PROBLEM_KEYS = {*loading.KEYWORDS, "budgets"}
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA
 _SOLVE_KEYS |= {"model", "callbacks", "lp_bound"}
-_SWITCHES = {"largest_component", "directed", "header", "log", "lp_bound"}
+_SWITCHES = {"largest_component", "through_zones", "header", "log", "lp_bound"}
+_SWITCHES |= {keyword for keyword, option in OPTIONS.items() if option.shape is Shape.SWITCH}
 _SWITCHES |= {field.name for field in dataclasses.fields(Settings) if field.type in (bool, bool | None)}
 _SINGULAR = {"budgets": "budget", "methods": "method", "solvers": "solver", "seeds": "seed"}
 
@@ -133,7 +134,7 @@ def _questions(item: Any, defaults: dict[str, Any], folder: Path, model: Snapsho
     problem = {name: value for name, value in keywords.items() if name in _PROBLEM_KEYS - {"budgets"}}
     tables = {
         role: Snapshot.of(folder / problem.pop(role))
-        for role in FILE_OPTIONS
+        for role in _TABLES
         if isinstance(problem.get(role), str) and _is_file(problem[role], folder)
     }
     questions = []

@@ -91,8 +91,8 @@ def _whole(result: Result) -> dict[str, Any]:
     record = result.to_dict()
     for name, part in (result.blocks or {}).items():
         record["blocks"][name] |= _stored(part.problem)
-    problems = [part.problem for part in (result, *(result.blocks or {}).values()) if part.problem]
-    version = max(map(problem_version, problems), default=1)
+    problems = [result.problem, *(part.problem for part in (result.blocks or {}).values())]
+    version = max(map(problem_version, filter(None, problems)), default=1)
     return record | {"format_version": version} | _stored(result.problem)
 
 

@@ -72,7 +72,7 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
         if name in OPTIONS and OPTIONS[name].shape in MAPPINGS:
             options[name] = dict(options[name])
     kinds = (nx.MultiGraph, nx.MultiDiGraph) if options.get("parallel") == "keep" else (nx.Graph, nx.DiGraph)
-    graph: nx.Graph[Any] = kinds[bool(options["directed"])]()
+    graph: Any = kinds[bool(options["directed"])]()
     graph.add_nodes_from((label_from_json(node), dict(data)) for node, data in stored["nodes"])
     graph.add_edges_from(
         (*label_from_json([u, v, *key]), dict(data) | _geometry(data)) for u, v, *key, data in stored["edges"]
@@ -104,7 +104,7 @@ def _is_derived(name: str, given: Any) -> bool:
 
 def _geometry(data: dict[Any, Any]) -> dict[str, Any]:
     """A link's line, as points."""
-    line = data.get("geometry")
+    line: Any = data.get("geometry")
     is_line = isinstance(line, tuple | list) and all(isinstance(point, tuple | list) for point in line)
     return {"geometry": tuple(map(tuple, line))} if is_line else {}
 

@@ -44,7 +44,8 @@ def read_groups(path: Path, labels: ElementLabels) -> tuple[list[tuple[Any, Any]
 def read_amounts(path: Path, labels: ElementLabels, what: str, usual: tuple[str, ...]) -> dict[Any, Any]:
     """A number for each row, whose column may go by one of the `usual` names."""
     table = _Table(Source(path, has_options=False), labels, what, usual)
-    numbers, amounts = table.grid.numbers(table.extra or 0, f"the {what}"), {}
+    numbers = table.grid.numbers(table.extra or 0, f"the {what}")
+    amounts: dict[Any, Any] = {}
     for element, _, at in table.rows():
         if (number := numbers[at]) is None or number < 0:
             found = "missing" if number is None else number

@@ -52,7 +52,8 @@ def read_costs(path: str | Path, graph: "nx.Graph[Any]", *, on_edges: bool) -> d
 
 def read_node_amounts(path: str | Path, graph: "nx.Graph[Any]", what: str) -> dict[Any, Any]:
     """A number by node, from rows of the two."""
-    source, amounts = Source(path, has_options=False), {}
+    source = Source(path, has_options=False)
+    amounts: dict[Any, Any] = {}
     for line, (node,), (amount,) in _Table(source, graph, 1, {what: (what, "value", "count")}).records():
         if amounts.setdefault(node, amount) != amount:
             raise source.error(f"the node {node!r} has another {what} above. Keep one.", line)
