@@ -40,7 +40,7 @@ def solve(
     ] = 0,
     output: Annotated[
         list[Path] | None,
-        answer_option("--output", "-o", help=".json, .csv, .graphml or .geojson; repeatable."),
+        answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
     ] = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,

@@ -103,6 +103,18 @@ def test_a_projected_graph_is_written_in_degrees_with_extra_values():
     assert (point["properties"]["beds"], line["properties"]["rank"]) == (3, 1)
 
 
+def test_a_ranking_and_a_defence_are_marked_on_every_member():
+    def links(answer, name):
+        lines = json.loads(result_geojson(answer))["features"][4:]
+        return [line["properties"].get(name) for line in lines]
+
+    problem = town(budget=1, groups="trench").problem
+    assert links(dcndp.rank(problem), "damage") == [None, 2, 2, 1]
+    defence = dcndp.fortify(problem, defence=1)
+    assert links(defence, "fortified") == [False, True, True, False]
+    assert links(defence, "deleted") == [False, False, False, True]
+
+
 def test_a_geopackage_takes_any_label_and_no_place(tmp_path, monkeypatch):
     graph = nx.empty_graph([(0, 1), "a\0", 2**70])
     graph.nodes[0, 1].update(x=500, y=600, Deleted="long ago")

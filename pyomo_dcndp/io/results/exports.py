@@ -13,7 +13,7 @@ from ...problem.definition import affected, by_element, user_graph
 from ...result import Result, json_value, problem_and_mask
 from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
-from .marking import OUTCOME, Record, marked, outcome, uniform
+from .marking import OUTCOME, Answer, Record, marked, outcome, problem_of, uniform
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -59,9 +59,9 @@ def sweep_csv(results: Sweep) -> bytes:
     return _csv([["budget", *OUTCOME, "cost", *rules, "deleted"], *rows])
 
 
-def result_graphml(result: Result) -> bytes:
+def result_graphml(result: Answer) -> bytes:
     """The whole graph, with `deleted` on every node and edge."""
-    given, (nodes, edges) = user_graph(problem_and_mask(result)[0]), marked(result)
+    given, (nodes, edges) = user_graph(problem_of(result)), marked(result)
     kinds = (nx.MultiGraph, nx.MultiDiGraph) if given.keys else (nx.Graph, nx.DiGraph)
     graph: Any = kinds[given.directed]()
     graph.graph.update({name: value for name, value in outcome(result).items() if value is not None})

@@ -17,7 +17,7 @@ from ...problem import Problem
 from ...problem.definition import user_graph
 from ...problem.impact import impact
 from ...result import Result, json_value, problem_and_mask
-from .marking import Extras, Record, marked, outcome, uniform, with_own
+from .marking import Answer, Extras, Record, marked, outcome, problem_of, uniform, with_own
 
 _LOSS = ("before", "after", "loss", "stranded", "cut_off")
 
@@ -37,7 +37,7 @@ def check_mappable(problem: Problem) -> None:
         )
 
 
-def result_geojson(result: Result, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
+def result_geojson(result: Answer, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
     """A point per node and a line per edge, with `deleted` on each. Without a place, the geometry is null."""
     features = [
         {"type": "Feature", "geometry": shape and {"type": kind, "coordinates": shape}, "properties": record}
@@ -48,7 +48,7 @@ def result_geojson(result: Result, by_node: Extras | None = None, by_edge: Extra
     return json.dumps(document, allow_nan=False).encode()
 
 
-def result_geopackage(result: Result, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
+def result_geopackage(result: Answer, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
     """The same as two layers, `nodes` and `edges`, with the outcome as the file's metadata."""
     import pyogrio.errors
     import shapely
@@ -81,14 +81,15 @@ def result_geopackage(result: Result, by_node: Extras | None = None, by_edge: Ex
 
 
 def _layers(
-    result: Result, by_node: Extras | None, by_edge: Extras | None
+    result: Answer, by_node: Extras | None, by_edge: Extras | None
 ) -> tuple[dict[str, _Features], bool]:
     """And whether they are in longitude and latitude."""
-    problem, deleted = problem_and_mask(result)
+    problem = problem_of(result)
     check_mappable(problem)
     graph, extras = user_graph(problem), dict(by_node or {})
-    for loss in impact(problem, deleted).losses if result.deleted is not None else ():
-        extras[loss.node] = {name: getattr(loss, name) for name in _LOSS} | extras.get(loss.node, {})
+    if isinstance(result, Result) and result.deleted is not None:
+        for loss in impact(*problem_and_mask(result)).losses:
+            extras[loss.node] = {name: getattr(loss, name) for name in _LOSS} | extras.get(loss.node, {})
     nodes, edges = marked(result, extras, by_edge)
     nodes = [with_own({"node": v} | data, {"node": v}) for v, data in zip(graph.nodes, nodes, strict=True)]
     ends = ({"source": u, "target": v} for u, v, *_ in graph.edges)

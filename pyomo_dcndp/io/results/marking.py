@@ -1,51 +1,80 @@
-"""A result written onto its graph: plain values for each node and each edge."""
+"""An answer written onto its graph: plain values for each node and each edge."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...graph.places import places_of
+from ...problem import Problem
 from ...problem.definition import affected, user_graph
-from ...result import Result, problem_and_mask
+from ...result import Result, json_value, problem_and_mask
+from ...result.fortification import Fortification
+from ...result.ranking import Ranking
 from .stored_problem import plain_attributes
 
 OUTCOME = ("status", "objective", "initial_objective", "bound", "gap")
+_RANK = ("rank", "damage", "objective", "stranded")
+Answer = Result | Ranking
 Record = dict[str, Any]
 Extras = Mapping[Any, Record]  # By node, or by edge.
 
 
-def outcome(result: Result) -> Record:
-    return {name: getattr(result, name) for name in OUTCOME}
+def outcome(answer: Answer) -> Record:
+    return {name: getattr(answer, name) for name in OUTCOME if hasattr(answer, name)}
+
+
+def problem_of(answer: Answer) -> Problem:
+    return answer.problem if isinstance(answer, Ranking) else problem_and_mask(answer)[0]
 
 
 def marked(
-    result: Result, by_node: Extras | None = None, by_edge: Extras | None = None
+    answer: Answer, by_node: Extras | None = None, by_edge: Extras | None = None
 ) -> tuple[list[Record], list[Record]]:
     """For `problem.nodes` and for `problem.edges`. An edge counts as deleted if one of its ends is."""
-    problem, deleted = problem_and_mask(result)
-    graph, gone, on_nodes = user_graph(problem), affected(problem, deleted), problem.delete == "nodes"
-    nodes_gone = gone if on_nodes else np.zeros(len(graph.nodes), np.bool_)
-    edges_gone = gone[graph.ends].any(axis=1) if on_nodes else gone
-    groups = {
-        member: name for name, members in problem._elements.members_by_group().items() for member in members
-    }
+    problem = problem_of(answer)
+    graph, on_nodes = user_graph(problem), problem.delete == "nodes"
+    of_members, of_others = _marks(answer, problem)
+    node_marks, edge_marks = (of_members, of_others) if on_nodes else (of_others, of_members)
 
-    def records(of_nodes: bool, labels: Any, data: Any, flags: Any, extras: Extras | None) -> list[Record]:
-        names, found = graph.node_names if of_nodes else graph.edge_names, []
-        for at, (label, given, flag) in enumerate(zip(labels, data, flags.tolist(), strict=True)):
-            record = plain_attributes(given)
-            renamed = at in names and names[at] != str(record.get("name")).strip()
-            own: Record = {"name": names[at]} if renamed else {}
-            own |= {"key": label[2]} if graph.keys and not of_nodes else {}
-            own |= {"group": groups[label]} if of_nodes == on_nodes and label in groups else {}
-            found.append(with_own(record, own | {"deleted": flag} | (extras or {}).get(label, {})))
-        return found
-
-    nodes = records(True, graph.nodes, graph.node_data, nodes_gone, by_node)
+    nodes = _records(graph.node_data, graph.node_names, node_marks, map((by_node or {}).get, graph.nodes))
     for record, (x, y) in zip(nodes, places_of(graph.node_data).tolist(), strict=True):
         record |= {} if np.isnan(x) else {"x": x, "y": y}
-    return nodes, records(False, graph.edges, graph.edge_data, edges_gone, by_edge)
+    for mark, key in zip(edge_marks, graph.keys, strict=False):
+        mark["key"] = json_value(key)
+    return nodes, _records(
+        graph.edge_data, graph.edge_names, edge_marks, map((by_edge or {}).get, graph.edges)
+    )
+
+
+def _marks(answer: Answer, problem: Problem) -> tuple[list[Record], list[Record]]:
+    """For whichever of the nodes and the edges can be deleted, and for the others."""
+    graph, elements = user_graph(problem), problem._elements
+    if isinstance(answer, Ranking):
+        ranks = {entry.element: {name: getattr(entry, name) for name in _RANK} for entry in answer}
+        by_element = [ranks.get(element, {}) for element in problem.elements]
+        others: list[Record] = [{} for _ in (graph.edges if elements.on_nodes else graph.nodes)]
+    else:
+        chosen = {"deleted": problem_and_mask(answer)[1]}
+        if isinstance(answer, Fortification):
+            chosen["fortified"] = problem.mask(answer.fortified or ())
+        by_element = [{name: bool(mask[at]) for name, mask in chosen.items()} for at in range(elements.count)]
+        gone = affected(problem, chosen["deleted"])
+        flags = gone[graph.ends].any(axis=1).tolist() if elements.on_nodes else [False] * len(graph.nodes)
+        others = [{"deleted": flag} for flag in flags]
+    for name, element in elements.groups.items():
+        by_element[element] = {"group": json_value(name)} | by_element[element]
+    return [dict(by_element[element]) for element in elements.owner.tolist()], others
+
+
+def _records(
+    data: Iterable[Record], names: dict[int, str], marks: list[Record], extras: Iterable[Record | None]
+) -> list[Record]:
+    records = []
+    for at, (given, mark, extra) in enumerate(zip(map(plain_attributes, data), marks, extras, strict=True)):
+        renamed = at in names and names[at] != str(given.get("name")).strip()
+        records.append(with_own(given, ({"name": names[at]} if renamed else {}) | mark | (extra or {})))
+    return records
 
 
 def with_own(given: Record, own: Record) -> Record:
