@@ -60,8 +60,8 @@ def _marks(answer: Answer, problem: Problem) -> tuple[list[Record], list[Record]
             chosen["fortified"] = problem.mask(answer.fortified or ())
         by_element = [{name: bool(mask[at]) for name, mask in chosen.items()} for at in range(elements.count)]
         gone = affected(problem, chosen["deleted"])
-        flags = gone[graph.ends].any(axis=1).tolist() if elements.on_nodes else [False] * len(graph.nodes)
-        others = [{"deleted": flag} for flag in flags]
+        ends = gone[graph.ends] if elements.on_nodes else np.zeros((len(graph.nodes), 1), np.bool_)
+        others = [{"deleted": any(flags)} for flags in ends.tolist()]
     for name, element in elements.groups.items():
         by_element[element] = {"group": json_value(name)} | by_element[element]
     return [dict(by_element[element]) for element in elements.owner.tolist()], others
