@@ -90,6 +90,8 @@ def test_groups_are_named_wherever_an_element_is(run):
     assert "Give 'High'" in run(f"evaluate {ask} --remove-edge 2 3")
     zones = "evaluate pipes.csv --node-table towns.csv --groups zone"
     assert run(zones, "--remove", "zone 1")["objective"] == 1
+    halved = "group,source,target\na,,3\n"
+    assert "only one end" in run("evaluate pipes.csv --delete edges --groups g.csv", g_csv=halved)
     assert "two groups" in run("evaluate pipes.csv --groups g.csv", g_csv="group,node\na,1\nb,1\n")
 
 
@@ -109,7 +111,11 @@ def test_a_list_of_nodes_as_people_save_it(run, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("Elmm\nAsh\n", "line 1.*Did you mean 'Elm'"), ("node,open\n1,0\n2,1\n", "which rows count")],
+    [
+        ("Elmm\nAsh\n", "line 1.*Did you mean 'Elm'"),
+        ("node,open\n1,0\n2,1\n", "which rows count"),
+        ("node\n#N/A\n1\n", "line 2.*spreadsheet"),
+    ],
 )
 def test_a_doubtful_list_is_refused(run, text, message):
     run("info pipes.csv", f_csv=text)

@@ -1,5 +1,6 @@
 """Tables whose rows name a node, an edge, a link by its id, or a group: lists, groups and amounts."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from .side_tables import NODE_NAMES, pass_on_notes, points, side_grid
 
 _SINGLE = (*NODE_NAMES, "element", "member", "link", "linkid", "edge", "edgeid", "pipe", "group")
 _GROUP = ("group", "groups", "groupname", "groupid")
+_ERROR_CELL = re.compile(r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)", re.MULTILINE)  # It would pass for a comment.
 _YES_NO = {"", "0", "1", "0.0", "1.0", "yes", "no", "y", "n", "true", "false", "t", "f"}
 
 
@@ -35,6 +37,8 @@ def read_groups(path: Path, labels: ElementLabels) -> tuple[list[tuple[Any, Any]
     """Rows of a group and a member; and the names of all the groups, of whatever component."""
     table = _Table(Source(path, has_options=False), labels, "group", _GROUP)
     texts = list(dict.fromkeys(filled(table.grid.column(table.extra or 0))))
+    if not texts:
+        raise table.source.error(f"no row names a group. Give rows of {table.layout}.")
     names = dict(zip(texts, typed_labels(texts), strict=True))
     rows = [(names[text], member) for member, text, _ in table.rows() if text]
     pass_on_notes(table.source, labels.graph)
@@ -65,6 +69,9 @@ class _Table:
         self.source, self.labels, self.what, self.usual = source, labels, what, usual
         member = "source,target" if labels.on_edges else "node"
         self.layout = f"group,{member}" if what == "group" else f"{member},{what}" if what else member
+        if source.is_text and (broken := _ERROR_CELL.search(source.text)):
+            line = source.text.count("\n", 0, broken.start()) + 1
+            raise source.error(f"{broken[0]} is a spreadsheet's error. Mend its formula.", line)
         self.grid = grid = side_grid(self.source, labels.graph, self._is_header, self._delimiter())
         names = self._take_header()
         if what != "group":
@@ -84,6 +91,8 @@ class _Table:
             cells = next(filter(None, ways), None)
             if cells is None:
                 raise self.grid.error(f"it names nothing. Give {self.layout}, or remove the line.", at)
+            if self._is_half_an_edge(row, ways[0]):
+                raise self.grid.error("the edge has only one end. Fill it in, or remove the line.", at)
             if (element := self.labels.find(cells)) is None:
                 raise self.grid.error(f"the graph has {self.labels.complaint(cells)}", at)
             if element is OUTSIDE:
@@ -92,6 +101,11 @@ class _Table:
                 yield element, "" if self.extra is None else "".join(row[self.extra : self.extra + 1]), at
         if skipped:
             self.source.notes.append(f"Skipped {skipped} row(s) about what is outside the largest component.")
+
+    def _is_half_an_edge(self, row: Row, cells: Row) -> bool:
+        """Its one end must not be taken for a link's id."""
+        lone = len(cells) == 1 < len(self.members[0]) and self.members[0][1] < len(row)
+        return lone and cells[0] not in self.labels.groups and self.labels.nodes.exact(cells[0]) is not None
 
     def _delimiter(self) -> str | None:
         """In a list of names, a space separates nothing."""
