@@ -48,7 +48,7 @@ def solve_model(
             f"{incumbent.solver} gave no solution that meets every row once its integers are rounded. "
             "Use smaller coefficients, or another --solver."
         )
-    if incumbent.proven and incumbent.deleted is not None and not reading.exact:
+    if incumbent.proven and incumbent.deleted is not None and reading.has_other_variables:
         incumbent.raise_bound(incumbent.value)  # The value is the solver's too, and no finer than the bound.
     return _result(reading, incumbent)
 
