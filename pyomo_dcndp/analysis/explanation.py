@@ -9,7 +9,9 @@ from ..errors import InputError, InputWarning, whole_number
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..problem.definition import model_rows, with_rows
+from ..problem.restatement import with_deletable
 from ..result import Alternative, Contribution, Evaluation, Result, problem_and_mask
+from ..result.fortification import Fortification
 from ..run import Run
 from .damage import damage
 
@@ -72,6 +74,8 @@ def is_model(subject: Any) -> bool:
 def problem_as_solved(result: Result) -> Problem | None:
     """With the rows of its model, if it had one. None if the model was more than a problem with rows on x."""
     problem = problem_and_mask(result)[0]
+    if isinstance(result, Fortification):
+        return with_deletable(problem, problem.compact.deletable & ~problem.mask(result.fortified or ()))
     if not result.statistics.get("from_model"):
         return problem
     rows = model_rows(problem)

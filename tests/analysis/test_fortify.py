@@ -131,3 +131,10 @@ def _with_own_objective(problem):
 def test_refusals(subject, keywords, message):
     with pytest.raises(dcndp.InputError, match=message):
         dcndp.fortify(subject(dcndp.Problem(KITE, 2)), **keywords)
+
+
+def test_alternatives_keep_clear_of_the_defence():
+    result = dcndp.explain(dcndp.fortify(dcndp.Problem(KITE, 2), 2), alternatives=2)
+    assert result.fortified and len(result.alternatives) == 2
+    for other in result.alternatives:
+        assert other.objective >= result.objective and not set(other.deleted) & set(result.fortified)

@@ -55,8 +55,8 @@ def fortify(
         progress: Called with each better proven worst case or bound.
         options: Other keywords of `solve`.
     """
-    limits = time_limit, gap, threads, seed, False, progress
-    return _at_each(problem, [defence], method, defence_costs, baseline, limits, options)[0]
+    options |= {"time_limit": time_limit, "gap": gap, "threads": threads, "seed": seed}
+    return _at_each(problem, [defence], method, defence_costs, baseline, progress, **options)[0]
 
 
 def sweep_defence(
@@ -70,37 +70,33 @@ def sweep_defence(
         method: As for `fortify`.
         options: The keywords of `fortify`. A time limit holds for each defence budget.
     """
-    usual = {"time_limit": None, "gap": 0.0, "threads": 1, "seed": 0, "log": False, "progress": None}
-    limits = tuple(
-        default if name == "log" else options.pop(name, default) for name, default in usual.items()
-    )
-    costs, baseline = options.pop("defence_costs", None), options.pop("baseline", True)
-    return DefenceSweep(_at_each(problem, listed_budgets(defences), method, costs, baseline, limits, options))
+    return DefenceSweep(_at_each(problem, listed_budgets(defences), method, **options))
 
 
 def _at_each(
     subject: Any,
     defences: list[Any],
     method: str,
-    costs: Values | None,
-    baseline: bool,
-    limits: tuple[Any, ...],
-    options: dict[str, Any],
+    defence_costs: Values | None = None,
+    baseline: bool = True,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
 ) -> list[Fortification]:
+    limits = {name: options.pop(name) for name in ("time_limit", "gap", "threads", "seed") if name in options}
     for name in ("start", "separators", "heuristics"):
         if options.pop(name, None):
             raise InputError(f"`{name}` belongs to one solve, and `fortify` makes many. Leave it out.")
     model = subject if is_model(subject) else None
     if model is None:
-        defenders = [defender_of(subject, defence, costs) for defence in defences]
+        defenders = [defender_of(subject, defence, defence_costs) for defence in defences]
     else:
         from ...formulations.defence import stated_defender
 
-        defenders = [stated_defender(model, defence, costs) for defence in defences]
+        defenders = [stated_defender(model, defence, defence_costs) for defence in defences]
     attacker = Attacker(subject if model is None else model.problem, method, options)
     solver, found = options.get("solver", "auto"), {}
     for budget, defender in sorted({defender.budget: defender for defender in defenders}.items()):
-        attacker.run = run = Run(*limits, maximise=attacker.sign > 0)
+        attacker.run = run = Run(**limits, on_progress=progress, maximise=attacker.sign > 0)
         with run.catching_interrupts():
             master = None if model is None else _read(model, budget, solver)
             found[budget] = _fortified(Search(attacker, defender, master, solver), baseline)
@@ -182,7 +178,7 @@ def _answer(search: Search, undefended: Trial, baseline: Trial | None) -> Fortif
             "baseline_objective": value(baseline.score),
         }
     unproven = {"with no defence": undefended, "against protecting the worst set": baseline}
-    notes = [*problem.notes, *search.defender.notes, *run.notes]
+    notes = [*problem.notes, *search.defender.notes, *(proof.notes if proof else ()), *run.notes]
     notes += [
         f"The worst deletion {which} is the worst found, and is not proven."
         for which, trial in unproven.items()
