@@ -9,12 +9,12 @@ import typer
 
 from .. import __version__
 from ..errors import DcndpError, InputWarning
-from . import diagnostics, experiments, graphs, solve, sweep
+from . import decisions, diagnostics, experiments, graphs, solve, sweep
 from .options import Command, with_option_groups
 from .output import printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _module in (solve, sweep, graphs, diagnostics, experiments):
+for _module in (solve, sweep, decisions, graphs, diagnostics, experiments):
     for _command in _module.COMMANDS:
         app.command(cls=Command)(with_option_groups(_command))
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,17 +26,26 @@ def answer_option(*names: str, help: str, metavar: str | None = "FILE") -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="The answer", show_default=False)
 
 
+LossesFile = Annotated[Path | None, answer_option(help="Each node's value before and after, as .csv.")]
+
+
 class OutputFiles:
     """What is to be written, in order."""
 
-    def __init__(self, question: ProblemOptions) -> None:
+    def __init__(self, question: ProblemOptions, *other_inputs: str | None) -> None:
         self._name = Path(question.graph).name
-        self._inputs = question.inputs()
+        self._inputs = [*question.inputs(), *other_inputs]
         self._writers: dict[Path, Callable[[Any, Path], object]] = {}
 
     def outputs(self, paths: list[Path] | None, suffixes: Collection[str]) -> None:
         for path in paths or ():
             self._add(path, suffixes, "save_result")
+
+    def losses(self, path: Path | None) -> None:
+        if path is not None:
+            self._add(path, (".csv",), "save_result")
+            save = self._writers[path]
+            self._writers[path] = lambda answer, to: save(pyomo_dcndp.losses(answer), to)
 
     def plot(self, path: Path | None, function: str) -> None:
         self._add(path, PLOT_SUFFIXES, function)

@@ -10,7 +10,7 @@ from ..errors import DcndpError, InputError
 from ..io.destinations import RESULT_SUFFIXES
 from .options import Callbacks, Json, ModelFile, edge_list
 from .output import say, say_json, working
-from .output_files import OutputFiles, answer_option
+from .output_files import LossesFile, OutputFiles, answer_option
 from .problem_options import ProblemOptions
 from .solver_options import SolverOptions
 
@@ -42,6 +42,7 @@ def solve(
         list[Path] | None,
         answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
     ] = None,
+    losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
     plot_progress: Annotated[
@@ -53,6 +54,7 @@ def solve(
     """Find the best nodes or edges to delete."""
     files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
+    files.losses(losses)
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
     files.plot(plot_progress, "plot_progress")
@@ -109,12 +111,14 @@ def evaluate(
         list[str] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
     ] = None,
     explain: _Explain = False,
+    losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
     as_json: Json = False,
 ) -> None:
     """Score your own set."""
     files = OutputFiles(question)
+    files.losses(losses)
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
 

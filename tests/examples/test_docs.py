@@ -47,7 +47,9 @@ def _comparable(output):
     return [line for line in output.splitlines() if not line.startswith("Method")]
 
 
-@pytest.mark.parametrize("page", ["../README.md", "tutorial.md", "tutorial-networks.md", "results.md"])
+@pytest.mark.parametrize(
+    "page", ["../README.md", "tutorial.md", "tutorial-networks.md", "results.md", "decisions.md"]
+)
 def test_its_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch, capfd):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

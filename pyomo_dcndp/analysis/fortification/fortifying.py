@@ -111,7 +111,7 @@ def _at_each(
     return answers
 
 
-def _read(model: Any, budget: float, solver: str) -> Any:
+def _read(model: Any, budget: float | None, solver: str) -> Any:
     from .master import Master
 
     before, model.Q = model.Q.value, budget
@@ -190,8 +190,8 @@ def _answer(search: Search, undefended: Trial, baseline: Trial | None) -> Fortif
         initial_objective=plain(compact.value(compact.nothing(), run.threads)),
         bound=value(bound),
         method=proof.method if proof else "auto",
-        solver=proof and proof.solver,
-        cuts_by=proof and proof.cuts_by,
+        solver=proof.solver if proof else None,
+        cuts_by=proof.cuts_by if proof else None,
         seconds=run.seconds,
         notes=list(dict.fromkeys(notes)),
         statistics={"defences": search.defences, "attacks": len(attacker.pool), "solves": attacker.solves},

@@ -8,39 +8,87 @@ from typing import Any
 
 import networkx as nx
 
-from ...problem import plain
-from ...problem.definition import affected, by_element, user_graph
+from ...problem import Problem, plain
+from ...problem.definition import by_element, user_graph
+from ...problem.impact import Loss
 from ...result import Result, json_value, problem_and_mask
+from ...result.fortification import DefenceSweep, Fortification
+from ...result.losses import Losses
+from ...result.ranking import Ranking
 from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
-from .marking import OUTCOME, Answer, Record, marked, outcome, problem_of, uniform
+from .marking import DEFENDED, OUTCOME, RANKED, Answer, Record, marked, outcome, problem_of, uniform
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def result_csv(result: Result) -> bytes:
-    """A row per deleted element; or, so that the status is never missing, one row with no element."""
+    """A row per deleted or fortified element; or one with none, so that the status is never missing."""
     problem, _ = problem_and_mask(result)
-    graph, on_nodes, names = user_graph(problem), problem.delete == "nodes", problem.names
-    members, groups = problem.nodes if on_nodes else problem.edges, problem._elements.groups
-    ends = ["node"] if on_nodes else ["source", "target", *["key"] * bool(graph.keys)]
     parts = {part.element: part for part in result.contributions or ()}
-    explained = ["alone", "marginal"] if parts else []
-    header = [*["group"] * bool(groups), *ends, "cost", *explained, *OUTCOME]
+    explained, costs = ["alone", "marginal"] if parts else [], by_element(problem, problem.compact.costs)
+    rows: list[tuple[Any, Record]] = [
+        (
+            element,
+            {"cost": plain(costs[element])} | {name: getattr(parts[element], name) for name in explained},
+        )
+        for element in result.deleted or ()
+    ]
+    columns = ["cost", *explained]
+    if isinstance(result, Fortification):
+        deleted = [(element, row | {"role": "deleted"}) for element, row in rows]
+        rows = [*((element, {"role": "fortified"}) for element in result.fortified or ()), *deleted]
+        columns.insert(0, "role")
+    return _element_csv(problem, columns, rows, outcome(result))
+
+
+def ranking_csv(ranking: Ranking) -> bytes:
+    rows = [(entry.element, entry._asdict()) for entry in ranking]
+    return _element_csv(ranking.problem, [*RANKED, "cost"], rows, {})
+
+
+def losses_csv(losses: Losses) -> bytes:
+    names = losses.problem.names if user_graph(losses.problem).node_names else None
+    rows = ([*loss, *([] if names is None else [names.get(loss.node)])] for loss in losses)
+    return _csv([[*Loss._fields, *["name"] * (names is not None)], *rows])
+
+
+def defence_sweep_csv(results: DefenceSweep) -> bytes:
+    """A row per defence budget, with the sets as JSON lists."""
+    columns, sets = [*DEFENDED[:1], *OUTCOME, *DEFENDED[1:]], ["fortified", "deleted"]
+    rows = (
+        [*map(outcome(result).get, columns), *(_json_cell(getattr(result, name)) for name in sets)]
+        for result in results
+    )
+    return _csv([columns + sets, *rows])
+
+
+def _element_csv(
+    problem: Problem, columns: list[str], rows: list[tuple[Any, Record]], shared: Record
+) -> bytes:
+    """Each element's label and its own columns, then what all share, then its name and its members."""
+    graph, on_nodes, names = user_graph(problem), problem.delete == "nodes", problem.names
+    groups = problem._elements.groups
+    ends = ["node"] if on_nodes else ["source", "target", *["key"] * bool(graph.keys)]
+    header = [*["group"] * bool(groups), *ends, *columns, *shared]
     header += ["name"] * bool(graph.node_names if on_nodes else graph.edge_names)
-    header += ["members"] * bool(groups or problem.both_ways)
-    costs, rows = by_element(problem, problem.compact.costs), []
-    for element in result.deleted or ():
-        row = {"cost": plain(costs[element])} | {name: getattr(parts[element], name) for name in explained}
-        if element in groups:
-            row["group"] = element
-        else:
-            row |= dict(zip(ends, [element] if on_nodes else element, strict=True), name=names.get(element))
-        if "members" in header:
-            within = affected(problem, problem.mask([element])).nonzero()[0]
-            row["members"] = json.dumps(json_value([members[at] for at in within]), ensure_ascii=False)
-        rows.append(row)
-    return _csv([header, *(list(map((row | outcome(result)).get, header)) for row in rows or [{}])])
+    members: dict[Any, list[Any]] = {}
+    if groups or problem.both_ways:
+        header.append("members")
+        for member, at in zip(problem._elements.members, problem._elements.owner.tolist(), strict=True):
+            members.setdefault(problem.elements[at], []).append(member)
+    records = []
+    for element, row in rows:
+        label = {"group": element}
+        if element not in groups:
+            label = dict(zip(ends, [element] if on_nodes else element, strict=True), name=names.get(element))
+        records.append(row | label | shared | {"members": _json_cell(members.get(element))})
+    records = records or [shared] * bool(shared)
+    return _csv([header, *(list(map(record.get, header)) for record in records)])
+
+
+def _json_cell(elements: list[Any] | None) -> str | None:
+    return None if elements is None else json.dumps(json_value(elements), ensure_ascii=False)
 
 
 def sweep_csv(results: Sweep) -> bytes:
@@ -52,7 +100,7 @@ def sweep_csv(results: Sweep) -> bytes:
             *outcome(result).values(),
             result.cost,
             *map(result.baselines.get, rules),
-            None if result.deleted is None else json.dumps(json_value(result.deleted), ensure_ascii=False),
+            _json_cell(result.deleted),
         ]
         for result in results
     ]

@@ -14,14 +14,15 @@ from ...result.ranking import Ranking
 from .stored_problem import plain_attributes
 
 OUTCOME = ("status", "objective", "initial_objective", "bound", "gap")
-_RANK = ("rank", "damage", "objective", "stranded")
+DEFENDED = ("defence", "defence_cost", "worst_case_proven", "undefended_objective", "baseline_objective")
+RANKED = ("rank", "damage", "objective", "stranded")
 Answer = Result | Ranking
 Record = dict[str, Any]
 Extras = Mapping[Any, Record]  # By node, or by edge.
 
 
 def outcome(answer: Answer) -> Record:
-    return {name: getattr(answer, name) for name in OUTCOME if hasattr(answer, name)}
+    return {name: getattr(answer, name) for name in (*OUTCOME, *DEFENDED) if hasattr(answer, name)}
 
 
 def problem_of(answer: Answer) -> Problem:
@@ -51,7 +52,7 @@ def _marks(answer: Answer, problem: Problem) -> tuple[list[Record], list[Record]
     """For whichever of the nodes and the edges can be deleted, and for the others."""
     graph, elements = user_graph(problem), problem._elements
     if isinstance(answer, Ranking):
-        ranks = {entry.element: {name: getattr(entry, name) for name in _RANK} for entry in answer}
+        ranks = {entry.element: {name: getattr(entry, name) for name in RANKED} for entry in answer}
         by_element = [ranks.get(element, {}) for element in problem.elements]
         others: list[Record] = [{} for _ in (graph.edges if elements.on_nodes else graph.nodes)]
     else:

@@ -18,6 +18,9 @@ from ...result.answers import (
     Result,
     evaluate,
 )
+from ...result.fortification import DefenceSweep, Fortification
+from ...result.losses import Losses
+from ...result.ranking import Ranking
 from ...result.sweeps import BASELINES, Sweep, SweepResult, as_sweep
 from ...run import Progress
 from ..atomic import replacing
@@ -26,7 +29,7 @@ from ..source import Source, shown
 from . import exports, maps
 from .stored_problem import label_from_json, problem_from_json, problem_to_json, problem_version
 
-_EXPORTS = {
+_EXPORTS: dict[str, Callable[[Any], bytes]] = {
     ".csv": exports.result_csv,
     ".graphml": exports.result_graphml,
     ".geojson": maps.result_geojson,
@@ -35,12 +38,25 @@ _EXPORTS = {
 _Reader = Callable[[Any], Any]
 
 
-def save_result(result: Result | list[SweepResult], path: str | Path) -> None:
+def save_result(
+    result: Result | list[SweepResult] | DefenceSweep | Ranking | Losses, path: str | Path
+) -> None:
     """Write a result as .json, .csv, .graphml, .geojson or .gpkg, or a sweep as .json or .csv.
 
-    The JSON holds the problem too, and is the one that `load_result` reads.
+    The JSON holds the problem too, and is the one that `load_result` reads. A ranking goes in the same
+    formats, and losses as .json or .csv; those two are tables, and are not loaded again.
     """
-    if isinstance(result, list):
+    if isinstance(result, Ranking):
+        suffix = checked_suffix(path, RESULT_SUFFIXES)
+        write = exports.ranking_csv if suffix == ".csv" else _EXPORTS.get(suffix)
+        data = write(result) if write else _json(result.to_dicts())
+    elif isinstance(result, Losses):
+        as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
+        data = exports.losses_csv(result) if as_csv else _json(result.to_dicts())
+    elif isinstance(result, DefenceSweep):
+        as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
+        data = exports.defence_sweep_csv(result) if as_csv else _json(_whole_sweep(result))
+    elif isinstance(result, list):
         results = as_sweep(result)
         as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
         data = exports.sweep_csv(results) if as_csv else _json(_whole_sweep(results))
@@ -55,7 +71,9 @@ def save_result(result: Result | list[SweepResult], path: str | Path) -> None:
         temporary.write_bytes(data)
 
 
-def load_result(path: str | Path, *, objective: Callable[[float], float] | None = None) -> Result | Sweep:
+def load_result(
+    path: str | Path, *, objective: Callable[[float], float] | None = None
+) -> Result | Sweep | DefenceSweep:
     """The result or sweep in a JSON file. Each set's value is checked again on the stored graph.
 
     A function cannot be stored: if the objective was your own, give it again, or `problem` is None.
@@ -81,7 +99,10 @@ def load_result(path: str | Path, *, objective: Callable[[float], float] | None 
         if "blocks" in records[0]:
             parts = {name: _block(part, objective) for name, part in records[0]["blocks"].items()}
             results[0] = dataclasses.replace(results[0], blocks=parts)
-        return as_sweep(results) if isinstance(stored, list) else results[0]
+        if not isinstance(stored, list):
+            return results[0]
+        defences = [result for result in results if isinstance(result, Fortification)]
+        return DefenceSweep(defences) if len(defences) == len(results) else as_sweep(results)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path}: cannot load the saved result: {cause}. Save it again.") from None
@@ -93,6 +114,8 @@ def _whole(result: Result) -> dict[str, Any]:
         record["blocks"][name] |= _stored(part.problem)
     problems = [result.problem, *(part.problem for part in (result.blocks or {}).values())]
     version = max(map(problem_version, filter(None, problems)), default=1)
+    if isinstance(result, Fortification):  # A reader of version 1 would take it for a solve's answer.
+        version = max(version, 2)
     return record | {"format_version": version} | _stored(result.problem)
 
 
@@ -100,7 +123,7 @@ def _stored(problem: Problem | None) -> dict[str, Any]:
     return {"problem": problem_to_json(problem)} if problem else {}
 
 
-def _whole_sweep(results: Sweep) -> list[dict[str, Any]]:
+def _whole_sweep(results: Sweep | DefenceSweep) -> list[dict[str, Any]]:
     """The problem is stored once, with the first result."""
     if len({result.problem and id(result.problem.compact.network) for result in results}) > 1:
         raise InputError("These results come from sweeps of different problems. Save each sweep on its own.")
@@ -142,7 +165,10 @@ def _result(record: dict[str, Any], problem: Problem | None) -> Result:
     )
     fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
     _check_value(fields, problem)
-    if "budget" not in record:
+    result: Result
+    if "fortified" in record:
+        result = _fortification(fields | _read(record, _FORTIFIED), problem)
+    elif "budget" not in record:
         result = Result(**fields, problem=problem)
     else:
         fields |= _read(record, _SWEPT)
@@ -152,6 +178,18 @@ def _result(record: dict[str, Any], problem: Problem | None) -> Result:
         for other in result.alternatives or ():
             problem.mask(other.deleted, "its alternatives")
     return result
+
+
+def _fortification(fields: dict[str, Any], problem: Problem | None) -> Fortification:
+    undefended = {name: fields[f"undefended_{name}"] for name in ("deleted", "objective")}
+    _check_value(undefended, problem)
+    if problem is not None:
+        problem.mask(fields["baseline_fortified"] or (), "its baseline")
+        if (
+            problem.mask(fields["fortified"] or (), "its defence") & problem.mask(fields["deleted"] or ())
+        ).any():
+            raise ValueError("it deletes what it has fortified")
+    return Fortification(**fields, problem=problem)
 
 
 def _read(record: dict[str, Any], readers: dict[str, _Reader]) -> dict[str, Any]:
@@ -202,6 +240,13 @@ _ALTERNATIVE: dict[str, _Reader] = {"deleted": _labels, "objective": _number, "c
 _EXPLAINED = {
     "contributions": _list_of(lambda part: Contribution(**_read(part, _CONTRIBUTION))),
     "alternatives": _list_of(lambda other: Alternative(**_read(other, _ALTERNATIVE))),
+}
+_FORTIFIED: dict[str, _Reader] = {
+    **dict.fromkeys(("fortified", "baseline_fortified"), _optional(_labels)),
+    **dict.fromkeys(("defence_cost", "worst_case_bound", "baseline_objective"), _optional(_number)),
+    **dict.fromkeys(("defence", "undefended_objective"), _number),
+    "undefended_deleted": _labels,
+    "worst_case_proven": _such_that(lambda value: type(value) is bool),
 }
 _SWEPT: dict[str, _Reader] = {
     "budget": _number,
