@@ -42,6 +42,7 @@ class Attacker:
         self.sign = 1 if self.compact.penalty is None else -1
         self.pool, self.run = Pool(self.compact.element_count), Run()
         self.trials: dict[bytes, Trial] = {}
+        self._scores_alone: dict[int, float] = {}
         self.solves, self.longest_solve = 0, 0.0
 
     def score(self, attack: Array) -> float:
@@ -135,12 +136,19 @@ class Attacker:
         run.interrupted |= brief.interrupted
         return start if found is None or not defended.feasible(found) else min(start, found, key=self.score)
 
+    def _alone(self, element: int) -> float:
+        if element not in self._scores_alone:
+            self.run.raise_if_stopped()
+            only = self.compact.nothing()
+            only[element] = True
+            self._scores_alone[element] = self.score(only)
+        return self._scores_alone[element]
+
     def _shrunk(self, attack: Array) -> Array:
-        """Without the elements that the threshold does not need. The fewer remain, the stronger the row."""
+        """Without what the threshold does not need, the mildest first. A shorter row is a stronger one."""
         attack, members = attack.copy(), np.flatnonzero(attack)
-        for element in members[np.argsort(self.pool.popularity[members], kind="stable")]:
-            if self.run.stopped:
-                break
+        for element in sorted(members.tolist(), key=self._alone, reverse=True):
+            self.run.raise_if_stopped()
             attack[element] = False
             attack[element] = self.score(attack) > self.pool.threshold
         return attack

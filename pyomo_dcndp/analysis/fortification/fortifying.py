@@ -129,6 +129,9 @@ def _fortified(search: Search, with_baseline: bool) -> Fortification:
         if with_baseline and search.allows(obvious := _worst_set_protected(search, undefended.attack)):
             baseline = attacker.prove(obvious, _BASELINE_SHARE)
     search.solve()
+    for trial in filter(None, (undefended, baseline)):  # If their share of the time was not enough.
+        if not (search.run.stopped or search.out_of_time):
+            attacker.prove(trial.defence)
     return _answer(search, undefended, baseline)
 
 

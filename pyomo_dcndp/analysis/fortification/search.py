@@ -16,9 +16,10 @@ from .branching import Stalled, hitting_sets
 if TYPE_CHECKING:
     from .master import Master
 
-_FIRST_ROUND, _FOR_BOUND = 32, 0.25  # Defences to try; and the share of as many again that go to the bound.
+_FIRST_ROUND, _FOR_BOUND = 32, 0.5  # Defences to try; and the share of as many again that go to the bound.
 # Of the time that is left: the most for a step that is not the last, and for the last proof.
 _STEP_SHARE, _PROOF_SHARE = 0.25, 0.3
+_BOUND_STEP, _MOST_BOUND_STEPS = 0.25, 8  # A step is a share of the way from the bound to the leader.
 _ROUNDING = 1e-11
 
 
@@ -35,6 +36,7 @@ class Search:
         self.bound = attacker.learn(attacker.compact.nothing())  # No defence scores more.
         self.defences, self.out_of_time = 0, False
         self._master, self._solver, self._by_branching = master, solver, master is None
+        self._step = _BOUND_STEP
         self._allowed: dict[bytes, bool] = {}
         self._users_rows = master is not None
         self._winner: Trial | None = None
@@ -77,15 +79,29 @@ class Search:
                     self.attacker.prove(leader.defence, _STEP_SHARE)
                     former = None
                 else:
-                    self._rounds(leader, quota)
+                    if not self._round(self._just_above(leader.score, self.run.gap / 2), quota, _STEP_SHARE):
+                        self._tighten_bound(math.ceil(_FOR_BOUND * quota))
                     quota, former = 2 * quota, leader
                 self._report()
 
-    def _rounds(self, leader: Trial, quota: int) -> None:
-        """Ruling out a higher score than the leader's takes far fewer attacks, and gives a bound."""
-        if not self._round(self._just_above(leader.score, self.run.gap / 2), quota, 2 * _STEP_SHARE):
-            halfway = (self.bound + (self.leader or leader).score) / 2
-            self._round(halfway, math.ceil(_FOR_BOUND * quota), _STEP_SHARE)
+    def _tighten_bound(self, quota: int) -> None:
+        """Ruling out a score well above the leader's takes far fewer attacks. The step adapts to how few."""
+        end = self.defences + quota
+        for _ in range(_MOST_BOUND_STEPS):
+            leader = self.leader
+            if (
+                leader is None
+                or self.defences >= end
+                or self.is_unbeatable(leader)
+                or self._must_prove(leader)
+            ):
+                return
+            threshold = self.bound - self._step * (self.bound - leader.score)
+            if not self._round(threshold, end - self.defences, _STEP_SHARE):
+                self._step /= 2
+                return
+            self._step = min(2 * self._step, _BOUND_STEP)
+            self._report()
 
     def _round(self, threshold: float, quota: int, share: float) -> bool:
         """Attack the defences that might beat the threshold, and say whether none is left."""
