@@ -50,7 +50,7 @@ class Fortification(Result):
             return None
         return abs(value - self.undefended_objective) / abs(
             self.initial_objective - self.undefended_objective
-        )  # type: ignore[operator]
+        )
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
