@@ -17,7 +17,8 @@ from ..result import Result, label_text, number_text, problem_and_mask, set_text
 from ..result.answers import alternative_table, contribution_table
 from ..result.sweeps import BASELINES, SweepResult, as_sweep
 from ..result.tables import Table, html_table
-from ..result.text import change_text
+from ..result.terms import Terms
+from ..result.text import amount, capital, change_text
 from ..run import Run, Stopped
 from . import plots, wording
 from .plots.canvas import png
@@ -53,12 +54,13 @@ def write_report(result: Result | list[SweepResult], path: str | Path, *, title:
         result=main,
         sweep=sweep,
         problem=problem,
+        terms=Terms(problem, main.units),
         contributions=_contribution_table(main, problem, deleted) if main.deleted else [],
         rules=rules,
         rule_notes=rule_notes,
         draws=RANDOM_DRAWS,
         alternatives=alternative_table(main.alternatives or (), problem),
-        assumptions=[*wording.assumptions(problem), *(("Note", note) for note in notes)],
+        assumptions=[*wording.assumptions(Terms(problem, main.units)), *(("Note", note) for note in notes)],
     )
     write_text(path, page + "\n")
 
@@ -81,9 +83,7 @@ def _rule_table(result: Result, problem: Problem) -> tuple[Table, list[str]]:
         values = {BASELINES[name]: value for name, value in rules.at(compact)[0].items()}
     except Stopped:
         return [], []
-    rows = [
-        (f"With a budget of {wording.amount(budget)}", wording.capital(wording.measure(problem)), "Change")
-    ]
+    rows = [(f"With a budget of {amount(budget)}", capital(Terms(problem).measure), "Change")]
     for name, value in ({"This answer": result.objective or 0} | values).items():
-        rows.append((name, wording.amount(value), change_text(value, result.initial_objective)))
+        rows.append((name, amount(value), change_text(value, result.initial_objective)))
     return rows, rules.notes

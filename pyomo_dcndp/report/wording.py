@@ -2,93 +2,87 @@
 
 from typing import Any
 
+import numpy as np
+
+from ..analysis.ranking import Ranking
+from ..graph.compiled.jit import Array
 from ..problem import Problem
-from ..result import Result, label_text, number_text, set_text
+from ..problem.definition import user_graph
+from ..result import Result, element_text, set_text
+from ..result.naming import listing, naming
+from ..result.terms import Terms
+from ..result.text import amount, capital, change_text, counted, singular
+from .marks import marked
 
-_MEASURES = {
-    "pairs": "pairs connected",
-    "harary": "sum of 1 / distance",
-    "wiener": "sum of distances",
-    "custom": "value of your function",
-}
-
-
-def counted(number: int, plural: str) -> str:
-    """As in `1 node` and `3 nodes`."""
-    return f"{number:,} {plural[:-1] if number == 1 else plural}"
+_MOST_LISTED, _MOST_IN_A_SENTENCE = 20, 12
 
 
-def amount(number: float | None) -> str:
-    """A value to read rather than to compute with."""
-    if number is None or not 1 <= abs(number) < 1e15:
-        return "none" if number is None else f"{number:.4g}"
-    return f"{number:,.2f}".rstrip("0").rstrip(".")
-
-
-def value_text(value: float | None, problem: Problem) -> str:
-    """A reported value. That of a path which is cut is no real distance."""
-    cut = problem.objective == "path" and value == problem.penalty
-    return f"the penalty for a cut pair, {amount(value)}" if cut else amount(value)
-
-
-def unit(problem: Problem) -> str:
-    """What distance is measured in."""
-    return "hops" if problem.compact.lengths is None else "length"
-
-
-def measure(problem: Problem) -> str:
-    """A name for the reported value."""
-    if problem.objective == "path":
-        return f"distance from {label_text(problem.source)} to {label_text(problem.target)}"
-    name = _MEASURES.get(problem.objective, f"sum of {problem.p} to the power of distance")
-    if problem.compact.weights.listed:
-        name = "demand connected" if problem.objective == "pairs" else f"demand-weighted {name}"
-    if problem.cutoff is None:
-        return name
-    return f"{name} within {_distance(problem, problem.cutoff)}"
-
-
-def capital(text: str) -> str:
-    """With its first letter in upper case, and the rest, which may hold labels, as it is."""
-    return text[:1].upper() + text[1:]
-
-
-def aim(problem: Problem) -> str:
+def aim(terms: Terms) -> str:
     """What the deletion is to do."""
-    return f"{'lower' if problem.compact.penalty is None else 'raise'} the {_value_name(problem)}"
+    return f"{'lower' if terms.problem.penalty is None else 'raise'} the {terms.value_name}"
 
 
-def question(problem: Problem) -> str:
+def question(terms: Terms) -> str:
     """One sentence."""
-    things, name = problem.delete, _value_name(problem)
+    problem = terms.problem
+    cheapest = f"Which are the cheapest {terms.elements} to {terms.verbs[0]} so that the {terms.value_name}"
     if problem.reduce_to is not None:
-        share = amount(100 * problem.reduce_to)
-        return f"Which are the cheapest {things} to delete so that the {name} falls to {share}% or less?"
+        return f"{cheapest} falls to {amount(100 * problem.reduce_to)}% or less?"
     if problem.raise_to is not None:
-        floor = amount(problem.raise_to)
-        return f"Which are the cheapest {things} to delete so that the {name} rises to {floor} or more?"
+        return f"{cheapest} rises to {amount(problem.raise_to)} or more?"
     limit = f"{'at most' if problem.compact.unit_costs else 'costing at most'} {amount(problem.budget)}"
-    return f"Which {things}, {limit} in all, {aim(problem)} the most when deleted?"
+    return f"Which {terms.elements}, {limit} in all, {aim(terms)} the most when {terms.verbs[2]}?"
 
 
-def answer(result: Result, problem: Problem) -> str:
+def movement(terms: Terms, before: float | None, after: float | None) -> str:
+    """As in `from 480 to 147 (-69.4%)`."""
+    change = change_text(after, before)
+    return f"from {amount(before, after)} to {terms.value(after, before)}{f' ({change})' * bool(change)}"
+
+
+def answer(result: Result, terms: Terms) -> str:
     """What the set does, and the set itself if it is short."""
     if result.deleted is None:
         return "There is no such set." if result.status == "infeasible" else "No set was found in time."
-    before, after, name = result.initial_objective, result.objective or 0, _value_name(problem)
+    verb, doing, _ = map(capital, terms.verbs)
     if not result.deleted:
-        return f"Delete nothing: the {name} stays at {amount(before)}."
-    chosen = counted(len(result.deleted), problem.delete)
-    chosen += "" if problem.compact.unit_costs else f" at a cost of {amount(result.cost)}"
-    names = f" Delete: {set_text(result.deleted, problem)}." if len(result.deleted) <= 12 else ""
-    change = f" ({(after - before) / before:+.1%})" if before else ""
-    values = f"from {amount(before)} to {value_text(after, problem)}{change}"
-    return f"Deleting {chosen} takes the {name} {values}.{names}"
+        return f"{verb} nothing: the {terms.value_name} stays at {amount(result.initial_objective)}."
+    chosen = terms.chosen(result.deleted)
+    chosen += "" if terms.problem.compact.unit_costs else f" at a cost of {amount(result.cost)}"
+    values = movement(terms, result.initial_objective, result.objective)
+    return f"{doing} {chosen} takes the {terms.value_name} {values}.{named(verb, result.deleted, terms)}"
+
+
+def named(verb: str, elements: list[Any], terms: Terms) -> str:
+    """A further sentence that lists a short set."""
+    return f" {verb}: {set_text(elements, terms.problem)}." if len(elements) <= _MOST_IN_A_SENTENCE else ""
+
+
+def worst_alone(ranking: Ranking, terms: Terms) -> str:
+    """The finding of a ranking."""
+    if not ranking or not ranking[0].damage:
+        return f"Nothing that may be {terms.verbs[2]} changes the {terms.value_name} on its own."
+    first, ties = ranking[0], sum(entry.rank == 1 for entry in ranking) - 1
+    tied = f" It ties with {counted(ties, 'others')}." if ties else ""
+    return (
+        f"{capital(terms.verbs[1])} {element_text(first.element, terms.problem)} does the most damage alone: it takes the "
+        f"{terms.value_name} {movement(terms, ranking.initial_objective, first.objective)}.{tied}"
+    )
 
 
 def margin(problem: Problem) -> str:
     """How exact a proof is."""
     return "" if problem.compact.whole_scores else ", to within one part in a million"
+
+
+def stop_reason(result: Result) -> str:
+    """Why there is no proof."""
+    return {
+        "feasible": "The search gave a good set without a proof.",
+        "time_limit": "The time limit ended the search.",
+        "gap_limit": "The search ended once it was as close as you asked.",
+        "interrupted": "The search was interrupted.",
+    }[result.status]
 
 
 def proof(result: Result, problem: Problem) -> tuple[str, str]:
@@ -97,7 +91,8 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
     rivals = "that meets the target" if by_cost else "within the budget"
     rivals = "that your model allows" if own_model else rivals
     if result.status == "infeasible":
-        reason = "Deleting everything that may be deleted does not reach the target."
+        _, doing, done = Terms(problem).verbs
+        reason = f"{capital(doing)} everything that may be {done} does not reach the target."
         return (
             "Proven impossible",
             reason if by_cost and not own_model else "No set meets all the constraints.",
@@ -105,12 +100,7 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
     if result.status == "optimal":
         better = "is better" if own_model else "is cheaper" if by_cost else "does more damage"
         return "Proven best", f"No set {rivals} {better}{margin(problem)}. Another set may tie."
-    reason = {
-        "feasible": "The search gave a good set without a proof.",
-        "time_limit": "The time limit ended the search.",
-        "gap_limit": "The search ended once it was as close as you asked.",
-        "interrupted": "The search was interrupted.",
-    }[result.status]
+    reason = stop_reason(result)
     if result.deleted is None:
         return "Not proven", f"{reason} A set may still exist; allow more time."
     if result.bound is None:
@@ -118,45 +108,93 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
     gap = "" if result.gap is None else f", a gap of {result.gap:.2%}"
     return "Not proven", (
         f"{reason} A better set may exist, but none {rivals} gets past {'a cost of ' * by_cost}"
-        f"{amount(result.bound)}; this one has {amount(result.model_objective)}{gap}."
+        f"{amount(result.bound, result.model_objective)}; this one has {amount(result.model_objective, result.bound)}{gap}."
     )
 
 
-def assumptions(problem: Problem) -> list[tuple[str, str]]:
+def loss_legend(terms: Terms, exact: bool) -> str:
+    """What a node's colour means."""
+    what = "access" if terms.has_facilities else "connectivity"
+    text = f"Share of its {what} that a node lost"
+    text = text if terms.problem.penalty is None else "Share of a node's distance that is new"
+    return text if exact else f"{text}, from a sample"
+
+
+def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
+    """What a map leaves out, and which of the given elements; empty if nothing."""
+    if placed.all():
+        return ""
+    hidden = []
+    for element in elements[:_MOST_LISTED]:
+        nodes, edges = marked(problem, problem.mask([element]))
+        seen = placed[nodes] if nodes.any() else placed[user_graph(problem).ends[edges]].all(axis=1)
+        hidden += [] if seen.any() else [element]
+    among = f" That hides {set_text(hidden, problem)}." if hidden else ""
+    return f"Not drawn, for want of coordinates: {counted(np.count_nonzero(~placed), 'nodes')} and any links there.{among}"
+
+
+def assumptions(terms: Terms) -> list[tuple[str, str]]:
     """Everything else that the answer depends on."""
-    compact, options = problem.compact, problem.options()
-    size = f"{counted(len(problem.nodes), 'nodes')}, {counted(len(compact.ends), 'edges')}"
+    problem = terms.problem
+    graph, variant, elements = user_graph(problem), problem._variant, problem._elements
+    size = f"{counted(len(graph.nodes), 'nodes')}, {counted(len(graph.ends), 'edges')}"
+    size += (
+        f", {'one-way' if problem.directed else 'two-way'}{', parallel links kept apart' * bool(graph.keys)}"
+    )
+    way = "Length of a shortest path" if terms.has_lengths else "Hops on a shortest path"
+    way += f"{' to the nearest facility that is left' * terms.has_facilities}{f', in {terms.units}' * bool(terms.units)}"
+    cut = f"Counts as {amount(problem.penalty or 0)}"
+    rows = [("Network", size), ("Distance", way)]
+    if terms.has_facilities:
+        people = (
+            "Each node, as 1" if variant.population is None else counted(variant.population.sum(), terms.who)
+        )
+        people += ", but for those at a facility" * (problem.objective == "harary")
+        rows += [("Who counts", people), (f"A {singular(terms.who)} with no facility", cut)]
+    else:
+        rows += [
+            ("Pairs that count", _pairs(terms)),
+            ("A pair that is cut", cut + ", as does a pair with a deleted end" * elements.on_nodes),
+        ]
+    rows.append(("Costs", "1 each" if problem.compact.unit_costs else "As given; 1 where not listed"))
+    if variant.delay is not None:
+        extra = " to ".join(dict.fromkeys(map(amount, (variant.delay.min(), variant.delay.max()))))
+        rows.append(
+            ("Delay", f"A chosen edge stays open, and is longer by {extra} {terms.units or ''}".strip())
+        )
+    if problem.both_ways:
+        rows.append(("Both ways", f"An edge and its way back are {terms.verbs[2]} together"))
+    for heading, mask in (("Facilities", variant.facilities), ("No way through", variant.no_through)):
+        if mask is not None:
+            rows.append((heading, _some_nodes(problem, mask)))
+    if elements.groups:
+        rows.append((f"Groups, {terms.verbs[2]} whole", _some(list(elements.groups), problem)))
+    for heading, mask in (("Candidates", problem._candidates), ("Protected", problem._protected)):
+        if mask is not None and mask.any():
+            rows.append((heading, _some(problem.labels(mask), problem)))
+    return rows
+
+
+def _pairs(terms: Terms) -> str:
+    problem = terms.problem
     pairs = "Every ordered pair of nodes" if problem.directed else "Every pair of nodes"
     if problem.objective == "path":
         pairs = "One pair"
-    elif "demand" in options:
-        pairs = f"{counted(len(compact.weights.amount), 'pairs')}, weighted by demand"
-    if "infected" in options:
-        pairs += f", from the infected ({_some(options['infected'], None)}) to the others"
-    rows = [
-        ("Network", f"{size}, {'one-way' if problem.directed else 'two-way'}"),
-        ("Distance", "Hops on a shortest path" if compact.lengths is None else "Length of a shortest path"),
-        ("Pairs that count", pairs),
-        (
-            "A pair that is cut",
-            f"Counts as {amount(problem.penalty or 0)}, as does a pair with a deleted end",
-        ),
-        ("Costs", "1 each" if compact.unit_costs else "As given; 1 where not listed"),
-    ]
-    return rows + [("Protected", _some(options["protect"], problem))] if "protect" in options else rows
+    elif terms.has_demand:
+        pairs = f"{counted(len(problem.compact.weights.amount), 'pairs')}, weighted by demand"
+    if problem._infected is not None:
+        pairs += f", from the infected ({_some_nodes(problem, problem._infected)}) to the others"
+    return pairs
 
 
-def _value_name(problem: Problem) -> str:
-    name = measure(problem)
-    return f"number of {name}" if name.startswith("pairs") else name
+def _some(elements: list[Any], problem: Problem) -> str:
+    return set_text(elements[:_MOST_LISTED], problem) + _more(len(elements))
 
 
-def _distance(problem: Problem, distance: float) -> str:
-    if problem.compact.lengths is None:
-        return f"{number_text(distance)} {'hop' if distance == 1 else 'hops'}"
-    return f"a distance of {amount(distance)}"
+def _some_nodes(problem: Problem, mask: Array) -> str:
+    nodes = np.flatnonzero(mask).tolist()
+    return listing(list(map(naming(problem).node, nodes[:_MOST_LISTED]))) + _more(len(nodes))
 
 
-def _some(labels: list[Any], problem: Problem | None) -> str:
-    more = f" and {len(labels) - 20:,} more" if len(labels) > 20 else ""
-    return set_text(labels[:20], problem) + more
+def _more(count: int) -> str:
+    return f" and {count - _MOST_LISTED:,} more" if count > _MOST_LISTED else ""

@@ -16,5 +16,6 @@ from .answers import (
     relative_gap,
     tidy,
 )
+from .naming import element_text, node_text, set_text
 from .tables import Table, html_table, text_table
-from .text import describe_change, element_text, label_text, number_text, set_text
+from .text import describe_change, label_text, number_text, rounded_text

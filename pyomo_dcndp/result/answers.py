@@ -1,9 +1,10 @@
 """The answer: a set, its value recomputed from the graph, and what is proven about it."""
 
+import dataclasses
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..run import Progress
+from .naming import element_text, naming, set_text
+from .stranding import stranding_lines
 from .tables import Table, html_table, text_table
-from .text import describe_change, element_text, label_text, number_text, set_text
+from .terms import Terms
+from .text import describe_change, label_text, rounded_text
 
 FORMAT_VERSION = 1
 STATUSES = {
@@ -52,8 +56,25 @@ class Alternative:
     proven: bool
 
 
+@dataclass(frozen=True, kw_only=True)
 class _Displayed:
     """The same tables as text and, in a notebook, as HTML."""
+
+    title: str | None = field(default=None, repr=False, compare=False)
+    units: str | None = field(default=None, repr=False, compare=False)
+    _names: list[str] | None = field(default=None, repr=False, compare=False)  # If loaded without a problem.
+
+    @property
+    def names(self) -> list[str] | None:
+        """What each of `deleted` is called, in the same order. None if nothing in the graph has a name."""
+        problem, deleted = getattr(self, "problem", None), getattr(self, "deleted", None)
+        if problem is None or deleted is None:
+            return self._names
+        return list(map(naming(problem).given_name, deleted)) if naming(problem).has_names else None
+
+    def described(self, title: str | None = None, units: str | None = None) -> Self:
+        """A copy whose summary, plots and report have this title, and give distances in these units."""
+        return dataclasses.replace(self, title=title or self.title, units=units or self.units)
 
     def summary(self) -> list[tuple[str, str]]:
         raise NotImplementedError
@@ -76,12 +97,15 @@ class _Displayed:
         return tables
 
     def _fields(self) -> dict[str, Any]:
-        unasked = [
-            name for name in ("contributions", "alternatives", "blocks") if getattr(self, name, None) is None
-        ]
-        return json_value(
-            {name: value for name, value in vars(self).items() if name not in ("problem", *unasked)}
-        )
+        fields = {name: value for name, value in vars(self).items() if name not in ("problem", "_names")}
+        fields["names"] = self.names
+        for name in ("contributions", "alternatives", "blocks", "names", "title", "units"):
+            if (value := fields.pop(name, None)) is not None:
+                fields[name] = value
+        return json_value(fields)
+
+    def _title_line(self) -> list[tuple[str, str]]:
+        return [("Title", label_text(self.title))] if self.title else []
 
 
 @dataclass(frozen=True)
@@ -101,7 +125,7 @@ class Evaluation(_Displayed):
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
-        return _set_summary(self)
+        return self._title_line() + _set_summary(self)
 
 
 @dataclass(frozen=True)
@@ -129,6 +153,8 @@ class Result(_Displayed):
         alternatives: The next-best different sets; filled in by `explain`, if asked for.
         blocks: For a model that holds built models, each one's set and value by its name. If there are
             several, ``deleted``, ``objective``, ``initial_objective`` and ``cost`` are found only there.
+        title: What the question is called; see `described`.
+        units: What distances are measured in.
     """
 
     status: str
@@ -157,14 +183,14 @@ class Result(_Displayed):
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
-        lines = [("Status", f"{self.status} ({STATUSES[self.status]})")]
+        lines = [*self._title_line(), ("Status", f"{self.status} ({STATUSES[self.status]})")]
         if self.deleted is not None:
             lines += _set_summary(self)
         if self.model_objective not in (None, self.objective, self.cost):
-            lines.append(("Optimised", number_text(self.model_objective)))
+            lines.append(("Optimised", rounded_text(self.model_objective, self.bound)))
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
-            lines.append(("Bound", number_text(self.bound) + gap))
+            lines.append(("Bound", rounded_text(self.bound, self.model_objective) + gap))
         how = self.method + (f" on {self.solver}" if self.solver else "")
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
         return [*lines, ("Method", f"{how}, {self.seconds:.2f} s"), *(("Note", note) for note in self.notes)]
@@ -207,20 +233,41 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
 
 
 def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
+    problem, about = answer.problem, []
+    if problem is not None:
+        terms = Terms(problem, answer.units)
+        about = [("Measure", label_text(terms.measure))] if answer.units or terms.has_facilities else []
+        about += stranding_lines(terms, problem.mask(answer.deleted or ()))
     return [
-        ("Deleted", set_text(answer.deleted, answer.problem)),
-        ("Objective", describe_change(answer.objective or 0, answer.initial_objective or 0)),
-        ("Cost", number_text(answer.cost)),
+        (set_heading(problem), deleted_text(answer)),
+        _objective_line(answer),
+        *about,
+        ("Cost", rounded_text(answer.cost)),
     ]
+
+
+def _objective_line(answer: Result | Evaluation) -> tuple[str, str]:
+    return "Objective", describe_change(answer.objective or 0, answer.initial_objective or 0)
+
+
+def deleted_text(answer: Result | Evaluation) -> str:
+    """The set in a line, by its names even if the problem was not stored with it."""
+    return set_text(
+        answer.names if answer.problem is None and answer.names else answer.deleted, answer.problem
+    )
+
+
+def set_heading(problem: Problem | None) -> str:
+    return "Delayed" if problem is not None and Terms(problem).has_delays else "Deleted"
 
 
 def contribution_table(contributions: Iterable[Contribution], problem: Problem | None) -> Table:
     """A heading row, then a row per element."""
     rows = (
-        (element_text(part.element, problem), *map(number_text, (part.cost, part.alone, part.marginal)))
+        (element_text(part.element, problem), *map(rounded_text, (part.cost, part.alone, part.marginal)))
         for part in contributions
     )
-    return [("Deleted", "Cost", "Damage alone", "Lost if put back"), *rows]
+    return [(set_heading(problem), "Cost", "Damage alone", "Lost if put back"), *rows]
 
 
 def alternative_table(alternatives: Iterable[Alternative], problem: Problem | None) -> Table:
@@ -228,7 +275,7 @@ def alternative_table(alternatives: Iterable[Alternative], problem: Problem | No
     rows = (
         (
             set_text(other.deleted, problem),
-            *map(number_text, (other.objective, other.cost)),
+            *map(rounded_text, (other.objective, other.cost)),
             "proven" if other.proven else "not proven",
         )
         for other in alternatives
@@ -238,7 +285,10 @@ def alternative_table(alternatives: Iterable[Alternative], problem: Problem | No
 
 def block_table(blocks: dict[str, Evaluation]) -> Table:
     """A heading row, then a row per block."""
-    rows = ((label_text(name), *(text for _, text in _set_summary(part))) for name, part in blocks.items())
+    rows = (
+        (label_text(name), deleted_text(part), _objective_line(part)[1], rounded_text(part.cost))
+        for name, part in blocks.items()
+    )
     return [("Block", "Deleted", "Objective", "Cost"), *rows]
 
 

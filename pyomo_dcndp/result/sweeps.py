@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
-from .answers import Result
+from .answers import Result, deleted_text, set_heading
 from .tables import Table, html_table, text_table
-from .text import change_text, number_text, set_text
+from .terms import Terms
+from .text import change_text, label_text, number_text, rounded_text
 
 BASELINES = {
     "degree": "Degree",
@@ -32,6 +33,10 @@ class Sweep(list[SweepResult]):
         """Each result as JSON values."""
         return [result.to_dict() for result in self]
 
+    def described(self, title: str | None = None, units: str | None = None) -> "Sweep":
+        """A copy whose tables, plot and report have this title, and give distances in these units."""
+        return Sweep(result.described(title, units) for result in self)
+
     def __str__(self) -> str:
         return "\n\n".join(map(text_table, self._tables()))
 
@@ -40,17 +45,17 @@ class Sweep(list[SweepResult]):
 
     def answer_table(self) -> Table:
         """A heading row, then the answer at each budget."""
-        rows = [("Budget", "Objective", "Change", "Status", "Deleted")]
+        rows = [("Budget", "Objective", "Change", "Status", set_heading(self[0].problem if self else None))]
         for r in self:
             status = r.status + (f", gap {r.gap:.2%}" if r.gap and r.status != "optimal" else "")
-            change, deleted = change_text(r.objective, r.initial_objective), set_text(r.deleted, r.problem)
-            rows.append((number_text(r.budget), number_text(r.objective), change, status, deleted))
+            change, deleted = change_text(r.objective, r.initial_objective), deleted_text(r)
+            rows.append((number_text(r.budget), rounded_text(r.objective), change, status, deleted))
         return rows
 
     def baseline_table(self) -> Table:
         """A heading row, then the rules of thumb at each budget; empty if they were not run."""
         values = [(r.budget, r.objective, *map(r.baselines.get, BASELINES)) for r in self if r.baselines]
-        rows = [list(map(number_text, row)) for row in values]
+        rows = [list(map(rounded_text, row)) for row in values]
         return [("Budget", "Objective", *BASELINES.values()), *rows] if rows else []
 
     def notes(self) -> list[str]:
@@ -66,7 +71,19 @@ class Sweep(list[SweepResult]):
 
     def _tables(self) -> list[Table]:
         notes = [[f"Note: {note}"] for note in self.notes()]
-        return [table for table in (self.answer_table(), self.baseline_table(), notes) if table]
+        return [
+            table for table in (self._about(), self.answer_table(), self.baseline_table(), notes) if table
+        ]
+
+    def _about(self) -> Table:
+        """The title, and what the objective is where its name does not say."""
+        lines = [self[0].title] if self and self[0].title else []
+        if self and (problem := self[0].problem) is not None:
+            terms = Terms(problem, self[0].units)
+            if self[0].units or terms.has_facilities or problem.penalty is not None:
+                cut = "" if problem.penalty is None else f"; with no route, {rounded_text(problem.penalty)}"
+                lines.append(f"Objective: the {terms.value_name}{cut}")
+        return [[label_text(line)] for line in lines]
 
 
 def as_sweep(results: Any) -> Sweep:

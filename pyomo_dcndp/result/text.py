@@ -1,14 +1,17 @@
-"""Numbers, labels and sets as people write them."""
+"""Numbers and labels as people write them."""
 
-from collections.abc import Iterable
+import math
 from typing import Any
 
-from ..problem import Problem, plain
+from ..problem import plain
+
+_DIGITS = 5
 
 
 def label_text(label: Any) -> str:
     """A label on one line, with control characters spelt out."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
+    text = str(label)
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def number_text(number: float | None) -> str:
@@ -17,26 +20,50 @@ def number_text(number: float | None) -> str:
     return "none" if number is None else str(number) if isinstance(number, int) else f"{number:.8g}"
 
 
+def rounded_text(number: float | None, beside: float | None = None, thousands: str = "") -> str:
+    """To five digits or to a whole number; to more if it would look the same as the one it stands beside."""
+    if number is None:
+        return "none"
+    for digits in range(_DIGITS, 13):
+        text = _to_digits(number, digits, thousands)
+        if beside is None or math.isclose(number, beside) or text != _to_digits(beside, digits, thousands):
+            break
+    return text
+
+
+def amount(number: float | None, beside: float | None = None) -> str:
+    """A value in a sentence or a picture."""
+    return rounded_text(number, beside, ",")
+
+
+def _to_digits(number: float, digits: int, thousands: str) -> str:
+    whole = 10 ** (digits - 1) <= abs(number) < 1e15
+    return f"{number:{thousands}.0f}" if whole else f"{number + 0.0:{thousands}.{digits}g}"
+
+
 def change_text(after: float | None, before: float | None) -> str:
     """A signed percentage; empty where there is none."""
-    return f"{(after - before) / before:+.1%}" if before and after is not None else ""
+    if not before or after is None:
+        return ""
+    share = (after - before) / before
+    return f"{100 * share:+.1g}%" if 1e-6 <= abs(share) < 0.0005 else f"{share:+.1%}"
 
 
 def describe_change(after: float, before: float) -> str:
     """A value beside the one it started from."""
     change = f", {change_text(after, before)}" if before else ""
-    return f"{number_text(after)} (from {number_text(before)}{change})"
+    return f"{rounded_text(after, before)} (from {rounded_text(before, after)}{change})"
 
 
-def element_text(element: Any, problem: Problem | None) -> str:
-    """A node's label, or an edge's two."""
-    if problem is not None and problem.delete == "edges":
-        return f"({label_text(element[0])}, {label_text(element[1])})"
-    return label_text(element)
+def counted(number: float, plural: str) -> str:
+    """As in `1 node` and `3 nodes`."""
+    return f"{amount(number)} {singular(plural) if number == 1 else plural}"
 
 
-def set_text(deleted: Iterable[Any] | None, problem: Problem | None) -> str:
-    """The labels of a set, in a line."""
-    if deleted is None:
-        return "no set found"
-    return ", ".join(element_text(element, problem) for element in deleted) or "nothing"
+def singular(plural: str) -> str:
+    return {"people": "person", "facilities": "facility"}.get(plural, plural.removesuffix("s"))
+
+
+def capital(text: str) -> str:
+    """With its first letter in upper case, and the rest, which may hold labels, as it is."""
+    return text[:1].upper() + text[1:]

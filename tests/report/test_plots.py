@@ -16,7 +16,8 @@ from support.analyst import command, hostile_problem, random_problem
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis import distances
-from pyomo_dcndp.report.plots.layout import node_places
+from pyomo_dcndp.report.node_losses import node_losses
+from pyomo_dcndp.report.plots.geometry import Geometry
 
 
 def _bars(figure):
@@ -70,7 +71,7 @@ def test_a_sample_of_origins_is_scaled_up_and_announced(monkeypatch):
 
 def test_a_nodes_colour_is_the_share_of_its_pairs_that_it_lost():
     problem = dcndp.Problem(nx.union(nx.path_graph(5), nx.empty_graph("z")), cutoff=2)
-    lost = distances.shares_lost(problem.compact, problem.mask([1]))
+    lost = node_losses(problem, problem.mask([1])).shares
     assert lost == approx([1, 1, 2 / 4, 1 / 3, 0, np.nan], nan_ok=True)
 
 
@@ -78,9 +79,9 @@ def test_a_nodes_colour_is_the_share_of_its_pairs_that_it_lost():
 def test_nodes_stand_on_their_coordinates_and_y_points_down_in_pajeks_square(scale, up):
     graph = nx.path_graph(4)
     nx.set_node_attributes(graph, {v: {"x": v * scale, "y": v * v * scale} for v in (0, 1, 3)})
-    places = node_places(dcndp.Problem(graph)) / scale
+    places = Geometry(dcndp.Problem(graph)).places / scale
     assert places[[0, 1, 3]] == approx([0, 1 + up * 1j, 3 + up * 9j])
-    assert places[2] == approx(2 + up * 5j, abs=0.1)
+    assert np.isnan(places[2])
 
 
 def test_the_deleted_are_marked_in_their_place_and_named():
@@ -96,7 +97,7 @@ def test_the_deleted_are_marked_in_their_place_and_named():
 
 def test_a_layout_of_5000_nodes_keeps_neighbours_close_and_all_apart():
     problem = dcndp.Problem(nx.disjoint_union(nx.grid_2d_graph(70, 70), nx.star_graph(99)))
-    places = node_places(problem)
+    places = Geometry(problem).places
     grid, star, ends = places[:4900], places[4900:], problem.compact.ends
     assert np.abs(np.diff(places[ends[ends[:, 0] < 4900]])).max() < np.ptp(grid.real) / 25
     assert np.abs(star[:, None] - grid).min() > 0.5

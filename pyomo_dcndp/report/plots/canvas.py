@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter
 
 from ...io.atomic import replacing
 from ...io.destinations import PLOT_SUFFIXES, checked_suffix
-from ..wording import amount
+from ...result.text import amount, label_text
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 RED, BLUE, GREEN, GREY = "#d55e00", "#0072b2", "#009e73", "#8a949e"
@@ -35,6 +35,7 @@ def png(figure: Figure, dpi: int = DOTS_PER_INCH) -> bytes:
 def chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     """Labelled axes: the user's, or those of a new figure."""
     ax = ax or Plot(figsize=(8, 4.2), layout="constrained").subplots()
+    x_label, y_label = label_text(x_label), label_text(y_label)
     ax.set_xlabel(x_label, **as_text(x_label))
     ax.set_ylabel(textwrap.fill(y_label, 44, max_lines=3, placeholder=" …"), **as_text(y_label))
     ax.spines[["top", "right"]].set_visible(False)
@@ -47,6 +48,12 @@ def chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
 def legend_beside(ax: Axes) -> None:
     """Outside the axes, where it can hide no line."""
     ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
+
+
+def entitle(ax: Axes, own: str, title: str | None) -> None:
+    """The user's title goes above the plot's own."""
+    text = own if title is None else f"{textwrap.shorten(label_text(title), 70, placeholder=' …')}\n{own}"
+    ax.set_title(text, loc="left", **as_text(text))
 
 
 def finished(ax: Axes, path: str | Path | None) -> Figure:

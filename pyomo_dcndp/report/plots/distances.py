@@ -13,8 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from ...analysis.distances import distribution
 from ...problem import Problem
 from ...result import Evaluation, Result, problem_and_mask
-from ..wording import amount, unit
-from .canvas import GREY, RED, chart, finished
+from ...result.terms import Terms
+from ...result.text import amount, capital
+from .canvas import GREY, RED, chart, entitle, finished
 
 _BINS = 30
 
@@ -26,7 +27,11 @@ def plot_distances(
     problem, deleted = problem_and_mask(result)
     found = distribution(problem.compact, deleted)
     by_demand = problem.compact.weights.listed and problem.objective != "path"
-    ax = chart(ax, f"Distance ({unit(problem)})", "Demand" if by_demand else "Pairs of nodes")
+    terms = Terms(problem, result.units)
+    what = capital(terms.who) if terms.has_facilities else "Demand" if by_demand else "Pairs of nodes"
+    ax = chart(
+        ax, f"Distance{' to a facility' * terms.has_facilities} ({terms.distance_unit or 'length'})", what
+    )
     longest = max(float(distances.max(initial=0)) for distances in found.distances) or 1.0
     whole = not any((distances % 1).any() for distances in found.distances)
     width = _bin_width(problem, longest, whole)
@@ -58,7 +63,7 @@ def plot_distances(
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     sample = f" (from {found.origins:,} of {found.all_origins:,} origins)"
-    ax.set_title("Distances before and after" + sample * (found.origins < found.all_origins), loc="left")
+    entitle(ax, "Distances before and after" + sample * (found.origins < found.all_origins), result.title)
     return finished(ax, path)
 
 

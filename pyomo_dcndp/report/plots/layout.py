@@ -1,4 +1,4 @@
-"""Where to draw each node: on its coordinates, or else so that distances on the page follow the graph's.
+"""Places for a graph without coordinates, such that distances on the page follow the graph's.
 
 networkx's layouts need SciPy from 500 nodes, and minutes at 5,000. This is pivot MDS (Brandes and Pich
 2006), refined by stress majorization over the edges and the pivots. Places are complex numbers.
@@ -12,43 +12,14 @@ import numpy as np
 from ...graph.compact import make_network
 from ...graph.compiled.jit import Array
 from ...graph.evaluation import balls
-from ...graph.places import coordinates, could_be_degrees
-from ...problem import Problem
 
 # Terms per round, and over all rounds: about two seconds.
 _TERMS, _WORK = 400_000, 4e7
 _FEWEST_PIVOTS, _MOST_ROUNDS = 8, 200
 
 
-def node_places(problem: Problem) -> Array:
-    """One complex number per node."""
-    compact, given = problem.compact, coordinates(problem.graph)
-    known = ~np.isnan(given[:, 0])
-    places = given[:, 0] + 1j * given[:, 1]
-    if len(np.unique(places[known])) <= max(1, len(places) / 2):
-        return _laid_out(compact.node_count, compact.ends, compact.lengths)
-    if ((given[known] >= 0) & (given[known] <= 1)).all():
-        places = places.conj()  # Pajek's unit square, in which y points down.
-    elif could_be_degrees(given) and (given[known] % 1).any() and np.ptp(given[known, 1]) < 60:
-        places = places.real * math.cos(math.radians(given[known, 1].mean())) + 1j * places.imag
-    return _completed(places, known, compact.ends)
-
-
-def _completed(places: Array, known: Array, ends: Array) -> Array:
-    """A node with no coordinates goes among its neighbours, or below the map if it has none there."""
-    size = max(np.ptp(places[known].real), np.ptp(places[known].imag))
-    corner = complex(places[known].real.min(), places[known].imag.min() - 0.05 * size)
-    tail, head = np.r_[ends, ends[:, ::-1]].T
-    while (reaching := known[tail] & ~known[head]).any():
-        counts = np.bincount(head[reaching], minlength=len(places))
-        new, sums = np.flatnonzero(counts), _summed(head[reaching], places[tail[reaching]], len(places))
-        places[new], known[new] = sums[new] / counts[new] + 0.01 * size * np.exp(2.4j * new), True
-    places[~known] = corner + np.linspace(0, size, np.count_nonzero(~known))
-    return places
-
-
-def _laid_out(count: int, ends: Array, lengths: Array | None) -> Array:
-    """Each component on its own, then all in rows, the largest first."""
+def laid_out(count: int, ends: Array, lengths: Array | None) -> Array:
+    """One place per node. Each component on its own, then all in rows, the largest first."""
     typical = float(np.median(lengths[lengths > 0])) if lengths is not None and lengths.any() else 0.0
     spans = np.clip(lengths / typical, 0.3, 10) if lengths is not None and typical else np.ones(len(ends))
     graph = nx.empty_graph(count)

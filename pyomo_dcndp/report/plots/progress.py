@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from ...errors import InputError
 from ...result import Result
+from ...result.terms import Terms
+from ...result.text import amount, capital
 from ...run import Progress
-from ..wording import amount, capital, measure
-from .canvas import BLUE, RED, chart, finished, legend_beside
+from .canvas import BLUE, RED, chart, entitle, finished, legend_beside
 
 
 def plot_progress(result: Result, path: str | Path | None = None, *, ax: Axes | None = None) -> Figure:
@@ -40,7 +41,7 @@ def plot_progress(result: Result, path: str | Path | None = None, *, ax: Axes | 
     else:
         ax.text(0.5, 0.5, "No set and no bound", ha="center", transform=ax.transAxes)
     ax.set_xlim(0, 1.03 * result.seconds or 1)
-    ax.set_title(f"Progress of the search ({result.status.replace('_', ' ')})", loc="left")
+    entitle(ax, f"Progress of the search ({result.status.replace('_', ' ')})", result.title)
     return finished(ax, path)
 
 
@@ -49,4 +50,4 @@ def _optimised(result: Result) -> str:
     by_cost = problem is not None and problem.compact.max_total is not None
     if problem is None or result.model_objective != (result.cost if by_cost else result.objective):
         return "Model's objective"
-    return "Cost" if by_cost else capital(measure(problem))
+    return "Cost" if by_cost else capital(Terms(problem, result.units).measure)

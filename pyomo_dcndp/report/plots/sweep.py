@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...result.sweeps import BASELINES, SweepResult, as_sweep
-from ..wording import capital, measure
-from .canvas import BLUE, GREEN, GREY, RED, chart, finished, legend_beside
+from ...result.terms import Terms
+from ...result.text import capital
+from .canvas import BLUE, GREEN, GREY, RED, chart, entitle, finished, legend_beside
 
 _STYLES = {
     "degree": (BLUE, "s:"),
@@ -25,7 +26,9 @@ def plot_sweep(
     """The value at each budget, beside the rules of thumb. A hollow point is not proven the best."""
     steps = sorted(as_sweep(results), key=lambda result: result.budget)
     problem, intact = steps[0].problem, steps[0].initial_objective or 0
-    ax = chart(ax, "Budget", "Objective" if problem is None else capital(measure(problem)))
+    ax = chart(
+        ax, "Budget", "Objective" if problem is None else capital(Terms(problem, steps[0].units).measure)
+    )
     size = 1.0 if len(steps) <= 30 else 0.4
     found = [step for step in steps if step.objective is not None]
     proven = [step for step in found if step.status == "optimal"]
@@ -60,7 +63,7 @@ def plot_sweep(
     direction = (
         "" if problem is None else f" ({'lower' if problem.penalty is None else 'higher'} is more damage)"
     )
-    ax.set_title(f"Damage against budget{direction}", loc="left")
+    entitle(ax, f"Damage against budget{direction}", steps[0].title)
     return finished(ax, path)
 
 

@@ -1,0 +1,67 @@
+"""Who is cut off by a deletion, and how much of the damage is theirs rather than that of detours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph.compiled.jit import Array
+from ..problem import Problem
+from ..problem.compact import ROUNDING
+from ..problem.impact import impact, rounded
+from .terms import Terms
+from .text import rounded_text, singular
+
+_MOST_ARC_VISITS = 3e7  # For the split: well under a second.
+
+
+class Stranding(NamedTuple):
+    """The damages are for `wiener` and `path`, and None where they would take long to tell apart."""
+
+    weight: float  # Of the pairs, or the people, put out of reach.
+    within_reach: float  # Before.
+    stranded_damage: float | None
+    detoured_damage: float | None
+
+
+def stranding(problem: Problem, deleted: Array) -> Stranding:
+    """The weights come from the sums that gave the answer its value, and so cost nothing."""
+    compact = problem.compact
+    before, after = compact.sums(compact.nothing()), compact.sums(deleted)
+    weight = after.lost - before.lost if compact.weights.listed else before.weight - after.weight
+    weight = rounded(weight) if weight > ROUNDING * before.weight else 0
+    split: tuple[float | None, float | None] = None, None
+    if compact.penalty is not None and not weight:
+        rise = after.distance - before.distance
+        split = 0, rounded(rise) if rise > ROUNDING * after.distance else 0
+    elif compact.penalty is not None and (
+        np.count_nonzero(compact.weights.source) * len(compact.network.head) <= _MOST_ARC_VISITS
+    ):
+        found = impact(problem, deleted)
+        split = found.stranded_damage, found.detoured_damage
+    return Stranding(weight, rounded(before.weight), *split)
+
+
+def stranding_lines(terms: Terms, deleted: Array, thousands: str = "") -> list[tuple[str, str]]:
+    """For a summary. There are none unless the objective has a penalty, or there are facilities."""
+    problem = terms.problem
+    if problem.penalty is None and not terms.has_facilities:
+        return []
+
+    def number(value: float | None) -> str:
+        return rounded_text(value, thousands=thousands)
+
+    found = stranding(problem, deleted)
+    who = f"{number(found.weight)} of {number(found.within_reach)} "
+    who += singular(terms.who) if found.within_reach == 1 else terms.who
+    within = "" if problem.cutoff is None else f" within {terms.distance(problem.cutoff)}"
+    who += f" left with no {'facility' if terms.has_facilities else 'route'}{within}"
+    if problem.penalty is None:
+        return [("Stranded", who)]
+    default = "the default" if problem._stated.get("penalty") is None else "a"
+    who += f", at {default} penalty of {number(problem.penalty)}{f' {terms.units}' * bool(terms.units)} each"
+    if found.stranded_damage is None:
+        return [("Stranded", who), ("Detoured", "not told apart on a graph this large; dcndp.losses does it")]
+    return [
+        ("Stranded", f"+{number(found.stranded_damage)} from {who}"),
+        ("Detoured", f"+{number(found.detoured_damage)} from longer routes"),
+    ]
