@@ -64,8 +64,9 @@ def worst_alone(ranking: Ranking, terms: Terms) -> str:
         return f"Nothing that may be {terms.verbs[2]} changes the {terms.value_name} on its own."
     first, ties = ranking[0], sum(entry.rank == 1 for entry in ranking) - 1
     tied = f" It ties with {counted(ties, 'others')}." if ties else ""
+    name = element_text(first.element, terms.problem)
     return (
-        f"{capital(terms.verbs[1])} {element_text(first.element, terms.problem)} does the most damage alone: it takes the "
+        f"{capital(terms.verbs[1])} {name} does the most damage alone: it takes the "
         f"{terms.value_name} {movement(terms, ranking.initial_objective, first.objective)}.{tied}"
     )
 
@@ -108,7 +109,8 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
     gap = "" if result.gap is None else f", a gap of {result.gap:.2%}"
     return "Not proven", (
         f"{reason} A better set may exist, but none {rivals} gets past {'a cost of ' * by_cost}"
-        f"{amount(result.bound, result.model_objective)}; this one has {amount(result.model_objective, result.bound)}{gap}."
+        f"{amount(result.bound, result.model_objective)}; this one has "
+        f"{amount(result.model_objective, result.bound)}{gap}."
     )
 
 
@@ -130,7 +132,8 @@ def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
         seen = placed[nodes] if nodes.any() else placed[user_graph(problem).ends[edges]].all(axis=1)
         hidden += [] if seen.any() else [element]
     among = f" That hides {set_text(hidden, problem)}." if hidden else ""
-    return f"Not drawn, for want of coordinates: {counted(np.count_nonzero(~placed), 'nodes')} and any links there.{among}"
+    nodes_text = counted(int((~placed).sum()), "nodes")
+    return f"Not drawn, for want of coordinates: {nodes_text} and any links there.{among}"
 
 
 def assumptions(terms: Terms) -> list[tuple[str, str]]:
@@ -142,7 +145,8 @@ def assumptions(terms: Terms) -> list[tuple[str, str]]:
         f", {'one-way' if problem.directed else 'two-way'}{', parallel links kept apart' * bool(graph.keys)}"
     )
     way = "Length of a shortest path" if terms.has_lengths else "Hops on a shortest path"
-    way += f"{' to the nearest facility that is left' * terms.has_facilities}{f', in {terms.units}' * bool(terms.units)}"
+    way += " to the nearest facility that is left" * terms.has_facilities
+    way += f", in {terms.units}" if terms.units else ""
     cut = f"Counts as {amount(problem.penalty or 0)}"
     rows = [("Network", size), ("Distance", way)]
     if terms.has_facilities:

@@ -1,0 +1,107 @@
+"""What a person reads names things as they do, and its figures are the oracle's."""
+
+import json
+import math
+import re
+
+import networkx as nx
+import pytest
+from pytest import approx
+from support import variants
+
+import pyomo_dcndp as dcndp
+from pyomo_dcndp.result import stranding
+from pyomo_dcndp.result.text import amount, describe_change, rounded_text
+
+
+def streets(**options):
+    graph = nx.MultiDiGraph()
+    for u, v, name in [(1, 2, "High St"), (2, 3, "High St"), (3, 4, "Mill Lane"), (4, 5, None), (4, 5, None)]:
+        graph.add_edge(u, v, name=name, oneway=u == 4)
+    nx.set_node_attributes(graph, {1: "Cross", 2: "Cross", 3: "Mill", 4: "5"}, "name")
+    return dcndp.Problem(graph, **{"parallel": "keep", "delete": "edges"} | options)
+
+
+def lines(answer):
+    return dict(answer.summary())
+
+
+def test_things_go_by_their_names_and_no_two_by_the_same():
+    problem = streets()
+    assert lines(dcndp.evaluate(problem, problem.elements))["Deleted"] == (
+        "High St (Cross (1), Cross (2)), High St (Cross (2), Mill), Mill Lane, (5 (4), 5, 0), (5 (4), 5, 1)"
+    )
+    assert lines(dcndp.evaluate(streets(delete="nodes"), [2, 3]))["Deleted"] == "Cross (2), Mill"
+    named = dcndp.Problem(nx.path_graph(2), names={0: "Paris, Texas", 1: "Rome"})
+    assert lines(dcndp.evaluate(named, [0, 1]))["Deleted"] == "Paris, Texas; Rome"
+
+
+def test_directions_groups_and_delays_are_worded_as_such():
+    def said(element, **options):
+        return dcndp.evaluate(streets(**options), [element]).summary()[0]
+
+    assert said((4, 3), oneway="oneway") == ("Deleted", "Mill Lane (5 (4), Mill)")
+    assert said((4, 3), oneway="oneway", both_ways=True) == ("Deleted", "Mill Lane both ways")
+    assert said("High St", groups="name") == ("Deleted", "High St")
+    assert said((3, 4), delay=2, cutoff=3) == ("Delayed", "Mill Lane")
+
+
+def test_names_title_and_units_are_in_the_json_only_if_there_are_any_and_come_back(tmp_path):
+    assert not {"names", "title", "units"} & dcndp.solve(dcndp.read("kite", budget=1)).to_dict().keys()
+    problem = dcndp.Problem(nx.path_graph(3), 1, names={1: "Mill"})
+    result = dcndp.solve(problem).described(title="Bridges", units="stops")
+    assert (result.to_dict()["deleted"], result.to_dict()["names"]) == ([1], ["Mill"])
+    dcndp.save_result(result, tmp_path / "whole.json")
+    (tmp_path / "printed.json").write_text(json.dumps(result.to_dict()))
+    for name in ("whole.json", "printed.json"):
+        loaded = dcndp.load_result(tmp_path / name)
+        assert loaded.to_dict() == result.to_dict()
+        assert (lines(loaded)["Deleted"], lines(loaded)["Title"]) == ("Mill", "Bridges")
+    assert lines(result)["Measure"] == "pairs connected within 3 stops"
+
+
+def test_the_summary_splits_the_damage_and_shows_the_penalty():
+    graph = nx.cycle_graph(4)
+    graph.add_edge(0, 4)
+    said = lines(dcndp.evaluate(dcndp.Problem(graph, objective="wiener", delete="edges"), [(0, 4), (1, 2)]))
+    assert said["Objective"] == "30 (from 16, +87.5%)"
+    assert said["Stranded"] == "+12 from 4 of 10 pairs left with no route, at the default penalty of 5 each"
+    assert said["Detoured"] == "+2 from longer routes"
+
+
+def test_a_large_graph_is_not_searched_again_for_a_summary(monkeypatch):
+    monkeypatch.setattr(stranding, "_MOST_ARC_VISITS", 0)
+    said = lines(dcndp.evaluate(dcndp.Problem(nx.path_graph(4), objective="wiener", penalty=9), [0]))
+    assert said["Stranded"] == "3 of 6 pairs left with no route, at a penalty of 9 each"
+    assert "dcndp.losses" in said["Detoured"]
+
+
+def test_facility_answers_count_people():
+    problem = dcndp.Problem(nx.path_graph(4), facility=0, population={1: 5, 2: 70, 3: 900}, cutoff=2)
+    said = lines(dcndp.evaluate(problem, [2]))
+    assert said["Measure"] == "people within 2 hops of a facility"
+    assert said["Stranded"] == "70 of 75 people left with no facility within 2 hops"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_stranded_are_those_that_the_oracle_stops_counting(seed):
+    case = variants.random_case(seed)
+    problem = dcndp.Problem(case.graph, **case.options)
+    said = lines(found := dcndp.evaluate(problem, case.elements[:2]))
+    assert ("Stranded" in said) == (problem.penalty is not None or "facilities" in case.options)
+    if problem.penalty is not None:
+        parts = [float(said[heading].split()[0]) for heading in ("Stranded", "Detoured")]
+        assert sum(parts) == approx(case.score(case.elements[:2]) - case.score([]), rel=1e-4, abs=1e-9)
+    if "Stranded" in said and problem.objective not in ("harary", "path"):
+        reach = min(math.inf if limit is None else limit for limit in (problem.cutoff, problem.penalty))
+        counting = variants.Case(case.graph, case.options | {"objective": "pairs", "cutoff": reach, "p": 0.5})
+        counts = map(float, re.search(r"(\S+) of (\S+)", said["Stranded"]).groups())
+        before = counting.score([])
+        assert list(counts) == approx([before - counting.score(found.deleted), before], rel=1e-4, abs=1e-9)
+
+
+def test_numbers_are_rounded_but_never_so_that_two_look_the_same():
+    numbers = [1 / 3, 2545.6789, 3176000.4, 12345678901, 1.23456789e-7, 99999.7, -0.0]
+    texts = ["0.33333", "2545.7", "3176000", "12345678901", "1.2346e-07", "100000", "0"]
+    assert list(map(rounded_text, numbers)) == texts and amount(3176000.4) == "3,176,000"
+    assert describe_change(1000.001, 1000.004) == "1000.001 (from 1000.004, -0.0003%)"
