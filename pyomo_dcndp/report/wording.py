@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.ranking import Ranking
 from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.definition import user_graph
 from ..result import Result, element_text, set_text
 from ..result.naming import listing, naming
+from ..result.ranking import Ranking
 from ..result.terms import Terms
 from ..result.text import amount, capital, change_text, counted, singular
 from .marks import marked
@@ -120,6 +120,11 @@ def loss_legend(terms: Terms, exact: bool) -> str:
     text = f"Share of its {what} that a node lost"
     text = text if terms.problem.penalty is None else "Share of a node's distance that is new"
     return text if exact else f"{text}, from a sample"
+
+
+def damage_legend(terms: Terms) -> str:
+    """What an element's colour means on the map of a ranking."""
+    return f"{'Fall' if terms.problem.penalty is None else 'Rise'} in the {terms.value_name}"
 
 
 def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .answers import STATUSES, Result
+from .naming import set_text
 from .tables import Table, html_table, text_table
-from .text import describe_change, number_text, set_text
+from .terms import preamble
+from .text import describe_change, rounded_text
 
 _STATUSES = STATUSES | {
     "optimal": "proven: no better defence exists",
@@ -55,14 +57,16 @@ class Fortification(Result):
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
         problem, intact = self.problem, self.initial_objective or 0
-        lines = [("Status", f"{self.status} ({_STATUSES[self.status]})")]
+        lines = [*self._title_line(), ("Status", f"{self.status} ({_STATUSES[self.status]})")]
         if self.fortified is not None:
-            spent = f"cost {number_text(self.defence_cost)} of {number_text(self.defence)}"
+            spent = f"cost {rounded_text(self.defence_cost)} of {rounded_text(self.defence)}"
             lines.append(("Fortified", f"{set_text(self.fortified, problem)} ({spent})"))
-        lines += [line for line in super().summary() if line[0] not in ("Status", "Method", "Note")]
+        lines += [line for line in super().summary() if line[0] not in ("Title", "Status", "Method", "Note")]
         if self.fortified is not None and not self.worst_case_proven:
             limit = (
-                "" if self.worst_case_bound is None else f", to {number_text(self.worst_case_bound)} at worst"
+                ""
+                if self.worst_case_bound is None
+                else f", to {rounded_text(self.worst_case_bound)} at worst"
             )
             lines.append(("Worst case", f"not proven: another deletion may do more damage{limit}"))
         undefended = set_text(self.undefended_deleted, problem)
@@ -85,6 +89,10 @@ class DefenceSweep(list[Fortification]):
         """Each as JSON values."""
         return [result.to_dict() for result in self]
 
+    def described(self, title: str | None = None, units: str | None = None) -> "DefenceSweep":
+        """A copy whose table and report have this title, and give distances in these units."""
+        return DefenceSweep(result.described(title, units) for result in self)
+
     def table(self) -> Table:
         """A heading row, then the answer at each defence budget."""
         rows = [("Defence", "Objective", "Averted", "Worst set protected", "Averted", "Status", "Fortified")]
@@ -92,10 +100,10 @@ class DefenceSweep(list[Fortification]):
             status = r.status + (f", gap {r.gap:.2%}" if r.gap and r.status != "optimal" else "")
             status += ", worst case not proven" * (r.fortified is not None and not r.worst_case_proven)
             best, obvious = (
-                ("", "") if value is None else (number_text(value), _share_text(r.averted(value)))
+                ("", "") if value is None else (rounded_text(value), _share_text(r.averted(value)))
                 for value in (r.objective, r.baseline_objective)
             )
-            rows.append((number_text(r.defence), *best, *obvious, status, set_text(r.fortified, r.problem)))
+            rows.append((rounded_text(r.defence), *best, *obvious, status, set_text(r.fortified, r.problem)))
         return rows
 
     def __str__(self) -> str:
@@ -106,7 +114,8 @@ class DefenceSweep(list[Fortification]):
 
     def _tables(self) -> list[Table]:
         notes = [[f"Note: {note}"] for note in dict.fromkeys(note for r in self for note in r.notes)]
-        return [table for table in (self.table(), notes) if table]
+        about = preamble(self[0].problem, self[0].title, self[0].units) if self else []
+        return [table for table in (about, self.table(), notes) if table]
 
 
 def _share_text(share: float | None) -> str:

@@ -6,8 +6,9 @@ from ..errors import whole_number
 from ..problem import Problem
 from ..problem.impact import Impact, Loss, impact
 from .answers import Evaluation, Result, json_value, problem_and_mask
+from .naming import node_text
 from .tables import Table, html_table, text_table
-from .text import label_text, number_text
+from .text import rounded_text
 
 _ROWS_SHOWN = 20
 
@@ -45,11 +46,11 @@ class Losses(list[Loss]):
         return html_table(self._table())
 
     def _table(self) -> Table:
-        names, losing = self.problem.names, [loss for loss in self if loss.loss or loss.cut_off]
+        losing = [loss for loss in self if loss.loss or loss.cut_off]
         rows = [
             (
-                label_text(names.get(loss.node, loss.node)),
-                *map(number_text, (loss.before, loss.after, loss.loss)),
+                node_text(loss.node, self.problem),
+                *map(rounded_text, (loss.before, loss.after, loss.loss)),
                 "deleted" if loss.deleted else "cut off" if loss.cut_off else "",
             )
             for loss in losing[:_ROWS_SHOWN]

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from ..problem import Problem
 from .answers import json_value
+from .naming import element_text
 from .tables import Table, html_table, text_table
-from .text import change_text, element_text, number_text
+from .terms import preamble
+from .text import change_text, rounded_text
 
 
 class Rank(NamedTuple):
@@ -33,9 +35,18 @@ class Rank(NamedTuple):
 class Ranking(list[Rank]):
     """A list, worst first, with its `problem` and `initial_objective`. It prints as a table."""
 
+    title: str | None = None
+    units: str | None = None
+
     def __init__(self, ranks: Iterable[Rank], problem: Problem, initial_objective: float) -> None:
         super().__init__(ranks)
         self.problem, self.initial_objective = problem, initial_objective
+
+    def described(self, title: str | None = None, units: str | None = None) -> "Ranking":
+        """A copy whose table, map and report have this title, and give distances in these units."""
+        twin = Ranking(self, self.problem, self.initial_objective)
+        twin.title, twin.units = title or self.title, units or self.units
+        return twin
 
     def to_dicts(self) -> list[dict[str, Any]]:
         """Each entry as JSON values, with the element's name if it has one."""
@@ -51,16 +62,19 @@ class Ranking(list[Rank]):
             (
                 str(entry.rank),
                 element_text(entry.element, self.problem),
-                number_text(entry.damage),
+                rounded_text(entry.damage),
                 change_text(entry.objective, self.initial_objective),
-                number_text(entry.stranded),
+                rounded_text(entry.stranded),
             )
             for entry in self
         )
         return [("Rank", "Element", "Damage", "Change", "Stranded"), *rows]
 
     def __str__(self) -> str:
-        return text_table(self.table())
+        return "\n\n".join(map(text_table, self._tables()))
 
     def _repr_html_(self) -> str:
-        return html_table(self.table())
+        return "".join(map(html_table, self._tables()))
+
+    def _tables(self) -> list[Table]:
+        return [table for table in (preamble(self.problem, self.title, self.units), self.table()) if table]

@@ -7,7 +7,7 @@ import numpy as np
 from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.compact import ROUNDING
-from ..problem.impact import impact, rounded
+from ..problem.impact import Impact, impact, rounded
 from .terms import Terms
 from .text import rounded_text, singular
 
@@ -23,7 +23,7 @@ class Stranding(NamedTuple):
     detoured_damage: float | None
 
 
-def stranding(problem: Problem, deleted: Array) -> Stranding:
+def stranding(problem: Problem, deleted: Array, known: Impact | None = None) -> Stranding:
     """The weights come from the sums that gave the answer its value, and so cost nothing."""
     compact = problem.compact
     before, after = compact.sums(compact.nothing()), compact.sums(deleted)
@@ -34,14 +34,16 @@ def stranding(problem: Problem, deleted: Array) -> Stranding:
         rise = after.distance - before.distance
         split = 0, rounded(rise) if rise > ROUNDING * after.distance else 0
     elif compact.penalty is not None and (
-        np.count_nonzero(compact.weights.source) * len(compact.network.head) <= _MOST_ARC_VISITS
+        known or np.count_nonzero(compact.weights.source) * len(compact.network.head) <= _MOST_ARC_VISITS
     ):
-        found = impact(problem, deleted)
+        found = known or impact(problem, deleted)
         split = found.stranded_damage, found.detoured_damage
     return Stranding(weight, rounded(before.weight), *split)
 
 
-def stranding_lines(terms: Terms, deleted: Array, thousands: str = "") -> list[tuple[str, str]]:
+def stranding_lines(
+    terms: Terms, deleted: Array, thousands: str = "", known: Impact | None = None
+) -> list[tuple[str, str]]:
     """For a summary. There are none unless the objective has a penalty, or there are facilities."""
     problem = terms.problem
     if problem.penalty is None and not terms.has_facilities:
@@ -50,7 +52,7 @@ def stranding_lines(terms: Terms, deleted: Array, thousands: str = "") -> list[t
     def number(value: float | None) -> str:
         return rounded_text(value, thousands=thousands)
 
-    found = stranding(problem, deleted)
+    found = stranding(problem, deleted, known)
     who = f"{number(found.weight)} of {number(found.within_reach)} "
     who += singular(terms.who) if found.within_reach == 1 else terms.who
     within = "" if problem.cutoff is None else f" within {terms.distance(problem.cutoff)}"

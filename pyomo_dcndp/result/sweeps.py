@@ -6,8 +6,8 @@ from typing import Any
 from ..errors import InputError
 from .answers import Result, deleted_text, set_heading
 from .tables import Table, html_table, text_table
-from .terms import Terms
-from .text import change_text, label_text, number_text, rounded_text
+from .terms import preamble
+from .text import change_text, number_text, rounded_text
 
 BASELINES = {
     "degree": "Degree",
@@ -70,20 +70,9 @@ class Sweep(list[SweepResult]):
         ]
 
     def _tables(self) -> list[Table]:
+        about = preamble(self[0].problem, self[0].title, self[0].units) if self else []
         notes = [[f"Note: {note}"] for note in self.notes()]
-        return [
-            table for table in (self._about(), self.answer_table(), self.baseline_table(), notes) if table
-        ]
-
-    def _about(self) -> Table:
-        """The title, and what the objective is where its name does not say."""
-        lines = [self[0].title] if self and self[0].title else []
-        if self and (problem := self[0].problem) is not None:
-            terms = Terms(problem, self[0].units)
-            if self[0].units or terms.has_facilities or problem.penalty is not None:
-                cut = "" if problem.penalty is None else f"; with no route, {rounded_text(problem.penalty)}"
-                lines.append(f"Objective: the {terms.value_name}{cut}")
-        return [[label_text(line)] for line in lines]
+        return [table for table in (about, self.answer_table(), self.baseline_table(), notes) if table]
 
 
 def as_sweep(results: Any) -> Sweep:

@@ -2,7 +2,7 @@
 
 from ..problem import Problem
 from .naming import node_text
-from .text import amount, counted
+from .text import amount, counted, label_text
 
 
 class Terms:
@@ -84,3 +84,14 @@ class Terms:
         if self.problem.objective == "path" and value == self.problem.penalty:
             return f"the penalty for a cut pair, {amount(value)}"
         return amount(value, beside)
+
+
+def preamble(problem: Problem | None, title: str | None, units: str | None) -> list[list[str]]:
+    """Rows to stand above a table: the title, and what the objective is where its name does not say."""
+    lines = [title] if title else []
+    if problem is not None:
+        terms = Terms(problem, units)
+        if units or terms.has_facilities or problem.penalty is not None:
+            cut = "" if problem.penalty is None else f"; no route counts as {amount(problem.penalty)}"
+            lines.append(f"The objective is the {terms.value_name}{cut}.")
+    return [[label_text(line)] for line in lines]

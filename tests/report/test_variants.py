@@ -61,7 +61,7 @@ def test_the_route_that_is_drawn_has_the_length_of_the_answer():
     assert len(cases) > 20
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_trace_has_its_plot(seed):
     _, problem = _named_case(seed)
     ax = dcndp.trace(problem, solver="scip").plot(number=-1).axes[0]

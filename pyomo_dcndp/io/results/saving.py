@@ -165,6 +165,7 @@ def _result(record: dict[str, Any], problem: Problem | None) -> Result:
     )
     fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
     _check_value(fields, problem)
+    fields["_names"] = _read(record, {"names": _list_of(_text)})["names"] if "names" in record else None
     result: Result
     if "fortified" in record:
         result = _fortification(fields | _read(record, _FORTIFIED), problem)
@@ -240,6 +241,7 @@ _ALTERNATIVE: dict[str, _Reader] = {"deleted": _labels, "objective": _number, "c
 _EXPLAINED = {
     "contributions": _list_of(lambda part: Contribution(**_read(part, _CONTRIBUTION))),
     "alternatives": _list_of(lambda other: Alternative(**_read(other, _ALTERNATIVE))),
+    **dict.fromkeys(("title", "units"), _text),
 }
 _FORTIFIED: dict[str, _Reader] = {
     **dict.fromkeys(("fortified", "baseline_fortified"), _optional(_labels)),

@@ -10,15 +10,15 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator, PercentFormatter
 
-from ...analysis.ranking import Ranking
 from ...graph.compiled.jit import Array
 from ...problem.definition import affected
 from ...result import Evaluation, Result, problem_and_mask
+from ...result.ranking import Ranking
 from ...result.terms import Terms
 from ...result.text import amount, capital, label_text
 from ..marks import marked, route
 from ..node_losses import NodeLosses, node_losses
-from ..wording import loss_legend
+from ..wording import damage_legend, loss_legend
 from .canvas import BLUE, GREEN, RED, as_text, finished
 from .drawing import SLATE, Drawing
 from .geometry import Geometry
@@ -41,7 +41,7 @@ def plot_network(
     gives one panel, on which each element is coloured by its damage.
     """
     if isinstance(result, Ranking):
-        return finished(draw_ranking(result, Geometry(result.problem), title, units), path)
+        return finished(draw_ranking(result.described(title, units), Geometry(result.problem)), path)
     problem = problem_and_mask(result)[0]
     return finished(draw_deletion(result.described(title, units), Geometry(problem)), path)
 
@@ -70,10 +70,12 @@ def draw_deletion(result: Result | Evaluation, geometry: Geometry, lost: NodeLos
     return before
 
 
-def draw_ranking(ranking: Ranking, geometry: Geometry, title: str | None, units: str | None) -> Axes:
+def draw_ranking(ranking: Ranking, geometry: Geometry) -> Axes:
     problem = ranking.problem
-    terms, drawing = Terms(problem, units), Drawing(problem, geometry, _RANKS_NAMED)
-    (ax,) = drawing.panels(1, [title or f"{capital(terms.elements)} by the damage that each does alone"])
+    terms, drawing = Terms(problem, ranking.units), Drawing(problem, geometry, _RANKS_NAMED)
+    (ax,) = drawing.panels(
+        1, [*filter(None, [ranking.title]), f"{capital(terms.elements)} by the damage that each does alone"]
+    )
     damages = {entry.element: entry.damage for entry in ranking}
     damage = affected(problem, np.array([damages.get(element, 0) for element in problem.elements], float))
     scale = ScalarMappable(Normalize(0, damage.max(initial=0) or 1), DAMAGE_COLOURS)
@@ -92,10 +94,7 @@ def draw_ranking(ranking: Ranking, geometry: Geometry, title: str | None, units:
             drawing.edges(ax, levels == level, color=colour, linewidth=width, zorder=2 + level)
         drawing.ring_short_edges(ax, affected(problem, problem.mask(worst)), RED)
     drawing.frame(ax)
-    change = "Fall" if problem.penalty is None else "Rise"
-    _colour_bar(
-        ax, scale, f"{change} in the {terms.value_name}", FuncFormatter(lambda value, _: amount(value))
-    )
+    _colour_bar(ax, scale, damage_legend(terms), FuncFormatter(lambda value, _: amount(value)))
     _legend(ax, 1.04)
     drawing.settle(ax, worst)
     return ax

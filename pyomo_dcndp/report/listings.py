@@ -1,0 +1,104 @@
+"""The page's tables. A row can point to nodes or links, which the map then highlights."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..problem import Problem
+from ..problem.impact import Impact
+from ..result import Alternative, Contribution, Result, Table, element_text, set_text
+from ..result.naming import naming
+from ..result.ranking import Ranking
+from ..result.sweeps import BASELINES
+from ..result.terms import Terms
+from ..result.text import amount, capital, change_text
+from .map_data import members
+
+
+class Listing(NamedTuple):
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int]  # Columns.
+    named: int = 0  # The column that stands for the row on the map.
+    kind: str = ""  # What the rows point to: node or link.
+    targets: Sequence[list[int]] = ()
+    total: int = 0  # Rows, with those that are not shown.
+
+
+def of_sets(
+    problem: Problem, table: Table, numeric: Iterable[int], named: int, sets: Iterable[list[Any] | None]
+) -> Listing:
+    """From a heading row and a row for each set of elements."""
+    targets = [members(problem, elements or []) for elements in sets]
+    return Listing(
+        table[0], table[1:], list(numeric), named, "node" if problem.delete == "nodes" else "link", targets
+    )
+
+
+def contributions(terms: Terms, parts: list[Contribution]) -> Listing:
+    rows = [
+        (element_text(p.element, terms.problem), *map(amount, (p.cost, p.alone, p.marginal))) for p in parts
+    ]
+    headings = capital(terms.verbs[2]), "Cost", "Damage alone", "Lost if put back"
+    return of_sets(terms.problem, [headings, *rows], (1, 2, 3), 0, ([part.element] for part in parts))
+
+
+def alternatives(terms: Terms, others: list[Alternative]) -> Listing:
+    rows = [
+        (
+            set_text(o.deleted, terms.problem),
+            amount(o.objective),
+            amount(o.cost),
+            "proven" if o.proven else "not proven",
+        )
+        for o in others
+    ]
+    headings = "Alternative", "Value", "Cost", "Next best"
+    return of_sets(terms.problem, [headings, *rows], (1, 2), 0, (other.deleted for other in others))
+
+
+def defence(terms: Terms, fortified: list[Any], undefended: list[Any]) -> Listing:
+    rows = [(element_text(one, terms.problem), "yes" if one in undefended else "no") for one in fortified]
+    headings = "Defend", "In the undefended worst case"
+    return of_sets(terms.problem, [headings, *rows], (), 0, ([one] for one in fortified))
+
+
+def ranking(terms: Terms, ranks: Ranking, most: int) -> Listing:
+    shown, intact = ranks[:most], ranks.initial_objective
+    rows = [
+        (
+            amount(r.rank),
+            element_text(r.element, terms.problem),
+            amount(r.damage),
+            change_text(r.objective, intact),
+            amount(r.stranded),
+        )
+        for r in shown
+    ]
+    headings = "Rank", "Name", "Damage", "Change", f"{capital(terms.who)} stranded"
+    listing = of_sets(terms.problem, [headings, *rows], (0, 2, 3, 4), 1, ([entry.element] for entry in shown))
+    return listing._replace(total=len(ranks))
+
+
+def losers(terms: Terms, found: Impact, most: int) -> Listing:
+    losing = [(at, loss) for at, loss in enumerate(found.losses) if loss.loss or loss.cut_off]
+    shown = sorted(losing, key=lambda entry: -entry[1].loss)[:most]
+    rows = [
+        (
+            naming(terms.problem).node(at),
+            *(amount(loss.before, loss.after), amount(loss.after, loss.before), amount(loss.loss)),
+            "deleted" if loss.deleted else "cut off" if loss.cut_off else "",
+        )
+        for at, loss in shown
+    ]
+    headings = "Node", "Before", "After", "Loss", "State"
+    return Listing(headings, rows, (1, 2, 3), 0, "node", [[at] for at, _ in shown], len(losing))
+
+
+def rules(terms: Terms, result: Result, budget: float | None, values: dict[str, float]) -> Listing:
+    named = {"This answer": result.objective or 0} | {
+        BASELINES[name]: value for name, value in values.items()
+    }
+    rows = [
+        (name, amount(value), change_text(value, result.initial_objective)) for name, value in named.items()
+    ]
+    return Listing((f"With a budget of {amount(budget)}", capital(terms.measure), "Change"), rows, (1, 2))
