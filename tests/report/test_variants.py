@@ -41,7 +41,9 @@ def test_any_answer_has_its_plots_and_its_report(seed, tmp_path):
     result, sweep = dcndp.solve(problem, "exhaustive"), dcndp.sweep(problem, [1, 2], "exhaustive")
     if problem.objective != "path":
         assert len(_segments(dcndp.plot_network(result).axes[0])) == len(problem.edges)
-    dcndp.write_report((result, sweep)[seed % 2], tmp_path / "r.html")
+    dcndp.write_report((result, sweep, dcndp.rank(problem))[seed % 3], tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert all(f"Town {at}" in page for at in range(len(problem.nodes)))
 
 
 def test_the_route_that_is_drawn_has_the_length_of_the_answer():
