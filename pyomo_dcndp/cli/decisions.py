@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..io.destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES
 from .options import Json, in_panel
 from .output import printable, say, say_json, working
-from .output_files import LossesFile, OutputFiles, answer_option
+from .output_files import LossesFile, OutputFiles, ReportFile, Title, Units, answer_option
 from .problem_options import ProblemOptions
 from .solver_options import SolverOptions
 
@@ -33,12 +33,16 @@ def rank(
     threads: Annotated[int, typer.Option(help="Cores to use.")] = 1,
     output: _Output = None,
     plot: Annotated[Path | None, answer_option(help="The ranking on a map: .png, .svg or .pdf.")] = None,
+    report: ReportFile = None,
+    title: Title = None,
+    units: Units = None,
     as_json: Json = False,
 ) -> None:
     """List every node, edge or group by the damage that it does alone."""
     files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
     files.plot(plot, "plot_network")
+    files.report(report, title, "What matters most")
 
     from ..analysis.ranking import rank as rank_elements
 
@@ -46,7 +50,7 @@ def rank(
         problem = question.load()
         files.check(problem)
     with _progress_bar() as progress:
-        ranking = rank_elements(problem, top, threads=threads, progress=progress)
+        ranking = rank_elements(problem, top, threads=threads, progress=progress).described(title, units)
     with files.after_printing(ranking):
         if as_json:
             say_json(ranking.to_dicts())
@@ -72,19 +76,21 @@ def fortify(
     plot: Annotated[
         Path | None, answer_option(help="The network before and after: .png, .svg or .pdf.")
     ] = None,
-    report: Annotated[Path | None, answer_option(help="One HTML page with the answer and the plots.")] = None,
+    report: ReportFile = None,
+    title: Title = None,
+    units: Units = None,
     as_json: Json = False,
 ) -> None:
     """Find what to protect, so that the worst deletion does the least damage."""
     several = ".." in defence or "," in defence
     defences = listed_budgets(defence) if several else [defence]
-    if several and (losses or plot or report):
-        raise InputError("--losses, --plot and --report are about one defence. Give --defence one number.")
+    if several and (losses or plot):
+        raise InputError("--losses and --plot are about one defence. Give --defence one number.")
     files = OutputFiles(question, defence_costs)
     files.outputs(output, SWEEP_SUFFIXES if several else RESULT_SUFFIXES)
     files.losses(losses)
     files.plot(plot, "plot_network")
-    files.report(report)
+    files.report(report, title, "What to defend")
 
     from ..analysis.fortification.fortifying import sweep_defence
 
@@ -97,6 +103,7 @@ def fortify(
         )
     for result in results:
         result.notes.extend(notes)
+    results = results.described(title, units)
     answer = results if several else results[0]
     with files.after_printing(answer):
         if as_json:

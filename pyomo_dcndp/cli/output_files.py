@@ -27,6 +27,11 @@ def answer_option(*names: str, help: str, metavar: str | None = "FILE") -> Any:
 
 
 LossesFile = Annotated[Path | None, answer_option(help="Each node's value before and after, as .csv.")]
+ReportFile = Annotated[Path | None, answer_option(help="One HTML page with the answer, a map and tables.")]
+Title = Annotated[
+    str | None, answer_option(metavar="TEXT", help="A heading for the answer, plots and report.")
+]
+Units = Annotated[str | None, answer_option(metavar="TEXT", help="What distances are in, such as minutes.")]
 
 
 class OutputFiles:
@@ -50,8 +55,10 @@ class OutputFiles:
     def plot(self, path: Path | None, function: str) -> None:
         self._add(path, PLOT_SUFFIXES, function)
 
-    def report(self, path: Path | None) -> None:
-        self._add(path, REPORT_SUFFIXES, "write_report", title=f"The most damaging deletions in {self._name}")
+    def report(
+        self, path: Path | None, title: str | None, topic: str = "The most damaging deletions"
+    ) -> None:
+        self._add(path, REPORT_SUFFIXES, "write_report", title=title or f"{topic} in {self._name}")
 
     def check(self, problem: "Problem") -> None:
         """What can be told only once the graph is read."""

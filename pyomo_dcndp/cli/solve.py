@@ -10,7 +10,7 @@ from ..errors import DcndpError, InputError
 from ..io.destinations import RESULT_SUFFIXES
 from .options import Callbacks, Json, ModelFile, edge_list
 from .output import say, say_json, working
-from .output_files import LossesFile, OutputFiles, answer_option
+from .output_files import LossesFile, OutputFiles, ReportFile, Title, Units, answer_option
 from .problem_options import ProblemOptions
 from .solver_options import SolverOptions
 
@@ -48,7 +48,9 @@ def solve(
     plot_progress: Annotated[
         Path | None, answer_option(help="The best value and the bound over time.")
     ] = None,
-    report: Annotated[Path | None, answer_option(help="One HTML page with the answer and the plots.")] = None,
+    report: ReportFile = None,
+    title: Title = None,
+    units: Units = None,
     as_json: Json = False,
 ) -> None:
     """Find the best nodes or edges to delete."""
@@ -58,7 +60,7 @@ def solve(
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
     files.plot(plot_progress, "plot_progress")
-    files.report(report)
+    files.report(report, title)
 
     from ..analysis.explanation import alternative_count
     from ..io.user_files import solve_with_files
@@ -79,6 +81,7 @@ def solve(
         )
         if explain or alternatives:
             result = _explained(result, alternatives, how)
+    result = result.described(title, units)
     with files.after_printing(result):
         if as_json:
             say_json(result.to_dict())
@@ -114,6 +117,8 @@ def evaluate(
     losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
+    title: Title = None,
+    units: Units = None,
     as_json: Json = False,
 ) -> None:
     """Score your own set."""
@@ -132,6 +137,7 @@ def evaluate(
         found = score(problem, _typed_elements(problem, remove, remove_edge, "--remove"))
         found = with_contributions(found) if explain else found
     notes = [*problem.notes, *_breaches(problem, found)]
+    found = found.described(title, units)
     with files.after_printing(found):
         if as_json:
             say_json(found.to_dict() | {"notes": notes})

@@ -9,7 +9,7 @@ from ..analysis.budgets import listed_budgets
 from ..io.destinations import SWEEP_SUFFIXES
 from .options import Json, ModelFile
 from .output import say, say_json, working
-from .output_files import OutputFiles, answer_option
+from .output_files import OutputFiles, ReportFile, Title, Units, answer_option
 from .problem_options import ProblemOptions
 from .solver_options import SolverOptions
 
@@ -26,9 +26,9 @@ def sweep(
         list[Path] | None, answer_option("--output", "-o", help=".json or .csv; repeatable.")
     ] = None,
     plot: Annotated[Path | None, answer_option(help="Damage against budget: .png, .svg or .pdf.")] = None,
-    report: Annotated[
-        Path | None, answer_option(help="One HTML page with the answers and the plots.")
-    ] = None,
+    report: ReportFile = None,
+    title: Title = None,
+    units: Units = None,
     as_json: Json = False,
 ) -> None:
     """Find the best deletion at each budget, beside the rules of thumb."""
@@ -38,12 +38,13 @@ def sweep(
     steps, files = listed_budgets(budgets), OutputFiles(question)
     files.outputs(output, SWEEP_SUFFIXES)
     files.plot(plot, "plot_sweep")
-    files.report(report)
+    files.report(report, title)
     with working() as progress, blaming([model]):
         subject = question.load()
         if model:
             subject = load_model(model, subject.replace(budget=steps[0]))
         results = run_sweep(subject, steps, baselines=baselines, progress=progress, **how.keywords())
+    results = results.described(title, units)
     with files.after_printing(results):
         if as_json:
             say_json(results.to_dicts())

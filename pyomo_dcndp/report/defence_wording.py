@@ -9,8 +9,9 @@ from .wording import aim, margin, movement, named, stop_reason
 
 def question(result: Fortification, terms: Terms) -> str:
     return (
-        f"Suppose that {terms.elements} costing up to {amount(terms.problem.budget)} are {terms.verbs[2]} so as to "
-        f"{aim(terms)} the most. Which, costing up to {amount(result.defence)} to defend, should be made safe first?"
+        f"Suppose that {terms.elements} costing up to {amount(terms.problem.budget)} are "
+        f"{terms.verbs[2]} so as to {aim(terms)} the most. Which, costing up to {amount(result.defence)} to "
+        "defend, should be made safe first?"
     )
 
 
@@ -30,7 +31,8 @@ def answer(result: Fortification, terms: Terms) -> str:
     averts = "" if share is None else f", which averts {share:.1%} of the damage"
     return (
         f"With {terms.chosen(result.fortified)} defended, {values} rather than to "
-        f"{terms.value(result.undefended_objective, result.objective)}{averts}.{named('Defend', result.fortified, terms)}"
+        f"{terms.value(result.undefended_objective, result.objective)}{averts}."
+        f"{named('Defend', result.fortified, terms)}"
     )
 
 
@@ -41,7 +43,7 @@ def proof(result: Fortification, terms: Terms) -> tuple[str, str]:
     if result.status == "optimal":
         return (
             "Proven best",
-            f"No other defence that is allowed leaves a milder worst case{margin(terms.problem)}. Another may tie.",
+            f"No defence allowed leaves a milder worst case{margin(terms.problem)}. Another may tie.",
         )
     text = f"{stop_reason(result)} A better defence may exist"
     text += (
@@ -61,6 +63,7 @@ def obvious(result: Fortification, terms: Terms) -> str:
     if share is None or not result.baseline_fortified:
         return ""
     return (
-        f"The obvious choice is to defend what the undefended worst case takes: {set_text(result.baseline_fortified, terms.problem)}. "
+        "The obvious choice is to defend what the undefended worst case takes: "
+        f"{set_text(result.baseline_fortified, terms.problem)}. "
         f"That would avert {share:.1%} of the damage."
     )

@@ -142,6 +142,7 @@ def _loss_text(terms: Terms, loss: Loss) -> str:
     if not (loss.loss or loss.stranded):
         return f"No loss: {amount(loss.before)} before and after"
     change = change_text(loss.after, loss.before)
-    text = f"{amount(loss.before, loss.after)} → {amount(loss.after, loss.before)}{f' ({change})' * bool(change)}"
+    text = f"{amount(loss.before, loss.after)} → {amount(loss.after, loss.before)}"
+    text += f" ({change})" if change else ""
     text += f"\n{counted(loss.stranded, label_text(terms.who))} stranded" if loss.stranded else ""
     return ("Cut off: " if loss.cut_off and not loss.deleted else "Loss: ") + text

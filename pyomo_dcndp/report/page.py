@@ -102,7 +102,7 @@ def _of_ranking(ranking: Ranking) -> dict[str, Any]:
             "Exact, for one at a time",
             "The worst set of several need not be the top of this list.",
         ),
-        "question": f"How far does each of the {terms.elements} {wording.aim(terms)} if it alone is {terms.verbs[2]}?",
+        "question": f"Which {terms.elements}, each on its own, {wording.aim(terms)} the most?",
         "first_view": views[0].name,
         "ranking": listings.ranking(terms, ranking, _MOST_RANKS),
         "still": draw_ranking(ranking, geometry).figure if has_still else None,
@@ -118,10 +118,10 @@ def _of_sweep(results: list[Any], title: str | None, units: str | None) -> dict[
         return parts | {"defences": listings.of_sets(parts["problem"], defences.table(), range(5), 6, sets)}
     sweep = as_sweep(results).described(title, units)
     parts = _of_result(max(sweep, key=lambda step: step.budget), sweep.notes())
-    rules = sweep.baseline_table()
+    rules, terms = sweep.baseline_table(), parts["terms"]
     return parts | {
         "sweep": sweep,
-        "question": f"For each budget, which {parts['terms'].elements} {wording.aim(parts['terms'])} the most?",
+        "question": f"For each budget, which {terms.elements} {wording.aim(terms)} the most?",
         "answers": listings.of_sets(
             parts["problem"], sweep.answer_table(), range(3), 4, (step.deleted for step in sweep)
         ),
