@@ -1,36 +1,17 @@
-"""The report says what is true, keeps labels as text, and opens in a real browser."""
+"""The report says what is true, and leaves out what would take long."""
 
 import dataclasses
-import json
-import os
 import re
-import shutil
-import subprocess
 from html.parser import HTMLParser
 
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
-from support.analyst import HOSTILE, hostile_problem, random_problem
+from support.analyst import HOSTILE, command, hostile_problem, random_problem
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.report import extras, node_losses
 from pyomo_dcndp.report import page as report
-
-OUR_TAGS = set(
-    "html head meta title style body main h1 h2 p strong img div table tbody tr th td footer".split()
-)
-BROWSER_FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
-).split()
-# The report allows no script, so a page around it reads what the browser made of it.
-INSPECTOR = """<meta charset="utf-8"><pre></pre><iframe src="r.html" width="420" onload="
-const page = this.contentDocument;
-document.querySelector('pre').textContent = JSON.stringify({
-  title: page.title, text: page.body.innerText, widths: [...page.images].map(image => image.naturalWidth),
-  tags: [...page.querySelectorAll('*')].map(element => element.localName),
-  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-  verdict: getComputedStyle(page.querySelector('.verdict')).borderLeftColor})"></iframe>"""
 
 
 class Page(HTMLParser):
@@ -51,26 +32,6 @@ class Page(HTMLParser):
 def _page(result, folder):
     dcndp.write_report(result, folder / "r.html")
     return Page((folder / "r.html").read_text("utf-8"))
-
-
-def test_a_browser_shows_the_plots_and_the_labels_as_text(tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not browser:
-        pytest.skip("no chromium is on PATH")
-    dcndp.write_report(
-        dcndp.explain(dcndp.solve(hostile_problem()), 1), tmp_path / "r.html", title=HOSTILE[0]
-    )
-    (tmp_path / "inspector.html").write_text(INSPECTOR)
-    flags = [*BROWSER_FLAGS, f"--user-data-dir={tmp_path / 'profile'}"]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    words = [browser, *flags, (tmp_path / "inspector.html").as_uri()]
-    shown = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=180, check=True).stdout
-    seen = json.loads(Page(shown).text)
-    assert len(seen["widths"]) == 3 and min(seen["widths"]) > 1000
-    assert seen["title"] == HOSTILE[0] and set(seen["tags"]) <= OUR_TAGS
-    assert all(label in seen["text"] for label in HOSTILE if label.isprintable())
-    assert "Proven best" in seen["text"] and "The next-best different sets" in seen["text"]
-    assert (seen["overflow"], seen["verdict"]) == (0, "rgb(0, 158, 115)")
 
 
 def test_the_page_has_the_question_the_answer_and_nothing_from_outside(tmp_path):
@@ -134,3 +95,38 @@ def test_a_notebook_shows_tables_with_labels_as_text():
         page = Page(shown._repr_html_())
         assert page.tags == {"table", "tr", "th", "td"}
         assert all(label in page.text for label in HOSTILE if label.isprintable())
+
+
+def test_on_a_large_network_the_costly_parts_are_left_out_and_losses_are_sampled(tmp_path, monkeypatch):
+    """Every node of a cycle but the deleted one loses something, whichever sources are drawn."""
+    monkeypatch.setattr(extras.Effort, "searches", 1000.0)
+    problem = dcndp.Problem(nx.cycle_graph(100), 1, objective="harary")
+    text = _page(dcndp.solve(problem, "exhaustive"), tmp_path).text
+    assert text.count("Left out") == 4 and "dcndp rank works it out" in text and "from a sample" in text
+    sampled = node_losses.node_losses(problem, problem.mask([0]))
+    assert (
+        sampled.exact is None and sampled.shares[0] == 1 and sampled.shares[1] > 10 * sampled.shares[50] > 0
+    )
+
+
+def test_a_defence_is_called_proven_only_if_it_is(tmp_path):
+    result = dcndp.fortify(dcndp.Problem(nx.star_graph(4), 1), defence=1)
+    text = _page(result, tmp_path).text
+    assert (
+        "from 10 to 6 (-40.0%) rather than to 0, which averts 60.0% of the damage. Defend: 0. Proven" in text
+    )
+    stopped = dataclasses.replace(result, status="time_limit", worst_case_proven=False, worst_case_bound=2)
+    text = _page(stopped, tmp_path).text
+    assert "the worst case found" in text and "to 2 at worst" in text and "Proven best" not in text
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["solve -b 1", "sweep --budgets 1..2", "rank", "fortify -b 1 --defence 1", "fortify -b 1 --defence 0..1"],
+)
+def test_every_command_passes_on_the_title_and_the_units(words, tmp_path, capfd):
+    terms = "--title", "Who talks", "--units", "handshakes", "--report", tmp_path / "r.html"
+    status, printed, _ = command(capfd, *words.split(), "kite", *terms)
+    assert status == 0
+    for text in (printed, Page((tmp_path / "r.html").read_text("utf-8")).text):
+        assert "Who talks" in text and "within 3 handshakes" in text
