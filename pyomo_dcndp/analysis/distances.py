@@ -10,7 +10,6 @@ from ..graph.compiled.jit import Array
 from ..graph.evaluation import balls
 from ..problem.compact import CompactProblem
 from ..problem.demand import total_weight, weights_from
-from ..problem.objectives import decay_values
 
 # Pairs visited before the rest is left to the sample: a few seconds.
 _MOST_PAIRS = 8_000_000
@@ -54,19 +53,6 @@ def distribution(problem: CompactProblem, deleted: Array) -> Distribution:
         len(visits),
         int(np.count_nonzero(weights.source)),
     )
-
-
-def shares_lost(problem: CompactProblem, deleted: Array) -> Array:
-    """For each node, the share of the worth of its own pairs that the deletion takes; NaN if it has none."""
-    worth = np.zeros((2, problem.node_count))
-    for origin, both in _from_each_origin(problem, deleted, problem.decay.reach):
-        for side, reached in zip(worth, both, strict=True):
-            amounts = reached.weights * decay_values(problem.decay, reached.distances)
-            side[reached.nodes] += amounts
-            side[origin] += amounts.sum()
-    own = problem.origins >= 0
-    before, after = (np.bincount(problem.origins[own], side[own]) for side in worth)
-    return np.divide(before - after, before, out=np.full(len(before), np.nan), where=before > 0)
 
 
 def _from_each_origin(

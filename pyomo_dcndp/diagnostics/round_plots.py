@@ -59,11 +59,12 @@ def _draw_round(ax: Axes, problem: Problem, one: Round, geometry: Geometry) -> N
     shades = np.zeros(len(points)) if on_edges else x
     ringed = np.isin(np.arange(len(points)), path) if path or on_edges else in_row
     ax.scatter(
-        *points.T,
+        points[:, 0],
+        points[:, 1],
         s=190 if named else 30,
         c=_SHADES(shades),
         edgecolors=[BLUE if ring else "0.45" for ring in ringed],
-        linewidths=np.where(ringed, 2.0, 0.6),
+        linewidths=[2.0 if ring else 0.6 for ring in ringed],
         zorder=3,
     )
     centred: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "zorder": 4}

@@ -11,7 +11,8 @@ from ..formulations.blocks import built_blocks
 from ..formulations.indexing import Model, deletion_variables
 from ..formulations.lazy import GUARD
 from ..problem.compact import OPTIMALITY_TOLERANCE
-from ..result import describe_change, number_text
+from ..result import describe_change, number_text, set_text
+from ..result.naming import naming
 
 
 def pyomo_postprocess(options: Any = None, instance: Model = None, results: Any = None) -> None:
@@ -35,7 +36,9 @@ def _answer(model: Model) -> Iterator[tuple[str, str]]:
         deleted = np.array([(x.value or 0) > 0.5 for x in deletion_variables(block)], np.bool_)
         if block is not model:
             yield "Block", block.name
-        yield "Deleted", ", ".join(map(str, problem.labels(deleted))) or "nothing"
+        chosen = problem.labels(deleted)
+        named = set_text(chosen, problem) if naming(problem).has_names else ", ".join(map(str, chosen))
+        yield "Deleted", named or "nothing"
         yield "Objective", describe_change(compact.value(deleted), compact.value(compact.nothing()))
         if not compact.meets_target(deleted):
             yield "Note", "On the graph, this set does not reach the problem's target."

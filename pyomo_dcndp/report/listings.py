@@ -1,5 +1,6 @@
 """The page's tables. A row can point to nodes or links, which the map then highlights."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -35,9 +36,8 @@ def of_sets(
 
 
 def contributions(terms: Terms, parts: list[Contribution]) -> Listing:
-    rows = [
-        (element_text(p.element, terms.problem), *map(amount, (p.cost, p.alone, p.marginal))) for p in parts
-    ]
+    names = [element_text(part.element, terms.problem) for part in parts]
+    rows = zip(names, *_columns(parts, "cost"), *_columns(parts, "alone", "marginal"), strict=True)
     headings = capital(terms.verbs[2]), "Cost", "Damage alone", "Lost if put back"
     return of_sets(terms.problem, [headings, *rows], (1, 2, 3), 0, ([part.element] for part in parts))
 
@@ -63,17 +63,15 @@ def defence(terms: Terms, fortified: list[Any], undefended: list[Any]) -> Listin
 
 
 def ranking(terms: Terms, ranks: Ranking, most: int) -> Listing:
-    shown, intact = ranks[:most], ranks.initial_objective
-    rows = [
-        (
-            amount(r.rank),
-            element_text(r.element, terms.problem),
-            amount(r.damage),
-            change_text(r.objective, intact),
-            amount(r.stranded),
-        )
-        for r in shown
-    ]
+    shown = ranks[:most]
+    rows = zip(
+        [amount(entry.rank) for entry in shown],
+        [element_text(entry.element, terms.problem) for entry in shown],
+        *_columns(shown, "damage"),
+        [change_text(entry.objective, ranks.initial_objective) for entry in shown],
+        *_columns(shown, "stranded"),
+        strict=True,
+    )
     headings = "Rank", "Name", "Damage", "Change", f"{capital(terms.who)} stranded"
     listing = of_sets(terms.problem, [headings, *rows], (0, 2, 3, 4), 1, ([entry.element] for entry in shown))
     return listing._replace(total=len(ranks))
@@ -81,17 +79,12 @@ def ranking(terms: Terms, ranks: Ranking, most: int) -> Listing:
 
 def losers(terms: Terms, found: Impact, most: int) -> Listing:
     losing = [(at, loss) for at, loss in enumerate(found.losses) if loss.loss or loss.cut_off]
-    shown = sorted(losing, key=lambda entry: -entry[1].loss)[:most]
-    rows = [
-        (
-            naming(terms.problem).node(at),
-            *(amount(loss.before, loss.after), amount(loss.after, loss.before), amount(loss.loss)),
-            "deleted" if loss.deleted else "cut off" if loss.cut_off else "",
-        )
-        for at, loss in shown
-    ]
+    shown = dict(sorted(losing, key=lambda entry: -entry[1].loss)[:most])
+    states = ["deleted" if loss.deleted else "cut off" if loss.cut_off else "" for loss in shown.values()]
+    values = _columns(list(shown.values()), "before", "after", "loss")
+    rows = list(zip(map(naming(terms.problem).node, shown), *values, states, strict=True))
     headings = "Node", "Before", "After", "Loss", "State"
-    return Listing(headings, rows, (1, 2, 3), 0, "node", [[at] for at, _ in shown], len(losing))
+    return Listing(headings, rows, (1, 2, 3), 0, "node", [[at] for at in shown], len(losing))
 
 
 def rules(terms: Terms, result: Result, budget: float | None, values: dict[str, float]) -> Listing:
@@ -102,3 +95,14 @@ def rules(terms: Terms, result: Result, budget: float | None, values: dict[str, 
         (name, amount(value), change_text(value, result.initial_objective)) for name, value in named.items()
     ]
     return Listing((f"With a budget of {amount(budget)}", capital(terms.measure), "Change"), rows, (1, 2))
+
+
+def _columns(records: Sequence[Any], *fields: str) -> list[list[str]]:
+    """With the same decimals throughout, enough for four digits of the largest. Only 0 reads as 0."""
+    columns = [[getattr(record, name) for record in records] for name in fields]
+    values = [value for column in columns for value in column]
+    decimals = max(0, 3 - math.floor(math.log10(max(values)))) if any(value % 1 for value in values) else 0
+    return [
+        [f"{value:.1g}" if value < 10**-decimals else f"{value:,.{decimals}f}" for value in column]
+        for column in columns
+    ]

@@ -91,7 +91,7 @@ def set_view(
         shares / most,
         LOSS_COLOURS,
         loss_legend(terms, bool(lost.exact)),
-        f"{amount(round(100 * most, 2))}%",
+        f"{amount(float(f'{100 * most:.2g}'))}%",
     )
     if lost.exact:
         view.notes = {

@@ -20,7 +20,7 @@ def marked(problem: Problem, elements: Array) -> Marked:
     graph, members = user_graph(problem), affected(problem, elements)
     if problem.delete == "edges":
         return Marked(np.zeros(len(graph.nodes), np.bool_), members)
-    return Marked(members, members[graph.ends].any(axis=1))
+    return Marked(members, members[graph.ends[:, 0]] | members[graph.ends[:, 1]])
 
 
 def special_nodes(problem: Problem) -> tuple[str, Array]:

@@ -15,7 +15,7 @@ _MOST_SECONDS, _SAMPLE_SECONDS, _FEWEST_SOURCES = 2.5, 0.6, 32
 
 
 class NodeLosses(NamedTuple):
-    shares: Array  # By node: its loss over the larger of its values before and after; NaN if it has none.
+    shares: Array  # By node: see `wording.loss_legend`. NaN if it has no pairs.
     exact: Impact | None
 
 
@@ -40,5 +40,7 @@ def node_losses(problem: Problem, deleted: Array) -> NodeLosses:
     found = impact(problem, deleted)
     before, after, loss = np.array([entry[1:4] for entry in found.losses], np.float64).T
     larger = np.maximum(before, after)
+    if problem.penalty is not None and not sampled:  # Beside its own value, one penalty would dwarf all else.
+        larger = np.where(larger > 0, loss.sum() or 1, 0)
     shares = np.divide(loss, larger, out=np.full(len(loss), np.nan), where=larger > 0)
     return NodeLosses(shares, None if sampled else found)

@@ -118,7 +118,10 @@ def loss_legend(terms: Terms, exact: bool) -> str:
     """What a node's colour means."""
     what = "access" if terms.has_facilities else "connectivity"
     text = f"Share of its {what} that a node lost"
-    text = text if terms.problem.penalty is None else "Share of a node's distance that is new"
+    if terms.problem.penalty is not None:
+        text = (
+            "A node's share of all the added distance" if exact else "Share of a node's distance that is new"
+        )
     return text if exact else f"{text}, from a sample"
 
 

@@ -14,7 +14,6 @@ function placeLabels(group, labels, width, height) {
   labels = labels.filter(({ x, y }) => x > 0 && x < width && y > 0 && y < height);
   const taken = labels.map(({ x, y, main }) => (main ? [x - 7, y - 7, x + 7, y + 7] : [x - 3, y - 3, x + 3, y + 3]));
   const soft = new Set(taken.filter((_, at) => !labels[at].main));
-  taken.push([width - 46, 0, width, 115]); // The buttons.
   group.replaceChildren();
   for (const { text, x, y, main } of labels) {
     const letters = [...text], shown = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : text;
@@ -23,10 +22,10 @@ function placeLabels(group, labels, width, height) {
     const isFree = ({ box }) =>
       box[0] > 2 && box[1] > 2 && box[2] < width - 2 && box[3] < height - 2 &&
       !taken.some((other) => !(main && soft.has(other)) && box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3]);
-    const spot = spotsAround(x, y, wide, main ? [12, 26, 44, 66, 92] : [8]).find(isFree);
+    const spot = spotsAround(x, y, wide, main ? [16, 28, 44, 66, 92, 120] : [8]).find(isFree);
     if (!spot) continue;
     taken.push(spot.box);
-    if (spot.distance > 12) addTo(group, "path", { d: `M${x} ${y}L${spot.end.join(" ")}` });
+    if (main) addTo(group, "path", { d: `M${x} ${y}L${spot.end.join(" ")}` });
     addTo(group, "text", { x: spot.box[0], y: spot.box[3] - 3, class: main ? "main" : "" }).textContent = shown;
   }
 }

@@ -9,7 +9,7 @@ class NetworkMap {
     Object.assign(this, { overlay: find(".overlay"), labels: find(".labels"), highlights: find(".highlight") });
     this.painter = new Painter(this.canvas, network, this.shapes);
     this.whole = boxAround([...this.shapes.node, ...this.shapes.link]);
-    stage.style.setProperty("--shape", clamp((this.whole[2] - this.whole[0]) / (this.whole[3] - this.whole[1]) || 1, 0.9, 2));
+    stage.style.setProperty("--shape", clamp((this.whole[2] - this.whole[0]) / (this.whole[3] - this.whole[1]) || 1, 1, 1.45));
     this.resize();
     new ResizeObserver(() => this.resize()).observe(stage);
   }

@@ -14,7 +14,7 @@ function steerByPointer(map) {
     map.highlight(target);
     map.say(target, x, y);
   };
-  const on = (name, handle) => stage.addEventListener(name, (event) => event.target.closest("button") || handle(event), { passive: false });
+  const on = (name, handle) => stage.addEventListener(name, handle, { passive: false });
   on("pointerdown", (event) => {
     if (event.button) return;
     stage.setPointerCapture(event.pointerId);
@@ -59,7 +59,7 @@ function steerByKeys(map, unpin) {
     keys[event.key]();
   });
   document.addEventListener("keydown", (event) => event.key === "Escape" && unpin());
-  for (const button of map.stage.querySelectorAll("[data-zoom]")) {
+  for (const button of document.querySelectorAll("[data-zoom]")) {
     button.addEventListener("click", () => (+button.dataset.zoom ? map.zoom(+button.dataset.zoom) : map.showAll()));
   }
 }

@@ -58,7 +58,7 @@ class Geometry:
     @cached_property
     def drawn(self) -> Array:
         """By edge: whether both of its ends have a place."""
-        return self.placed[self.graph.ends].all(axis=1)
+        return self.placed[self.graph.ends[:, 0]] & self.placed[self.graph.ends[:, 1]]
 
     @cached_property
     def box(self) -> tuple[complex, complex]:

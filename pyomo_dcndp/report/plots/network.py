@@ -84,7 +84,7 @@ def draw_ranking(ranking: Ranking, geometry: Geometry) -> Axes:
     if problem.delete == "nodes":
         drawing.nodes(ax, damage == 0, c="white", edgecolors=SLATE)
         order = np.argsort(damage)[np.count_nonzero(damage == 0) :]
-        sizes = drawing.area + 1.5 * drawing.mark * scale.norm(damage[order])
+        sizes = drawing.area + 1.5 * drawing.mark * damage[order] / (damage.max() or 1)
         drawing.nodes(ax, order, c=scale.to_rgba(damage[order]), s=sizes, zorder=4)
     else:
         drawing.nodes(ax, np.ones(len(drawing.points), np.bool_), c=SLATE, s=drawing.area / 3, zorder=1.5)
