@@ -11,7 +11,7 @@ from ..result import Result, element_text, set_text
 from ..result.naming import listing, naming
 from ..result.ranking import Ranking
 from ..result.terms import Terms
-from ..result.text import amount, capital, change_text, counted, singular
+from ..result.text import amount, capital, change_text, counted
 from .marks import marked
 
 _MOST_LISTED, _MOST_IN_A_SENTENCE = 20, 12
@@ -162,7 +162,7 @@ def assumptions(terms: Terms) -> list[tuple[str, str]]:
             "Each node, as 1" if variant.population is None else counted(variant.population.sum(), terms.who)
         )
         people += ", but for those at a facility" * (problem.objective == "harary")
-        rows += [("Who counts", people), (f"A {singular(terms.who)} with no facility", cut)]
+        rows += [("Who counts", people), ("Having no facility", cut)]
     else:
         rows += [
             ("Pairs that count", _pairs(terms)),

@@ -61,7 +61,9 @@ def counted(number: float, plural: str) -> str:
 
 
 def singular(plural: str) -> str:
-    return {"people": "person", "facilities": "facility"}.get(plural, plural.removesuffix("s"))
+    """Of our own words. A user's, such as `l/s` or `addresses`, stay as they are."""
+    regular = plural in ("nodes", "edges", "groups", "pairs", "trips", "hops", "others")
+    return plural[:-1] if regular else "person" if plural == "people" else plural
 
 
 def capital(text: str) -> str:
