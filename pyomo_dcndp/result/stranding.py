@@ -33,9 +33,7 @@ def stranding(problem: Problem, deleted: Array, known: Impact | None = None) -> 
     if compact.penalty is not None and not weight:
         rise = after.distance - before.distance
         split = 0, rounded(rise) if rise > ROUNDING * after.distance else 0
-    elif compact.penalty is not None and (
-        known or np.count_nonzero(compact.weights.source) * len(compact.network.head) <= _MOST_ARC_VISITS
-    ):
+    elif compact.penalty is not None and (known or _is_quick(problem)):
         found = known or impact(problem, deleted)
         split = found.stranded_damage, found.detoured_damage
     return Stranding(weight, rounded(before.weight), *split)
@@ -52,6 +50,9 @@ def stranding_lines(
     def number(value: float | None) -> str:
         return rounded_text(value, thousands=thousands)
 
+    remembered = problem.compact.knows(deleted) and problem.compact.knows(problem.compact.nothing())
+    if not (remembered or known or terms.has_facilities or _is_quick(problem)):
+        return [("Penalty", f"{number(problem.penalty)} for a pair with no route")]
     found = stranding(problem, deleted, known)
     who = f"{number(found.weight)} of {number(found.within_reach)} "
     who += singular(terms.who) if found.within_reach == 1 else terms.who
@@ -60,10 +61,17 @@ def stranding_lines(
     if problem.penalty is None:
         return [("Stranded", who)]
     default = "the default" if problem._stated.get("penalty") is None else "a"
-    who += f", at {default} penalty of {number(problem.penalty)}{f' {terms.units}' * bool(terms.units)} each"
+    penalty = f"{default} penalty of {number(problem.penalty)}{f' {terms.units}' * bool(terms.units)}"
+    who += f", at {penalty} each"
     if found.stranded_damage is None:
         return [("Stranded", who), ("Detoured", "not told apart on a graph this large; dcndp.losses does it")]
+    stranded = f"+{number(found.stranded_damage)} from {who}"
     return [
-        ("Stranded", f"+{number(found.stranded_damage)} from {who}"),
+        ("Stranded", stranded if found.weight else f"0 (each would count {penalty})"),
         ("Detoured", f"+{number(found.detoured_damage)} from longer routes"),
     ]
+
+
+def _is_quick(problem: Problem) -> bool:
+    compact = problem.compact
+    return bool(np.count_nonzero(compact.weights.source) * len(compact.network.head) <= _MOST_ARC_VISITS)

@@ -74,6 +74,8 @@ def test_a_large_graph_is_not_searched_again_for_a_summary(monkeypatch):
     said = lines(dcndp.evaluate(dcndp.Problem(nx.path_graph(4), objective="wiener", penalty=9), [0]))
     assert said["Stranded"] == "3 of 6 pairs left with no route, at a penalty of 9 each"
     assert "dcndp.losses" in said["Detoured"]
+    unsearched = dcndp.Problem(nx.path_graph(4), objective="wiener", penalty=9)
+    assert lines(dcndp.Evaluation([0], 31, 10, 1, unsearched))["Penalty"] == "9 for a pair with no route"
 
 
 def test_facility_answers_count_people():
@@ -95,9 +97,9 @@ def test_the_stranded_are_those_that_the_oracle_stops_counting(seed):
     if "Stranded" in said and problem.objective not in ("harary", "path"):
         reach = min(math.inf if limit is None else limit for limit in (problem.cutoff, problem.penalty))
         counting = variants.Case(case.graph, case.options | {"objective": "pairs", "cutoff": reach, "p": 0.5})
-        counts = map(float, re.search(r"(\S+) of (\S+)", said["Stranded"]).groups())
-        before = counting.score([])
-        assert list(counts) == approx([before - counting.score(found.deleted), before], rel=1e-4, abs=1e-9)
+        before, counts = counting.score([]), re.search(r"([\d.]+) of ([\d.]+)", said["Stranded"])
+        counts = list(map(float, counts.groups())) if counts else [0, before]
+        assert counts == approx([before - counting.score(found.deleted), before], rel=1e-4, abs=1e-9)
 
 
 def test_numbers_are_rounded_but_never_so_that_two_look_the_same():
