@@ -29,7 +29,7 @@ def assemble(
     if (solved.owner == FIXED).any():
         fixture, owner = elements.count, np.where(solved.owner == FIXED, elements.count, solved.owner)
         costs, deletable, repeats = np.r_[costs, 1.0], np.r_[deletable, False], np.r_[repeats, True]
-    elif solved is given and len(solved.owner) == elements.count:
+    elif solved is given and len(solved.owner) == elements.count and not elements.groups:
         owner = None
     all_pairs = not given.weights.listed and bool(given.weights.target.all())
     return CompactProblem(

@@ -6,6 +6,7 @@ DCNDP_VARIANT_CASES is the number of cases, or a range of seeds such as 100:200.
 import os
 import random
 
+import networkx as nx
 import pytest
 from support import oracle, variants
 from support.exact import SOLVERS
@@ -71,3 +72,10 @@ def test_every_method_agrees_with_enumeration(seed, monkeypatch):
         relaxed, sign = dcndp.bound(model).bound, -1 if oracle.is_maximised(case.options) else 1
         assert best is None or sign * relaxed <= sign * best + 1e-6 * (1 + abs(best))
         assert_solved(dcndp.solve(model, rng.choice(["auto", "auto", "tree"]), warm_start=False), case, best)
+
+
+def test_a_group_of_one_is_a_group_all_the_same():
+    problem = dcndp.Problem(nx.path_graph(5), 1, groups={"middle": [2]})
+    assert dcndp.solve(problem, "pbm").deleted == ["middle"]
+    with pytest.raises(dcndp.InputError, match="`ecm` cannot take groups"):
+        dcndp.solve(problem, "ecm")

@@ -242,7 +242,7 @@ def _add_path(
             if costs[element] == np.inf:
                 fallback = fallback if stack.deleted[element] else min(fallback, network.length[arc])
             elif fixed and network.length[arc] < network.length[used]:
-                used = arc  # Deleted for now, and of use to the path where it is not.
+                used = np.int64(arc)  # Deleted for now, and of use to the path where it is not.
         if costs[network.element[used]] < np.inf:
             end = _enter(pool, start, end, np.int64(network.element[used]), fallback - network.length[used])
         node = tail
