@@ -220,6 +220,7 @@ def change_weights(model, rng, options):
         model.weight[u, v] = weight = rng.choice([0, 0.5, 3, 10])
         others = [trip for trip in oracle.pair_weights(graph, options) if ends(trip[:2]) != ends((u, v))]
         options["demand"] = [*others, (u, v, weight)]
+        options.pop("infected", None)  # ECM has a weight even for a pair that spreads nothing.
 
 
 def _flat(label):
