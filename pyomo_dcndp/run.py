@@ -59,7 +59,7 @@ class Run:
     @property
     def reserve(self) -> float:
         """Time held back from the limit for the answer's evaluation."""
-        return min(self.evaluation_seconds, 0.25 * (self.time_limit or 0.0))
+        return self.evaluation_seconds if self.time_limit else 0.0
 
     @property
     def remaining(self) -> float:

@@ -19,6 +19,7 @@ import pyomo.environ as pyo
 from ..formulations.building import build
 from ..graph.compiled.jit import Array
 from ..heuristics.greedy import greedy
+from ..heuristics.lean import lean
 from ..methods.solving import solve
 from ..problem import Problem, numbered, plain
 from ..problem.compact import ROUNDING
@@ -26,7 +27,6 @@ from ..problem.definition import with_rows
 from ..problem.side_rows import Row
 from ..result import Alternative, Result, tidy
 from ..run import Run
-from .damage import lean
 
 _STARTS_PER_SET = 5
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph.compiled.jit import Array
+from ..heuristics.lean import lean
 from ..methods.incumbent import Incumbent
 from ..problem import Problem
 from ..problem.definition import rows_aside
@@ -16,7 +17,6 @@ from ..result.sweeps import Sweep, SweepResult
 from ..run import Run, Stopped
 from .baselines import Baselines
 from .budgets import listed_budgets
-from .damage import lean
 from .explanation import is_model, problem_as_solved
 
 _ONLY_ROWS = "A sweep takes a built-in formulation with linear rows on x."

@@ -6,15 +6,13 @@ import numpy as np
 
 from ..graph.betweenness import TRAFFIC, path_load
 from ..graph.compiled.jit import Array
-from ..graph.evaluation import pair_sums
+from ..graph.evaluation import watched_by
 from ..problem.compact import CompactProblem
-from ..run import Run
+from ..run import Run, Stopped
 from .limits import Limits
 from .mending import fill_within_rows
 
-# Inner-loop steps between two looks at the halt flag, and for one estimate of the traffic.
-_CHUNK_WORK = 1e8
-_TRAFFIC_WORK = 3e7
+_TRAFFIC_WORK = 3e7  # Inner-loop steps for one estimate of the traffic.
 _MOST_ROUNDS = 40
 
 
@@ -81,19 +79,15 @@ class Builder:
 
     def total(self, deleted: Array) -> float:
         """The total from scratch; infinite if the search is halted in the middle of a long evaluation."""
-        problem, size = self.problem, 64 * math.ceil(_CHUNK_WORK / self.search_work / 64)
-        size *= self.threads
-        if size >= len(self.sources):
-            return problem.total(deleted, self.threads)
-        parts = []
-        for start in range(0, len(self.sources), size):
-            if self.halt[0]:
-                return math.inf
-            chunk, source = self.sources[start : start + size], np.zeros(problem.node_count)
-            source[chunk] = problem.weights.source[chunk]
-            weights = problem.weights._replace(source=source)
-            parts.append(pair_sums(problem.network, problem.decay, weights, deleted, self.threads).total)
-        return math.fsum(parts)
+        try:
+            with watched_by(self._raise_if_halted):
+                return self.problem.total(deleted, self.threads)
+        except Stopped:
+            return math.inf
+
+    def _raise_if_halted(self) -> None:
+        if self.halt[0]:
+            raise Stopped
 
     def traffic(self, deleted: Array, random: np.random.Generator, samples: float = math.inf) -> Array:
         """An estimate of the part of the total whose shortest paths use each element."""

@@ -116,7 +116,7 @@ class _Search:
         found = memetic.search(compact, run, start=incumbent.deleted, work=work, seconds=seconds, seed=seed)
         # If a run on the clock finds nothing, the rest of the time goes to the bound.
         idle_runs = self.state.idle_runs + (1 if seconds is None else math.inf)
-        self.state = self.state._replace(idle_runs=0 if incumbent.offer(compact, found) else idle_runs)
+        self.state = self.state._replace(idle_runs=0 if incumbent.offer_found(compact, found) else idle_runs)
         self._heuristic_runs += 1
         incumbent.count("heuristic_turns")
 

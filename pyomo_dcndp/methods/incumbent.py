@@ -8,12 +8,13 @@ from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..problem.compact import OPTIMALITY_TOLERANCE, CompactProblem
 from ..result import Result, relative_gap
-from ..run import Run
+from ..run import Run, Stopped
 
 _UNPROVEN = (
     "The solver finished, but its bound does not prove this set optimal. Either a native option let it "
     "stop early, or the numbers span too wide a range for its tolerances."
 )
+_NOT_EVALUATED = "The value is the search's own running total: there was no time to evaluate the set afresh."
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Incumbent:
     whole: bool  # Every feasible set has an integer value.
     deleted: Array | None = None
     value: float = math.inf
+    objective: float | None = None  # The set's value on the graph, if that is known.
     bound: float = -math.inf  # On every set that is better than `deleted`. Infinite if there is none.
     method: str = ""  # For `auto`, what it ran last.
     solver: str | None = None
@@ -42,11 +44,11 @@ class Incumbent:
         maximised = problem.penalty is not None and problem.max_total is None
         return cls(run, -1 if maximised else 1, problem.whole_scores, method=method)
 
-    def record(self, deleted: Array, value: float) -> bool:
+    def record(self, deleted: Array, value: float, objective: float | None = None) -> bool:
         """Keep a feasible set if it is the best so far."""
         if value >= self.value:
             return False
-        self.deleted, self.value = deleted.copy(), value
+        self.deleted, self.value, self.objective = deleted.copy(), value, objective
         self.run.report(incumbent=self.sign * value)
         return True
 
@@ -54,12 +56,20 @@ class Incumbent:
         """Check and record a set, under the problem's own objective."""
         if deleted is None or not problem.feasible(deleted):
             return False
-        own = (
-            rounded_cost(problem, deleted)
-            if problem.max_total is not None
-            else problem.value(deleted, self.run.threads)
-        )
-        return self.record(deleted, self.sign * own)
+        objective = problem.value(deleted, self.run.threads)
+        own = objective if problem.max_total is None else rounded_cost(problem, deleted)
+        return self.record(deleted, self.sign * own, objective)
+
+    def offer_found(self, problem: CompactProblem, deleted: Array | None) -> bool:
+        """Offer a heuristic's set. If its evaluation is cut short, the value that it reported stands."""
+        try:
+            return self.offer(problem, deleted)
+        except Stopped:
+            claimed = self.run.history[-1].incumbent if self.run.history else None
+            if deleted is not None and claimed is not None and problem.max_total is None:
+                if self.record(deleted, self.sign * claimed, claimed):
+                    self.run.notes.append(_NOT_EVALUATED)
+            raise
 
     def raise_bound(self, bound: float) -> None:
         if self.whole and math.isfinite(bound):
@@ -104,8 +114,11 @@ class Incumbent:
             if self.deleted is not None:
                 mask = self.deleted[part]
                 deleted, cost = problem.labels(mask), plain(rounded_cost(compact, mask))
-                objective = plain(compact.value(mask, run.threads))
-            initial = plain(compact.value(compact.nothing(), run.threads))
+                objective = plain(
+                    compact.value(mask, run.threads) if self.objective is None else self.objective
+                )
+            if deleted is not None or not run.interrupted or compact.knows(compact.nothing()):
+                initial = plain(compact.value(compact.nothing(), run.threads))
             problem.check_objective()
         notes = [*(problem.notes if problem else ()), *run.notes]
         return Result(

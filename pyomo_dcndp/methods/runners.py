@@ -30,14 +30,14 @@ def memetic(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:
     if compact.rows and incumbent.deleted is None:
         find_feasible(compact, incumbent)
     if not incumbent.proven:
-        incumbent.offer(compact, search(compact, incumbent.run, start=incumbent.deleted, **limits))
+        incumbent.offer_found(compact, search(compact, incumbent.run, start=incumbent.deleted, **limits))
 
 
 def centrality(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:
     from ..heuristics.centrality import search
 
     compact, keywords = problem.compact, settings.only("iterations", "stagnation", "parents")
-    incumbent.offer(compact, search(compact, incumbent.run, start=incumbent.deleted, **keywords))
+    incumbent.offer_found(compact, search(compact, incumbent.run, start=incumbent.deleted, **keywords))
 
 
 def exhaustive(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:

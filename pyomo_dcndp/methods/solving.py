@@ -14,11 +14,11 @@ from ..formulations.scope import refusal, refuse_feature, require_goal
 from ..problem import Problem
 from ..problem.definition import rows_aside
 from ..result import Result, number_text
-from ..run import Progress, Run, Stopped
+from ..run import Progress, Run
 from .incumbent import Incumbent
 from .registry import METHODS, MODEL, PAIR_MODEL, substitutes
+from .safeguards import run_safely
 from .settings import Callback, Settings
-from .timing import evaluation_seconds
 
 _SLOW_SECONDS = 5.0
 
@@ -155,16 +155,22 @@ def _solve_problem(
     if run.log and method.kind != "formulation":
         run.on_progress = _printing(run.on_progress)
     incumbent = Incumbent.of(compact, run, "tree" if name == "auto" else name)
-    if start is not None and not incumbent.offer(compact, problem.mask(start, "`start`")):
-        rows = "a row of the model, " if compact.rows else ""
-        raise InputError(f"`start` breaks {rows}the budget, the target or a protection. Give a feasible set.")
-    run.evaluation_seconds = evaluation_seconds(compact) / run.threads
-    compact.total(compact.nothing(), run.threads)  # The result needs it, so it counts against the limit.
-    with suppress(Stopped):
+    first = None if start is None else problem.mask(start, "`start`")
+
+    def take_start() -> None:
+        if first is not None and not incumbent.offer(compact, first):
+            rows = "a row of the model, " if compact.rows else ""
+            raise InputError(
+                f"`start` breaks {rows}the budget, the target or a protection. Give a feasible set."
+            )
+
+    def search() -> None:
         if compact.meets_target(compact.deletable):
             method.load()(problem, settings, incumbent)
         else:
             incumbent.raise_bound(math.inf)
+
+    run_safely(compact, incumbent, take_start, search, floor=settings.warm_start)
     result = incumbent.result(problem, heuristic=method.kind == "heuristic")
     return _remembering_rows(result, problem) if compact.rows else result
 

@@ -1,12 +1,10 @@
-"""How long a pass over all the sources will take, judged from a sample of them."""
+"""How long a cut will take, judged from a sample of the sources."""
 
 import dataclasses
 import time
-from collections.abc import Callable
 
 import numpy as np
 
-from ..graph.evaluation import pair_sums
 from ..problem.compact import CompactProblem
 from ..run import Run
 from ..separation.projection import total_cut
@@ -15,17 +13,7 @@ WORK_PER_SECOND = 1e8  # Roughly. Only a time limit needs to know.
 _SAMPLE = 64
 
 
-def evaluation_seconds(problem: CompactProblem) -> float:
-    return _scaled_up(
-        problem, lambda part: pair_sums(part.network, part.decay, part.weights, part.nothing(), 1)
-    )
-
-
 def cut_seconds(problem: CompactProblem) -> float:
-    return _scaled_up(problem, lambda part: total_cut(part, np.zeros(part.element_count), Run()))
-
-
-def _scaled_up(problem: CompactProblem, work: Callable[[CompactProblem], object]) -> float:
     """0 for so few sources that a sample would be most of the work."""
     sources = np.flatnonzero(problem.weights.source)
     if len(sources) < 8 * _SAMPLE:
@@ -37,6 +25,6 @@ def _scaled_up(problem: CompactProblem, work: Callable[[CompactProblem], object]
         weight[sample] = problem.weights.source[sample]
         part = dataclasses.replace(problem, weights=problem.weights._replace(source=weight), _sums={})
         began = time.perf_counter()
-        work(part)
+        total_cut(part, np.zeros(part.element_count), Run())
         durations.append(time.perf_counter() - began)
     return max(durations[2] - durations[1], 0.0) * len(sources) / _SAMPLE

@@ -9,6 +9,7 @@ import numpy as np
 from ...graph.compiled.jit import Array, in_threads
 from ...problem.compact import CompactProblem
 from ...run import Run
+from ..degree import degree_orders, mask_of
 from ..greedy import Builder
 from ..limits import Limits
 from .annealing import Orders
@@ -26,8 +27,7 @@ _STEPS_PER_ELEMENT, _STEP_GROWTH = 10, 1.5
 _PATIENCE = 3
 _PRICES = 6
 _PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
-_CUT_TRIES = 3
-_DEGREE_WORK = 15_000_000  # Edges scanned in all, when the first set is chosen by recomputed degree.
+_CUT_TRIES, _DEGREE_ROUNDS = 3, 40
 
 
 def search(
@@ -179,11 +179,15 @@ class _Evolution:
             return
         samples = max(32, problem.node_count // 8)
         kept = self.best | builder.free
-        rounds = min(max(4, _DEGREE_WORK // (1 + len(problem.ends))), 100)
-        by_degree = builder.fill(kept, problem.capacity, rounds, None, 0)
+        if problem.rows is None and start is None:
+            orders = degree_orders(problem, problem.capacity, lambda: self.limits.halted)
+            by_degree = [mask_of(problem, order) for order in orders]
+        else:
+            by_degree = [builder.fill(kept, problem.capacity, _DEGREE_ROUNDS, None, 0)]
         if self.score == math.inf:
-            self.best = by_degree
-        self._offer(by_degree, builder.total(by_degree))
+            self.best = by_degree[0]
+        for mask in by_degree:
+            self._offer(mask, builder.total(mask))
         if not self.limits.halted and self.score > self.good_enough:
             by_traffic = builder.fill(kept, problem.capacity, 8, self.random, samples)
             self._offer(by_traffic, builder.total(by_traffic))

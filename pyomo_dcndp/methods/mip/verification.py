@@ -174,6 +174,7 @@ class Verifier:
             self.best_point is None and value <= self.incumbent.value
         ):
             self.incumbent.deleted, self.best_point, self._unannounced = deleted, point, True
+            self.incumbent.objective = None
         if reading.has_other_variables:
             return Verdict(value, None)
         if reading.objective_is_connectivity:
