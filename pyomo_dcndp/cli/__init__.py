@@ -1,5 +1,6 @@
 """The `dcndp` command: parse, call, print. Each command imports the library itself, so help is instant."""
 
+import errno
 import os
 import sys
 import warnings
@@ -34,11 +35,28 @@ def _overview(
     """Find the few nodes or edges whose deletion leaves a network most stretched and broken."""
 
 
+def _run_and_flush() -> None:
+    """A full disk or a closed pipe may show only at the last flush, and typer hides the second."""
+    try:
+        try:
+            app(prog_name="dcndp")
+        except SystemExit as end:
+            if isinstance(end.__context__, BrokenPipeError):
+                raise end.__context__ from None
+            sys.stdout.flush()
+            raise
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT) or error.filename:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or Python would try again on its way out.
+        raise DcndpError(f"Cannot write the output: {error.strerror}.") from None
+
+
 def main() -> None:
     warnings.simplefilter("ignore", InputWarning)  # They are printed as notes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle BLAS threads only slow the start.
     try:
-        app(prog_name="dcndp")
+        _run_and_flush()
     except DcndpError as error:
         print(printable(f"Error: {error}", sys.stderr), file=sys.stderr)
         sys.exit(2)
