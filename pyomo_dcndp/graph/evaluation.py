@@ -105,10 +105,10 @@ class _Searches:
         fill: Any = sums_by_batch if self.batched else _sums_of_each
         arguments = (*self.given, self.sources, parts, *memory, self.table, _STEPS_PER_CALL)
         if not self.calls_python:
-            return fill(*arguments)  # type: ignore[no-any-return]
+            return fill(*arguments)
         # In the main thread Ctrl-C would be raised in the user's function, and could not leave the kernel.
         with ThreadPoolExecutor(1) as pool:
-            return pool.submit(fill, *arguments).result()  # type: ignore[no-any-return]
+            return pool.submit(fill, *arguments).result()
 
     def finish(self, threads: int) -> Array:
         count = len(self.table)
