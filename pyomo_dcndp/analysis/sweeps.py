@@ -94,10 +94,9 @@ def sweep(
 def _problem_of(subject: Any) -> Problem:
     if is_model(subject):
         from ..methods.mip.restating import restate
-        from ..methods.rows_of_model import problem_with_rows
 
         try:
-            return problem_with_rows(restate(subject))
+            return restate(subject)
         except InputError as error:
             raise InputError(
                 f"{_ONLY_ROWS} For this one, set model.B and solve it in a loop. {error}"

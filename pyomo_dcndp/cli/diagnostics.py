@@ -1,6 +1,8 @@
 """The commands that diagnose formulations and solvers."""
 
 import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,18 +30,12 @@ def bound(
     as_json: Json = False,
 ) -> None:
     """A formulation's LP bound, with all its path rows and nothing added."""
-    from ..io import user_files as plugins
     from ..methods.mip import relaxation
     from ..result import number_text
 
-    with working(), plugins.blaming([*(callback or ()), model]):
+    with _loaded(question, model, callback) as (subject, separators):
         found = relaxation.bound(
-            _subject(question, model),
-            method,
-            solver=solver,
-            time_limit=time_limit,
-            separators=plugins.load_callbacks(callback or ())[0],
-            odd_holes=odd_holes,
+            subject, method, solver=solver, time_limit=time_limit, separators=separators, odd_holes=odd_holes
         )
     if as_json:
         say_json(found.to_dict())
@@ -71,12 +67,12 @@ def compare(
 ) -> None:
     """Size, LP bound, tree nodes, cuts and time, by formulation and solver."""
     from ..diagnostics import comparison
-    from ..io import user_files as plugins
+    from ..io import user_files
 
-    with working(), plugins.blaming([*(callback or ()), *(model or ())]):
-        separators, heuristics = plugins.load_callbacks(callback or ())
+    with working(), user_files.blaming([*(callback or ()), *(model or ())]):
+        separators, heuristics = user_files.load_callbacks(callback or ())
         names = _split(method)
-        files = {str(path): plugins.load_formulation(path) for path in model or ()}
+        files = {str(path): user_files.load_formulation(path) for path in model or ()}
         table = comparison.compare(
             question.load(),
             {name: name for name in names} | files or None,
@@ -113,20 +109,19 @@ def trace(
     """The cutting loop, round by round: the point, the violated paths and the bound."""
     from ..diagnostics import tracing
     from ..io import destinations
-    from ..io import user_files as plugins
 
     if plot:
         destinations.checked_suffix(plot, destinations.PLOT_SUFFIXES)
-    with working(), plugins.blaming([*(callback or ()), model]):
+    with _loaded(question, model, callback) as (subject, separators):
         found = tracing.trace(
-            _subject(question, model),
+            subject,
             method,
             integer=integer,
             rows=rows,
             max_rounds=max_rounds,
             solver=solver,
             time_limit=time_limit,
-            separators=plugins.load_callbacks(callback or ())[0],
+            separators=separators,
             odd_holes=odd_holes,
         )
     _show(found, as_json)
@@ -159,18 +154,18 @@ def check(
 ) -> None:
     """Test a model or cuts against enumeration. The exit status is 1 if there is a counter-example."""
     from ..diagnostics import checker, small_cases
-    from ..io import user_files as plugins
+    from ..io import user_files
 
     files = [*(callback or ()), *([model] if model else [])]
     given: dict[str, Any] = {"objective": objective, "cutoff": cutoff, "delete": delete}
-    with working(), plugins.blaming(files):
-        separators = plugins.load_callbacks(callback or ())[0]
+    with working(), user_files.blaming(files):
+        separators = user_files.load_callbacks(callback or ())[0]
         if callback and not separators:
             raise InputError("A heuristic needs no check: every set that it gives is judged on the graph.")
         verdict = checker.check(
-            plugins.load_formulation(model) if model else method,
+            user_files.load_formulation(model) if model else method,
             separators=separators,
-            allowed=plugins.load_rule(files),
+            allowed=user_files.load_rule(files),
             optimum_only=optimum_only,
             max_nodes=max_nodes,
             vary=[name for name in _split(vary) if name != "none"] if vary else small_cases.USUAL_FEATURES,
@@ -191,11 +186,10 @@ def export(
     model: ModelFile = None,
 ) -> None:
     """Write a complete model, with every path row, for any solver."""
-    from ..io import model_files as exporting
-    from ..io import user_files as plugins
+    from ..io import model_files
 
-    with working(), plugins.blaming([model]):
-        exporting.export(_subject(question, model), out, method)
+    with _loaded(question, model, None) as (subject, _):
+        model_files.export(subject, out, method)
     say(f"Wrote {out}")
 
 
@@ -217,10 +211,14 @@ def solvers(as_json: Json = False) -> None:
     say_table(rows)
 
 
-def _subject(question: ProblemOptions, model: Path | None) -> Any:
-    from ..io.user_files import load_model
+@contextmanager
+def _loaded(question: ProblemOptions, model: Path | None, callbacks: list[Path] | None) -> Iterator[Any]:
+    """The problem or its model, and the separators. An error in one of the files names its line."""
+    from ..io.user_files import blaming, load_callbacks, load_model
 
-    return load_model(model, question.load()) if model else question.load()
+    with working(), blaming([*(callbacks or ()), model]):
+        problem = question.load()
+        yield load_model(model, problem) if model else problem, load_callbacks(callbacks or ())[0]
 
 
 def _split(given: list[str] | None) -> list[str]:

@@ -10,9 +10,10 @@ from pyomo.common.modeling import unique_component_name
 from ..errors import InputError, one_of
 from ..problem import Problem, plain
 from ..separation.enumeration import short_paths
-from ..separation.pairs import PairTable, check_size, distance_levels, pair_table
+from ..separation.pairs import check_size, distance_levels, pair_table
 from .base import worth
-from .indexing import Model, PairParam, set_of
+from .indexing import Model
+from .pair_sets import by_pair, pair_ends, weigh_pairs
 
 _BUILT_IN = "Solve without this model, or "
 _WAYS_OUT = {
@@ -82,18 +83,9 @@ def add_pairs(model: Model, *, levels: bool = False, weightless: bool = False) -
     def find(m: Model) -> None:
         m.pair_table = pair_table(m.problem.compact, weightless)
 
-    def by_pair(m: Model, values: Any) -> dict[Any, float]:
-        return dict(zip(m.PAIRS, map(plain, values.tolist()), strict=True))
-
     model.find_pairs = pyo.BuildAction(rule=find)
-    model.PAIRS = set_of(lambda m: _ends(m.problem, m.pair_table), doc="the pairs within the cut-off")
-    model.weight = PairParam(
-        model.PAIRS,
-        initialize=lambda m: by_pair(m, m.pair_table.weight),
-        within=pyo.NonNegativeReals,
-        mutable=True,
-    )
-    model.distance = pyo.Param(model.PAIRS, initialize=lambda m: by_pair(m, m.pair_table.distance))
+    weigh_pairs(model, lambda m: m.pair_table)
+    model.distance = by_pair(model, lambda m: m.pair_table.distance)
     if levels:
         refuse(model, "fractional lengths", "tuple labels")
         model.LEVELS = pyo.Set(initialize=_levels)
@@ -115,7 +107,7 @@ def add_paths(model: Model, *, chordless: bool = False) -> None:
         raise InputError("The paths are those of the model's pairs. Call dcndp.add_pairs(model) first.")
 
     def find(m: Model) -> None:
-        ends, elements = _ends(m.problem, m.pair_table), m.problem.elements
+        ends, elements = pair_ends(m, m.pair_table), m.problem.elements
         paths = sorted(
             short_paths(m.problem.compact, m.pair_table, chords=not chordless), key=lambda p: p.pair
         )
@@ -132,11 +124,6 @@ def add_paths(model: Model, *, chordless: bool = False) -> None:
     model.PATHS = pyo.Set(dimen=3, initialize=lambda m: list(m.path_table))
     model.P = pyo.Param(model.PATHS, initialize=lambda m, i, j, n: m.path_table[i, j, n][0], within=pyo.Any)
     model.d = pyo.Param(model.PATHS, initialize=lambda m, i, j, n: m.path_table[i, j, n][1])
-
-
-def _ends(problem: Problem, table: PairTable) -> list[tuple[Any, Any]]:
-    nodes = problem.nodes
-    return [(nodes[i], nodes[j]) for i, j in zip(table.source.tolist(), table.partner.tolist(), strict=True)]
 
 
 def _levels(m: Model) -> list[int]:

@@ -1,7 +1,7 @@
 """The pairs, levels and paths of the formulations with pair variables, in the user's labels."""
 
 import bisect
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..problem import plain
 from ..problem.objectives import decay_values
 from ..separation.enumeration import short_paths
-from ..separation.pairs import distance_levels, pair_table
+from ..separation.pairs import PairTable, distance_levels, pair_table
 from ..separation.paths import PathRows, recursion_rows
 from ..separation.subdivided import SubdividedRows
 from .base import worth
@@ -51,22 +51,10 @@ def declare_pairs(
             separator = PathRows(compact, pair_table(compact), steps)
         m.lazy_family = LazyFamily("paths", "y", own_rows, separator, lazy)
 
-    def by_pair(m: Model, values: Any) -> dict[Any, float]:
-        return dict(zip(m.PAIRS, map(plain, values.tolist()), strict=True))
-
     model.name_family = pyo.BuildAction(rule=name_family)
-    model.PAIRS = set_of(pairs, doc="the pairs that have weight and are within the cut-off")
-    model.weight = PairParam(
-        model.PAIRS,
-        initialize=lambda m: by_pair(m, path_rows(m).pairs.weight),
-        within=pyo.NonNegativeReals,
-        mutable=True,
-    )
-    model.best = pyo.Param(
-        model.PAIRS,
-        initialize=lambda m: by_pair(
-            m, decay_values(path_rows(m).problem.decay, path_rows(m).pairs.distance)
-        ),
+    weigh_pairs(model, lambda m: path_rows(m).pairs)
+    model.best = by_pair(
+        model, lambda m: decay_values(path_rows(m).problem.decay, path_rows(m).pairs.distance)
     )
     if levels == "none":
         return
@@ -81,13 +69,28 @@ def declare_pairs(
     model.PAIR_LEVELS = set_of(pair_levels, doc="each pair with the levels from its intact distance up")
 
 
-def pairs(m: Model) -> list[tuple[Any, Any]]:
-    table, nodes = path_rows(m).pairs, m.problem.nodes
+def weigh_pairs(model: Model, table: Callable[[Model], PairTable]) -> None:
+    """Declare PAIRS and their mutable `weight`."""
+    model.PAIRS = set_of(lambda m: pair_ends(m, table(m)), doc="the pairs within the cut-off")
+    model.weight = by_pair(
+        model, lambda m: table(m).weight, PairParam, within=pyo.NonNegativeReals, mutable=True
+    )
+
+
+def by_pair(model: Model, values: Callable[[Model], Any], kind: Any = pyo.Param, **options: Any) -> Any:
+    def data(m: Model) -> dict[Any, float]:
+        return dict(zip(m.PAIRS, map(plain, values(m).tolist()), strict=True))
+
+    return kind(model.PAIRS, initialize=data, **options)
+
+
+def pair_ends(m: Model, table: PairTable) -> list[tuple[Any, Any]]:
+    nodes = m.problem.nodes
     return [(nodes[i], nodes[j]) for i, j in zip(table.source.tolist(), table.partner.tolist(), strict=True)]
 
 
 def pair_levels(m: Model) -> list[tuple[Any, Any, int]]:
-    rows, ends = path_rows(m), pairs(m)
+    rows, ends = path_rows(m), pair_ends(m, path_rows(m).pairs)
     return [
         (*ends[pair], int(level)) for pair, level in zip(rows.pair_of.tolist(), rows.level_of, strict=True)
     ]
@@ -118,7 +121,7 @@ def level_of(m: Model, length: float) -> int:
 
 def written_paths(m: Model, lazy: bool) -> Iterator[tuple[Any, Any, int, WrittenPath]]:
     """Each pair's paths, numbered from 1: single edges if the rest are lazy, or else all that can matter."""
-    rows, ends, elements = path_rows(m), pairs(m), m.problem.elements
+    rows, ends, elements = path_rows(m), pair_ends(m, path_rows(m).pairs), m.problem.elements
     extra = rows.problem.element_count - len(elements)  # The original nodes of a subdivided graph.
     stretch = 2 if rows is not m.lazy_family.separator else 1
     hop_factor = 1 if rows.problem.network.weighted else stretch

@@ -101,19 +101,17 @@ def _solve_model(
     model: Any, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
 ) -> Result:
     from .mip.model_solving import solve_model
-    from .mip.restating import restate
-    from .rows_of_model import problem_with_rows
+    from .mip.restating import load_set, restate
 
     if method != "auto" and METHODS[method].kind != "formulation":
-        restated = restate(model)
-        problem = problem_with_rows(restated)
+        problem = restate(model)
         result = _solve_problem(problem, method, settings, run, start)
-        restated.load(None if result.deleted is None else problem.mask(result.deleted))
+        load_set(model, problem, result.deleted)
         return _remembering_rows(result, problem)
     same = None
     if not settings.separators:
         with suppress(InputError):
-            same = problem_with_rows(restate(model))
+            same = restate(model)
     result = solve_model(model, method, settings, run, start)
     if same is None:
         return result
@@ -145,7 +143,7 @@ def _solve_problem(
             able = substitutes(name, "formulation" if callbacks else method.kind)
             refuse_feature(name, "callbacks, since it has no model" if callbacks else "a model's rows", able)
         from .mip.model_solving import solve_model
-        from .rows_of_model import model_with_rows
+        from .mip.restating import model_with_rows
 
         result = solve_model(model_with_rows(problem, name), name, settings, run, start)
         return result if settings.separators else _remembering_rows(result, problem)

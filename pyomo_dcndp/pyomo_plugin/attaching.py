@@ -51,7 +51,7 @@ class _Attached(InStep):
     @property
     def _adapter(self) -> Any:
         name = "gurobi" if isinstance(self, GurobiPersistent) else "cplex"
-        return importlib.import_module(f"{__package__}.solvers.{name}")
+        return importlib.import_module(f"..solvers.{name}", __package__)
 
     def _is_left_out(self, row: Any) -> bool:
         return bool(row.local_name == GUARD)

@@ -1,48 +1,46 @@
 """A model as a problem plus linear rows on x, which is all that the methods with no solver can take."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ...errors import InputError
+from ...formulations.blocks import built_blocks
+from ...formulations.building import build
 from ...formulations.indexing import Model
-from ...graph.compiled.jit import Array
 from ...problem import Problem
+from ...problem.definition import with_rows
 from ...problem.restatement import with_deletable
 from ...run import Run
-from ...separation.rows import Row, Rows
+from ...separation.rows import Row
 from ...solvers.program import Columns
 from .block_reading import BlockReading, active_rows, only_objective
 from .reading import load_values, read_blocks
 
 
-@dataclass(frozen=True)
-class Restatement:
-    """The rows are over the elements' positions. `kept` and `forced` come from the bounds of x."""
-
-    problem: Problem
-    rows: Rows
-    kept: Array
-    forced: Array
-    block: BlockReading
-
-    def load(self, deleted: Array | None) -> None:
-        """Put a set and its true connectivity in the model, or clear it."""
-        block = self.block
-        assert block.family is not None
-        point = None if deleted is None else np.r_[deleted, block.family.complete(deleted, Run())]
-        load_values([*block.x_variables, *block.own_variables], point)
+def load_set(model: Model, problem: Problem, deleted: list[Any] | None) -> None:
+    """Put a set and its true connectivity in a model that `restate` takes, or clear it."""
+    (block,), point = built_blocks(model), None
+    lazy, x = block.lazy_family, list(block.x.values())
+    if deleted is not None:
+        mask = problem.mask(deleted)
+        point = np.r_[mask[: len(x)], lazy.separator.complete(mask, Run())]
+    load_values([*x, *block.component(lazy.variable).values()], point)
 
 
-def can_restate(model: Model) -> bool:
-    try:
-        restate(model)
-    except InputError:
-        return False
-    return True
+def model_with_rows(problem: Problem, method: str) -> Model:
+    """The way back from `restate`."""
+    model = build(with_rows(problem, ()), method)
+    x = list(model.x.values())
+    model.side_rows = pyo.ConstraintList()
+    for columns, values, lower in problem.compact.rows or ():
+        terms = [value * x[column] for column, value in zip(columns, values, strict=True)]
+        model.side_rows.add((sum(terms) if terms else 0 * x[0]) >= lower)
+    return model
 
 
-def restate(model: Model) -> Restatement:
+def restate(model: Model) -> Problem:
     """Refuses a model that is anything more than a built-in formulation with linear rows on x."""
     block, *others = read_blocks(model)
     _require(not others, "The model has several blocks")
@@ -78,7 +76,9 @@ def restate(model: Model) -> Restatement:
     kept = upper < 1
     if (~kept & ~problem.compact.deletable).any():
         problem = with_deletable(problem, problem.compact.deletable | ~kept)
-    return Restatement(problem, Rows.of(rows), kept, lower > 0, block)
+    rows += [([at], [-1.0], 0.0) for at in np.flatnonzero(kept & problem.compact.deletable).tolist()]
+    rows += [([at], [1.0], 1.0) for at in np.flatnonzero(lower > 0).tolist()]
+    return with_rows(problem, rows)
 
 
 def _check_connectivity_variables(block: BlockReading) -> None:
