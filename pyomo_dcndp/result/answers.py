@@ -11,12 +11,13 @@ import numpy as np
 from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
+from ..problem.definition import user_graph
 from ..run import Progress
 from .naming import element_text, naming, set_text
 from .stranding import stranding_lines
 from .tables import Table, html_table, text_table
 from .terms import Terms
-from .text import describe_change, label_text, rounded_text
+from .text import counted, describe_change, label_text, rounded_text
 
 FORMAT_VERSION = 1
 STATUSES = {
@@ -191,6 +192,10 @@ class Result(_Displayed):
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("Bound", rounded_text(self.bound, self.model_objective) + gap))
+        if self.problem is not None:  # A wrong count is the first sign of a misread file.
+            graph = user_graph(self.problem)
+            links = counted(len(graph.ends), "directed edges" if graph.directed else "edges")
+            lines.append(("Network", f"{counted(len(graph.nodes), 'nodes')}, {links}"))
         how = self.method + (f" on {self.solver}" if self.solver else "")
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
         return [*lines, ("Method", f"{how}, {self.seconds:.2f} s"), *(("Note", note) for note in self.notes)]

@@ -9,6 +9,7 @@ from .tables import Table, html_table, text_table
 from .terms import preamble
 from .text import describe_change, rounded_text
 
+_LAST = ("Network", "Method", "Note")
 _STATUSES = STATUSES | {
     "optimal": "proven: no better defence exists",
     "feasible": "a good defence, not proven the best",
@@ -61,7 +62,7 @@ class Fortification(Result):
         if self.fortified is not None:
             spent = f"cost {rounded_text(self.defence_cost)} of {rounded_text(self.defence)}"
             lines.append(("Fortified", f"{set_text(self.fortified, problem)} ({spent})"))
-        lines += [line for line in super().summary() if line[0] not in ("Title", "Status", "Method", "Note")]
+        lines += [line for line in super().summary() if line[0] not in ("Title", "Status", *_LAST)]
         if self.fortified is not None and not self.worst_case_proven:
             limit = (
                 ""
@@ -79,7 +80,7 @@ class Fortification(Result):
                     f"; protecting {obvious} would avert {_share_text(self.averted(self.baseline_objective))}"
                 )
             lines.append(("Averted", text))
-        return lines + [line for line in super().summary() if line[0] in ("Method", "Note")]
+        return lines + [line for line in super().summary() if line[0] in _LAST]
 
 
 class DefenceSweep(list[Fortification]):

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -14,9 +15,9 @@ def complaint(output):
     return done.stderr
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 def test_a_full_disk():
-    with open("/dev/full", "w") as full:
+    with Path("/dev/full").open("w") as full:
         assert complaint(full) == "Error: Cannot write the output: No space left on device.\n"
 
 
@@ -25,5 +26,5 @@ def test_a_closed_pipe(unbuffered, monkeypatch):
     monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     reading, writing = os.pipe()
     os.close(reading)
-    with open(writing, "w") as pipe:
+    with os.fdopen(writing, "w") as pipe:
         assert complaint(pipe) == "Error: Cannot write the output: Broken pipe.\n"

@@ -117,3 +117,11 @@ def test_a_converted_graph_keeps_its_length_and_places(run, tmp_path):
 def test_mistakes_get_a_message_and_change_no_file(run, tmp_path, command, message):
     assert message in run(command, status=2)
     assert {file.name: file.read_text(encoding="utf-8") for file in tmp_path.iterdir()} == FILES
+
+
+def test_the_summary_says_how_much_was_read(tmp_path, capfd):
+    (path := tmp_path / "links.csv").write_text("source,target\na,b\nb,a\nb,c\n")
+    assert "Network    3 nodes, 2 edges\n" in command(capfd, "solve", path, "-b", "1")[1]
+    assert (
+        "Network    3 nodes, 3 directed edges\n" in command(capfd, "solve", path, "-b", "1", "--directed")[1]
+    )
