@@ -6,6 +6,7 @@ import sys
 
 import networkx as nx
 import pytest
+from support.analyst import command
 
 from pyomo_dcndp.cli import main
 
