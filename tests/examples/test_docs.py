@@ -20,6 +20,7 @@ WITH_SESSIONS = [
     "side-rows.md",
     "solvers.md",
     "extending.md",
+    "editing.md",
     "diagnostics.md",
     "checking.md",
 ]
@@ -73,6 +74,13 @@ def test_the_readme_s_first_command_prints_what_it_shows(capfd):
     )
     status, out, _ = command(capfd, *shlex.split(first[1]))
     assert status == 0 and _comparable(out) == _comparable(first[2])
+
+
+def test_the_readme_s_commands_with_no_output_shown_run(tmp_path, monkeypatch, capfd):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    typed = re.findall(r"^dcndp (.*)", (ROOT / "README.md").read_text("utf-8").replace("\\\n", ""), re.M)
+    assert typed and [line for line in typed if command(capfd, *shlex.split(line))[0]] == []
 
 
 def test_the_api_page_has_every_public_name():
