@@ -50,7 +50,7 @@ class _Judge:
     def __init__(self, problem: CompactProblem, original: Array, threads: int, steps: float) -> None:
         self.problem, self.original, self.threads, self.steps = problem, original, threads, steps
         self.evaluation = 0.0 if steps == math.inf else problem.effort.steps + _STEPS_PER_CALL
-        self.search = 2 * self.evaluation / max(np.count_nonzero(problem.weights.source), 1)
+        self.search = 2 * self.evaluation / max(int(np.count_nonzero(problem.weights.source)), 1)
         self.memory = make_ball(problem.network), problem.weights.target.copy()
         network = problem.network
         self.worthy = None  # By arc: whether its two ends are a pair that counts.

@@ -78,7 +78,7 @@ def restate(model: Model) -> Problem:
         problem = with_deletable(problem, problem.compact.deletable | ~kept)
     rows += [([at], [-1.0], 0.0) for at in np.flatnonzero(kept & problem.compact.deletable).tolist()]
     rows += [([at], [1.0], 1.0) for at in np.flatnonzero(lower > 0).tolist()]
-    return with_rows(problem, rows)
+    return with_rows(problem, ((list(at), list(values), least) for at, values, least in rows))
 
 
 def _check_connectivity_variables(block: BlockReading) -> None:
