@@ -8,7 +8,7 @@ import numpy as np
 
 from ..graph.compiled.jit import Array, leaf_kernel
 
-Row = tuple[Sequence[int], Sequence[float], float]
+Row = tuple[Sequence[int] | Array, Sequence[float] | Array, float]
 # The share of its largest number by which a row of decimals may be missed, so that 0.1 + 0.2 fits in 0.3.
 _ALLOWANCE = 1e-12
 

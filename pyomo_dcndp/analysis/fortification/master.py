@@ -50,7 +50,7 @@ class Master:
         self._program = Program(np.zeros(len(lower)), lower, upper, integer, Rows.of(rows), equal)
         # A solver's tolerance could let a defence overspend, so rows on y alone are checked exactly.
         on_y = [row for row in rows if max(row[0], default=0) < self._count]
-        self._exact, self._only_y = SideRows(on_y, self._count), len(on_y) == len(rows)  # type: ignore[arg-type]
+        self._exact, self._only_y = SideRows(on_y, self._count), len(on_y) == len(rows)
 
     def allows(self, defence: Array, run: Run) -> bool:
         """Whether the model has a solution with just these elements protected."""
