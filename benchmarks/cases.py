@@ -77,7 +77,7 @@ def cases(suite: str) -> list[Case]:
     for figure in published():
         cutoff = entry(figure.graph).nodes - 1 if isinstance(figure.cutoff, str) else figure.cutoff
         case = Case(figure.graph, figure.objective, cutoff, figure.budget)
-        if not figure.suspect:
+        if not (figure.suspect or figure.table.startswith("classical")):
             found.setdefault(case, case).figures.append(figure)
     if suite == "random":  # Most of these are published only as averages.
         families = (("ba2", 5), ("er1", 4))

@@ -24,7 +24,7 @@ Format = Annotated[str, typer.Option(help="Print the table as markdown, csv or l
 
 def instances(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this graph in full.")] = None,
-    fetch: Annotated[bool, typer.Option("--fetch", help="Download it now; with no NAME, all.")] = False,
+    fetch: Annotated[bool, typer.Option("--fetch", help="Download it now; or all that can be.")] = False,
     as_json: Json = False,
 ) -> None:
     """List the benchmark graphs that can be given as GRAPH, with credit, terms and published values."""
@@ -33,7 +33,8 @@ def instances(
 
     chosen = list(entries().values()) if name is None else [entry(name)]
     for known in chosen if fetch else ():
-        load_instance(known.name)
+        if known.address or name:
+            load_instance(known.name)
     facts = [_facts(known) for known in chosen]
     if as_json:
         say_json(facts if name is None else facts[0])
@@ -57,22 +58,27 @@ def _facts(known: "Entry") -> dict[str, Any]:
     from ..experiments.instances.catalogue import at_hand
     from ..experiments.published.values import published
 
-    names = ("name", "about", "nodes", "edges", "lengths", "credit", "terms", "address", "member", "sha256")
+    about = ("name", "about", "nodes", "edges", "lengths", "costs", "credit", "terms")
+    names = (*about, "address", "member", "sha256", "source")
     results = [vars(figure) for figure in published() if figure.graph == known.name]
     return {name: getattr(known, name) for name in names} | {"at_hand": at_hand(known), "published": results}
 
 
 def _describe(facts: dict[str, Any]) -> None:
     lengths = ", with lengths (--length weight)" if facts["lengths"] else ""
+    costs = ", with node costs (--costs cost)" if facts["costs"] else ""
+    origin = [("Source", facts["source"])]
+    if facts["address"]:
+        member = f" ({facts['member']})" if facts["member"] else ""
+        origin = [("Address", facts["address"] + member), ("SHA-256", facts["sha256"])]
     say_table(
         [
             ("Name", facts["name"]),
             ("About", facts["about"]),
-            ("Size", f"{facts['nodes']} nodes, {facts['edges']} edges{lengths}"),
+            ("Size", f"{facts['nodes']} nodes, {facts['edges']} edges{lengths}{costs}"),
             ("Credit", facts["credit"]),
             ("Terms", facts["terms"]),
-            ("Address", facts["address"] + (f" ({facts['member']})" if facts["member"] else "")),
-            ("SHA-256", facts["sha256"]),
+            *origin,
             ("At hand", _yes(facts["at_hand"])),
         ]
     )
@@ -155,8 +161,8 @@ def reproduce(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3, or salemi-buchanan; or figure-3.2 to figure-3.4, "
-            "or figure-4.1 to figure-4.6.",
+            help="3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3, salemi-buchanan, classical or classical-costs; "
+            "or figure-3.2 to figure-3.4, or figure-4.1 to figure-4.6.",
         ),
     ],
     out: Annotated[

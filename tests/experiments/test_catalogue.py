@@ -49,23 +49,26 @@ def serve(monkeypatch):
         server.server_close()
 
 
+DOWNLOADED = {name: entry for name, entry in entries().items() if not name.startswith("cnp-")}
+
+
 def data_lines(path):
     return [line for line in path.read_text(encoding="utf-8").splitlines() if not line.startswith("#")]
 
 
 def test_every_download_converts_to_the_reference_graph_and_is_fetched_once(serve):
     reference = data_path("instances")
-    assert set(entries()) == {path.stem for path in reference.iterdir()}
+    assert set(DOWNLOADED) == {path.stem for path in reference.iterdir()}
     asked = serve(data_path("upstream"))
-    for name in sorted(entries().keys() - {"karate", "lesmis"}):
+    for name in sorted(DOWNLOADED.keys() - {"karate", "lesmis"}):
         assert data_lines(locate(name)) == data_lines(reference / f"{name}.edges"), name
-    assert sorted(asked) == sorted({f"/{entry.file}" for entry in entries().values()})
+    assert sorted(asked) == sorted({f"/{entry.file}" for entry in DOWNLOADED.values()})
 
 
 def test_addresses_and_digests_are_the_pinned_ones():
     with data_path("upstream", "sources.csv").open(encoding="utf-8") as file:
         pinned = {(row["file"], row["url"], row["sha256"]) for row in csv.DictReader(file)}
-    assert {(entry.file, entry.address, entry.sha256) for entry in entries().values()} == pinned
+    assert {(entry.file, entry.address, entry.sha256) for entry in DOWNLOADED.values()} == pinned
 
 
 def test_published_values_are_the_printed_ones():
@@ -91,6 +94,7 @@ def test_published_values_are_the_printed_ones():
             result.suspect and "No set reaches" not in result.note,  # See test_unreachable_figures.py.
         )
         for result in published()
+        if result.graph in DOWNLOADED  # See test_classical_graphs.py for the others.
     ]
     assert sorted(ours) == sorted(reference)
 

@@ -153,10 +153,10 @@ class Job:
 def named_graph(name: str) -> tuple[dict[str, Any], dict[str, Snapshot]]:
     """`Job.graph` and `Job.files` for a built-in or catalogue name."""
     from ...graph.builtin import BUILT_IN
-    from ..instances.catalogue import edge_list
+    from ..instances.catalogue import graph_file
     from ..instances.entries import entry
 
-    return {"name": name}, {} if name in BUILT_IN else {"graph": Snapshot.of(edge_list(entry(name)))}
+    return {"name": name}, {} if name in BUILT_IN else {"graph": Snapshot.of(graph_file(entry(name)))}
 
 
 def _plain_number(text: str) -> float:

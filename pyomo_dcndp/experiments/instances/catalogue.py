@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...graph.builtin import BUILT_IN, betweenness_lengths
 from ...io.atomic import write_text
 from ...io.graphs import largest_component, read_graph
+from . import classical
 from .downloads import cache_folder, in_data_folder, published_file
 from .entries import Entry, entries, entry
 
@@ -18,50 +19,63 @@ from .entries import Entry, entries, entry
 def load_instance(name: str) -> "nx.Graph[Any]":
     """A graph of the catalogue, or a built-in one. Lengths, where it has them, are the attribute ``weight``.
 
+    Node costs, where it has them, are the attribute ``cost``.
     It is taken from the folder in ``DCNDP_DATA``, or else downloaded once and kept in the cache.
     """
     if name in BUILT_IN:
         return BUILT_IN[name]()
     known = entry(name)
-    return read_graph(edge_list(known), length="weight" if known.lengths else None)
+    return read_graph(graph_file(known), length="weight" if known.lengths else None)
 
 
 def locate(graph: str) -> str | Path:
-    """The edge list of a catalogue name. A file, a built-in graph or any other name comes back unchanged."""
+    """The file of a catalogue name. A file, a built-in graph or any other name comes back unchanged."""
     if os.path.isfile(graph) or graph in BUILT_IN or graph not in entries():  # noqa: PTH113  Takes any string.
         return graph
-    return edge_list(entries()[graph])
+    return graph_file(entries()[graph])
 
 
 def at_hand(known: Entry) -> bool:
     """Whether the graph can be had with no download."""
+    if known.costs:
+        return classical.own_files(known) is not None or _cached(known).is_file()
     if known.numbers or (known.derived_from and at_hand(entry(known.derived_from))):
         return True
     places = (("instances", f"{known.name}.edges"), ("upstream", known.file))
     return any(in_data_folder(*place) or cache_folder().joinpath(*place).is_file() for place in places)
 
 
-def edge_list(known: Entry) -> Path:
-    """The graph as a plain edge list, converted from the published file if there is none yet."""
-    name = f"{known.name}.edges"
-    if own := in_data_folder("instances", name):
+def graph_file(known: Entry) -> Path:
+    """The graph as an edge list, or as JSON if it has costs; made from the published file on first use."""
+    cached = _cached(known)
+    if known.costs:
+        if not (cached.is_file() and classical.is_converted(cached.read_bytes(), known)):
+            _store(cached, classical.converted(known))
+        return cached
+    if own := in_data_folder("instances", cached.name):
         if not _has_size(own, known):
             raise InputError(
                 f"{own} is not the catalogue's {known.name}, which has {known.nodes} nodes and {known.edges} "
                 "edges. Remove it, or give its path in place of the name."
             )
         return own
-    cached = cache_folder() / "instances" / name
     if not (cached.is_file() and _has_size(cached, known)):
-        text = _as_text(_graph(known), known)
-        try:
-            cached.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot create {cached.parent}: {error.strerror}. Set DCNDP_CACHE to another folder."
-            ) from None
-        write_text(cached, text)
+        _store(cached, _as_text(_graph(known), known))
     return cached
+
+
+def _cached(known: Entry) -> Path:
+    return cache_folder() / "instances" / f"{known.name}.{'json' if known.costs else 'edges'}"
+
+
+def _store(cached: Path, text: str) -> None:
+    try:
+        cached.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot create {cached.parent}: {error.strerror}. Set DCNDP_CACHE to another folder."
+        ) from None
+    write_text(cached, text)
 
 
 def _has_size(path: Path, known: Entry) -> bool:

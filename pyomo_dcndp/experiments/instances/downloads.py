@@ -38,6 +38,7 @@ def file_digest(path: Path) -> str:
 
 def published_file(entry: Entry) -> Path:
     """The file that the graph is made from, with the right SHA-256."""
+    assert entry.address is not None
     if own := in_data_folder("upstream", entry.file):
         if file_digest(own) != entry.sha256:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -21,8 +22,8 @@ class Entry:
     credit: str
     terms: str
     file: str
-    address: str
-    sha256: str
+    address: str | None = None  # None, like the file's digest, where the user has to fetch the file.
+    sha256: str | None = None
     lengths: bool = False
     member: str | None = None
     largest_component: bool = False
@@ -30,6 +31,15 @@ class Entry:
     longest: int = 0
     # For a built-in graph, the published file's number for each node, in the sorted order of the labels.
     numbers: tuple[int, ...] = ()
+    # For a graph of the classical problem.
+    short_name: str = ""
+    cost_file: str = ""
+    source: str | None = None
+    content_digest: str = ""
+
+    @property
+    def costs(self) -> bool:
+        return bool(self.cost_file)
 
 
 def package_data(name: str) -> dict[str, Any]:
@@ -64,7 +74,25 @@ def entries() -> dict[str, Entry]:
                     derived_from=name,
                     longest=rule["longest"],
                 )
-    return found
+    return found | {known.name: known for known in _classical(data["classical"])}
+
+
+def _classical(data: dict[str, Any]) -> Iterator[Entry]:
+    for folder, group in data["folders"].items():
+        for short_name, facts in group["graphs"].items():
+            name = facts.pop("file", f"{short_name}.txt")
+            file, cost_file = f"data/{folder}/{name}", f"data/weighted_{folder}/{name}_weight.txt"
+            yield Entry(
+                # The prefix keeps them apart from other graphs, and other numberings, of the same names.
+                name="cnp-" + short_name.lower().replace("_", "-"),
+                credit=f"{group['credit']}; {data['cost_credit']}",
+                terms=data["terms"],
+                file=file,
+                short_name=short_name,
+                cost_file=cost_file,
+                source=f"{file} and {cost_file} from {data['repository']}",
+                **facts,
+            )
 
 
 def entry(name: str) -> Entry:

@@ -125,8 +125,9 @@ def reproduce(
     """Solve the problems of a published table as a batch, and compare. Ctrl-C gives what has ended.
 
     Args:
-        table: 3.3 to 3.7, 4.4 to 4.7 or 5.1 to 5.3 of Alozie 2021, or ``salemi-buchanan``. Or a
-            figure: ``figure-3.2`` to ``figure-3.4``, and ``figure-4.1`` to ``figure-4.6``.
+        table: 3.3 to 3.7, 4.4 to 4.7 or 5.1 to 5.3 of Alozie 2021, ``salemi-buchanan``, ``classical`` or
+            ``classical-costs``. Or a figure: ``figure-3.2`` to ``figure-3.4``, and ``figure-4.1`` to
+            ``figure-4.6``.
         out: A folder in which to keep the runs and resume from. Several tables may share one.
         instances: Only these graphs, or families such as ``ba1``.
         method: One method for every figure, or ``thesis`` for each method that the table compares, with

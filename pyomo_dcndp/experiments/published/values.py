@@ -21,6 +21,7 @@ class Published:
     budget: int
     by: str
     objective: str = "pairs"
+    costs: bool = False
     value: str | None = None
     percent: str | None = None
     proven: bool = False
@@ -64,14 +65,15 @@ class Published:
         return float(figure - step) * self.unit, float(figure + step) * self.unit
 
     @property
-    def question(self) -> tuple[str, str, float | str, int]:
+    def question(self) -> tuple[str, str, float | str, int, bool]:
         """Equal for the results on one problem."""
-        return self.graph, self.objective, self.cutoff, self.budget
+        return self.graph, self.objective, self.cutoff, self.budget, self.costs
 
     def problem(self) -> dict[str, Any]:
         """Keywords of `Problem`."""
         lengths = {"length": "weight"} if entry(self.graph).lengths else {}
-        return {"objective": self.objective, "cutoff": self.cutoff, "budget": self.budget, **lengths}
+        costs = {"costs": "cost"} if self.costs else {}
+        return {"objective": self.objective, "cutoff": self.cutoff, "budget": self.budget, **lengths, **costs}
 
 
 @cache
