@@ -1,5 +1,6 @@
 """A problem's measure and its deletions, in the user's terms."""
 
+from ..graph.compiled.jit import Array
 from ..problem import Problem
 from .naming import node_text
 from .text import amount, counted, label_text
@@ -20,7 +21,7 @@ class Terms:
         self._things = units if only_counts else None
         self.who = self._things or ("trips" if self.has_demand else "pairs")  # What has weight.
         if self.has_facilities:
-            self.who = self._things or ("nodes" if variant.population is None else "people")
+            self.who = self._things or _served(variant.population)
 
     @property
     def verbs(self) -> tuple[str, str, str]:
@@ -70,7 +71,8 @@ class Terms:
             "power": f"sum of {problem.p} to the power of distance",
         }.get(problem.objective, "value of your function")
         if self.has_facilities:
-            return f"{'population-weighted ' * (self.who == 'people')}{name}{unit} to a facility{within}"
+            weighted = {"nodes": "", "people": "population-weighted "}.get(self.who, "demand-weighted ")
+            return f"{weighted}{name}{unit} to a facility{within}"
         return f"{'demand-weighted ' * self.has_demand}{name}{unit}{within}"
 
     @property
@@ -84,6 +86,13 @@ class Terms:
         if self.problem.objective == "path" and value == self.problem.penalty:
             return f"the penalty for a cut pair, {amount(value)}"
         return amount(value, beside)
+
+
+def _served(population: Array | None) -> str:
+    """What the facilities serve. An amount with fractions, such as water, is no count of people."""
+    if population is None:
+        return "nodes"
+    return "units of demand" if (population % 1).any() else "people"
 
 
 def preamble(problem: Problem | None, title: str | None, units: str | None) -> list[list[str]]:

@@ -63,7 +63,8 @@ def counted(number: float, plural: str) -> str:
 def singular(plural: str) -> str:
     """Of our own words. A user's, such as `l/s` or `addresses`, stay as they are."""
     regular = plural in ("nodes", "edges", "groups", "pairs", "trips", "hops", "others")
-    return plural[:-1] if regular else "person" if plural == "people" else plural
+    irregular = {"people": "person", "units of demand": "unit of demand"}
+    return plural[:-1] if regular else irregular.get(plural, plural)
 
 
 def capital(text: str) -> str:

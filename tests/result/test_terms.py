@@ -85,6 +85,17 @@ def test_facility_answers_count_people():
     assert said["Stranded"] == "70 of 75 people left with no facility within 2 hops"
 
 
+def test_a_population_with_fractions_is_not_called_people():
+    mains = dcndp.Problem(nx.path_graph(4), facility=0, population={1: 0.5, 2: 7.25}, cutoff=2)
+    said = lines(dcndp.evaluate(mains, [2]).described(units="km"))
+    assert said["Measure"] == "units of demand within 2 km of a facility"
+    assert said["Stranded"] == "7.25 of 7.75 units of demand left with no facility within 2 km"
+    summed = dcndp.evaluate(mains.replace(objective="wiener", penalty=9, cutoff=None), [2])
+    assert lines(summed)["Measure"] == "demand-weighted sum of distances to a facility"
+    named = dcndp.evaluate(mains.replace(cutoff=None), [2]).described(units="l/s")
+    assert lines(named)["Stranded"] == "7.25 of 7.75 l/s left with no facility"
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_the_stranded_are_those_that_the_oracle_stops_counting(seed):
     case = variants.random_case(seed)
