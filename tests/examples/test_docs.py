@@ -39,6 +39,8 @@ def test_it_builds_with_warnings_as_errors(tmp_path, capsys):
 @pytest.mark.parametrize("page", WITH_SESSIONS)
 def test_its_python_sessions_print_what_they_show(page, monkeypatch):
     monkeypatch.chdir(ROOT)
+    if "gurobi_persistent" in (DOCS / page).read_text("utf-8"):
+        pytest.importorskip("gurobipy").Model().dispose()  # A process's first model prints the licence.
     failed, attempted = doctest.testfile(str(DOCS / page), module_relative=False, encoding="utf-8")
     assert attempted and not failed
 

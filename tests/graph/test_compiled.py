@@ -43,7 +43,7 @@ def test_an_upgrade_that_changes_one_kernel_reaches_the_kernels_that_call_it(tmp
         return value
 
     assert install_and_evaluate() == "3"
-    assert list(site.rglob("*sums_by_source*.nbi"))
+    assert list(site.rglob("*_sums_of_each*.nbi"))
     searches = source / "pyomo_dcndp" / "graph" / "searches.py"
     searches.write_text(searches.read_text().replace("] + 1 <= reach", "] + 2 <= reach"))
     assert install_and_evaluate() == "2"

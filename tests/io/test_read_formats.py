@@ -191,7 +191,9 @@ def test_graphml_defaults_and_coordinates(path):
         ("p edge 9 5\ne 1 2\n", {}, "5 edges are declared, but 1"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n", {}, "square"),
         ("3 2\n2 3\n1\n2\n", {"format": "metis"}, "line 2.*3 does not list 1"),
-        ('{"type": "FeatureCollection", "features": []}', {}, "not node-link JSON"),
+        ('{"type": "FeatureCollection", "features": []}', {"format": "json"}, "not node-link JSON"),
+        ('{"towns": []}', {}, "not node-link JSON"),
+        ('{"type": "FeatureCollection", "features": []}', {}, r"has no lines|\[geo\]"),
         ("digraph G {\na -> b\n}", {}, "Graphviz"),
     ],
 )

@@ -54,9 +54,20 @@ def extreme_case(seed):
     return graph, options
 
 
+def is_refused(graph, options):
+    try:
+        dcndp.Problem(graph, **options)
+    except dcndp.InputError as refusal:
+        return "underflows" in str(refusal)
+    return False
+
+
 @pytest.mark.parametrize("seed", sorted({*SEEDS, *ONCE_WRONG}))
 def test_extreme_numbers_never_give_a_wrong_answer(seed):
     graph, options = extreme_case(seed)
+    if options["objective"] == "power" and is_refused(graph, options):
+        assert oracle.value(graph, options, []) < 1e-230  # Even with a demand of 1e12.
+        return
     problem, best = dcndp.Problem(graph, **options), oracle.optimum(graph, options)
     for method in ("exhaustive", "auto"):
         assert_solved(dcndp.solve(problem, method), graph, options, best)

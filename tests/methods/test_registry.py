@@ -30,11 +30,12 @@ def unused(result):
 
 
 def test_a_registered_method_is_known_to_solve_errors_and_plans(monkeypatch):
-    entry = Method(f"{__name__}:first_node", frozenset({"iterations"}), ("costs",), "heuristic")
+    entry = Method(f"{__name__}:first_node", frozenset({"iterations", "warm_start"}), ("costs",), "heuristic")
     monkeypatch.setitem(METHODS, "first", entry)
-    result = dcndp.solve(KITE, "first", iterations=1, parents=2)
+    result = dcndp.solve(KITE, "first", iterations=1, parents=2, warm_start=False)
     assert (result.method, result.deleted, result.status) == ("first", [0], "feasible")
     assert unused(result) == {"parents"}
+    assert "chosen by degree" in " ".join(dcndp.solve(KITE, "first").notes)
     with pytest.raises(dcndp.InputError, match="Did you mean 'first'"):
         dcndp.solve(KITE, "firts")
     with pytest.raises(dcndp.InputError, match="`first` cannot take costs. Use `memetic` or `auto`"):
