@@ -1,5 +1,7 @@
 """The optima of Alozie (2021) and of Salemi and Buchanan (2022). Most of them are `slow`."""
 
+from itertools import product
+
 import networkx as nx
 import pytest
 from support import oracle
@@ -47,14 +49,18 @@ def assert_matches(result, graph, row):
     assert abs(100 * result.objective / pairs - float(printed)) <= 10 ** -len(printed.partition(".")[2])
 
 
+def is_quick(name, objective, share, method):
+    """ECM's Harary model is large; the test after this one has it by default, on twelve nodes."""
+    harary = (name, objective, share) == ("karate", "harary", "5%") and method != "ecm"
+    return harary or (name, objective, share) == ("sawmill", "pairs", "10%")
+
+
 @on_solvers()
-@pytest.mark.parametrize("method", ["ecm", "pbm", "pbml"])
 @pytest.mark.parametrize(
-    ("name", "objective", "share"),
+    ("name", "objective", "share", "method"),
     [
-        case(name, *rest, quick=(name, *rest) in [("sawmill", "pairs", "10%"), ("karate", "harary", "5%")])
-        for name in SMALL
-        for rest in [("pairs", "5%"), ("pairs", "10%"), ("harary", "5%"), ("harary", "10%")]
+        case(*values, quick=is_quick(*values))
+        for values in product(SMALL, ["pairs", "harary"], ["5%", "10%"], ["ecm", "pbm", "pbml"])
     ],
 )
 def test_each_formulation_on_each_solver(name, objective, share, method, solver):
