@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +13,9 @@ from ..greedy import Builder
 from ..limits import Limits
 from .annealing import Orders
 from .evaluators.choice import choose_engine
+from .labels import cooling
+from .labels.breeding import Breeder
+from .members import Member, admit
 from .minimum_cuts import MinimumCuts
 from .walker import Outcome, Walker
 
@@ -28,6 +30,9 @@ _PATIENCE = 3
 _PRICES = 6
 _PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
 _CUT_TRIES, _DEGREE_ROUNDS = 3, 40
+# On fewer nodes than this, labels join in only after so much work: most such searches end before.
+_NODES_FOR_LABELS, _WORK_BEFORE_LABELS = 500, 5e8
+_LABEL_STEP, _LABEL_SHARE = 0.5, 4.0
 
 
 def search(
@@ -64,11 +69,6 @@ def polish(problem: CompactProblem, mask: Array, run: Run) -> Array:
     return evolution.best
 
 
-class _Member(NamedTuple):
-    total: float
-    mask: Array
-
-
 class _Evolution:
     """One search. `best` is feasible, but for any side rows while `score` is still infinite."""
 
@@ -87,8 +87,12 @@ class _Evolution:
         self.good_enough = max(good_enough or 0.0, 0.0)
         self.tolerance = 0.0  # Covers the drift of a total that is kept up to date by differences.
         self.walkers: list[Walker] = []
-        self.population: list[_Member] = []
+        self.population: list[Member] = []
         self.traffic = np.zeros(0)
+        self.labelled = cooling.takes(problem) and len(self.builder.candidates) > 0
+        self.breeder: Breeder | None = None
+        # The work that is due to annealing on labels.
+        self.owed = -_LABEL_SHARE * _WORK_BEFORE_LABELS * (problem.node_count < _NODES_FOR_LABELS)
 
     def report(self) -> None:
         if self.score < math.inf:
@@ -98,13 +102,14 @@ class _Evolution:
     def evolve(self, start: Array | None) -> None:
         """Restart ever larger populations with ever longer walks, until a limit is reached."""
         self._begin(start)
+        self._anneal_labels(self._first_steps)
         if self.choice.move_work > _MOVE_WORK:
             while not self._finished:
                 self.limits.count(self._rebuild(), 2 * len(self.builder.sources) * self.choice.search_work)
             return
         if self._finished or not self._make_walkers(self.best | self.builder.free, self.threads):
             return
-        size, steps = _FIRST_SIZE, _STEPS_PER_ELEMENT * (10.0 + int(np.sum(self.best & ~self.builder.free)))
+        size, steps = _FIRST_SIZE, self._first_steps
         first = True
         while not self._finished:
             steps = min(steps, max(50.0, min(_OFFSPRING_WORK, self.limits.work_left) / self._step_work))
@@ -128,6 +133,14 @@ class _Evolution:
     @cached_property
     def minimum_cuts(self) -> MinimumCuts:
         return MinimumCuts(self.problem, self.builder.costs, self.limits.halt)
+
+    @property
+    def _set_size(self) -> int:
+        return int(np.count_nonzero(self.best & ~self.builder.free))
+
+    @property
+    def _first_steps(self) -> float:
+        return _STEPS_PER_ELEMENT * (10.0 + self._set_size)
 
     @property
     def _step_work(self) -> float:
@@ -188,7 +201,8 @@ class _Evolution:
             self.best = by_degree[0]
         for mask in by_degree:
             self._offer(mask, builder.total(mask))
-        if not self.limits.halted and self.score > self.good_enough:
+        by_labels = self.labelled and self.owed >= 0 and not self.limits.reached
+        if not self.limits.halted and self.score > self.good_enough and not by_labels:
             by_traffic = builder.fill(kept, problem.capacity, 8, self.random, samples)
             self._offer(by_traffic, builder.total(by_traffic))
 
@@ -250,8 +264,29 @@ class _Evolution:
                 improved = self._absorb(outcome)
                 self.limits.count(improved, steps * self._step_work)
                 if outcome.best is not None:
-                    self._admit(_Member(outcome.total, outcome.best), size)
+                    total = outcome.total if self.problem.cost(outcome.best) <= self._capacity else math.inf
+                    admit(self.population, Member(total, outcome.best), size, self.builder.free)
+                if improved and self.breeder:
+                    self.breeder.take(self.best, self._capacity)
                 stale = 0 if improved or outcome.total < leader - self.tolerance else stale + 1
+            self._anneal_labels(steps)
+
+    def _anneal_labels(self, steps: float) -> None:
+        """Give annealing on labels its share beside walks of so many steps, if it can take the problem."""
+        walk = min(steps * self._step_work, _OFFSPRING_WORK) + 2 * self._set_size * self._step_work
+        self.owed += _LABEL_SHARE * self.threads * walk
+        while self.labelled and self.owed > 0 and not self._finished:
+            if self.breeder is None:
+                self.breeder = Breeder(self.builder, self.random)
+                self.breeder.take(self.best, self._capacity)
+            goal = self.good_enough if self.target is None else self.target
+            count = int(min(self.threads, self.limits.iterations - self.limits.done))
+            for found, work in self.breeder.breed(
+                self._capacity, goal, count, self.limits.work_left / _LABEL_STEP
+            ):
+                improved = [self._offer(mask, self.builder.total(mask)) for mask in found]
+                self.limits.count(any(improved), _LABEL_STEP * work)
+                self.owed -= _LABEL_STEP * work
 
     def _absorb(self, outcome: Outcome) -> bool:
         """Whether the outcome improved on the best."""
@@ -264,7 +299,7 @@ class _Evolution:
         if not self._offer(outcome.met, total):
             return False
         # The others are over the new budget: they remain as parents, and give way to any offspring.
-        self.population = [_Member(math.inf, member.mask) for member in self.population]
+        self.population = [Member(math.inf, member.mask) for member in self.population]
         return True
 
     def _conceive(self, size: int) -> tuple[Array, bool]:
@@ -304,19 +339,3 @@ class _Evolution:
             return builder.fill(mask, capacity, 3, random, max(16, self.problem.node_count // 16))
         noise = random.lognormal(0, random.uniform(0.1, 1.5), len(mask))
         return builder.extend(mask, self.traffic * noise, capacity)
-
-    def _admit(self, child: _Member, size: int) -> None:
-        """The child competes with a member that is very like it, or else with the worst."""
-        population = self.population
-        if self.problem.cost(child.mask) > self._capacity:
-            child = _Member(math.inf, child.mask)
-        apart = [np.count_nonzero(child.mask ^ member.mask) for member in population]
-        if apart and min(apart) <= 0.2 * np.count_nonzero(child.mask & ~self.builder.free):
-            rival = apart.index(min(apart))
-        elif len(population) < size:
-            population.append(child)
-            return
-        else:
-            rival = max(range(len(population)), key=lambda at: population[at].total)
-        if child.total <= population[rival].total:
-            population[rival] = child
