@@ -52,7 +52,8 @@ class Gurobi(Adapter):
         try:
             interface.set_instance(model)
         except Exception as error:
-            raise SolverError(f"gurobi could not start: {error} Check its licence, or use scip.") from error
+            cause = str(error.__context__ or error).rstrip(". ")  # Pyomo's own text blames the installation.
+            raise SolverError(f"gurobi could not start: {cause}. Check its licence, or use scip.") from error
         self.native = native = interface._solver_model
         self.variables = [interface._pyomo_var_to_solver_var_map[variable] for variable in model.z.values()]
         settings = {

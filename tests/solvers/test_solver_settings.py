@@ -82,9 +82,10 @@ def test_gurobi_asks_the_token_server_that_it_is_given(solver):
     with socket.create_server(("127.0.0.1", 0)) as server:
         options = {"TokenServer": "127.0.0.1", "TSPort": server.getsockname()[1], "ServerTimeout": 1}
         threading.Thread(target=hang_up, args=[server], daemon=True).start()
-        with pytest.raises(dcndp.SolverError, match="could not start"):
+        with pytest.raises(dcndp.SolverError, match="could not start") as caught:
             dcndp.solve(dcndp.Problem(KITE, 2), "pbm", solver=solver, options=options)
     assert asked.is_set()
+    assert "Python bindings" not in str(caught.value)
 
 
 @on_solvers("gurobi", "cplex")
