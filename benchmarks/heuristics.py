@@ -5,13 +5,12 @@ python benchmarks/heuristics.py optima stalls
 """
 
 import argparse
-import signal
 import time
 from typing import Any
 
 import networkx as nx
 from cases import Case, cases
-from measuring import apart, load_compiled_code, peak_mb
+from measuring import apart, load_compiled_code, peak_mb, until
 
 import pyomo_dcndp as dcndp
 
@@ -28,23 +27,11 @@ def name(case: Case) -> str:
     return f"{case.instance:16}k={case.cutoff} B={case.budget:<4}"
 
 
-def until(value: float, case: Case, seed: int, limit: float) -> dcndp.Result:
-    """Run `memetic`, and press Ctrl-C once it has the value."""
-
-    def watch(progress: dcndp.Progress) -> None:
-        if progress.incumbent is not None and progress.incumbent <= value and not pressed:
-            pressed.append(True)
-            signal.raise_signal(signal.SIGINT)
-
-    pressed: list[bool] = []
-    return dcndp.solve(case.problem(), "memetic", seed=seed, time_limit=limit, progress=watch)
-
-
 def race(values: dict[Case, Any], limit: float) -> None:
     """How soon each seed reaches each value."""
     seconds = []
     for case, value in values.items():
-        results = [until(value, case, seed, limit) for seed in SEEDS]
+        results = [until(value, case.problem(), seed, limit) for seed in SEEDS]
         seconds += [result.seconds for result in results if result.objective <= value]
         cells = (f"{each.seconds:.2f} s" if each.objective <= value else each.objective for each in results)
         print(name(case), f"{value:<8g}", *cells, flush=True)

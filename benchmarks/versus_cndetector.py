@@ -29,6 +29,8 @@ BUDGETS = {
 
 
 def by_cndetector(problem: dcndp.Problem, seed: int, seconds: float) -> float:
+    cndetector.set_max_threads(1)
+    kind = {"problem": "CNP"} if problem.compact.classical else {"problem": "DCNP", "distance": 3}
     model, labels = cndetector.Model(), list(problem.nodes)
     for node in range(len(labels)):
         model.add_node(node)
@@ -40,8 +42,7 @@ def by_cndetector(problem: dcndp.Problem, seed: int, seconds: float) -> float:
         seed,
         thread_count=1,
         display=False,
-        problem="DCNP",
-        distance=3,
+        **kind,
     )
     return dcndp.evaluate(problem, [labels[node] for node in result.best_solution]).objective
 
@@ -55,7 +56,6 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="for each run")
     parser.add_argument("--only", nargs="+", choices=BUDGETS, default=BUDGETS)
     asked = parser.parse_args()
-    cndetector.set_max_threads(1)
     load_compiled_code("memetic")
     print("median (mean seconds taken) of cndetector, memetic, and memetic in a tenth of the time")
     for instance in asked.only:

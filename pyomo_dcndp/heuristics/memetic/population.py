@@ -32,7 +32,9 @@ _PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
 _CUT_TRIES, _DEGREE_ROUNDS = 3, 40
 # On fewer nodes than this, labels join in only after so much work: most such searches end before.
 _NODES_FOR_LABELS, _WORK_BEFORE_LABELS = 500, 5e8
-_LABEL_STEP, _LABEL_SHARE = 0.5, 4.0
+_LABEL_STEP = 0.5  # What one of their steps counts as.
+# Their work as a multiple of the walks': while they have gained in the latter half of it, and when not.
+_LABEL_SHARE, _STALLED_LABEL_SHARE = 6.0, 0.7
 
 
 def search(
@@ -93,6 +95,7 @@ class _Evolution:
         self.breeder: Breeder | None = None
         # The work that is due to annealing on labels.
         self.owed = -_LABEL_SHARE * _WORK_BEFORE_LABELS * (problem.node_count < _NODES_FOR_LABELS)
+        self._work_at_last_gain = 0.0
 
     def report(self) -> None:
         if self.score < math.inf:
@@ -274,7 +277,8 @@ class _Evolution:
     def _anneal_labels(self, steps: float) -> None:
         """Give annealing on labels its share beside walks of so many steps, if it can take the problem."""
         walk = min(steps * self._step_work, _OFFSPRING_WORK) + 2 * self._set_size * self._step_work
-        self.owed += _LABEL_SHARE * self.threads * walk
+        stalled = self.breeder is not None and self.breeder.work > 2 * self._work_at_last_gain
+        self.owed += (_STALLED_LABEL_SHARE if stalled else _LABEL_SHARE) * self.threads * walk
         while self.labelled and self.owed > 0 and not self._finished:
             if self.breeder is None:
                 self.breeder = Breeder(self.builder, self.random)
@@ -287,6 +291,8 @@ class _Evolution:
                 improved = [self._offer(mask, self.builder.total(mask)) for mask in found]
                 self.limits.count(any(improved), _LABEL_STEP * work)
                 self.owed -= _LABEL_STEP * work
+                if any(improved):
+                    self._work_at_last_gain = self.breeder.work
 
     def _absorb(self, outcome: Outcome) -> bool:
         """Whether the outcome improved on the best."""

@@ -1,57 +1,27 @@
-"""Which runs of annealing on labels to make. It learns the heat and the moves from how its runs fare.
+"""A population whose offspring are annealed on labels. It learns heat and moves from how they fare."""
 
-Rounds double in length. Each has two long runs from nothing, which race the best recipe so far against a
-variation of it. As much work again goes to short runs, most of them from members of the population.
-"""
-
-import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
 from operator import attrgetter
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from ....graph.compiled.jit import Array, in_threads
 from ...greedy import Builder
 from ..members import Member, admit
-from .cooling import Annealer, Plan, make_graph
+from .bandit import Bandit
+from .cooling import Annealed, Annealer, Plan, make_graph
 from .crossover import cross
 
-_SIZE = 8
-# The work of the first runs, and of what goes with each run, in units of the graph's size.
+_FIRST_SIZE, _LAST_SIZE, _PATIENCE = 8, 24, 3
+# The least work of a run, and that of what goes with it, in units of the graph's size.
 _FIRST_SWEEPS, _OVERHEAD_SWEEPS = 60, 20
-_FIRST_HEAT, _HEAT_STEP, _HEATS = 0.6, 2.5, (0.15, 6.0)
-_SHORT_RUNS = 8  # In the work of one long run.
-_Option = TypeVar("_Option")
+_LENGTH = 12  # A run's work is the root of so many times the graph's size by the work so far.
+_FRESH_SHARE, _UNION_SHARE = 0.12, 0.7
+_OVERSHOOTS = (0.0, 0.3, 1.0)
+_LOOSENED = 3  # Elements that a mutation restores.
 _total = attrgetter("total")
-
-
-class _Recipe(NamedTuple):
-    heat: float
-    two_labels: bool
-
-
-class _Bandit(Generic[_Option]):
-    """Draws options in proportion to their recent rewards."""
-
-    def __init__(self, options: Sequence[_Option]) -> None:
-        self.options, self.rewards, self.trials = options, np.zeros(len(options)), np.zeros(len(options))
-
-    def draw(self, random: np.random.Generator) -> _Option:
-        rates = (self.rewards + 0.2) / (self.trials + 1)
-        return self.options[random.choice(len(rates), p=rates / rates.sum())]
-
-    def reward(self, option: _Option, amount: float) -> None:
-        self.rewards *= 0.98
-        self.trials *= 0.98
-        self.rewards[self.options.index(option)] += amount
-        self.trials[self.options.index(option)] += 1
-
-
-class _Job(NamedTuple):
-    plan: Plan
-    judge: Callable[[float, bool], None]  # Takes the total, and whether it led to a new leader.
 
 
 class Offspring(NamedTuple):
@@ -59,54 +29,59 @@ class Offspring(NamedTuple):
     work: float
 
 
+class _Job(NamedTuple):
+    plan: Plan
+    rival: float  # The total that it must beat to count as a success.
+    bandit: Bandit
+    choices: list[float]
+
+
 class Breeder:
-    """A population of its own, since the sets of long runs would crowd out those of exact moves."""
+    """It starts again, larger, when it stops gaining. Runs grow longer all the while."""
 
     def __init__(self, builder: Builder, random: np.random.Generator) -> None:
         self.builder, self.problem, self.random = builder, builder.problem, random
         graph = make_graph(builder)
         self.annealers = [Annealer(builder, graph) for _ in range(builder.threads)]
         self.population: list[Member] = []
-        self.price, self.capacity = 0.0, math.inf
-        self._size = self.annealers[0].graph_size
-        self._moves = (False, True) if self.problem.network.on_nodes else (False,)
-        self._sources = _Bandit(("member", "union", "nothing"))
-        self._heats = _Bandit((0.08, 0.12, 0.18, 0.27, 0.45))
-        self._two_labels = _Bandit(self._moves)
-        self._recipe, self._record = _Recipe(_FIRST_HEAT, False), math.inf  # The winner of this round.
-        self._batches = self._rounds()
+        self.price, self.capacity, self.work = 0.0, math.inf, 0.0
+        self._size, self._stale, self._founders = _FIRST_SIZE, 0, 0
+        self._champions: list[Array] = []
+        self._champions_joined = True
+        never, either = (0,), (0, 1)
+        for_nodes = either if self.problem.network.on_nodes else never
+        # The heat, and whether to move on two labels; the overshoot, and whether to loosen and to split.
+        self._for_fresh = Bandit((0.25, 0.6, 1.5), for_nodes, _OVERSHOOTS, never, never)
+        self._for_bred = Bandit((0.08, 0.13, 0.2, 0.3, 0.5), for_nodes, _OVERSHOOTS, either, for_nodes)
+        self._fresh_totals: deque[float] = deque(maxlen=6)
 
     def breed(self, capacity: float, goal: float, count: int, most_work: float) -> list[Offspring]:
-        """Make up to `count` runs side by side."""
+        """Make `count` runs side by side."""
         self._fit(capacity)
-        jobs, offspring = next(self._batches)[:count], []
-        plans = [job.plan._replace(work=min(job.plan.work, most_work / len(jobs))) for job in jobs]
+        if self._stale >= _PATIENCE * self._size:
+            self._renew()
+        graph_size = self.annealers[0].graph_size
+        work = math.sqrt(_LENGTH * graph_size * self.work / len(self.annealers))
+        # Some graphs need long runs, and others many.
+        work = max(_FIRST_SWEEPS * graph_size, work * 3 ** self.random.uniform(-1, 1))
+        jobs = [self._conceive(min(work, most_work / count)) for _ in range(count)]
         runs = in_threads(
-            lambda at: self.annealers[at].run(plans[at], capacity, goal),
-            range(len(jobs)),
+            lambda at: self.annealers[at].run(jobs[at].plan, capacity, goal),
+            range(count),
             len(self.annealers),
         )
-        for job, run in zip(jobs, runs, strict=True):
-            before = self._leader
-            total = math.inf if run.best is None else self.take(run.best, capacity)
-            led = self._leader.total < before.total or run.met is not None
-            if led or not self.price:
-                self.price = run.price
-            job.judge(total if run.met is None else -1 / (1 + self.problem.cost(run.met)), led)
-            found = [self._leader.mask, *([] if run.met is None else [run.met])]
-            offspring.append(Offspring(found, run.work + _OVERHEAD_SWEEPS * self._size))
-        return offspring
+        return [self._judge(job, run) for job, run in zip(jobs, runs, strict=True)]
 
     def take(self, mask: Array, capacity: float) -> float:
         """Admit a set, and what it and the leader give together. Returns its total."""
         self._fit(capacity)
         child = self._member(mask | self.builder.free)
         better, worse = sorted((self._leader, child), key=_total)
-        admit(self.population, child, _SIZE, self.builder.free)
+        admit(self.population, child, self._size, self.builder.free)
         if worse.total < math.inf and not self.builder.halt[0] and (better.mask != worse.mask).any():
             masks = cross(self.problem, self.annealers[0].components, better.mask, worse.mask, capacity)
             if (crossed := min(map(self._member, masks), key=_total, default=better)).total < better.total:
-                admit(self.population, crossed, _SIZE, self.builder.free)
+                admit(self.population, crossed, self._size, self.builder.free)
         return child.total
 
     @property
@@ -127,57 +102,51 @@ class Breeder:
                 for each in self.population
             ]
 
-    def _rounds(self) -> Iterator[list[_Job]]:
-        threads, work = len(self.annealers), float(_FIRST_SWEEPS * self._size)
-        for turn in itertools.count():
-            heat, two_labels = self._recipe
-            if turn % 2 == 0 and len(self._moves) > 1:
-                rival = _Recipe(heat, not two_labels)
-            else:
-                hotter = turn % 4 < 2
-                rival = _Recipe(
-                    float(np.clip(heat * _HEAT_STEP ** (1 if hotter else -1), *_HEATS)), two_labels
-                )
-            self._record = math.inf
-            for recipe in (self._recipe, rival):
-                yield [self._long_job(recipe, work) for _ in range(threads)]
-            short = max(work / _SHORT_RUNS, _FIRST_SWEEPS * self._size)
-            for _ in range(int(2 * work / short)):
-                yield [self._short_job(short) for _ in range(threads)]
-            work *= 2
-
-    def _long_job(self, recipe: _Recipe, work: float) -> _Job:
-        def judge(total: float, _: bool) -> None:
-            if total < self._record:
-                self._recipe, self._record = recipe, total
-
-        return _Job(self._plan(self.problem.deletable, recipe, work), judge)
-
-    def _short_job(self, work: float) -> _Job:
-        random, ranked = self.random, sorted(self.population, key=_total)
-        source, heat = self._sources.draw(random), self._heats.draw(random)
-        two_labels = self._two_labels.draw(random)
-        if len(ranked) < 2:
-            source = "member" if ranked else "nothing"
-        if source == "nothing":
-            start, rival = self.problem.deletable, ranked[len(ranked) // 2].total if ranked else math.inf
+    def _renew(self) -> None:
+        """The champions of earlier populations join late, so that they do not take over at once."""
+        self._stale, self._champions_joined = 0, not self._champions_joined
+        if self._champions_joined:
+            for mask in self._champions:
+                self.take(mask, self.capacity)
         else:
-            at = int(len(ranked) * random.random() ** 2)
-            rival, start = ranked.pop(at)
-            if source == "union":
-                start = start | ranked[random.integers(len(ranked))].mask
+            self._champions = [member.mask for member in sorted(self.population, key=_total)[:3]]
+            self.population, self._founders, self._size = [], 0, min(self._size + 4, _LAST_SIZE)
 
-        def judge(total: float, led: bool) -> None:
-            reward = 1.0 if led else 0.3 * (total < rival)
-            self._sources.reward(source, reward)
-            self._two_labels.reward(two_labels, reward)
-            if source != "nothing":
-                self._heats.reward(heat, reward)
+    def _conceive(self, work: float) -> _Job:
+        random, ranked = self.random, sorted(self.population, key=_total)
+        founding = self._founders < self._size and random.random() < 0.7
+        if not ranked or founding or random.random() < _FRESH_SHARE:
+            self._founders += 1
+            bandit, start, price = self._for_fresh, self.problem.deletable, 0.0
+            rival = min(self._fresh_totals, default=math.inf)
+        else:
+            bandit, price = self._for_bred, self.price
+            rival, start = ranked.pop(int(len(ranked) * random.random() ** 2))
+            if ranked and random.random() < _UNION_SHARE:
+                father = ranked[int(len(ranked) * random.random() ** 1.5)]
+                rival, start = min(rival, father.total), start | father.mask
+        heat, two_labels, overshoot, loosen, split = choices = bandit.draw(random)
+        if loosen and start.any():
+            start = start.copy()
+            start[random.choice(np.flatnonzero(start), _LOOSENED)] = False
+        split *= 0.3 * 0.1 ** random.random()
+        cohesion = float(np.clip(random.uniform(-0.5, 1.2), 0, 1)) if two_labels else None
+        plan = Plan(int(random.integers(2**62)), start, price, heat, work, cohesion, overshoot, split)
+        return _Job(plan, rival, bandit, choices)
 
-        recipe = _Recipe(self._recipe.heat if source == "nothing" else heat, two_labels)
-        return _Job(self._plan(start, recipe, work), judge)
-
-    def _plan(self, start: Array, recipe: _Recipe, work: float) -> Plan:
-        cohesion = float(np.clip(self.random.uniform(-0.5, 1.2), 0, 1)) if recipe.two_labels else None
-        price = 0.0 if start is self.problem.deletable else self.price
-        return Plan(int(self.random.integers(2**62)), start, price, recipe.heat, work, cohesion)
+    def _judge(self, job: _Job, run: Annealed) -> Offspring:
+        before = self._leader.total
+        total = math.inf if run.best is None else self.take(run.best, self.capacity)
+        led = self._leader.total < before or run.met is not None
+        self._stale = 0 if led else self._stale + 1
+        if total < before or run.met is not None:
+            self.price = run.price
+        if job.bandit is self._for_fresh:
+            beaten = [total < other for other in self._fresh_totals]
+            job.bandit.reward(job.choices, float(np.mean(beaten or [0.5])) ** 3)
+            self._fresh_totals.append(total)
+        else:
+            job.bandit.reward(job.choices, float(total < job.rival or run.met is not None) or 0.2 * led)
+        work = run.work + _OVERHEAD_SWEEPS * self.annealers[0].graph_size
+        self.work += work
+        return Offspring([self._leader.mask, *([] if run.met is None else [run.met])], work)

@@ -29,6 +29,7 @@ from .state import (
 # A heat is a temperature as a share of the mean cost of a deleted element. Below the first, little moves.
 COLD, _FROZEN = 0.04, 0.01
 _SEPARATOR_COLD, _SEPARATOR_SHARE = 0.07, 0.8
+_OVERSHOOT_SHARE, _SPLIT_SHARE = 0.4, 0.15
 _STAGES, _LONGEST_STAGE = 40, 4e6
 
 
@@ -41,6 +42,8 @@ class Plan(NamedTuple):
     heat: float
     work: float
     cohesion: float | None  # If given, most of the work goes to moves on two labels.
+    overshoot: float = 0.0  # The share by which it begins over the capacity, if the start does.
+    split: float = 0.0  # The share of the capacity that it first spends on cutting one component.
 
 
 class Annealed(NamedTuple):
@@ -85,9 +88,19 @@ class Annealer:
         """Stop at a total of `goal`; or, in the minimum-cost form, go on with less."""
         state, values, random = self.state, self.state.values, np.random.default_rng(plan.seed)
         state.random[0], state.counts[WORK], state.counts[BEST] = plan.seed, 0, -1
+        start, heat, work, met = plan.start, plan.heat, plan.work, None
+        if plan.split and not start.all():
+            values[CAPACITY] = plan.split * capacity
+            start, work = start | self._split(start, _SPLIT_SHARE * work, random), (1 - _SPLIT_SHARE) * work
+        values[CAPACITY], values[BEST_TOTAL] = capacity * (1 + plan.overshoot), -math.inf
+        self._go_to(start, plan.price, random)
+        if (excess := values[COST] - capacity) > 0:
+            end = state.counts[WORK] + _OVERSHOOT_SHARE * work
+            for stage in self._schedule((heat, heat, _OVERSHOOT_SHARE * work)):
+                values[CAPACITY] = capacity + excess * max(end - stage.until, 0) / (_OVERSHOOT_SHARE * work)
+                self.moves.sweep(self.graph, state, self.memory, stage)
+            work *= 1 - _OVERSHOOT_SHARE
         values[CAPACITY], values[BEST_TOTAL] = capacity, math.inf
-        self._go_to(plan.start, plan.price, random)
-        heat, work, met = plan.heat, plan.work, None
         if plan.cohesion is not None:
             separated = self._separate(heat, _SEPARATOR_SHARE * work, plan.cohesion)
             self._go_to(separated, values[PRICE], random)
@@ -129,6 +142,27 @@ class Annealer:
         self.moves.shed(graph, state, self.memory, chosen[np.argsort(keys)].astype(np.uint32))
         guess = len(state.label) / self._unit
         state.values[PRICE] = price or min(state.values[PRICE], guess) or guess
+
+    def _split(self, deleted: Array, work: float, random: np.random.Generator) -> Array:
+        """A separator of one component, which is drawn by its pairs."""
+        graph, state = self.graph, self.state
+        label = self.components(deleted)
+        pairs = np.bincount(label, label != DELETED) ** 2
+        within = label == random.choice(len(pairs), p=pairs / pairs.sum())
+        nodes, tail = np.flatnonzero(within), np.repeat(within, np.diff(graph.first))
+        arcs = tail & within[graph.head]
+        first = np.r_[0, np.cumsum(arcs)][graph.first[np.r_[nodes, len(label)]]].astype(np.uint32)
+        head = (np.cumsum(within) - 1)[graph.head[arcs]].astype(np.uint32)
+        part = graph._replace(first=first, head=head, costs=graph.costs[nodes])
+        paid = graph.costs[deleted & (graph.costs < np.inf)]
+        unit = float(paid.mean()) if len(paid) else self.least_cost
+        separator = separator_moves.make_separator(
+            part, state, np.zeros(len(nodes), np.bool_), state.values[CAPACITY] + unit
+        )
+        state.values[PRICE] = len(nodes) / unit
+        for stage in self._schedule((1.0, 0.1, work), unit=unit):
+            separator_moves.sweep(part, state, separator, stage, 1.0)
+        return self._mask(nodes[(separator.covers > 0) & ~separator.inside])
 
     def _separate(self, heat: float, work: float, cohesion: float) -> Array:
         """Anneal the boundary of the largest component."""
