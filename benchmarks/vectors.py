@@ -39,7 +39,7 @@ def main():
             degrees = problem.costs * np.diff(problem.network.first) ** 3
             x = np.minimum(degrees * problem.capacity / degrees.sum(), 1)
             plain = seconds_per_round(LocalCuts(problem, Run()), problem, x)
-            vectors = seconds_per_round(LaneCuts(problem, 1), problem, x)
+            vectors = seconds_per_round(LaneCuts(problem), problem, x)
             print(f"{name:24} {cutoff:7} {1e3 * plain:13.2f} {1e3 * vectors:12.2f} {plain / vectors:6.1f}")
 
 

@@ -91,7 +91,7 @@ class _Search:
 
     def observe(self, work_ahead: float = 0.0) -> State:
         best = self.incumbent
-        state = self.state._replace(tree_work=self.tree.bounder.work, time_left=self._time_left(work_ahead))
+        state = self.state._replace(tree_work=self.tree.work, time_left=self._time_left(work_ahead))
         if best.deleted is None:
             return state
         size = int(np.count_nonzero(self.problem.compact.costs[best.deleted]))
@@ -100,7 +100,7 @@ class _Search:
     def take(self, step: Step) -> None:
         incumbent, before = self.incumbent, self.incumbent.bound
         if step.phase == "tree":
-            self.tree.search(step.work)
+            self.tree.search(step.work, incumbent.run.threads if self.state.branched else 1)
             self.state = self.state._replace(branched=True, rise=self._share(incumbent.bound - before))
         elif step.phase == "solver":
             self.run_solver(step.work)

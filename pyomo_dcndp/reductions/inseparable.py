@@ -19,7 +19,13 @@ _SOURCES_PER_CALL = 64
 
 
 def inseparable_pairs(
-    problem: CompactProblem, run: Run, gone: Array, free: Array, capacity: float, known: Inseparable
+    problem: CompactProblem,
+    run: Run,
+    gone: Array,
+    free: Array,
+    capacity: float,
+    known: Inseparable,
+    threads: int | None = None,
 ) -> Inseparable:
     """The pairs that stay close once `gone` is deleted, and any of `free` that cost `capacity` or less.
 
@@ -45,7 +51,9 @@ def inseparable_pairs(
         )
         return found.partner[:size].copy(), found.worth[:size].copy()
 
-    partners, worths = zip(*in_threads(part, range(0, nodes, _SOURCES_PER_CALL), run.threads), strict=True)
+    partners, worths = zip(
+        *in_threads(part, range(0, nodes, _SOURCES_PER_CALL), threads or run.threads), strict=True
+    )
     return Inseparable(np.cumsum(counts), np.concatenate(partners), np.concatenate(worths), surviving)
 
 

@@ -19,6 +19,7 @@ class Effort:
     exact: bool = False  # Miss no violated row, as an LP bound needs; otherwise trade a little for speed.
     trees: bool = False  # Only the paths of shortest-path trees (Algorithm 1 of Alozie 2021).
     limit: int | None = None  # The most rows wanted.
+    threads: int | None = None  # If not all of the run's.
 
 
 class Family(Protocol):

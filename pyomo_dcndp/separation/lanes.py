@@ -4,6 +4,9 @@ It needs hops, and pays where a source reaches much of the graph. Every array wh
 length `LANES` holds one value per source of the present block.
 """
 
+import copy
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ..graph.compiled.jit import Array, in_threads, leaf_kernel
@@ -41,11 +44,30 @@ def lanes_apply(problem: CompactProblem) -> bool:
     return not (network.weighted or problem.has_groups or (network.on_nodes and problem.owner is not None))
 
 
+class Lanes(NamedTuple):
+    """The arcs into each node, the tables by lane, and memory for one thread."""
+
+    first: Array
+    tail: Array
+    element: Array
+    on_nodes: bool
+    decay: Array
+    sources: Array
+    weight: Array
+    costs: Array
+    path: Array
+    flow: Array
+    gain: Array
+    ends: Array
+    spare: Array
+    toll: Array
+
+
 class LaneCuts:
     """One cut per source, over the given elements."""
 
-    def __init__(self, problem: CompactProblem, threads: int) -> None:
-        self.problem, self.threads = problem, threads
+    def __init__(self, problem: CompactProblem) -> None:
+        self.problem = problem
         nodes, weights = problem.node_count, problem.weights
         self.sources = np.flatnonzero(weights.source)
         self.count = len(self.sources)
@@ -64,14 +86,7 @@ class LaneCuts:
         self._arcs = tuple(part.astype(np.uint32) for part in (reverse.first, reverse.head[order], element))
         layers = min(len(problem.decay.table) - 2, nodes - 1, MOST_LAYERS)
         self._decay = np.r_[problem.decay.table[: layers + 1], 0.0]
-        self._memory = [
-            (
-                empty_lanes((layers + 1, nodes), np.int32),
-                *(empty_lanes(shape) for shape in ((2, nodes), (problem.element_count,), (nodes,), (1,))),
-                np.empty(problem.element_count, np.int32),
-            )
-            for _ in range(min(threads, len(self._weight)))
-        ]
+        self._memory = [self._make_memory()]
 
     def encode(self, pairs: Inseparable) -> Array:
         """The form of inseparable pairs that `cuts` takes."""
@@ -86,55 +101,61 @@ class LaneCuts:
         return table
 
     def cuts(
-        self, x: Array, free: Array, left: float, least_worth: Array, columns: Array, out: Array
+        self,
+        x: Array,
+        free: Array,
+        left: float,
+        least_worth: Array,
+        columns: Array,
+        out: Array,
+        threads: int = 1,
     ) -> None:
         """Write each source's gains at `columns` into a row of `out`, and then its constant.
 
         They hold for the sets that agree with x outside `free`, and spend at most `left` inside it.
         """
-        problem, shares = self.problem, len(self._memory)
+        shares = min(threads, len(self._weight))
+        self._memory += [self._make_memory() for _ in range(len(self._memory), shares)]
 
         def part(share: int) -> None:
-            _cuts(
-                *(
-                    *self._arcs,
-                    problem.network.on_nodes,
-                    self._decay,
-                    self.sources,
-                    self._weight,
-                    least_worth,
-                ),
-                *(x, free, problem.costs, left, columns, share, shares, *self._memory[share], out),
-            )
+            lane_cuts(self.lanes(share), x, free, left, least_worth, columns, share, shares, out.reshape(-1))
 
-        in_threads(part, range(shares), self.threads)
+        in_threads(part, range(shares), threads)
+
+    def lanes(self, share: int = 0) -> Lanes:
+        tables = self._decay, self.sources, self._weight, self.problem.costs
+        parts: Any = *self._arcs, self.problem.network.on_nodes, *tables, *self._memory[share]
+        return Lanes(*parts)
+
+    def twin(self) -> "LaneCuts":
+        """For another thread."""
+        twin = copy.copy(self)
+        twin._memory = [self._make_memory()]
+        return twin
+
+    def _make_memory(self) -> tuple[Array, ...]:
+        nodes, elements = self.problem.node_count, self.problem.element_count
+        return (
+            empty_lanes((len(self._decay) - 1, nodes), np.int32),
+            *(empty_lanes(shape) for shape in ((2, nodes), (elements,), (nodes,), (1,))),
+            np.empty(elements, np.int32),
+        )
 
 
 @leaf_kernel
-def _cuts(
-    first: Array,
-    tail: Array,
-    element: Array,
-    on_nodes: bool,
-    decay: Array,
-    sources: Array,
-    weight: Array,
-    least_worth: Array,
+def lane_cuts(
+    lanes: Lanes,
     x: Array,
     free: Array,
-    costs: Array,
     left: float,
+    least_worth: Array,
     columns: Array,
     share: int,
     shares: int,
-    path: Array,
-    flow: Array,
-    gain: Array,
-    ends: Array,
-    spare: Array,
-    toll: Array,
     out: Array,
 ) -> None:
+    """`LaneCuts.cuts` for one share of the blocks, into a flat array."""
+    first, tail, element, on_nodes, decay, sources, weight, costs, path, flow, gain, ends, spare, toll = lanes
     for item in range(len(x)):
         # A trace on each free element sends ties through the elements that are kept.
         toll[item] = min(int(x[item] * _ONE) + free[item], _ONE) << _STEP_BITS
@@ -170,7 +191,7 @@ def _cuts(
                 store(spare, 0, minus(load(spare, 0), times(load(gain, item), x[item])))
                 store(gain, item, 0.0)
         for lane in range(len(own)):
-            row = out[block * LANES + lane]
+            row = out[(block * LANES + lane) * (len(columns) + 1) :]
             for place in range(len(columns)):
                 row[place] = gain[np.uint32(columns[place]), lane]
             row[len(columns)] = spare[0, lane]

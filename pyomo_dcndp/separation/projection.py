@@ -78,7 +78,7 @@ def group_cuts(
     problem: CompactProblem, groups: Groups, x: Array, effort: Effort, inseparable: Inseparable
 ) -> tuple[Rows, bool]:
     """One cut per group, without its t; and whether a search had too many paths to keep."""
-    network, run = problem.network, effort.run
+    network, run, threads = problem.network, effort.run, effort.threads or effort.run.threads
     steered, merge = steering(network, x, effort), merge_tolerance(network, effort)
 
     def part(span: tuple[int, int]) -> tuple[Rows, bool]:
@@ -110,9 +110,9 @@ def group_cuts(
             start += done
         return Rows.stack(parts), bool(labels.overflowed[0])
 
-    pieces = max(run.threads, len(groups.source) // _SOURCES_PER_CALL)
+    pieces = max(threads, len(groups.source) // _SOURCES_PER_CALL)
     edges = np.unique(np.searchsorted(groups.first, np.linspace(0, len(groups.source), pieces + 1))).tolist()
-    found = in_threads(part, list(zip(edges, edges[1:], strict=False)), run.threads)
+    found = in_threads(part, list(zip(edges, edges[1:], strict=False)), threads)
     return Rows.stack(rows for rows, _ in found), effort.exact and (
         problem.has_groups or any(missed for _, missed in found)
     )

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 import random
 
 import networkx as nx
@@ -11,7 +10,7 @@ import pyomo.environ as pyo
 import pytest
 from support import oracle
 from support.exact import SOLVERS, assert_solved, assert_truthful
-from support.tree_cases import clique_ridden_case, use_lanes_wherever_possible
+from support.tree_cases import SEEDS, clique_ridden_case, use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods.settings import REDUCTIONS
@@ -21,7 +20,6 @@ from pyomo_dcndp.run import Run
 from pyomo_dcndp.separation.inseparable import no_inseparable_pairs
 from pyomo_dcndp.separation.lanes import LaneCuts
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_TREE_CASES", "80").split(":")))
 ALONE_AND_TOGETHER = [(), *((name,) for name in REDUCTIONS), REDUCTIONS]
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
@@ -72,7 +70,7 @@ def test_every_cut_holds_for_every_set_of_its_node(seed):
     totals = values if compact.penalty is None else compact.ceiling - values
 
     makers = [oracles.LocalCuts(compact, Run())]
-    makers += [LaneCuts(compact, 1)] if compact.lengths is None and compact.weights.source.any() else []
+    makers += [LaneCuts(compact)] if compact.lengths is None and compact.weights.source.any() else []
     for maker, size in itertools.product(makers, [0.0, 0.2, 0.5, 1.0]):
         x, cuts = (
             np.where(free, size * rng.random(len(free)), forced),

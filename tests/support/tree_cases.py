@@ -1,18 +1,27 @@
 """What the tests of the tree search share."""
 
 import itertools
+import os
 import random
 
 import networkx as nx
 
+import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods.tree import oracles
+from support import oracle
+
+SEEDS = range(*map(int, os.environ.get("DCNDP_TREE_CASES", "80").split(":")))
 
 
 def use_lanes_wherever_possible(monkeypatch):
+    """With hops in one block, and with lengths in regions of three sources."""
+
     def possible(problem, _):
         return oracles.lanes_apply(problem) and problem.weights.source.any()
 
     monkeypatch.setattr(oracles, "_lanes_pay", possible)
+    monkeypatch.setattr(oracles, "_FEWEST_SOURCES_IN_REGIONS", 1)
+    monkeypatch.setattr(oracles, "_SOURCES_PER_REGION", 3)
 
 
 def clique_ridden_case(seed):
@@ -33,3 +42,20 @@ def clique_ridden_case(seed):
     return graph, options | (
         {"reduce_to": rng.choice([0, 0.3, 0.6])} if with_target else {"budget": rng.randint(1, 5)}
     )
+
+
+def case_with_lengths(seed):
+    """The first random case from this seed's own series that regional cuts can take."""
+    for graph, options in map(oracle.random_case, itertools.count(1000 * seed)):
+        if "length" in options and not callable(options["objective"]) and len(graph.edges) > 2:
+            compact = dcndp.Problem(graph, **options).compact
+            if compact.network.weighted and compact.weights.source.any():
+                return graph, options
+
+
+def street_grid(side, seed):
+    """A square grid with random lengths in `km`, and a fifth of its streets missing."""
+    rng, graph = random.Random(seed), nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
+    graph.remove_edges_from(rng.sample(list(graph.edges), len(graph.edges) // 5))
+    nx.set_edge_attributes(graph, {edge: rng.randint(1, 9) for edge in graph.edges}, "km")
+    return graph

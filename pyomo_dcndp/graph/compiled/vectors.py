@@ -104,6 +104,7 @@ def _comparing(sign: str, compare: str) -> Callable[..., Any]:
 plus = _by_lane(ir.IRBuilder.add, ir.IRBuilder.fadd)
 minus = _by_lane(ir.IRBuilder.sub, ir.IRBuilder.fsub)
 times = _by_lane(ir.IRBuilder.mul, ir.IRBuilder.fmul)
+over = _by_lane(ir.IRBuilder.sdiv, ir.IRBuilder.fdiv)
 bits_of = _by_lane(ir.IRBuilder.and_, None)
 least = _by_lane(_keeping("<", "icmp_signed"), _keeping("<", "fcmp_ordered"))
 most = _by_lane(_keeping(">", "icmp_signed"), _keeping(">", "fcmp_ordered"))
@@ -132,3 +133,23 @@ def anywhere(typing_context: Any, condition: Any) -> Any:
         return cgutils.is_true(builder, builder.bitcast(arguments[0], ir.IntType(LANES)))
 
     return types.boolean(condition), emit
+
+
+@intrinsic
+def mask_of(typing_context: Any, condition: Any) -> Any:
+    """The condition as an integer with a bit for each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], ir.IntType(LANES))
+
+    return types.uint32(condition), emit
+
+
+@intrinsic
+def lanes_of(typing_context: Any, mask: Any) -> Any:
+    """The inverse of `mask_of`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], ir.VectorType(ir.IntType(1), LANES))
+
+    return _Vector(types.boolean)(types.uint32), emit

@@ -1,120 +1,185 @@
-"""The arithmetic of one tree node.
+"""The arithmetic of one tree node: block-coordinate Frank-Wolfe on the dual of a proximal step from x.
 
-`cuts` has a row per group of sources: the gains of the free elements, then a constant. The group's pairs
-are worth at least `constant - gains @ x`. Any average of valid rows is valid, so the bounds hold
-however badly the steps below are chosen.
+Any average of a group's valid cuts is valid, so the bounds hold however badly the steps are chosen.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ...graph.compiled.jit import Array, summing_kernel
+from ...graph.compiled.jit import Array, leaf_kernel, summing_kernel
+from ...separation.layout import Layout, add_up
+from .knapsack import least_total, prices_of_budget, shift_into_budget
+from .multipliers import NodeRows, add_rows, adjust_multipliers, rows_contradict
+
+# How far x moves in one step, for an element that gains twice the going price.
+_STRIDE = 0.2
+# Sums are trusted to this share of their own size, plus a share of the intact graph's total.
+ROUNDING, CANCELLATION = 1e-11, 1e-13
+# The places in `Iterate.numbers`. Given: the budget, the most that a better set leaves, the allowance for
+# cancellation, and whether the node has had a bound. Found: the bound, the prices of `prices_of_budget`,
+# the going price, and the value at x of the latest cuts.
+ROOM, MOST_TOTAL, ALLOWANCE, BOUNDED, TOTAL, LOW, HIGH, SCALE, AT_X = range(9)
+# The rows of `Iterate.vectors`, by column: the sum of the cuts; that with the side rows added; where x is
+# heading; and room for one block's share of such vectors.
+SUMMED, PRICED, AIM, SPARE = range(4)
+VECTORS = SPARE + 5
+
+
+class Iterate(NamedTuple):
+    layout: Layout
+    cuts: Array
+    x: Array
+    costs: Array
+    vectors: Array
+    numbers: Array
+
+
+@leaf_kernel
+def bound_at(iterate: Iterate, price: float) -> float:
+    """`least_total`, less what rounding may have added."""
+    total, room = iterate.vectors[PRICED], iterate.numbers[ROOM]
+    error = ROUNDING * (abs(total[len(total) - 1]) + price * room) + iterate.numbers[ALLOWANCE]
+    return least_total(total, iterate.costs, room, price) - error
+
+
+@leaf_kernel
+def price(iterate: Iterate, rows: NodeRows | None, afresh: bool) -> None:
+    """Read the bound off the sum of the cuts. Only a sum made `afresh` is free of the steps' rounding."""
+    numbers, costs, room = iterate.numbers, iterate.costs, iterate.numbers[ROOM]
+    summed, priced = iterate.vectors[SUMMED], iterate.vectors[PRICED]
+    if afresh:
+        add_up(iterate.layout, iterate.cuts, summed, iterate.vectors[SPARE])
+    for j in range(len(summed)):
+        priced[j] = summed[j]
+    if rows is not None:
+        add_rows(rows, priced)
+    low, high = prices_of_budget(priced, costs, room)
+    numbers[LOW], numbers[HIGH], numbers[TOTAL] = low, high, bound_at(iterate, low)
+    if rows is not None:
+        spent, cheapest = 0.0, np.inf
+        for j in range(len(costs)):
+            spent, cheapest = spent + costs[j] * iterate.x[j], min(cheapest, costs[j])
+        low, high = prices_of_budget(
+            summed, costs, min(room, max(spent, cheapest)) if numbers[BOUNDED] else room
+        )
+        if rows_contradict(rows, costs, room):
+            numbers[TOTAL] = np.inf
+    numbers[SCALE] = low if low else high
+
+
+@leaf_kernel
+def closed(iterate: Iterate) -> bool:
+    return bool(iterate.numbers[TOTAL] > iterate.numbers[MOST_TOTAL])
+
+
+@leaf_kernel
+def begin_step(iterate: Iterate, flat: bool) -> tuple[float, float]:
+    """The stride and the shift. Cuts that are `flat` say nothing of the scale, and are just replaced."""
+    stride, size = 0.0 if flat else _STRIDE / (iterate.numbers[SCALE] or 1.0), len(iterate.x)
+    aim, priced = iterate.vectors[AIM][:size], iterate.vectors[PRICED]
+    for j in range(size):
+        aim[j] = iterate.x[j] + stride * priced[j] / iterate.costs[j]
+    return stride, 0.0 if flat else shift_into_budget(aim, iterate.costs, iterate.numbers[ROOM])
+
+
+@leaf_kernel
+def end_step(iterate: Iterate, rows: NodeRows | None, stride: float) -> None:
+    """Move x to the point that the average makes best."""
+    x, room = iterate.x, iterate.numbers[ROOM]
+    aim = iterate.vectors[AIM][: len(x)]
+    if stride:
+        if rows is not None:
+            adjust_multipliers(rows, aim, iterate.costs, room, stride)
+        shift = shift_into_budget(aim, iterate.costs, room)
+        for j in range(len(x)):
+            x[j] = min(max(aim[j] - shift, 0.0), 1.0)
+    price(iterate, rows, stride == 0)
 
 
 @summing_kernel
-def add_up(cuts: Array, total: Array) -> None:
-    for column in range(len(total)):
-        total[column] = 0.0
-    for group in range(len(cuts)):
-        for column in range(len(total)):
-            total[column] += cuts[group, column]
+def average_in(
+    old: Array, new: Array, summed: Array, aim: Array, rate: Array, costs: Array, shift: float, stride: float
+) -> tuple[float, float]:
+    """Move one cut towards another while that pays. `rate` is the stride by cost.
 
-
-@summing_kernel
-def frank_wolfe_step(
-    cuts: Array, fresh: Array, total: Array, x: Array, costs: Array, left: float, stride: float, aim: Array
-) -> float:
-    """Move each group's cut towards its fresh one, and x to the point that the average makes best.
-
-    This is block-coordinate Frank-Wolfe on the dual of one proximal step from x. Returns the fresh
-    cuts' value at the x that they were made at.
+    Returns what the point aimed at then costs, and how fast that falls as the shift rises.
     """
-    size, value = len(x), 0.0
+    size = len(costs)
+    slope, bend, spent, moving, drift = new[size] - old[size], 0.0, 0.0, 0.0, 0.0
     for j in range(size):
-        aim[j] = x[j] + stride * total[j] / costs[j]
-    shift = shift_into_budget(aim, costs, left)
-    for sweep in range(2):
-        for group in range(len(cuts)):
-            old, new = cuts[group], fresh[group]
-            slope, bend, spent, moving, drift, lost = new[size] - old[size], 0.0, 0.0, 0.0, 0.0, 0.0
-            for j in range(size):
-                change, now = new[j] - old[j], aim[j] - shift
-                push = stride * change / costs[j]
-                clipped = min(max(now, 0.0), 1.0)
-                slope -= change * clipped
-                bend += change * (min(max(now + push, 0.0), 1.0) - clipped)
-                spent += costs[j] * clipped
-                moving += costs[j] if clipped == now else 0.0
-                drift += change if clipped == now else 0.0
-                lost += new[j] * x[j]
-            value += new[size] - lost if sweep == 0 else 0.0
-            if slope > 0:
-                share = slope / max(bend, slope)
-                for j in range(size):
-                    change = share * (new[j] - old[j])
-                    aim[j] += stride * change / costs[j]
-                    old[j] += change
-                old[size] += share * (new[size] - old[size])
-                spent += share * stride * drift
-            if moving > 0:
-                shift = max(shift + min(max((spent - left) / moving, -0.1), 0.1), 0.0)
-    shift = shift_into_budget(aim, costs, left)
-    for j in range(size):
-        x[j] = min(max(aim[j] - shift, 0.0), 1.0)
-    add_up(cuts, total)
-    return value
+        change, now = new[j] - old[j], aim[j] - shift
+        clipped = min(max(now, 0.0), 1.0)
+        slope -= change * clipped
+        bend += change * (min(max(now + rate[j] * change, 0.0), 1.0) - clipped)
+        spent += costs[j] * clipped
+        moving += costs[j] if clipped == now else 0.0
+        drift += change if clipped == now else 0.0
+    if slope > 0:
+        share = slope / max(bend, slope)
+        for j in range(size):
+            change = share * (new[j] - old[j])
+            aim[j] += rate[j] * change
+            old[j] += change
+            summed[j] += change
+        change = share * (new[size] - old[size])
+        old[size], summed[size], spent = (
+            old[size] + change,
+            summed[size] + change,
+            spent + share * stride * drift,
+        )
+    return spent, moving
+
+
+@leaf_kernel
+def next_shift(shift: float, excess: float, moving: float) -> float:
+    """A damped Newton step towards the shift that just spends the budget."""
+    return max(shift + min(max(excess / moving, -0.1), 0.1), 0.0) if moving > 0 else shift
 
 
 @summing_kernel
-def shift_into_budget(aim: Array, costs: Array, left: float) -> float:
-    """What to take off every coordinate so that, cut off at 0 and 1, they cost no more than `left`."""
-    low, high, shift = 0.0, 0.0, 0.0
-    for j in range(len(aim)):
-        high = max(high, aim[j])
-    for _ in range(60):
-        spent, moving = 0.0, 0.0
-        for j in range(len(aim)):
-            now = aim[j] - shift
-            spent += costs[j] * min(max(now, 0.0), 1.0)
-            moving += costs[j] if 0 < now < 1 else 0.0
-        if abs(spent - left) <= 1e-9 * left or (shift == 0 and spent <= left):
-            break
-        low, high = (shift, high) if spent > left else (low, shift)
-        shift = shift + (spent - left) / moving if moving > 0 else low
-        if not low < shift < high:
-            shift = (low + high) / 2
-    return shift
+def step_towards(iterate: Iterate, rows: NodeRows | None, fresh: Array) -> None:
+    """One step on a table of a single block, towards cuts that were made at x."""
+    x, costs, size, room = iterate.x, iterate.costs, len(iterate.x), iterate.numbers[ROOM]
+    summed, aim, rate = iterate.vectors[SUMMED], iterate.vectors[AIM], iterate.vectors[SPARE]
+    value = 0.0
+    for start in range(0, len(fresh), size + 1):
+        new = fresh[start : start + size + 1]
+        value += new[size]
+        for j in range(size):
+            value -= new[j] * x[j]
+    iterate.numbers[AT_X] = value
+    for flat in range(iterate.numbers[SCALE] == 0, -1, -1):
+        stride, shift = begin_step(iterate, flat == 1)
+        for j in range(size):
+            rate[j] = stride / costs[j]
+        for _ in range(2 - flat):
+            for start in range(0, len(fresh), size + 1):
+                old, new = iterate.cuts[start : start + size + 1], fresh[start : start + size + 1]
+                spent, moving = average_in(old, new, summed, aim, rate, costs, shift, stride)
+                shift = next_shift(shift, spent - room, moving * (1 - flat))
+        end_step(iterate, rows, stride)
 
 
-@summing_kernel
-def prices_of_budget(total: Array, costs: Array, left: float) -> tuple[float, float]:
-    """The gains per cost of the best element that the knapsack cannot take whole, and of the worst it can."""
-    low, high = 0.0, np.inf
-    for pivot in range(len(costs)):
-        price = total[pivot] / costs[pivot]
-        if low < price < high:
-            spent = 0.0
-            for j in range(len(costs)):
-                spent += costs[j] if total[j] / costs[j] >= price else 0.0
-            low, high = (price, high) if spent > left else (low, price)
-    return low, high if high < np.inf else low
+@leaf_kernel
+def hopeless(numbers: Array, before: float, rounds_left: int) -> bool:
+    """Whether more cuts are unlikely to close the node, judged by the last round's rise from `before`."""
+    hoped = numbers[TOTAL] + 2 * rounds_left * (numbers[TOTAL] - before)
+    return bool(min(numbers[AT_X], hoped) <= numbers[MOST_TOTAL])
 
 
-@summing_kernel
-def least_total(total: Array, costs: Array, left: float, price: float) -> float:
-    """A bound on what any set within the budget leaves. It is valid at every price that is not negative."""
-    gained = price * left
+@leaf_kernel
+def decide(iterate: Iterate, fixing: bool, kept: Array, deleted: Array) -> int:
+    """Mark the columns whose other value breaks the budget, or lifts the bound over the limit.
+
+    Returns their number, or -1 if one of them can have neither value.
+    """
+    numbers, costs, gains, count = iterate.numbers, iterate.costs, iterate.vectors[PRICED], 0
+    slack_to_keep = max(numbers[MOST_TOTAL] - bound_at(iterate, numbers[HIGH]), 0.0)
     for j in range(len(costs)):
-        gained += max(total[j] - price * costs[j], 0.0)
-    return total[len(costs)] - gained
-
-
-@summing_kernel
-def narrow(cuts: Array, staying: Array, deleted: Array, out: Array) -> None:
-    """The cuts over the columns `staying`, once the columns `deleted` are 1 and the others 0."""
-    for group in range(len(cuts)):
-        row, constant = cuts[group], cuts[group, cuts.shape[1] - 1]
-        for column in deleted:
-            constant -= row[column]
-        for place in range(len(staying)):
-            out[group, place] = row[np.uint64(staying[place])]
-        out[group, len(staying)] = constant
+        kept[j] = costs[j] > numbers[ROOM] or (fixing and numbers[HIGH] * costs[j] - gains[j] > slack_to_keep)
+        deleted[j] = fixing and gains[j] - numbers[LOW] * costs[j] > numbers[MOST_TOTAL] - numbers[TOTAL]
+        if kept[j] and deleted[j]:
+            return -1
+        count += kept[j] or deleted[j]
+    return count

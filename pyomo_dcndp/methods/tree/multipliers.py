@@ -4,36 +4,31 @@ A set that meets a row has `lower - values @ x <= 0`. So any multiple of that wh
 be added to the sum of the cuts, and the bound holds however badly the multipliers are chosen.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...graph.compiled.jit import Array, kernel, leaf_kernel
 from ...problem.side_rows import SideRows, Sparse
-from .frank_wolfe import least_total, prices_of_budget, shift_into_budget
+from .knapsack import least_total, prices_of_budget, shift_into_budget
 
 _MOST_SWEEPS, _SETTLED = 12, 1e-3
 _ROUNDING = 1e-11
 
 
-class NodeRows:
-    """The rows that a node's sets can still break, over its columns. It updates `multipliers` in place."""
+class NodeRows(NamedTuple):
+    """The rows that a node's sets can still break, over its columns."""
 
-    def __init__(self, rows: SideRows, forced: Array, columns: Array, multipliers: Array) -> None:
-        self._multipliers, self._term = multipliers, np.empty(len(columns) + 1)
-        self._rows, self._lower, self._open = _restrict(rows.by_row, rows.lower, forced, columns, multipliers)
+    rows: Sparse
+    lower: Array
+    origin: Array  # By row: its place among all the side rows.
+    multipliers: Array  # Of all the side rows. They are updated in place.
+    term: Array  # The latest sum of the rows times their multipliers.
 
-    def add_to(self, total: Array) -> None:
-        """Add the rows, times their multipliers, to a sum of cuts."""
-        _weigh(self._rows, self._lower, self._open, self._multipliers, self._term)
-        total += self._term
 
-    def adjust(self, aim: Array, x: Array, costs: Array, left: float, stride: float) -> None:
-        """Finish the proximal step that `blend` left in `aim`, so that x meets the rows too."""
-        _ascend(self._rows, self._lower, self._open, self._multipliers, aim, x, costs, left, stride)
-
-    def contradict(self, costs: Array, left: float) -> bool:
-        """Whether the last sum of rows shows that no point within the budget meets them all."""
-        price = prices_of_budget(self._term, costs, left)[0]
-        return least_total(self._term, costs, left, price) > _ROUNDING * price * left
+def node_rows(rows: SideRows, forced: Array, columns: Array, multipliers: Array) -> NodeRows:
+    restricted = _restrict(rows.by_row, rows.lower, forced, columns, multipliers)
+    return NodeRows(*restricted, multipliers, np.empty(len(columns) + 1))
 
 
 @kernel
@@ -64,7 +59,9 @@ def _restrict(
 
 
 @leaf_kernel
-def _weigh(rows: Sparse, lower: Array, origin: Array, multipliers: Array, out: Array) -> None:
+def add_rows(node: NodeRows, total: Array) -> None:
+    """Add the rows, times their multipliers, to a sum of cuts."""
+    rows, lower, origin, multipliers, out = node
     out[:] = 0.0
     for row in range(len(lower)):
         multiplier, size = multipliers[origin[row]], abs(lower[row])
@@ -73,23 +70,23 @@ def _weigh(rows: Sparse, lower: Array, origin: Array, multipliers: Array, out: A
                 out[rows.position[entry]] += multiplier * rows.value[entry]
                 size += abs(rows.value[entry])
             out[-1] += multiplier * (lower[row] - _ROUNDING * size)
+    for j in range(len(out)):
+        total[j] += out[j]
 
 
 @leaf_kernel
-def _ascend(
-    rows: Sparse,
-    lower: Array,
-    origin: Array,
-    multipliers: Array,
-    aim: Array,
-    x: Array,
-    costs: Array,
-    left: float,
-    stride: float,
-) -> None:
-    """Coordinate ascent on the multipliers and the budget's price (Hildreth 1957)."""
+def rows_contradict(node: NodeRows, costs: Array, left: float) -> bool:
+    """Whether the last sum of rows shows that no point within the budget meets them all."""
+    price = prices_of_budget(node.term, costs, left)[0]
+    return least_total(node.term, costs, left, price) > _ROUNDING * price * left
+
+
+@leaf_kernel
+def adjust_multipliers(node: NodeRows, aim: Array, costs: Array, left: float, stride: float) -> None:
+    """Move `aim` to meet the rows, by coordinate ascent on them and the budget's price (Hildreth 1957)."""
+    rows, lower, origin, multipliers, _ = node
     shift = shift_into_budget(aim, costs, left)
-    for _ in range(_MOST_SWEEPS):
+    for _sweep in range(_MOST_SWEEPS):
         moved = 0.0
         for row in range(len(lower)):
             now = stride * multipliers[origin[row]]
@@ -104,8 +101,6 @@ def _ascend(
             shift = shift_into_budget(aim, costs, left)
         if moved < _SETTLED:
             break
-    for j in range(len(x)):
-        x[j] = min(max(aim[j] - shift, 0.0), 1.0)
 
 
 @leaf_kernel

@@ -1,7 +1,9 @@
 """One node of the tree: its bound, and the elements that the bound decides."""
 
-import dataclasses
+import copy
 import math
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,19 +15,32 @@ from ...problem.compact import CompactProblem
 from ...reductions.inseparable import inseparable_pairs
 from ...separation.cliques import with_cliques
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
+from ...separation.lanes import LaneCuts
+from ...separation.layout import Layout, dense_layout, narrow
 from ..incumbent import Incumbent
-from .frank_wolfe import add_up, frank_wolfe_step, least_total, narrow, prices_of_budget
-from .multipliers import NodeRows
-from .oracles import choose_oracle
-from .pool import Pool
+from .frank_wolfe import (
+    AT_X,
+    CANCELLATION,
+    PRICED,
+    ROUNDING,
+    TOTAL,
+    VECTORS,
+    Iterate,
+    closed,
+    decide,
+    hopeless,
+    price,
+    step_towards,
+)
+from .multipliers import NodeRows, node_rows
+from .oracles import RegionalCuts, choose_oracle
+from .pool import link_to, step_on_pool
+from .rounds import PooledCuts, rounds_in_lanes
 
-# How far x moves in one step, for an element that gains twice the going price.
-_STRIDE = 0.2
 # Where a round of cuts takes so much work, up to so many steps on pooled cuts follow it, for as much work.
 _LEAST_WORK_FOR_POOL, _MOST_POOL_STEPS = 3e5, 30
+_POOL_SHARE_BEFORE_CUTS = 0.25
 _STEP_OVERHEAD, _CUTS_PER_REPACKING = 2e4, 10
-# Sums are trusted to this share of their own size, plus this share of the intact graph's total.
-_ROUNDING, _CANCELLATION = 1e-11, 1e-13
 
 
 @dataclass(eq=False)
@@ -34,7 +49,8 @@ class Node:
 
     forced: Array
     columns: Array
-    cuts: Array  # See `frank_wolfe`.
+    layout: Layout
+    cuts: Array | None  # None while the node waits without them.
     x: Array  # By column: where the next cut is made.
     pairs: Inseparable
     encoded_pairs: Any  # The pairs as the oracle wants them.
@@ -48,17 +64,24 @@ class Node:
     @property
     def size(self) -> int:
         """Roughly, in bytes."""
-        return 1000 + self.forced.nbytes + 2 * self.x.nbytes + 2 * self.cuts.nbytes + self.multipliers.nbytes
+        table = 0 if self.cuts is None else self.cuts.nbytes + self.layout.column.nbytes
+        return 2000 + self.forced.nbytes + 2 * self.x.nbytes + table + self.multipliers.nbytes
 
     def narrowed(self, kept: Array, deleted: Array) -> "Node":
         """The node with some columns decided. Both arguments are masks over the columns."""
-        staying = np.flatnonzero(~(kept | deleted))
-        cuts, forced = np.empty((len(self.cuts), len(staying) + 1)), self.forced.copy()
-        narrow(self.cuts, staying, np.flatnonzero(deleted), cuts)
+        first, column, start, cuts = narrow(self.layout, self.cuts, kept, deleted)
+        staying, forced = ~(kept | deleted), self.forced.copy()
         forced[self.columns[deleted]] = True
-        node = dataclasses.replace(self, forced=forced, cuts=cuts, multipliers=self.multipliers.copy())
-        node.columns, node.x = self.columns[staying], self.x[staying]
-        return node
+        return Node(
+            *(
+                forced,
+                self.columns[staying],
+                Layout(self.layout.rows, first, column, start),
+                cuts,
+                self.x[staying],
+            ),
+            *(self.pairs, self.encoded_pairs, self.multipliers.copy(), self.total, self.bound),
+        )
 
 
 class Bounder:
@@ -74,33 +97,47 @@ class Bounder:
             min(problem.capacity, problem.cost(problem.deletable) * (1 + 1e-9)),
             self.intact * (1 + 1e-6) if problem.max_total is None else problem.max_total,
         )
-        self.pool: Pool | None = None
+        self.pooled: PooledCuts | None = None
         self.work = 0.0  # So far, in the units of `policy`.
+        self.counts = Counter[str]()
+        self.threads = incumbent.run.threads  # For its own searches.
+        self.found: Callable[[Array], object] = lambda deleted: incumbent.offer(problem, deleted)
+
+    def twin(self) -> "Bounder":
+        """For another thread."""
+        twin = copy.copy(self)
+        twin.oracle, twin.pooled = self.oracle.twin(), self.pooled and self.pooled.twin()
+        twin.work, twin.counts = 0.0, Counter()
+        return twin
 
     @property
     def limits(self) -> tuple[float, float]:
         """The most that a better set may cost, and the most that it may leave."""
-        problem, best_set = self.problem, self.incumbent.deleted
-        if self._limits_for != self.incumbent.value and best_set is not None:
+        problem, value, best_set = self.problem, self.incumbent.value, self.incumbent.deleted
+        if self._limits_for != value and best_set is not None:
             score = problem.score(best_set)
             better = score - problem.improvement_step(score) * (1 if problem.whole_scores else 1e-3)
             self._limits = (
                 (problem.capacity, better) if problem.max_total is None else (better, problem.max_total)
             )
-            self._limits_for = self.incumbent.value
+            self._limits_for = value
         return self._limits
 
     def left(self, node: Node) -> float:
         return self.limits[0] - math.fsum(self.problem.costs[node.forced])
 
     def root(self) -> Node | None:
-        problem = self.problem
-        columns = np.flatnonzero(problem.deletable & ~problem.gratis & (problem.costs <= self.limits[0]))
-        cuts, x = np.zeros((self.oracle.count, len(columns) + 1)), np.zeros(len(columns))
-        pairs = no_inseparable_pairs(problem.node_count)
-        multipliers = np.zeros(len(self.rows.lower) if self.rows else 0)
-        root = Node(problem.gratis.copy(), columns, cuts, x, pairs, self.oracle.encoded_pairs, multipliers)
-        return self.narrowed(root, *np.zeros((2, len(columns)), np.bool_))
+        problem, oracle, size = self.problem, self.oracle, self.problem.element_count
+        layout = oracle.layout if isinstance(oracle, RegionalCuts) else dense_layout(oracle.count, size)
+        whole = Node(
+            *(problem.nothing(), np.arange(size), layout, np.zeros(layout.start[-1]), np.zeros(size)),
+            *(no_inseparable_pairs(problem.node_count), oracle.encoded_pairs),
+            np.zeros(len(self.rows.lower) if self.rows else 0),
+        )
+        root = self.narrowed(whole, ~problem.deletable | (problem.costs > self.limits[0]), problem.gratis)
+        if root and isinstance(oracle, RegionalCuts):
+            self.pool_cuts_below(root)
+        return root
 
     def narrowed(self, node: Node, kept: Array, deleted: Array) -> Node | None:
         """`Node.narrowed`, with all that follows by the side rows."""
@@ -114,15 +151,19 @@ class Bounder:
 
     def pool_cuts_below(self, root: Node) -> None:
         """From now on every node must be below this one, and have its inseparable pairs."""
-        if self.cut_work >= _LEAST_WORK_FOR_POOL and Pool.fits(self.oracle.count, len(root.columns)):
-            older, self.pool = self.pool, Pool(self.oracle.count, root.forced, root.columns, self.left(root))
+        older, slots = self.pooled, PooledCuts.slots(self.oracle, root.layout, self.incumbent.run.threads)
+        if older and len(root.columns) > 0.9 * len(older.columns) and self.left(root) == older.left:
+            return
+        if slots and (self.cut_work >= _LEAST_WORK_FOR_POOL or isinstance(self.oracle, RegionalCuts)):
+            self.pooled = PooledCuts(self.problem, root.layout, root.columns, self.left(root), slots)
             if older:
-                self.pool.inherit(older, root.forced)
+                self.pooled.inherit(older, root.forced)
 
     def find_inseparable(self, node: Node) -> None:
-        left = max(self.left(node), 0.0)
+        assert not isinstance(self.oracle, RegionalCuts)
+        left, run = max(self.left(node), 0.0), self.incumbent.run
         node.pairs = inseparable_pairs(
-            self.problem, self.incumbent.run, node.forced, self._free(node), left, node.pairs
+            self.problem, run, node.forced, self._free(node), left, node.pairs, self.threads
         )
         node.encoded_pairs = self.oracle.encode(node.pairs)
         self.work += _CUTS_PER_REPACKING * self.cut_work
@@ -130,7 +171,17 @@ class Bounder:
     def round_off(self, node: Node) -> None:
         """Try the set that x favours."""
         ranked = node.columns[np.argsort(-node.x, kind="stable")[: np.count_nonzero(node.x)]]
-        self.incumbent.offer(self.problem, fill(self.problem, node.forced.copy(), ranked, self.limits[0]))
+        self.offer(fill(self.problem, node.forced.copy(), ranked, self.limits[0]))
+
+    def offer(self, deleted: Array) -> None:
+        """Evaluate a set of some node, unless the pooled cuts show that it is no better."""
+        if pooled := self.pooled:
+            x, most_total = deleted.astype(float), self.limits[1] * (1 + ROUNDING) + ROUNDING * self.intact
+            if isinstance(self.oracle, RegionalCuts) and pooled.value_at(x) <= most_total:
+                self.work += pooled.refresh_regions(self.oracle, x, self.incumbent.run, self.threads, 1.0)[0]
+            if pooled.value_at(x) > most_total:
+                return
+        self.found(deleted)
 
     def tighten(self, node: Node, fewest: int, most: int) -> Node | None:
         """Make between `fewest` and `most` cuts, stopping when they are unlikely to close the node."""
@@ -139,105 +190,79 @@ class Bounder:
         if left < 0:
             return None
         if costs.min(initial=math.inf) > left:
-            self.incumbent.offer(problem, node.forced)
+            self.offer(node.forced)
             return None
-        free, x = self._free(node), node.forced.astype(float)
-        fresh, summed, aim = np.empty_like(node.cuts), np.empty(len(costs) + 1), np.empty(len(costs))
-        rows = self.rows and NodeRows(self.rows, node.forced, node.columns, node.multipliers)
+        rows = self.rows and node_rows(self.rows, node.forced, node.columns, node.multipliers)
         costs, room = _without_zeros(costs, left) if rows else (costs, left)
-        prices, total, scale = (0.0, 0.0), -math.inf, 0.0
-
-        def price() -> None:
-            """Read the bound off the sum of the cuts."""
-            nonlocal prices, total, scale
-            if rows:
-                spent = min(room, max(float(costs @ node.x), costs.min()))
-                going = prices_of_budget(summed, costs, spent if node.total > -math.inf else room)
-                rows.add_to(summed)
-            prices = prices_of_budget(summed, costs, room)
-            total = self._least(summed, costs, room, prices[0])
-            scale = prices[0] or prices[1]
-            if rows:
-                scale = going[0] or going[1]
-                total = math.inf if rows.contradict(costs, room) else total
-
-        add_up(node.cuts, summed)
-        price()
-        x[node.columns] = node.x
-
-        def step() -> float:
-            if not scale:  # The old cuts are flat, and say nothing of the scale.
-                node.cuts[:] = fresh
-                add_up(node.cuts, summed)
-                price()
-            self.work += _STEP_OVERHEAD + fresh.size
-            stride = _STRIDE / (scale or 1)
-            at_x = frank_wolfe_step(node.cuts, fresh, summed, node.x, costs, room, stride, aim)
-            if rows:
-                rows.adjust(aim, node.x, costs, room, stride)
-            x[node.columns] = node.x
-            price()
-            return at_x
-
-        def step_on_pool() -> None:
-            end = self.work + self.cut_work
-            for _ in range(_MOST_POOL_STEPS):
-                if not self.pool or total > most_total or self.work > end:
-                    return
-                self.work += 2 * len(fresh) * len(self.pool.columns)
-                self.pool.narrow(self.pool.best_at(x), node.forced, node.columns, fresh)
-                step()
-
-        step_on_pool()
-        for made in range(1, most + 1):
-            if total > most_total:
-                break
-            before = total
-            self._cut(node, x, free, left, fresh)
-            at_x = step()
-            step_on_pool()
-            if made >= fewest and min(at_x, total + 2 * (most - made) * (total - before)) <= most_total:
-                break
-        node.total = total
+        numbers = np.array(
+            [room, most_total, CANCELLATION * self.intact, node.total > -math.inf, 0, 0, 0, 0, 0]
+        )
+        assert node.cuts is not None
+        iterate = Iterate(node.layout, node.cuts, node.x, costs, np.empty((VECTORS, len(costs) + 1)), numbers)
+        price(iterate, rows, True)
+        if self.pooled:
+            self._pooled_rounds(self.pooled, node, iterate, rows, fewest, most)
+        else:
+            self._fresh_rounds(node, iterate, rows, left, fewest, most)
+        price(iterate, rows, True)
+        node.total = total = float(numbers[TOTAL])
         if total > most_total:
             return None
-        node.bound = max(node.bound, total if problem.max_total is None else self._least_cost(node, summed))
-        return self._fixed(node, summed, costs, room, prices)
+        least = total if problem.max_total is None else self._least_cost(node, iterate.vectors[PRICED])
+        node.bound, (kept, deleted) = max(node.bound, least), np.empty((2, len(costs)), np.bool_)
+        decided = decide(iterate, self.fixing, kept, deleted)
+        return None if decided < 0 else self.narrowed(node, kept, deleted) if decided else node
 
-    def _cut(self, node: Node, x: Array, free: Array, left: float, out: Array) -> None:
-        if pool := self.pool:
-            cuts = np.empty((len(out), len(pool.columns) + 1))
-            self.oracle.cuts(x, pool.free, pool.left, node.encoded_pairs, pool.columns, cuts)
-            pool.add(cuts)
-            pool.narrow(cuts, node.forced, node.columns, out)
+    def _fresh_rounds(
+        self, node: Node, iterate: Iterate, rows: NodeRows | None, left: float, fewest: int, most: int
+    ) -> None:
+        oracle, free, x, pairs = self.oracle, self._free(node), node.forced.astype(float), node.encoded_pairs
+        fresh, made = np.empty_like(iterate.cuts), 0
+        assert not isinstance(oracle, RegionalCuts)
+        if isinstance(oracle, LaneCuts) and self.cut_work < _LEAST_WORK_FOR_POOL:
+            made = rounds_in_lanes(
+                iterate, rows, oracle.lanes(), x, free, left, pairs, node.columns, fresh, fewest, most
+            )
         else:
-            self.oracle.cuts(x, free, left, node.encoded_pairs, node.columns, out)
-        self.work += self.cut_work
-        self.incumbent.count("cuts")
+            while made < most and not closed(iterate):
+                before, made, x[node.columns] = iterate.numbers[TOTAL], made + 1, node.x
+                oracle.cuts(
+                    x, free, left, pairs, node.columns, fresh.reshape(-1, len(node.x) + 1), self.threads
+                )
+                step_towards(iterate, rows, fresh)
+                if made >= fewest and hopeless(iterate.numbers, before, most - made):
+                    break
+        self.work += made * (self.cut_work + _STEP_OVERHEAD + fresh.size)
+        self.counts["cuts"] += made
 
-    def _fixed(
-        self, node: Node, summed: Array, costs: Array, left: float, prices: tuple[float, float]
-    ) -> Node | None:
-        """Decide the elements whose other value would lift the bound over the limit."""
-        kept, deleted = costs > left, np.zeros(len(costs), np.bool_)
-        if self.fixing:
-            (low, high), gains, most_total = prices, summed[:-1], self.limits[1]
-            kept |= high * costs - gains > max(most_total - self._least(summed, costs, left, high), 0.0)
-            deleted = gains - low * costs > most_total - node.total
-        if (kept & deleted).any():
-            return None
-        return self.narrowed(node, kept, deleted) if kept.any() or deleted.any() else node
-
-    def _least(self, summed: Array, costs: Array, left: float, price: float) -> float:
-        error = _ROUNDING * (abs(summed[-1]) + price * left) + _CANCELLATION * self.intact
-        return least_total(summed, costs, left, price) - error
+    def _pooled_rounds(
+        self, pooled: PooledCuts, node: Node, iterate: Iterate, rows: NodeRows | None, fewest: int, most: int
+    ) -> None:
+        oracle, x, numbers = self.oracle, node.forced.astype(float), iterate.numbers
+        link = link_to(pooled.pool, node.layout, node.columns, node.forced)
+        self.work += step_on_pool(
+            iterate, rows, pooled.pool, link, self.cut_work * _POOL_SHARE_BEFORE_CUTS, _MOST_POOL_STEPS
+        )
+        for made in range(1, most + 1):
+            if closed(iterate):
+                break
+            before, x[node.columns], work, unseen = numbers[TOTAL], node.x, self.cut_work, 0.0
+            if isinstance(oracle, RegionalCuts):
+                work, unseen = pooled.refresh_regions(oracle, x, self.incumbent.run, self.threads)
+            else:
+                pooled.refresh(oracle, x, node.encoded_pairs, self.threads)
+            self.work += work + step_on_pool(iterate, rows, pooled.pool, link, work, _MOST_POOL_STEPS)
+            self.counts["cuts"] += 1
+            numbers[AT_X] += unseen
+            if made >= fewest and hopeless(numbers, before, most - made):
+                break
 
     def _least_cost(self, node: Node, summed: Array) -> float:
         """What it costs at least to gain enough, if elements could be deleted in part."""
         useful = summed[:-1] > 0
         gains, costs = summed[:-1][useful], self.problem.costs[node.columns[useful]]
         order = np.argsort(costs / gains)
-        needed = summed[-1] - _ROUNDING * abs(summed[-1]) - _CANCELLATION * self.intact - self.limits[1]
+        needed = summed[-1] - ROUNDING * abs(summed[-1]) - CANCELLATION * self.intact - self.limits[1]
         bought = np.interp(needed, np.r_[0, np.cumsum(gains[order])], np.r_[0, np.cumsum(costs[order])])
         return self.problem.cost(node.forced) + float(bought)
 

@@ -1,5 +1,6 @@
-"""Where the tree's cuts come from: vector lanes on a small dense graph, and local searches on any other."""
+"""Where the tree's cuts come from: vector lanes on a small graph with hops or a sparse one with lengths."""
 
+import copy
 import math
 
 import numpy as np
@@ -13,11 +14,18 @@ from ...separation.family import Effort
 from ...separation.grouping import group_sources
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
 from ...separation.lanes import MOST_DEGREE, MOST_LAYERS, LaneCuts, lanes_apply
+from ...separation.layout import make_layout
+from ...separation.levels import Memory, block_cuts, make_memory, regions_apply
 from ...separation.projection import group_cuts
+from ...separation.regions import Region, regions
 
 _MOST_ENTRIES = 3_000_000  # Of one table of cuts.
 # A smaller graph is solved before the lanes are compiled; on a larger one their tables grow too big.
 _FEWEST_NODES_IN_LANES, _MOST_NODES_IN_LANES = 40, 1500
+# Neighbouring sources share a row once a table of regional cuts would have more entries than this.
+_MOST_REGIONAL_ENTRIES = 1_000_000
+_FEWEST_SOURCES_IN_REGIONS, _SOURCES_PER_REGION, _WORK_PER_STEP = 200, LANES, 2
+_LEVELS = 128  # Rounding x to so many costs the bound under 1% of the damage.
 
 
 class LocalCuts:
@@ -31,14 +39,24 @@ class LocalCuts:
         self.count = len(self.groups.first) - 1
         self.encoded_pairs = no_inseparable_pairs(problem.node_count)
 
+    def twin(self) -> "LocalCuts":
+        return self
+
     def encode(self, pairs: Inseparable) -> Inseparable:
         return pairs
 
     def cuts(
-        self, x: Array, free: Array, left: float, pairs: Inseparable, columns: Array, out: Array
+        self,
+        x: Array,
+        free: Array,
+        left: float,
+        pairs: Inseparable,
+        columns: Array,
+        out: Array,
+        threads: int = 1,
     ) -> None:
         """See `LaneCuts.cuts`."""
-        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run), pairs)
+        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run, threads=threads), pairs)
         place = np.full(len(x), -1)
         place[columns] = np.arange(len(columns))
         wanted = free[rows.column]
@@ -47,7 +65,48 @@ class LocalCuts:
         out[:, -1] = rows.lower - rows.sum_by_row(rows.value * np.where(free, 0, x)[rows.column])
 
 
-def choose_oracle(problem: CompactProblem, run: Run) -> tuple[LaneCuts | LocalCuts, float]:
+class RegionalCuts:
+    """A block of cuts for each region, over the elements within its reach."""
+
+    def __init__(self, problem: CompactProblem, found: list[Region]) -> None:
+        self.problem, self.regions = problem, found
+        widths = np.array([len(region.elements) for region in self.regions])
+        rows = np.clip(_MOST_REGIONAL_ENTRIES // (widths + 1).sum(), 1, [len(each.sources) for each in found])
+        elements = np.concatenate([region.elements for region in self.regions])
+        self.layout = make_layout(rows, np.r_[0, np.cumsum(widths)], elements)
+        # By block: what its last cuts took, or a guess.
+        self.work = _WORK_PER_STEP * 10.0 * np.array([len(region.nodes) for region in self.regions])
+        self.encoded_pairs, self._memory = None, list[Memory]()
+
+    def twin(self) -> "RegionalCuts":
+        twin = copy.copy(self)
+        twin._memory, twin.work = [], self.work.copy()
+        return twin
+
+    def reserve(self, threads: int) -> None:
+        problem = self.problem
+        while len(self._memory) < threads:
+            nodes, widest = (
+                max(len(each.nodes) for each in self.regions),
+                int(np.diff(self.layout.first).max()),
+            )
+            self._memory.append(make_memory(problem.network, nodes, problem.element_count, widest, _LEVELS))
+
+    def block_cuts(self, block: int, elements: Array, x: Array, thread: int) -> Array:
+        problem, region = self.problem, self.regions[block]
+        out = np.empty(self.layout.rows[block] * (len(elements) + 1))
+        steps = block_cuts(
+            *(problem.network, problem.decay, problem.weights, region.sources, region.nodes, elements),
+            *(x, self._memory[thread], out),
+        )
+        self.work[block] = _WORK_PER_STEP * (steps + 3 * len(region.nodes))
+        return out
+
+
+Oracle = LaneCuts | LocalCuts | RegionalCuts
+
+
+def choose_oracle(problem: CompactProblem, run: Run) -> tuple[Oracle, float]:
     """The oracle, and the work of one round of its cuts, judged from a sample of searches."""
     network, reach, sources = problem.network, problem.decay.reach, np.flatnonzero(problem.weights.source)
     ball, degree, hops, in_balls, scanned = make_ball(network), 1 + np.diff(network.first), 1.0, 0.0, 0.0
@@ -63,7 +122,10 @@ def choose_oracle(problem: CompactProblem, run: Run) -> tuple[LaneCuts | LocalCu
     # Lanes pass over the whole graph for every hop, whereas a local search stays in its ball.
     in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * problem.node_count)
     if _lanes_pay(problem, hops <= MOST_LAYERS and in_lanes <= 2 * in_balls):
-        return LaneCuts(problem, run.threads), in_lanes
+        return LaneCuts(problem), in_lanes
+    if _regions_pay(problem) and (found := regions(problem, _SOURCES_PER_REGION, _MOST_ENTRIES, run)):
+        regional = RegionalCuts(problem, found)
+        return regional, float(regional.work.sum())
     # With lengths a search keeps several paths to each node.
     return LocalCuts(problem, run), 3e4 + float(scanned) * (6 if network.weighted else 2)
 
@@ -76,3 +138,8 @@ def _lanes_pay(problem: CompactProblem, less_work: bool) -> bool:
         and 0 < np.count_nonzero(problem.weights.source) * problem.element_count <= _MOST_ENTRIES
         and np.diff(problem.reverse_network.first).max() < MOST_DEGREE
     )
+
+
+def _regions_pay(problem: CompactProblem) -> bool:
+    sources = np.count_nonzero(problem.weights.source)
+    return bool(problem.network.weighted and regions_apply(problem) and sources >= _FEWEST_SOURCES_IN_REGIONS)

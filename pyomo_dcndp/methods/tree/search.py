@@ -1,8 +1,13 @@
-"""The order of the search: the root, which node comes next, and what to branch on."""
+"""The order of the search: the root, and then which node comes next on each thread."""
 
+import contextvars
 import heapq
 import math
+import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,9 +16,10 @@ from ...problem.compact import CompactProblem
 from ...reductions.dominance import dominance_pairs, rules_apply, simplicial_kept
 from ...reductions.leaves import needless_leaves
 from ..incumbent import Incumbent
+from .branching import Branching
 from .nodes import Bounder, Node
+from .oracles import RegionalCuts
 
-_CUTS_PER_NODE, _POOLED_CUTS_PER_NODE = (4, 24), (2, 24)
 _CUTS_PER_ROOT_ROUND, _MOST_ROOT_ROUNDS = 3, 30
 _WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must close.
 # Inseparable pairs are listed one by one, so only on a graph that has few enough pairs.
@@ -24,8 +30,17 @@ _MOSTLY_INSEPARABLE = 1 / 3
 # Past half of this, the search dives below the best node, and what a dive leaves is queued without its cuts.
 # Past all of it, a dive leaves nothing.
 _MOST_QUEUED_BYTES = 300e6
-_BRANCHINGS_PER_DIVE, _CUTS_TO_RESTORE = 100, 8
-_BRANCHINGS_PER_ROUNDING = 4
+_BRANCHINGS_PER_DIVE = 100
+
+
+@dataclass
+class _Worker:
+    """One thread's part of the search."""
+
+    bounder: Bounder
+    dive: list[Node] = field(default_factory=list)
+    branchings: int = 0  # In this dive.
+    bound: float = math.inf  # Of the nodes that it holds, if any.
 
 
 class Tree:
@@ -39,14 +54,20 @@ class Tree:
         # Told how much work the next step may take, if it is a long one. It may improve the incumbent.
         self.between_steps: Callable[[float], None] = lambda _: None
         self.root: Node | None = self.bounder.root()
-        self.dominance: Array = np.zeros((0, 2), np.int64)
-        self._queue: list[Node] = []
-        self._dive: list[Node] = []
-        self._queued_bytes = self._dived = self._branchings = 0
-        self._repacking = self._begun = False
+        self.branching = Branching(problem)
         self._root_totals: list[float] = []
-        # By side (keep, delete) and element: what branching has added to the bound, and how often.
-        self._gained, self._tried = np.zeros((2, 2, problem.element_count))
+        self._workers: list[_Worker] = []
+        self._shared = threading.Condition()  # Guards the rest, and each worker's `bound`.
+        self._queue: list[Node] = []
+        self._queued_bytes = self._idle = 0
+        self._found: list[Array] = []  # By other threads. Only the caller's may touch the incumbent.
+        self._pausing = False
+        self._counted = Counter[tuple[int, str]]()
+
+    @property
+    def work(self) -> float:
+        """So far, on all threads."""
+        return self.bounder.work + sum(worker.bounder.work for worker in self._workers[1:])
 
     def tighten_root(self, rounds: int = _MOST_ROOT_ROUNDS) -> None:
         """Cut, round and fix at the root while that pays."""
@@ -56,10 +77,10 @@ class Tree:
             if self.root is None or self.incumbent.done:
                 return
             self.root = self.bounder.tighten(self.root, _CUTS_PER_ROOT_ROUND, _CUTS_PER_ROOT_ROUND)
-            self._report(self.root)
+            self._report(self.root.bound if self.root else math.inf)
             if self.root:
                 self.bounder.round_off(self.root)
-                if not self._repacking:
+                if not self.branching.repacking:
                     self.bounder.pool_cuts_below(self.root)
                 totals.append(self.root.total)
                 gap = self.bounder.limits[1] - self.root.total
@@ -80,116 +101,140 @@ class Tree:
         if rules_apply(problem) and "simplicial" in self.reductions:
             kept |= simplicial_kept(problem, free)
         if rules_apply(problem) and "dominance" in self.reductions:
-            self.dominance = dominance_pairs(problem, free & ~kept)
-        self.root = root = self._decided(root, kept, problem.nothing())
-        if root and "inseparable" in self.reductions and problem.node_count <= _MOST_NODES_FOR_PAIRS:
+            self.branching.dominance = dominance_pairs(problem, free & ~kept)
+        self.root = root = self.branching.decided(
+            self.bounder, root, kept[root.columns], np.zeros(len(root.columns), np.bool_)
+        )
+        listed = problem.node_count <= _MOST_NODES_FOR_PAIRS and not isinstance(
+            self.bounder.oracle, RegionalCuts
+        )
+        if root and listed and "inseparable" in self.reductions:
             self.between_steps(_CUTS_PER_PACKING * self.bounder.cut_work)
             self.bounder.find_inseparable(root)
             self.incumbent.statistics["inseparable_pairs"] = len(root.pairs.partner)
             surviving = float(problem.weights.source @ root.pairs.surviving)
-            self._repacking = surviving > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
-            if self._repacking:
-                self.bounder.pool = None
-        self._report(root)
+            self.branching.repacking = surviving > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
+            if self.branching.repacking:
+                self.bounder.pooled = None
+        self._report(root.bound if root else math.inf)
         self.tighten_root()
 
-    def search(self, work: float) -> None:
+    def search(self, work: float, threads: int = 1) -> None:
         """Branch until the incumbent is done, or so much more work is spent."""
-        incumbent = self.incumbent
-        if self.root and not self._begun:
-            self._push(self.root)
-        self._begun = True
-        end = self.bounder.work + work
-        while not incumbent.done and self.bounder.work < end:
-            if not self._dive:
-                self._report(self._queue[0] if self._queue else None)
-                if incumbent.done or not self._queue:
+        if not self._workers:
+            self._workers.append(_Worker(self.bounder))
+            if self.root:
+                self._push(self.root)
+        while len(self._workers) < threads:
+            self._workers.append(_Worker(self.bounder.twin()))
+            self._workers[-1].bounder.found = self._keep_if_better
+        end, workers, self._pausing = self.work + work, self._workers, False
+        own_threads = self.bounder.threads
+        for worker in workers if len(workers) > 1 else ():
+            worker.bounder.threads = 1
+        try:
+            with ThreadPoolExecutor(len(workers), "dcndp-tree") as pool:
+                others = [
+                    pool.submit(contextvars.copy_context().run, self._run, each, end) for each in workers[1:]
+                ]
+                self._run(workers[0], end)
+            for other in others:
+                other.result()
+        finally:
+            self.bounder.threads = own_threads
+            self._report_open_nodes()
+
+    def _run(self, worker: _Worker, end: float) -> None:
+        try:
+            while not (self._pausing or self.incumbent.done) and self.work < end:
+                if worker is self._workers[0]:
+                    self._report_open_nodes()
+                    self.between_steps(0.0)
+                if worker.dive:
+                    self._branch(worker)
+                elif not self._begin_dive(worker):
                     return
-                self._pop()
-                continue
-            self.between_steps(0.0)
-            node = self._dive.pop()
-            roomy = not self._dive and self._queued_bytes < _MOST_QUEUED_BYTES / 2
-            for child in self._children(node):
-                self._push(child) if roomy else self._dive.append(child)
-            self._dived += 1
-            if self._dived >= _BRANCHINGS_PER_DIVE and self._queued_bytes < _MOST_QUEUED_BYTES:
-                self._end_dive()
+        finally:
+            with self._shared:
+                self._pausing = True
+                self._shared.notify_all()
+
+    def _begin_dive(self, worker: _Worker) -> bool:
+        """At the best node, unless making its cuts again closes it. False if the search is to end."""
+        with self._shared:
+            self._idle += 1
+            self._shared.wait_for(lambda: self._queue or self._pausing or self._least_bound() == math.inf)
+            self._idle -= 1
+            if self._pausing or not self._queue:
+                return False
+            node = heapq.heappop(self._queue)
+            self._queued_bytes -= node.size
+            worker.bound, worker.branchings = node.bound, 0
+        assert self.root
+        restored = node if node.cuts is not None else self.branching.restored(worker.bounder, self.root, node)
+        self._hand_over(worker, [restored] if restored else [], keep=True)
+        return True
+
+    def _branch(self, worker: _Worker) -> None:
+        children = self.branching.children(worker.bounder, worker.dive[-1])
+        worker.dive.pop()
+        worker.branchings += 1
+        self._hand_over(
+            worker, children, keep=bool(worker.dive) or self._queued_bytes >= _MOST_QUEUED_BYTES / 2
+        )
+
+    def _hand_over(self, worker: _Worker, nodes: list[Node], keep: bool) -> None:
+        """Queue the nodes, or keep them for the dive."""
+        dive, root = worker.dive, self.root
+        assert root
+        with self._shared:
+            for node in nodes:
+                dive.append(node) if keep else self._push(node)
+            if worker.branchings >= _BRANCHINGS_PER_DIVE and self._queued_bytes < _MOST_QUEUED_BYTES:
+                while dive:
+                    node = dive.pop()
+                    node.layout, node.cuts, node.pairs, node.encoded_pairs = (
+                        root.layout,
+                        None,
+                        root.pairs,
+                        root.encoded_pairs,
+                    )
+                    self._push(node)
+            if self._idle and not self._queue and len(dive) > 1:
+                self._push(dive.pop(0))
+            worker.bound = min((node.bound for node in dive), default=math.inf)
+            self._shared.notify_all()
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._queue, node)
         self._queued_bytes += node.size
 
-    def _pop(self) -> None:
-        """Begin a dive at the best node, unless making its cuts again closes it."""
-        node, self._dived = heapq.heappop(self._queue), 0
-        self._queued_bytes -= node.size
-        if node.cuts.size:
-            self._dive.append(node)
-            return
-        self.incumbent.count("restored_nodes")
-        node.cuts = np.zeros((self.bounder.oracle.count, len(node.columns) + 1))
-        if self._repacking:
-            self.bounder.find_inseparable(node)
-        if restored := self.bounder.tighten(node, _CUTS_TO_RESTORE, _CUTS_PER_NODE[1]):
-            self._dive.append(restored)
+    def _least_bound(self) -> float:
+        return min(each.bound for each in (*self._queue[:1], *self._workers))
 
-    def _end_dive(self) -> None:
-        root = self.root
-        assert root
-        while self._dive:
-            node = self._dive.pop()
-            node.cuts, node.pairs, node.encoded_pairs = np.zeros((0, 0)), root.pairs, root.encoded_pairs
-            self._push(node)
+    def _keep_if_better(self, deleted: Array) -> None:
+        if self.problem.feasible(deleted):
+            best = self.incumbent.deleted
+            if best is None or self.problem.score(deleted) <= self.problem.score(best):
+                with self._shared:
+                    self._found.append(deleted)
 
-    def _report(self, best: Node | None) -> None:
-        if best is None:
-            self.incumbent.raise_bound(math.inf)
+    def _report_open_nodes(self) -> None:
+        """A node may have been closed on finding a set, so the sets come before the bound."""
+        with self._shared:
+            bound, found = self._least_bound(), self._found[:]
+        for deleted in found:
+            self.incumbent.offer(self.problem, deleted)
+            del self._found[0]
+        self._report(bound)
+
+    def _report(self, bound: float) -> None:
+        for bounder in (self.bounder, *(worker.bounder for worker in self._workers[1:])):
+            for what in list(bounder.counts):
+                number = bounder.counts[what]
+                self.incumbent.count(what, number - self._counted[id(bounder), what])
+                self._counted[id(bounder), what] = number
+        if bound == math.inf:
+            self.incumbent.raise_bound(bound)
         else:
-            self.incumbent.raise_score_bound(self.problem, best.bound)
-
-    def _children(self, node: Node) -> list[Node]:
-        if not len(node.columns):
-            self.incumbent.offer(self.problem, node.forced)
-            return []
-        if self._branchings % _BRANCHINGS_PER_ROUNDING == 0:
-            self.bounder.round_off(node)
-        self._branchings += 1
-        column, children = self._branching_column(node), []
-        element, chosen, nothing = node.columns[column], self.problem.nothing(), self.problem.nothing()
-        chosen[element] = True
-        cuts = _POOLED_CUTS_PER_NODE if self.bounder.pool else _CUTS_PER_NODE
-        for side, decision in enumerate(((chosen, nothing), (nothing, chosen))):
-            self.incumbent.count("nodes")
-            child = self._decided(node, *decision)
-            if child is None:
-                continue
-            if self._repacking and side:
-                self.bounder.find_inseparable(child)
-            most_total, tightened = self.bounder.limits[1], self.bounder.tighten(child, *cuts)
-            rise = (tightened.total if tightened else most_total) - node.total
-            if 0 < rise < math.inf:
-                self._gained[side, element] += rise / max(abs(side - node.x[column]), 0.02)
-            self._tried[side, element] += 1
-            children += [tightened] if tightened else []
-        return children
-
-    def _branching_column(self, node: Node) -> int:
-        """By pseudo-costs, which start from the average. Keeping weighs more, being the weaker side."""
-        mean = self._gained.sum(axis=1, keepdims=True) / np.maximum(self._tried.sum(axis=1, keepdims=True), 1)
-        mean[mean == 0] = 1.0
-        keep, delete = (self._gained[:, node.columns] / mean + 2) / (self._tried[:, node.columns] + 2)
-        return int(np.argmax(keep * node.x * np.sqrt(delete * (1.001 - node.x))))
-
-    def _decided(self, node: Node, kept: Array, deleted: Array) -> Node | None:
-        """The node with more elements kept or deleted, and all that follows by dominance."""
-        if len(self.dominance):
-            (higher, lower), deleted, decided = self.dominance.T, deleted | node.forced, 0
-            possible = node.forced.copy()
-            possible[node.columns] = ~kept[node.columns]
-            kept = ~possible
-            while decided < (decided := int(np.count_nonzero(kept) + np.count_nonzero(deleted))):
-                kept[lower[kept[higher]]] = deleted[higher[deleted[lower]]] = True
-            if (kept & deleted).any():
-                return None
-        return self.bounder.narrowed(node, kept[node.columns], deleted[node.columns])
+            self.incumbent.raise_score_bound(self.problem, bound)
