@@ -16,7 +16,14 @@ _Answer = TypeVar("_Answer")
 
 def load_compiled_code(*methods: str, solver: str = "auto", cutoff: float | str = 3) -> None:
     """Solve small problems of the shapes that choose different kernels."""
-    for nodes, degree, options in ((10, 4, {}), (60, 8, {}), (60, 4, {"length": "length"}), (3000, 2, {})):
+    lengths = {"length": "length"}
+    for nodes, degree, options in (
+        (10, 4, {}),
+        (60, 8, {}),
+        (60, 4, lengths),
+        (300, 4, lengths),
+        (3000, 2, {}),
+    ):
         graph = nx.connected_watts_strogatz_graph(nodes, degree, 0.2, seed=0)
         nx.set_edge_attributes(graph, 1.5, "length")
         for method in methods:

@@ -69,7 +69,7 @@ def make_memory(network: Network, nodes: int, elements: int, widest: int, levels
     """For regions of at most so many nodes and `widest` elements."""
     arcs = int(np.sort(np.diff(network.first))[::-1][:nodes].sum())
     rows = 2 * nodes + min(_SPARE_ROWS_PER_NODE * nodes, _MOST_SPARE_ROWS)
-    return Memory(
+    parts: list[Array] = [
         *(np.full(len(network.first) - 1, -1, np.int32), np.zeros(elements, np.uint32)),
         *(np.empty(nodes + 1, np.uint32), np.empty(nodes, np.uint32), np.empty(arcs, np.uint32)),
         *(np.empty(arcs), np.empty(arcs, np.uint32), np.empty(arcs, np.uint32)),
@@ -77,7 +77,8 @@ def make_memory(network: Network, nodes: int, elements: int, widest: int, levels
         *(empty_lanes((size,)) for size in (rows, nodes, nodes, widest + 1, 3)),
         *(np.empty(levels, np.int32), np.empty(rows, np.int32), np.empty(rows, np.uint32)),
         np.empty((_STEPS_PER_ROW * rows + arcs, 4), np.uint32),
-    )
+    ]
+    return Memory(*parts)
 
 
 @leaf_kernel
@@ -117,18 +118,18 @@ def block_cuts(
     for place in range(len(out)):
         out[place] = 0.0
     for lane in range(len(sources)):
-        row, own = out[lane * rows // len(sources) * width :], value[memory.place[sources[lane]], lane]
+        cut, own = out[lane * rows // len(sources) * width :], value[memory.place[sources[lane]], lane]
         if network.on_nodes:
             gain[memory.column[network.owner[sources[lane]]], lane] += own
-        row[width - 1] += own
-    for row_number in range(rows):
-        row = out[row_number * width :]
-        begin, end = -(-row_number * len(sources) // rows), -(-(row_number + 1) * len(sources) // rows)
+        cut[width - 1] += own
+    for row in range(rows):
+        cut = out[row * width :]
+        begin, end = -(-row * len(sources) // rows), -(-(row + 1) * len(sources) // rows)
         for place in range(width - 1):
             total = 0.0
             for lane in range(np.uint32(begin), np.uint32(end)):
                 total += gain[place + 1, lane]
-            row[place] = total
+            cut[place] = total
     for node in nodes:
         memory.place[node] = -1
     for element in elements:

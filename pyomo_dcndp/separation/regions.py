@@ -72,7 +72,7 @@ def _split(sources: Array, coordinates: Array, size: int) -> list[Array]:
 
 @leaf_kernel
 def _spread(network: Network, sources: Array, reach: float, ball: Ball, met: Array) -> int:
-    """Dijkstra's search from all the sources at once. It marks the elements that a path within reach meets."""
+    """Dijkstra's search from all the sources at once. It marks the elements within their reach."""
     keys, items, size, count = ball.heap_key, ball.heap_item, 0, 0
     for source in sources:
         ball.distance[source], size = 0.0, heap_push(keys, items, size, 0.0, source)

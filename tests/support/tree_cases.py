@@ -5,10 +5,10 @@ import os
 import random
 
 import networkx as nx
+from support import oracle
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods.tree import oracles
-from support import oracle
 
 SEEDS = range(*map(int, os.environ.get("DCNDP_TREE_CASES", "80").split(":")))
 
@@ -50,7 +50,8 @@ def case_with_lengths(seed):
         if "length" in options and not callable(options["objective"]) and len(graph.edges) > 2:
             compact = dcndp.Problem(graph, **options).compact
             if compact.network.weighted and compact.weights.source.any():
-                return graph, options
+                break
+    return graph, options
 
 
 def street_grid(side, seed):

@@ -45,7 +45,6 @@ def _restriction(tree: Tree) -> Restriction:
         kept[root.columns] = False
         kept, forced = kept & ~root.forced, forced & root.forced
     tree.incumbent.statistics["fixed"] = int(np.count_nonzero((kept | forced) & tree.problem.deletable))
-    met = tree.branching.dominance[
-        best_set[tree.branching.dominance[:, 0]] >= best_set[tree.branching.dominance[:, 1]]
-    ]
+    dominance = tree.branching.dominance
+    met = dominance[best_set[dominance[:, 0]] >= best_set[dominance[:, 1]]]
     return Restriction(kept, forced, Rows.of((pair, [1.0, -1.0], 0.0) for pair in met))

@@ -192,7 +192,7 @@ class Bounder:
         if costs.min(initial=math.inf) > left:
             self.offer(node.forced)
             return None
-        rows = self.rows and node_rows(self.rows, node.forced, node.columns, node.multipliers)
+        rows = node_rows(self.rows, node.forced, node.columns, node.multipliers) if self.rows else None
         costs, room = _without_zeros(costs, left) if rows else (costs, left)
         numbers = np.array(
             [room, most_total, CANCELLATION * self.intact, node.total > -math.inf, 0, 0, 0, 0, 0]

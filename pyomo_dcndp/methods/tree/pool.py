@@ -108,7 +108,7 @@ def _link(
 
 @summing_kernel
 def drift(pool: Pool, x: Array, out: Array) -> None:
-    """By block: how far x has moved since its cuts were made, by what that could change them. 0 means not at all."""
+    """By block: how far x has moved since its cuts were made, weighed by what that could change them."""
     for block in range(len(out)):
         total = pool.outdated[block]
         for entry in range(np.uint64(pool.layout.first[block]), np.uint64(pool.layout.first[block + 1])):
@@ -118,7 +118,7 @@ def drift(pool: Pool, x: Array, out: Array) -> None:
 
 @kernel
 def add(pool: Pool, block: int, fresh: Array, x: Array) -> float:
-    """Put a block's cuts, made at x, in place of those longest unused. Returns how much higher they are there."""
+    """Put a block's cuts, made at x, in place of those longest unused. Returns what they add there."""
     layout, slots, rows = pool.layout, pool.slots, pool.layout.rows[block]
     first, width = layout.first[block], layout.first[block + 1] - layout.first[block]
     cuts, used = pool.cuts[slots * layout.start[block] :], pool.used[slots * layout.rows[:block].sum() :]
@@ -250,12 +250,12 @@ def _sweep(
         for row in range(rows):
             if own[row] < 0:
                 continue
-            best, old = np.uint64(own[row]), iterate.cuts[layout.start[block] + row * (width + 1) :]
+            chosen, old = np.uint64(own[row]), iterate.cuts[layout.start[block] + row * (width + 1) :]
             for j in range(width):
-                new[j] = cuts[np.uint64(places[j]) * np.uint64(count) + best]
-            new[width] = constants[best]
+                new[j] = cuts[np.uint64(places[j]) * np.uint64(count) + chosen]
+            new[width] = constants[chosen]
             for entry in range(link.forced_first[block], link.forced_first[block + 1]):
-                new[width] -= cuts[link.forced_place[entry] * count + np.int64(best)]
+                new[width] -= cuts[link.forced_place[entry] * count + np.int64(chosen)]
             spent, inside = average_in(old, new, change, near, rate, costs[:width], shift, stride)
             moving, work = outside + inside, work + 10 * width + 100
             over = excess + spent - spent_before - outside * (shift - shift_before)

@@ -210,7 +210,7 @@ class Tree:
         self._queued_bytes += node.size
 
     def _least_bound(self) -> float:
-        return min(each.bound for each in (*self._queue[:1], *self._workers))
+        return min([node.bound for node in self._queue[:1]] + [worker.bound for worker in self._workers])
 
     def _keep_if_better(self, deleted: Array) -> None:
         if self.problem.feasible(deleted):

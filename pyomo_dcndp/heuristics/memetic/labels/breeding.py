@@ -142,7 +142,7 @@ class Breeder:
         if total < before or run.met is not None:
             self.price = run.price
         if job.bandit is self._for_fresh:
-            beaten = [total < other for other in self._fresh_totals]
+            beaten = [float(total < other) for other in self._fresh_totals]
             job.bandit.reward(job.choices, float(np.mean(beaten or [0.5])) ** 3)
             self._fresh_totals.append(total)
         else:
