@@ -20,6 +20,7 @@ from .tree.search import Tree
 # The root needs about so many cuts, and a first bound so many. A shorter time limit goes to the heuristic.
 _CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
 _FEWEST_FOR_HEURISTIC, _MOST_ELEMENTS_FOR_SOLVER = 45, 50_000
+_STEP_WITH_LENGTHS = 4  # The heuristic's steps then go through a heap, and take so much longer.
 Policy = Callable[[State], Step]
 
 
@@ -113,6 +114,7 @@ class _Search:
 
         incumbent, run, compact = self.incumbent, self.incumbent.run, self.problem.compact
         seed = run.seed + self._heuristic_runs
+        work /= _STEP_WITH_LENGTHS if compact.network.weighted else 1
         found = memetic.search(compact, run, start=incumbent.deleted, work=work, seconds=seconds, seed=seed)
         # If a run on the clock finds nothing, the rest of the time goes to the bound.
         idle_runs = self.state.idle_runs + (1 if seconds is None else math.inf)

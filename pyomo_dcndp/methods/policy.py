@@ -37,7 +37,8 @@ def next_step(state: State) -> Step:
         return Step("solver", 3 * SLICE)
     if state.heuristic and slow and state.time_left < LATE and state.idle_runs < _MOST_IDLE_RUNS:
         return Step("heuristic", math.inf)
-    if state.heuristic and work >= SLICE and state.previous in (None, "tree"):
+    promising = slow or not state.idle_runs
+    if state.heuristic and promising and work >= SLICE and state.previous in (None, "tree"):
         return Step("heuristic", _HEURISTIC_SHARE * work)
     # An exact LP pays when many elements go and the bound is tight. It starts afresh, so slices grow fast.
     suits = state.solver == "if it suits" and slow and state.set_size >= 20 and state.gap <= 0.02

@@ -147,7 +147,7 @@ def large(**goal):
 )
 def test_the_seed_decides_the_answer_and_labels_beat_exact_moves(goal, threads, monkeypatch):
     def solve(seed):
-        return dcndp.solve(large(**goal), "memetic", iterations=4, seed=seed, threads=threads)
+        return dcndp.solve(large(**goal), "memetic", iterations=24, seed=seed, threads=threads)
 
     first, again, other = solve(0), solve(0), solve(1)
     assert first.deleted == again.deleted != other.deleted

@@ -31,6 +31,12 @@ def test_the_tree_doubles_its_work_and_the_heuristic_follows_each_slice():
     assert next_step(UNDER_WAY._replace(previous="tree", heuristic=False)).phase == "tree"
 
 
+def test_a_heuristic_that_has_stopped_gaining_does_not_delay_a_proof_in_sight():
+    nearly_done = UNDER_WAY._replace(previous="tree", rise=0.008)
+    assert next_step(nearly_done).phase == "heuristic"
+    assert next_step(nearly_done._replace(idle_runs=1)).phase == "tree"
+
+
 @pytest.mark.parametrize(
     "change",
     [{"gap": 0.05}, {"rise": 0.008}, {"set_size": 5}, {"solver_work": 5e9}, {"tree_work": 1e7}]

@@ -110,7 +110,7 @@ def test_a_start_that_is_nearly_optimal_is_beaten(seed, monkeypatch):
 def test_a_search_short_of_memory_drops_cuts_and_keeps_its_bounds_true(seed, monkeypatch):
     problem = dcndp.Problem(nx.random_regular_graph(4 + seed, 44, seed), budget=4, cutoff=3 - seed // 3)
     monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
-    monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 60_000)
+    monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 25_000)
     monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 2)
     result, best = (
         dcndp.solve(problem, "tree", warm_start=False),

@@ -37,9 +37,10 @@ from .oracles import RegionalCuts, choose_oracle
 from .pool import link_to, step_on_pool
 from .rounds import PooledCuts, rounds_in_lanes
 
-# Where a round of cuts takes so much work, up to so many steps on pooled cuts follow it, for as much work.
-_LEAST_WORK_FOR_POOL, _MOST_POOL_STEPS = 3e5, 30
-_POOL_SHARE_BEFORE_CUTS = 0.25
+# Where a round of cuts takes so much work, steps on pooled cuts come before a node's first and after each.
+_LEAST_WORK_FOR_POOL = 3e5
+# Their work as a multiple of the round's, and their fewest and most.
+_STEPS_BEFORE_CUTS, _STEPS_AFTER_CUTS = (0.25, 2, 30), (2.0, 4, 30)
 _STEP_OVERHEAD, _CUTS_PER_REPACKING = 2e4, 10
 
 
@@ -240,9 +241,11 @@ class Bounder:
     ) -> None:
         oracle, x, numbers = self.oracle, node.forced.astype(float), iterate.numbers
         link = link_to(pooled.pool, node.layout, node.columns, node.forced)
-        self.work += step_on_pool(
-            iterate, rows, pooled.pool, link, self.cut_work * _POOL_SHARE_BEFORE_CUTS, _MOST_POOL_STEPS
-        )
+
+        def steps(cut_work: float, share: float, fewest: int, most: int) -> float:
+            return step_on_pool(iterate, rows, pooled.pool, link, share * cut_work, fewest, most)
+
+        self.work += steps(self.cut_work, *_STEPS_BEFORE_CUTS)
         for made in range(1, most + 1):
             if closed(iterate):
                 break
@@ -251,7 +254,7 @@ class Bounder:
                 work, unseen = pooled.refresh_regions(oracle, x, self.incumbent.run, self.threads)
             else:
                 pooled.refresh(oracle, x, node.encoded_pairs, self.threads)
-            self.work += work + step_on_pool(iterate, rows, pooled.pool, link, work, _MOST_POOL_STEPS)
+            self.work += work + steps(work, *_STEPS_AFTER_CUTS)
             self.counts["cuts"] += 1
             numbers[AT_X] += unseen
             if made >= fewest and hopeless(numbers, before, most - made):

@@ -174,18 +174,18 @@ def value_at(pool: Pool, x: Array) -> float:
 
 @kernel
 def step_on_pool(
-    iterate: Iterate, rows: NodeRows | None, pool: Pool, link: Link, work: float, most: int
+    iterate: Iterate, rows: NodeRows | None, pool: Pool, link: Link, work: float, fewest: int, most: int
 ) -> float:
-    """Up to `most` steps, until the node is closed or the work is spent. Returns the work that they took."""
+    """Step until the node is closed or the work is spent. Returns the work that it took."""
     values, support = np.empty(pool.slots * pool.layout.rows.max()), np.empty(len(iterate.x), np.uint32)
     spent = 0.0
     for step in range(most):
-        if closed(iterate) or spent > work:
+        if closed(iterate) or (step >= fewest and spent > work):
             break
         stride, shift = begin_step(iterate, step == 0 and iterate.numbers[SCALE] == 0)
-        spent += 30 * len(iterate.x) + _sweep(iterate, pool, link, stride, shift, values, support)
+        spent += (30 * len(iterate.x) + _sweep(iterate, pool, link, stride, shift, values, support)) / 8
         end_step(iterate, rows, stride)
-    return spent / 8
+    return spent
 
 
 @summing_kernel
