@@ -14,8 +14,8 @@ from .pool import Pool, add, copy_of, drift, inherit, make_pool, value_at
 
 # Of a pool of dense cuts, and of all threads' pools of regional ones, whose new cuts cost far more.
 _MOST_ENTRIES, _MOST_REGIONAL_ENTRIES = 6_000_000, 48_000_000
-_FEWEST_SLOTS, _MOST_SLOTS, _FEWEST_REGIONAL_SLOTS = 8, 16, 3
-_SHARE_OF_DRIFT = 0.6  # One round makes new cuts for the blocks that have so much of it.
+_FEWEST_SLOTS, _MOST_SLOTS, _FEWEST_REGIONAL_SLOTS = 8, 12, 3
+_SHARE_OF_DRIFT = 0.85  # One round makes new cuts for the blocks that have so much of it.
 
 
 @leaf_kernel
