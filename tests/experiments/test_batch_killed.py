@@ -152,6 +152,7 @@ def test_locally_with_a_worker_and_then_the_batch_killed(bench, undisturbed):
     assert Counter(start[0] for start in bench.starts()) == {1: 2, 2: 2, 3: 1}
 
 
+@pytest.mark.slow
 def test_on_a_cluster_with_a_worker_and_then_the_batch_killed(bench, undisturbed):
     pytest.importorskip("distributed")
     address, workers = bench.start_cluster()

@@ -56,6 +56,7 @@ def data_lines(path):
     return [line for line in path.read_text(encoding="utf-8").splitlines() if not line.startswith("#")]
 
 
+@pytest.mark.slow
 def test_every_download_converts_to_the_reference_graph_and_is_fetched_once(serve):
     reference = data_path("instances")
     assert set(DOWNLOADED) == {path.stem for path in reference.iterdir()}

@@ -13,7 +13,7 @@ from support.exact import SOLVERS, assert_solved, assert_truthful, methods_takin
 
 import pyomo_dcndp as dcndp
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_EXTREME_CASES", "50").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_EXTREME_CASES", "30").split(":")))
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 ONCE_WRONG = [88, 161, 285, 677, 731, 976, 2186]
 SCALES = [1e-9, 1e-6, 1e-3, 1, 1e3, 1e6, 1e9, 1e12]

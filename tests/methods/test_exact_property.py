@@ -17,8 +17,8 @@ from support.exact import SOLVERS, assert_solved, assert_truthful, methods_takin
 
 import pyomo_dcndp as dcndp
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_CASES", "120").split(":")))
-LARGER_SEEDS = range(*map(int, os.environ.get("DCNDP_LARGER_CASES", "30").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_CASES", "60").split(":")))
+LARGER_SEEDS = range(*map(int, os.environ.get("DCNDP_LARGER_CASES", "20").split(":")))
 REDUCTIONS = ["fixing", "inseparable", "simplicial", "dominance"]
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 

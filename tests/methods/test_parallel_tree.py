@@ -69,12 +69,13 @@ def test_trees_large_enough_to_share(seed, monkeypatch, threads_that_branch):
     assert len(threads_that_branch) > 1 or result.statistics["nodes"] < 100
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 0.02}, {"time_limit": 0.1}, {"gap": 0.05}], ids=str)
-def test_threads_that_are_stopped_leave_a_true_bound_and_end(limit):
+def test_threads_that_are_stopped_leave_a_true_bound_and_end():
     problem = dcndp.Problem(nx.random_regular_graph(5, 44, 0), 4)
-    result = dcndp.solve(problem, "tree", warm_start=False, threads=3, **limit)
-    assert result.bound <= dcndp.solve(problem, "exhaustive").objective <= result.objective
-    assert not any(thread.name.startswith("dcndp-tree") for thread in threading.enumerate())
+    best = dcndp.solve(problem, "exhaustive").objective
+    for limit in ({"time_limit": 0.02}, {"time_limit": 0.1}, {"gap": 0.05}):
+        result = dcndp.solve(problem, "tree", warm_start=False, threads=3, **limit)
+        assert result.bound <= best <= result.objective
+        assert not any(thread.name.startswith("dcndp-tree") for thread in threading.enumerate())
 
 
 def test_an_error_on_another_thread_is_raised_and_is_no_proof(monkeypatch):

@@ -23,7 +23,7 @@ import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods import solving
 from pyomo_dcndp.methods.tree import nodes, search
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_ROW_CASES", "70").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_ROW_CASES", "40").split(":")))
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 

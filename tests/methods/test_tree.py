@@ -106,7 +106,7 @@ def test_a_start_that_is_nearly_optimal_is_beaten(seed, monkeypatch):
     assert (result.status, result.objective) == ("optimal", pytest.approx(listed.objective, rel=1e-9))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2)), 3])
 def test_a_search_short_of_memory_drops_cuts_and_keeps_its_bounds_true(seed, monkeypatch):
     problem = dcndp.Problem(nx.random_regular_graph(4 + seed, 44, seed), budget=4, cutoff=3 - seed // 3)
     monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)

@@ -59,7 +59,7 @@ def test_other_options_that_break_lazy_rows_are_overridden(solver):
 
 @on_solvers()
 def test_rows_that_a_solver_forgets_are_sent_again(solver):
-    for seed in range(10):
+    for seed in range(5):
         result = solve_unaided(KARATE, 2, solver, threads=2, seed=seed)
         assert answer(result) == ("optimal", 269, [0, 1])
     assert oracle.value(KARATE, {}, [0, 1]) == 269

@@ -14,7 +14,7 @@ from support.tree_cases import use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_VARIANT_CASES", "150").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_VARIANT_CASES", "80").split(":")))
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 

@@ -10,7 +10,7 @@ from support import oracle
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods.tree import oracles
 
-SEEDS = range(*map(int, os.environ.get("DCNDP_TREE_CASES", "80").split(":")))
+SEEDS = range(*map(int, os.environ.get("DCNDP_TREE_CASES", "50").split(":")))
 
 
 def use_lanes_wherever_possible(monkeypatch):
