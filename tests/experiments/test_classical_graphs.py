@@ -1,13 +1,12 @@
 """The classical problem's graphs in the catalogue, against their files read without our readers."""
 
 import csv
-import gzip
 import json
 
 import networkx as nx
 import pytest
 from support.offline import offline  # noqa: F401  It applies to every test here.
-from support.shared_data import data_path
+from support.shared_data import classical, classical_lines, data_path
 from typer.testing import CliRunner
 
 from pyomo_dcndp import InputError, load_instance
@@ -20,24 +19,14 @@ from pyomo_dcndp.experiments.published.values import published
 CLASSICAL = {entry.short_name: entry for name, entry in entries().items() if name.startswith("cnp-")}
 
 
-def lines(name):
-    return gzip.decompress(data_path("classical", name).read_bytes()).decode().splitlines()
-
-
-def reference(short_name):
-    graph = nx.parse_adjlist(
-        [line.replace(":", "") for line in lines(f"{short_name}.txt.gz")[1:]], nodetype=int
-    )
-    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
-    rows = csv.DictReader(lines(f"{short_name}.costs.csv.gz"))
-    return graph, {int(row["node"]): float(row["cost"]) for row in rows}
-
-
 def as_published(folder, monkeypatch, graphs="", costs=""):
     """BA500 under the names, and in the format, of the repository that it comes from."""
     graph_file = folder / graphs / "BarabasiAlbert_n500m1.txt"
     cost_file = folder / costs / "BarabasiAlbert_n500m1.txt_weight.txt"
-    texts = lines("BA500.txt.gz"), [line.split(",")[1] for line in lines("BA500.costs.csv.gz")[1:]]
+    texts = (
+        classical_lines("BA500.txt.gz"),
+        [line.split(",")[1] for line in classical_lines("BA500.costs.csv.gz")[1:]],
+    )
     for file, text in zip((graph_file, cost_file), texts, strict=True):
         file.parent.mkdir(exist_ok=True)
         file.write_text("\n".join(text) + "\n")
@@ -67,7 +56,7 @@ def test_sizes_budgets_and_values_are_the_published_ones():
     [pytest.param(name, marks=[pytest.mark.slow] * (one.edges > 2200)) for name, one in CLASSICAL.items()],
 )
 def test_each_graph_has_the_edges_and_costs_of_its_files(short_name):
-    known, (expected, costs) = CLASSICAL[short_name], reference(short_name)
+    known, (expected, costs) = CLASSICAL[short_name], classical(short_name)
     assert at_hand(known)
     graph = load_instance(known.name)
     assert dict(graph.nodes(data="cost")) == costs
@@ -83,7 +72,7 @@ def test_the_names_without_the_prefix_are_still_the_thesis_graphs():
 @pytest.mark.parametrize("options, value", [([], 268), (["--costs", "cost"], 954)])
 def test_the_command_reaches_the_published_value(options, value):
     ran = CliRunner().invoke(app, ["solve", "cnp-bovine", "-k", "none", "-b", "3", "--json", *options])
-    result, (graph, costs) = json.loads(ran.stdout), reference("Bovine")
+    result, (graph, costs) = json.loads(ran.stdout), classical("Bovine")
     assert sum(costs[node] if options else 1 for node in result["deleted"]) <= 3
     graph.remove_nodes_from(result["deleted"])
     pairs = sum(len(part) * (len(part) - 1) // 2 for part in nx.connected_components(graph))
@@ -98,12 +87,12 @@ def test_a_batch_uses_the_costs_only_for_the_table_that_has_them():
         if one.graph == "cnp-bovine"
     )
     assert set(unit.compact.costs) == {1}
-    assert dict(zip(priced.elements, priced.compact.costs, strict=True)) == reference("Bovine")[1]
+    assert dict(zip(priced.elements, priced.compact.costs, strict=True)) == classical("Bovine")[1]
 
 
 @pytest.mark.parametrize("folders", [("", ""), ("synthetic", "weighted_synthetic")])
 def test_the_published_files_serve_and_then_the_cache(folders, tmp_path, monkeypatch):
-    costs = reference("BA500")[1]
+    costs = classical("BA500")[1]
     as_published(tmp_path, monkeypatch, *folders)
     locate("cnp-ba500").write_text("{}")  # A damaged copy is made again.
     assert dict(load_instance("cnp-ba500").nodes(data="cost")) == costs

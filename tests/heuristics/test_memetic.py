@@ -9,6 +9,7 @@ import pytest
 from support import oracle, shared_data
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.heuristics.degree import degree_orders
 from pyomo_dcndp.heuristics.memetic import population as memetic
 from pyomo_dcndp.heuristics.memetic.evaluators.choice import suitable_engines
 from pyomo_dcndp.run import Run
@@ -159,3 +160,14 @@ def test_gets_past_the_stalls_of_single_swaps(name, k, budget, best):
     problem = dcndp.Problem(shared_data.instance(name), budget, k=k).compact
     mask = memetic.search(problem, Run(), iterations=500, good_enough=best)
     assert problem.total(mask) <= best and np.count_nonzero(mask) == budget
+
+
+def test_where_moves_are_slow_exact_prices_improve_on_degrees_before_any_walk(monkeypatch):
+    graph = nx.barabasi_albert_graph(1000, 3, seed=1)
+    problem = dcndp.Problem(graph, 30)
+    monkeypatch.setattr(memetic, "_OFFSPRING_WORK", 1)
+    monkeypatch.setattr(memetic.Builder, "fill", lambda _, deleted, *rest: deleted)
+    monkeypatch.setattr(memetic._Evolution, "_breed_until_stale", lambda self, *_: self.limits.count(False))
+    found = dcndp.solve(problem, "memetic", iterations=1).deleted
+    for by_degree in degree_orders(problem.compact, 30, lambda: False):
+        assert oracle.value(graph, {}, found) < oracle.value(graph, {}, by_degree)

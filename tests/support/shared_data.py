@@ -1,6 +1,7 @@
 """The benchmark graphs and published values, from the folder in DCNDP_DATA."""
 
 import csv
+import gzip
 import os
 from pathlib import Path
 
@@ -26,6 +27,20 @@ def instance(name):
         if len(fields) > 1:
             graph.add_edge(int(fields[0]), int(fields[1]), weight=float(fields[2]) if fields[2:] else 1)
     return graph
+
+
+def classical_lines(name):
+    return gzip.decompress(data_path("classical", name).read_bytes()).decode().splitlines()
+
+
+def classical(short_name):
+    """The graph and its node costs."""
+    graph = nx.parse_adjlist(
+        [line.replace(":", "") for line in classical_lines(f"{short_name}.txt.gz")[1:]], nodetype=int
+    )
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    rows = csv.DictReader(classical_lines(f"{short_name}.costs.csv.gz"))
+    return graph, {int(row["node"]): float(row["cost"]) for row in rows}
 
 
 def published(source):

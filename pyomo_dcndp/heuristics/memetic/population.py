@@ -29,7 +29,7 @@ _STEPS_PER_ELEMENT, _STEP_GROWTH = 10, 1.5
 _PATIENCE = 3
 _PRICES = 6
 _PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
-_CUT_TRIES, _DEGREE_ROUNDS = 3, 40
+_CUT_TRIES, _DEGREE_ROUNDS, _EXCHANGED = 3, 40, 100
 # On fewer nodes than this, labels join in only after so much work: most such searches end before.
 _NODES_FOR_LABELS, _WORK_BEFORE_LABELS = 500, 5e8
 _LABEL_STEP = 0.5  # What one of their steps counts as.
@@ -113,6 +113,8 @@ class _Evolution:
         if self._finished or not self._make_walkers(self.best | self.builder.free, self.threads):
             return
         size, steps = _FIRST_SIZE, self._first_steps
+        if steps * self._step_work > _OFFSPRING_WORK / 10 and self.target is None and not self.labelled:
+            self._exchange()
         first = True
         while not self._finished:
             steps = min(steps, max(50.0, min(_OFFSPRING_WORK, self.limits.work_left) / self._step_work))
@@ -217,6 +219,16 @@ class _Evolution:
         mask[self.random.choice(paid, math.ceil(share * len(paid)), replace=False)] = False
         mask = builder.fill(mask, self._capacity, 4, self.random, math.inf)
         return not np.array_equal(mask, self.best) and self._offer(mask, builder.total(mask))
+
+    def _exchange(self) -> None:
+        """Add by degree and restore by exact prices, since walks are slow to correct sampled traffic."""
+        problem, size = self.problem, max(self._set_size, 1)
+        work = 4 * min(size, _EXCHANGED) * self._step_work
+        if problem.rows is None and work < self.limits.work_left:
+            capacity = problem.capacity * (1 + min(1, _EXCHANGED / size))
+            start = self.builder.extend(self.best | self.builder.free, problem.degrees(self.best), capacity)
+            self._absorb(self.walkers[0].improve(start, self._orders(0, heat=0.0)._replace(prices=2 * size)))
+            self.limits.work_left -= work
 
     def _make_walkers(self, mask: Array, count: int) -> bool:
         """False if there is nothing to search, or no time."""
