@@ -30,7 +30,7 @@ def main() -> None:
     )
     limit, wrong = parser.parse_args().solver_limit, False
     for name, problem, optimum in cases(Path(os.environ["DCNDP_DATA"])):
-        dcndp.solve(problem.replace(budget=2))  # Loads the compiled code.
+        dcndp.solve(problem)  # Loads the compiled code.
         result = dcndp.solve(problem)
         line = f"{name:9} {result.status:8} {result.objective:5} {result.seconds:6.2f} s"
         if limit:
