@@ -264,7 +264,8 @@ class Bounder:
         """What it costs at least to gain enough, if elements could be deleted in part."""
         useful = summed[:-1] > 0
         gains, costs = summed[:-1][useful], self.problem.costs[node.columns[useful]]
-        order = np.argsort(costs / gains)
+        with np.errstate(over="ignore"):  # A gain may have been averaged down to almost nothing.
+            order = np.argsort(costs / gains)
         needed = summed[-1] - ROUNDING * abs(summed[-1]) - CANCELLATION * self.intact - self.limits[1]
         bought = np.interp(needed, np.r_[0, np.cumsum(gains[order])], np.r_[0, np.cumsum(costs[order])])
         return self.problem.cost(node.forced) + float(bought)
