@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from support import oracle
+from support import oracle, shared_data
 from support.exact import SOLVERS, assert_solved, assert_truthful
 from support.tree_cases import SEEDS, clique_ridden_case, use_lanes_wherever_possible
 
@@ -146,3 +146,9 @@ def test_a_search_that_is_stopped_gives_a_true_bound(seed):
         result = dcndp.solve(problem, **limit)
         assert result.deleted is not None and result.bound is not None
         assert_truthful(result, graph, options, best)
+
+
+def test_steps_on_a_young_pool_do_not_wreck_the_bound_of_a_graph_that_falls_apart():
+    graph, _ = shared_data.classical("yeast1")
+    result = dcndp.solve(dcndp.Problem(graph, 202, cutoff=None), "tree", gap=0.3, time_limit=300)
+    assert result.bound > 0.7 * 1412 and result.statistics["cuts"] < 20

@@ -41,6 +41,8 @@ from .rounds import PooledCuts, rounds_in_lanes
 _LEAST_WORK_FOR_POOL = 3e5
 # Their work as a multiple of the round's, and their fewest and most.
 _STEPS_BEFORE_CUTS, _STEPS_AFTER_CUTS = (0.25, 2, 30), (2.0, 4, 30)
+# Below this share of the limit the pool is a poor model, and more than one step would follow its errors.
+_TRUSTED = 0.8
 _STEP_OVERHEAD, _CUTS_PER_REPACKING = 2e4, 10
 
 
@@ -243,7 +245,10 @@ class Bounder:
         link = link_to(pooled.pool, node.layout, node.columns, node.forced)
 
         def steps(cut_work: float, share: float, fewest: int, most: int) -> float:
-            return step_on_pool(iterate, rows, pooled.pool, link, share * cut_work, fewest, most)
+            trusted = numbers[TOTAL] > _TRUSTED * self.limits[1]
+            return step_on_pool(
+                iterate, rows, pooled.pool, link, share * cut_work, fewest, most if trusted else 1
+            )
 
         self.work += steps(self.cut_work, *_STEPS_BEFORE_CUTS)
         for made in range(1, most + 1):
