@@ -9,6 +9,7 @@ DCNDP_DATA names the folder with real/london.connections.csv.
 import argparse
 import os
 import statistics
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -58,6 +59,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--limit", type=float, help="seconds for each case")
     asked = parser.parse_args()
+    warnings.simplefilter("ignore", dcndp.InputWarning)
     load_compiled_code("tree", "benders", "memetic")
     ratios = []
     for name in SUITES[asked.suite]:

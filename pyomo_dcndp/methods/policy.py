@@ -35,7 +35,9 @@ def next_step(state: State) -> Step:
     work, slow = state.tree_work, state.gap >= 2 * state.rise
     if state.solver == "first":
         return Step("solver", 3 * SLICE)
-    if state.heuristic and slow and state.time_left < LATE and state.idle_runs < _MOST_IDLE_RUNS:
+    # The last slices lift the bound fastest, so a proof is given up only if it is twice as far off.
+    far = state.gap >= 4 * state.rise
+    if state.heuristic and far and state.time_left < LATE and state.idle_runs < _MOST_IDLE_RUNS:
         return Step("heuristic", math.inf)
     promising = slow or not state.idle_runs
     if state.heuristic and promising and work >= SLICE and state.previous in (None, "tree"):

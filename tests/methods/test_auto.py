@@ -50,7 +50,7 @@ def test_a_solver_gets_only_a_large_set_with_a_tight_bound_that_rises_slowly(cha
 
 
 @pytest.mark.parametrize(
-    "change", [{"time_left": 0.7}, {"rise": 0.008}, {"idle_runs": 3}, {"heuristic": False}], ids=str
+    "change", [{"time_left": 0.7}, {"rise": 0.003}, {"idle_runs": 3}, {"heuristic": False}], ids=str
 )
 def test_the_time_goes_to_the_heuristic_only_late_with_no_proof_in_sight_and_while_it_gains(change):
     late = UNDER_WAY._replace(time_left=0.5)
