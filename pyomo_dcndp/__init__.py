@@ -38,7 +38,7 @@ _PUBLIC = {
     "export": "io.model_files",
     "pyomo_postprocess": "pyomo_plugin.postprocess",
     "read": "io.loading",
-    "write_dat": "io.dat.writer",
+    "write_dat": "io.writers",
     "available_solvers": "solvers.choice",
     "read_graph": "io.graphs",
     "write_graph": "io.writers",

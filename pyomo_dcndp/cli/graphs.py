@@ -55,7 +55,7 @@ def convert(
     method: Annotated[str, typer.Option(help="For .lp and .mps: the formulation to write out.")] = "pbm",
 ) -> None:
     """Write the problem as .dat, its model as .lp or .mps, or the graph in another format."""
-    from ..io.writers import writable_format, write_graph
+    from ..io.writers import writable_format, write_dat, write_graph
     from ..problem.definition import user_graph
 
     suffix = out.suffix.lower()
@@ -68,8 +68,6 @@ def convert(
     notes = []
     with working():
         if suffix == ".dat":
-            from ..io.dat.writer import write_dat
-
             problem = question.load()
             write_dat(problem, out)
         elif suffix in (".lp", ".mps"):

@@ -8,13 +8,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ..dat import schema
+from ..dat.data_reading import from_data
+from ..dat.own_data import LackingDataWarning
+from ..dat.portal import check_names, file_portal, flat_keys, lack_error, lacking, own_declarations
 from ..errors import DcndpError, InputError, InputWarning
-from ..problem import Problem, model_data
-from ..problem.data_reading import from_data
+from ..problem import Problem
 from ..problem.definition import user_graph, variant_features, with_note
-from .dat.own_data import LackingDataWarning
-from .indexing import Model, NodeTable, PairTable, flat_keys
-from .portal import check_names, file_portal, lack_error, lacking, own_declarations
+from .indexing import Model, NodeTable, PairTable
 from .scope import require_goal
 
 _BAD_DATA = (
@@ -119,21 +120,21 @@ def _label_set(width: int, **options: Any) -> Any:
 
 def declare_data(model: Model) -> None:
     """Declare the sets and parameters of the `.dat` format. An instance gets `problem` from them."""
-    for scalar in ("format_version", *model_data.SCALARS):
+    for scalar in ("format_version", *schema.SCALARS):
         model.add_component(scalar, pyo.Param(within=pyo.Any, default=None, mutable=scalar == "B"))
     model.LINKS = _label_set(3)
     model.EDGES = _label_set(2, initialize=lambda m: list(dict.fromkeys(link[:2] for link in m.LINKS)))
     model.NODES = _label_set(1, initialize=lambda m: list(dict.fromkeys(end for e in m.EDGES for end in e)))
-    for members, width in model_data.SETS.items():
+    for members, width in schema.SETS.items():
         if model.component(members) is None:
             model.add_component(members, _label_set(width))
-    for table, labels in model_data.TABLES.items():
+    for table, labels in schema.TABLES.items():
         model.add_component(table, (NodeTable, PairTable, _LinkTable)[labels - 1](pyo.Any, within=pyo.Any))
     model.read_problem = pyo.BuildAction(rule=_read_problem)
 
 
-def _table(param: Any) -> model_data.Table:
-    table = model_data.Table(param.sparse_items())
+def _table(param: Any) -> schema.Table:
+    table = schema.Table(param.sparse_items())
     table.default = None if param.default() is pyo.Param.NoValue else param.default()
     return table
 
@@ -141,10 +142,10 @@ def _table(param: Any) -> model_data.Table:
 def _read_problem(m: Model) -> None:
     if m.problem is None:
         # A component that the user has declared again comes later, and is theirs.
-        ours = {name: part for name in model_data.NAMES if (part := m.component(name)).is_constructed()}
-        data = {name: ours[name].value for name in ("format_version", *model_data.SCALARS) if name in ours}
-        data |= {name: list(ours[name]) or None for name in model_data.SETS if name in ours}
-        data |= {name: _table(ours[name]) for name in model_data.TABLES if name in ours}
+        ours = {name: part for name in schema.NAMES if (part := m.component(name)).is_constructed()}
+        data = {name: ours[name].value for name in ("format_version", *schema.SCALARS) if name in ours}
+        data |= {name: list(ours[name]) or None for name in schema.SETS if name in ours}
+        data |= {name: _table(ours[name]) for name in schema.TABLES if name in ours}
         graph, options = from_data({name: given for name, given in data.items() if given is not None})
         m.problem = Problem(graph, **options)
     flat_keys(m.problem.nodes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ..dat.portal import problem_portal
 from ..errors import InputError, one_of
 from ..problem import Problem
 from .benders import benders
@@ -9,7 +10,6 @@ from .ecm import ecm
 from .indexing import Model
 from .pbm import pbm
 from .pbml import pbml
-from .portal import problem_portal
 from .subdivision import subdivision
 
 FORMULATIONS: dict[str, Callable[[bool], Model]] = {

@@ -9,25 +9,13 @@ from pyomo.core.base.indexed_component import IndexedComponent, normalize_index
 from pyomo.core.base.param import IndexedParam, ParamData
 from pyomo.core.base.var import IndexedVar
 
+from ..dat.portal import flat_keys
 from ..errors import InputError
 from .amounts import Amount
 from .blocks import is_ours, ours
 
 Model = Any  # Pyomo has no type information.
 Rule = Callable[..., Any]
-
-
-def flat_keys(keys: Iterable[Any]) -> dict[Hashable, Any]:
-    """Each key by the flat form under which Pyomo stores it. Keys that would become one are refused."""
-    flat: dict[Hashable, Any] = {}
-    for key in keys:
-        other = flat.setdefault(normalize_index(key), key)
-        if other is not key and other != key:
-            raise InputError(
-                f"Pyomo flattens tuples, so it cannot tell the labels {other!r} and {key!r} apart. "
-                "Rename the nodes, or call dcndp.solve on the problem, which takes any labels."
-            )
-    return flat
 
 
 def set_of(members: Callable[[Model], Iterable[Any]], doc: str) -> Any:

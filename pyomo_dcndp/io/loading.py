@@ -8,8 +8,10 @@ from typing import Any
 
 import networkx as nx
 
+from ..dat.overrides import overridden, override_notes, within, without_default_penalty
+from ..dat.own_data import OwnData, with_data
+from ..dat.reader import is_dat, read_dat
 from ..errors import InputError, InputWarning, nearest
-from ..formulations.dat.own_data import OwnData, with_data
 from ..graph.builtin import BUILT_IN
 from ..graph.coercion import as_networkx
 from ..graph.labelled import LabelledGraph, simplify
@@ -18,8 +20,6 @@ from ..problem.definition import with_note
 from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ..problem.selection import marked_nodes
 from . import graphs
-from .dat.overrides import overridden, override_notes, within, without_default_penalty
-from .dat.reader import is_dat, read_dat
 from .geo.frames import frame_links, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
@@ -180,11 +180,11 @@ def _open(
             )
     source, format = Source(name, file_options.pop("encoding", None)), file_options.pop("format", None)
     format = None if format is None else graphs.format_name(format, (*graphs.FORMATS, "dat"))
-    if format == "dat" or (format is None and is_dat(source)):
+    if format == "dat" or (format is None and source.is_text and is_dat(source.text)):
         _refuse(file_options, f"the problem file {name}")
-        graph, stored, own_data = read_dat(source, options, for_model=model is not None)
+        graph, stored, own_data = read_dat(source.text, source.name, options, for_model=model is not None)
         if own_data and hasattr(model, "component_map"):  # A model's file is run later, and checked then.
-            from ..formulations.portal import own_declarations
+            from ..dat.portal import own_declarations
 
             own_data.read(own_declarations(model))
         return graph, stored, own_data

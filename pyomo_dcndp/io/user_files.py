@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..dat.own_data import LackingDataWarning, ProblemWithData
 from ..errors import DcndpError, InputError
 from ..formulations.blocks import built_blocks
-from ..formulations.dat.own_data import LackingDataWarning, ProblemWithData
 from ..methods.settings import Callback
 from ..methods.solving import solve
 from ..problem import Problem
@@ -64,7 +64,7 @@ def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
             "Make it return a model from dcndp.build, or a Problem."
         )
     if isinstance(problem, ProblemWithData):  # The function must have built a model that takes it.
-        from ..formulations.portal import own_declarations
+        from ..dat.portal import own_declarations
 
         problem.own_data.check_names({} if isinstance(made, Problem) else own_declarations(made))
     return made

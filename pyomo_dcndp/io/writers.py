@@ -1,4 +1,4 @@
-"""Writing a graph to a file that reads back with the same labels and edges."""
+"""Writing a graph or a problem to a file that reads back with the same labels and edges."""
 
 import csv
 import gzip
@@ -13,8 +13,10 @@ from typing import Any
 
 import networkx as nx
 
+from ..dat.writer import dat_text
 from ..errors import InputError
-from .atomic import replacing
+from ..problem import Problem
+from .atomic import replacing, write_text
 from .graphs import format_name, read_graph
 from .source import PACKED_SUFFIXES, content_suffix, shown
 from .tables.cells import safe_cell
@@ -31,6 +33,11 @@ _FORMAT_BY_SUFFIX = {
     ".net": "pajek",
     ".json": "json",
 }
+
+
+def write_dat(problem: Problem, path: str | Path) -> None:
+    """Store the problem. One file serves every formulation, and every label reads back unchanged."""
+    write_text(path, dat_text(problem))
 
 
 def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None = None) -> None:

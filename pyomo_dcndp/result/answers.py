@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..problem.definition import user_graph
+from ..problem.model_data import FORMAT_VERSION
 from ..run import Progress
 from .naming import element_text, naming, set_text
 from .stranding import stranding_lines
@@ -19,7 +20,6 @@ from .tables import Table, html_table, text_table
 from .terms import Terms
 from .text import counted, describe_change, label_text, rounded_text
 
-FORMAT_VERSION = 1
 STATUSES = {
     "optimal": "proven: no better set exists",
     "feasible": "a good set, not proven the best",

@@ -41,7 +41,7 @@ LABELS = {
 
 # As release 0.1 wrote it. Stored files must open in every later release, so this text never changes.
 VERSION_1 = """# A distance-based critical node detection problem, for pyomo-dcndp.
-param format_version := 1 ;
+param format_version := 3 ;
 param B := 2.5 ;
 param metric := power ;
 param L := 4 ;

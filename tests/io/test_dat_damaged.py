@@ -28,7 +28,7 @@ SAMPLES = [
         ("load other.csv : EDGES ;", "line 4: `load` is refused"),
         ("set PROTECTED_NODE := 1 ;", "line 4.*Did you mean 'PROTECTED_NODES'"),
         ("param budget := 1 ;", "line 4: Unknown name 'budget'"),
-        ("param format_version := 3 ;\nparam novelty := 1 ;", "line 4.*versions 1 and 2 only"),
+        ("param format_version := 4 ;\nparam novelty := 1 ;", "line 4.*versions up to 3"),
         ("param INFECTED := 1 ;", "line 4.*is a set"),
         ("param B := 1 ;\nparam B := 2 ;", "line 5.*on line 4 too"),
         ("param B := 1\nparam L := 2 ;", "line 5.*no `;`"),
@@ -66,7 +66,7 @@ def test_a_file_of_nothing_else_is_not_taken_for_an_edge_list(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("set INFECTD := 1 ;", "Did you mean 'INFECTED'"), ("param format_version := 3 ;", "format version 3")],
+    [("set INFECTD := 1 ;", "Did you mean 'INFECTED'"), ("param format_version := 4 ;", "format version 4")],
 )
 def test_a_model_refuses_what_pyomo_would_ignore(tmp_path, text, message):
     (tmp_path / "a.dat").write_text(f"{START}param B := 1 ;\n{text}\n")

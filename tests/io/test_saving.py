@@ -102,7 +102,7 @@ def test_what_json_cannot_hold(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 3', "format version 3"),
+        ('"format_version": 1', '"format_version": 4', "format version 4"),
         ('"format_version"', '"version"', "not a saved result"),
         ('"objective": 2.5', '"objective": 1', "worth 2.5 on its graph, not 1"),
         ('"optimal"', '"superb"', "status is 'superb'"),

@@ -13,7 +13,6 @@ from support.analyst import command
 import pyomo_dcndp as dcndp
 
 SEEDS = range(*map(int, os.environ.get("DCNDP_STORED_CASES", "60").split(":")))
-NEW = {"no_through", "candidates", "groups", "both_ways", "facilities", "delay"}
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 
@@ -45,16 +44,14 @@ def test_a_dat_file_and_a_saved_result_hold_the_whole_problem(seed, tmp_path):
     case = named_case(seed)
     names = {node: f'"St* {at}"' for at, node in enumerate(case.graph) if at % 2} if seed % 3 == 0 else None
     problem, path = dcndp.Problem(case.graph, **case.options, names=names), tmp_path / "p.dat"
-    stated = {name for name, value in problem.options().items() if name in NEW and value != []}
-    needs = bool(stated or (problem.parallel == "keep" and problem.edges))
 
     dcndp.write_dat(problem, path)
-    assert f"format_version := {2 if needs or names else 1} " in path.read_text()
+    assert "format_version := 3 " in path.read_text()
     read = [dcndp.read(path), dcndp.build(problem, dcndp.base_model()).problem]
     read.append(dcndp.base_model().create_instance(str(path)).problem)
     dcndp.save_result(dcndp.solve(problem, "exhaustive"), tmp_path / "r.json")
     version = json.loads((tmp_path / "r.json").read_text("utf-8"))["format_version"]
-    assert version == (2 if stated or problem.parallel == "keep" else 1)
+    assert version == 3
     read.append(dcndp.load_result(tmp_path / "r.json").problem)
     for found in read:
         assert_states(found, case)

@@ -27,7 +27,7 @@ from ..atomic import replacing
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from ..source import Source, shown
 from . import exports, maps
-from .stored_problem import label_from_json, problem_from_json, problem_to_json, problem_version
+from .stored_problem import label_from_json, problem_from_json, problem_to_json
 
 _EXPORTS: dict[str, Callable[[Any], bytes]] = {
     ".csv": exports.result_csv,
@@ -112,11 +112,7 @@ def _whole(result: Result) -> dict[str, Any]:
     record = result.to_dict()
     for name, part in (result.blocks or {}).items():
         record["blocks"][name] |= _stored(part.problem)
-    problems = [result.problem, *(part.problem for part in (result.blocks or {}).values())]
-    version = max(map(problem_version, filter(None, problems)), default=1)
-    if isinstance(result, Fortification):  # A reader of version 1 would take it for a solve's answer.
-        version = max(version, 2)
-    return record | {"format_version": version} | _stored(result.problem)
+    return record | _stored(result.problem)
 
 
 def _stored(problem: Problem | None) -> dict[str, Any]:
@@ -127,8 +123,7 @@ def _whole_sweep(results: Sweep | DefenceSweep) -> list[dict[str, Any]]:
     """The problem is stored once, with the first result."""
     if len({result.problem and id(result.problem.compact.network) for result in results}) > 1:
         raise InputError("These results come from sweeps of different problems. Save each sweep on its own.")
-    first = _whole(results[0])
-    return [first, *(row | {"format_version": first["format_version"]} for row in results.to_dicts()[1:])]
+    return [_whole(results[0]), *results.to_dicts()[1:]]
 
 
 def _json(document: Any) -> bytes:

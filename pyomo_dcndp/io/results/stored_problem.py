@@ -11,15 +11,10 @@ import numpy as np
 from ...errors import InputError, InputWarning
 from ...problem import Problem
 from ...problem.definition import model_rows, rows_aside, user_graph, with_rows
-from ...problem.model_data import MAPPINGS, OPTIONS, needed_version, stored_options
+from ...problem.model_data import MAPPINGS, OPTIONS, stored_options
 from ...result import json_value
 
 _STATED = ("cutoff", "penalty", "budget")
-
-
-def problem_version(problem: Problem) -> int:
-    """The oldest format of a saved result that can hold the problem."""
-    return needed_version(stored_options(problem))
 
 
 def problem_to_json(problem: Problem) -> dict[str, Any]:

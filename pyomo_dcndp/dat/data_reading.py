@@ -9,22 +9,8 @@ from urllib.parse import unquote
 import networkx as nx
 
 from ..errors import InputError
-from .model_data import (
-    ENDS,
-    FORMAT_VERSIONS,
-    KINDS,
-    LISTS,
-    MAPPINGS,
-    NAME_TABLES,
-    OPTIONS,
-    SCALARS,
-    SETS,
-    SWITCHES,
-    TABLES,
-    TEXT_TABLES,
-    Shape,
-    Table,
-)
+from ..problem.model_data import FORMAT_VERSIONS, LISTS, MAPPINGS, OPTIONS, Shape
+from .schema import ENDS, KINDS, NAME_TABLES, SCALARS, SETS, SWITCHES, TABLES, TEXT_TABLES, Table
 
 MAX_DEFAULT_PAIRS = 2_000_000  # A default demand is listed pair by pair.
 _OF_ELEMENTS = (Shape.GROUPS, Shape.ELEMENTS, Shape.BY_ELEMENT)
@@ -49,7 +35,7 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     member, notes = "node" if on_nodes else edge, []
     grouped = OPTIONS["groups"].names[member] in data or "groups" in overrides
     regrouped = not grouped and any(name in data for name in OPTIONS["groups"].names.values())
-    for keyword, (shape, names, _) in OPTIONS.items():
+    for keyword, (shape, names) in OPTIONS.items():
         if not (given := {kind: name for kind, name in names.items() if kind and name in data}):
             continue
         if shape is Shape.BY_EDGE:

@@ -1,14 +1,14 @@
-"""From statements to checked data, in the form of `model_data.to_data`."""
+"""From statements to checked data, in the form of `schema.to_data`."""
 
 import math
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...errors import InputError, one_of
-from ...problem import model_data
-from ...problem.objectives import OBJECTIVES
-from . import layouts
+from ..errors import InputError, one_of
+from ..problem.model_data import FORMAT_VERSIONS
+from ..problem.objectives import OBJECTIVES
+from . import layouts, schema
 from .layouts import Entry, Row
 from .statements import DatError, MisreadError, Statement, Token, shown
 
@@ -19,7 +19,7 @@ _CHOICES = {
     "metric": OBJECTIVES,
     "deletes": ("nodes", "edges"),
 }
-_CHOICES |= dict.fromkeys(model_data.SWITCHES, ("0", "1"))
+_CHOICES |= dict.fromkeys(schema.SWITCHES, ("0", "1"))
 _NODES_IN_KEY = {"node": 1, "edge": 2, "link": 2, "pair": 2}
 _TRUTH = {spell(str(truth)): truth for truth in (True, False) for spell in (str, str.lower, str.upper)}
 
@@ -32,8 +32,8 @@ class Declared(NamedTuple):
 
 
 _OURS = {
-    **{name: Declared("param", model_data.TABLES.get(name, 0)) for name in model_data.NAMES},
-    **{name: Declared("set", width) for name, width in model_data.SETS.items()},
+    **{name: Declared("param", schema.TABLES.get(name, 0)) for name in schema.NAMES},
+    **{name: Declared("set", width) for name, width in schema.SETS.items()},
 }
 
 
@@ -82,7 +82,7 @@ class Reader:
 
     def _check_name(self, name: str, keyword: str, line: int) -> None:
         try:
-            model_data.check_name(name, self.own or ())
+            schema.check_name(name, self.own or ())
         except InputError as error:
             raise DatError(str(error), line) from None
         if keyword != (wanted := self.declared[name].keyword):
@@ -110,7 +110,7 @@ class Reader:
         members = [self._key(name, row) for row in entry.rows]
         if entry.subscript and name in _OURS:
             raise MisreadError(f"{name} is not an indexed set. Write `set {name} := ... ;`.", line)
-        if not members and name in model_data.NEVER_EMPTY:
+        if not members and name in schema.NEVER_EMPTY:
             raise MisreadError(f"{name} is empty. List its members, or leave it out.", line)
         key = self._key(name, entry.subscript) if entry.subscript else None
         sets = self._sets.setdefault(name, {})
@@ -121,7 +121,7 @@ class Reader:
 
     def _store_table(self, entry: Entry, line: int) -> None:
         name = entry.name
-        table = self.data.setdefault(name, model_data.Table())
+        table = self.data.setdefault(name, schema.Table())
         if entry.default:
             self._once(f"the default of {name}", line)
             table.default = _value(name, entry.default, None)
@@ -140,15 +140,17 @@ class Reader:
     def _key(self, name: str, tokens: Row) -> Any:
         labels = tuple(map(_label if name in _OURS else _own_label, tokens))
         if name in _OURS and name != "NODES":
-            count = _NODES_IN_KEY.get(model_data.KINDS.get(name, "node"), 0)
+            count = _NODES_IN_KEY.get(schema.KINDS.get(name, "node"), 0)
             for label, token in zip(labels[:count], tokens, strict=False):
                 self._mentions.setdefault(label, token.line)
         return labels if len(labels) > 1 else labels[0]
 
     def _scalar(self, name: str, token: Token) -> Any:
-        if name == "format_version" and token.text not in map(str, model_data.FORMAT_VERSIONS):
-            raise DatError("this release reads format versions 1 and 2 only. Upgrade it.", token.line)
-        if name in model_data.ENDS:
+        if name == "format_version" and token.text not in map(str, FORMAT_VERSIONS):
+            raise DatError(
+                f"this release reads format versions up to {FORMAT_VERSIONS[-1]}. Upgrade it.", token.line
+            )
+        if name in schema.ENDS:
             return self._key(name, [token])
         if name in _CHOICES:
             try:
@@ -162,7 +164,7 @@ class Reader:
 def _value(name: str, token: Token, key: Any) -> Any:
     if name not in _OURS:
         return _own_value(token)
-    return _label(token) if name in model_data.TEXT_TABLES else _amount(token, name, key)
+    return _label(token) if name in schema.TEXT_TABLES else _amount(token, name, key)
 
 
 def _label(token: Token) -> int | str:

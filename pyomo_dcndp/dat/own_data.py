@@ -4,9 +4,9 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...errors import InputError, InputWarning
-from ...problem import Problem, model_data
-from . import layouts
+from ..errors import InputError, InputWarning
+from ..problem import Problem
+from . import layouts, schema
 from .statements import DatError, Statement
 from .values import Declared, Reader
 
@@ -27,13 +27,13 @@ class OwnData:
     @property
     def names(self) -> list[str]:
         given = (name for statement in self.statements for name in layouts.names(statement))
-        return [name for name in dict.fromkeys(given) if name not in model_data.NAMES]
+        return [name for name in dict.fromkeys(given) if name not in schema.NAMES]
 
     def check_names(self, own: Collection[str]) -> None:
         for statement in self.statements:
             for name in layouts.names(statement):
                 try:
-                    model_data.check_name(name, own)
+                    schema.check_name(name, own)
                 except InputError as error:
                     raise DatError(str(error), statement.line).in_file(self.file) from None
 
@@ -51,7 +51,7 @@ class OwnData:
         if not self.real_labels:
             return value
         if isinstance(value, dict):
-            table = model_data.Table({self._relabelled(key): self._relabelled(value[key]) for key in value})
+            table = schema.Table({self._relabelled(key): self._relabelled(value[key]) for key in value})
             table.default = getattr(value, "default", None)
             return table
         if isinstance(value, list | tuple):
@@ -69,16 +69,16 @@ class ProblemWithData(Problem):
 
     def data_for(self, own: Mapping[str, Declared]) -> dict[str, Any]:
         """All the data. Undirected edges are turned as in the file, since its own keys follow that."""
-        data = model_data.to_data(self)
+        data = schema.to_data(self)
 
         def written(edge: Any) -> Iterable[Any]:
             orders = (edge, (edge[1], edge[0], *edge[2:]))
             return [ends for ends in orders if ends in self.own_data.edges] or [edge]
 
         for name, given in data.items():
-            if not self.directed and model_data.KINDS.get(name) in ("edge", "link"):
+            if not self.directed and schema.KINDS.get(name) in ("edge", "link"):
                 turned = {ends: edge for edge in given for ends in written(edge)}
-                is_set = name in model_data.SETS
+                is_set = name in schema.SETS
                 data[name] = list(turned) if is_set else {ends: given[edge] for ends, edge in turned.items()}
         return data | self.own_data.read(own)
 

@@ -2,31 +2,46 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.indexed_component import normalize_index
 from pyomo.core.base.set import UnknownSetDimen
 
 from ..errors import InputError, InputWarning
 from ..graph.labelled import collector_paused
-from ..problem import Problem, model_data
-from .dat.own_data import ProblemWithData
-from .dat.statements import DatError, MisreadError, Statement, shown, statements
-from .dat.values import NUMBER, Declared, Reader
-from .indexing import Model, flat_keys
+from ..problem import Problem
+from . import schema
+from .own_data import ProblemWithData
+from .statements import DatError, MisreadError, Statement, shown, statements
+from .values import NUMBER, Declared, Reader
 
+Model = Any  # Pyomo has no type information.
 _DERIVED = ("ELEMENTS", "cost")  # From the problem, which data for them would contradict.
 _ONLY_PYOMO = ("include", "load", "store", "namespace")
 _SPLIT_BY_PYOMO = re.compile(r"[a-zA-Z_][\w.+-]*[/\\]")
+
+
+def flat_keys(keys: Iterable[Any]) -> dict[Hashable, Any]:
+    """Each key by the flat form under which Pyomo stores it. Keys that would become one are refused."""
+    flat: dict[Hashable, Any] = {}
+    for key in keys:
+        other = flat.setdefault(normalize_index(key), key)
+        if other is not key and other != key:
+            raise InputError(
+                f"Pyomo flattens tuples, so it cannot tell the labels {other!r} and {key!r} apart. "
+                "Rename the nodes, or call dcndp.solve on the problem, which takes any labels."
+            )
+    return flat
 
 
 def own_declarations(model: Model) -> dict[str, Declared]:
     """The model's sets and parameters, other than those that every model has."""
     own = {name: Declared("set", None) for name in model.component_map(pyo.Set)}
     own |= {name: Declared("param", _width(param)) for name, param in model.component_map(pyo.Param).items()}
-    return {name: own[name] for name in own if name not in (*model_data.NAMES, *_DERIVED)}
+    return {name: own[name] for name in own if name not in (*schema.NAMES, *_DERIVED)}
 
 
 def _width(param: Any) -> int | None:
@@ -44,7 +59,7 @@ def problem_portal(problem: Problem, model: Model | None) -> Any:
     """The problem's data, with what its file has for the user's model, if one is given."""
     if model is not None and isinstance(problem, ProblemWithData):
         return _portal(problem.data_for(own_declarations(model)))
-    return _portal(model_data.to_data(problem))
+    return _portal(schema.to_data(problem))
 
 
 @collector_paused()
@@ -91,7 +106,7 @@ def _trap(statement: Statement) -> MisreadError | None:
     changed += [token for token in (*head, *body) if _SPLIT_BY_PYOMO.match(token.text)]
     if any(token.text == "(" for token in body):
         changed += [token for token in body if token.text in ('"*"', "'*'")]
-    if statement.in_namespace and head and head[0].text in model_data.NAMES:  # All namespaces would share it.
+    if statement.in_namespace and head and head[0].text in schema.NAMES:  # All namespaces would share it.
         changed += [token for token in head[1:2] if token.text == "default"]
     if not changed:
         return None
@@ -107,7 +122,7 @@ def check_names(portal: Any, model: Model) -> None:
     for namespace in portal.namespaces():
         for name in portal.keys(namespace):
             if model.component(name) is None:
-                model_data.check_name(name, own_declarations(model))
+                schema.check_name(name, own_declarations(model))
 
 
 def _portal(data: Mapping[str, Any]) -> Any:
@@ -121,7 +136,7 @@ def _portal(data: Mapping[str, Any]) -> Any:
 def _indexed(name: str, value: Any) -> dict[Any, Any]:
     if isinstance(value, dict):
         return {flat: value[key] for flat, key in flat_keys(value).items()}
-    return {None: list(flat_keys(value)) if name in model_data.SETS else value}
+    return {None: list(flat_keys(value)) if name in schema.SETS else value}
 
 
 def lacking(portal: Any, model: Model) -> list[str]:

@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...errors import InputError
+from ..errors import InputError
 
 _TOKEN = re.compile(
     r"""[^\S\n]*+(?:(?P<skip>\#[^\n]*|\Z)|(?P<lines>\n|/\*.*?\*/)|(?P<unclosed>/\*)

@@ -9,14 +9,13 @@ from typing import Any
 
 import networkx as nx
 
-from ...errors import InputError
-from ...formulations.dat.own_data import OwnData
-from ...formulations.dat.statements import DatError, statements
-from ...formulations.dat.values import Reader
-from ...graph.labelled import collector_paused
-from ...problem.data_reading import from_data, real_labels
-from ...problem.model_data import KINDS
-from ..source import Source
+from ..errors import InputError
+from ..graph.labelled import collector_paused
+from .data_reading import from_data, real_labels
+from .own_data import OwnData
+from .schema import KINDS
+from .statements import DatError, statements
+from .values import Reader
 
 _COMMENTS = r"(?:\s|\#[^\n]*+|/\*.*?\*/)*+"
 _OPENING = re.compile(
@@ -27,31 +26,31 @@ _OPENING = re.compile(
 )
 
 
-def is_dat(source: Source) -> bool:
+def is_dat(text: str) -> bool:
     """By content: other formats use the suffix too."""
-    return source.is_text and bool(_OPENING.match(source.text))
+    return bool(_OPENING.match(text))
 
 
 @collector_paused()
 def read_dat(
-    source: Source, overrides: dict[str, Any], for_model: bool
+    text: str, file: str, overrides: dict[str, Any], for_model: bool
 ) -> tuple["nx.Graph[Any]", dict[str, Any], OwnData | None]:
     """The graph, the keywords of `Problem`, and, if it is for a model, the data under other names."""
     reader, in_matrix = Reader(None if for_model else {}), False
     try:
-        for statement in statements(source.text):
+        for statement in statements(text):
             reader.take(statement)
             head = [token.text for token in statement.head[:2]]
             in_matrix |= statement.keyword == "set" and head[1:] == [":"] and KINDS.get(head[0]) == "edge"
         data = reader.finish()
     except DatError as error:
-        raise error.in_file(source.name) from None
+        raise error.in_file(file) from None
     if "EDGES" not in data and "LINKS" not in data:
-        raise source.error("there is no set EDGES. For a graph with none, write `set EDGES := ;`.")
+        raise InputError(f"{file}: there is no set EDGES. For a graph with none, write `set EDGES := ;`.")
     try:
         graph, options = from_data(data, **overrides)
     except InputError as error:
-        raise source.error(str(error)) from None
+        raise InputError(f"{file}: {error}") from None
     if in_matrix and options.get("directed"):
         graph.graph["dcndp_notes"].append(
             "A + in a matrix is an arc from its column to its row, as in Pyomo."
@@ -64,4 +63,4 @@ def read_dat(
         for link in data.get("LINKS") or data.get("EDGES", ())
     ]
     edges = frozenset((*links, *(link[:2] for link in links)))
-    return graph, options, OwnData(source.name, reader.postponed, edges, labels)
+    return graph, options, OwnData(file, reader.postponed, edges, labels)

@@ -4,10 +4,11 @@ from typing import Any
 
 import networkx as nx
 
-from ...errors import InputError
-from ...problem import Problem, plain
-from ...problem.definition import GOALS
-from ...problem.model_data import LISTS, MAPPINGS, OPTIONS, Shape, subset
+from ..errors import InputError
+from ..problem import Problem, plain
+from ..problem.definition import GOALS
+from ..problem.model_data import LISTS, MAPPINGS, OPTIONS, Shape
+from .schema import subset
 
 
 def without_default_penalty(stored: dict[str, Any], graph: "nx.Graph[Any]") -> dict[str, Any]:

@@ -3,17 +3,16 @@
 import ast
 import re
 from collections.abc import Hashable, Iterable
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 
-from ...errors import InputError
-from ...formulations.dat.own_data import ProblemWithData
-from ...problem import Problem, model_data
-from ...problem.definition import user_graph
-from ..atomic import write_text
+from ..errors import InputError
+from ..problem import Problem
+from ..problem.definition import user_graph
+from . import schema
+from .own_data import ProblemWithData
 
 # Pyomo's parser gives a meaning to some text even inside quotes: brackets, a lone * or :, `default`.
 _SAFE_TEXT = re.compile(r'\w[^"*]*')
@@ -22,8 +21,7 @@ _SINGLE = ("node", "group")
 _LINE_WIDTH = 100
 
 
-def write_dat(problem: Problem, path: str | Path) -> None:
-    """Store the problem. One file serves every formulation, and every label reads back unchanged."""
+def dat_text(problem: Problem) -> str:
     if problem.objective == "custom":
         raise InputError(
             "A .dat file cannot hold a Python function. Write the problem with a named objective, and give "
@@ -34,29 +32,29 @@ def write_dat(problem: Problem, path: str | Path) -> None:
             f"The problem has a model's own data ({', '.join(problem.own_data.names)}), which would be lost. "
             f"Edit a copy of {problem.own_data.file} instead."
         )
-    data, spelling = model_data.to_data(problem), _Spelling(problem)
+    data, spelling = schema.to_data(problem), _Spelling(problem)
     if "LINKS" in data:
         del data["EDGES"]
 
     def labels(name: str, key: Any) -> list[str]:
-        return [spelling.of(label) for label in ([key] if model_data.KINDS[name] in _SINGLE else key)]
+        return [spelling.of(label) for label in ([key] if schema.KINDS[name] in _SINGLE else key)]
 
     statements = ["# A distance-based critical node detection problem, for pyomo-dcndp."]
     for name, value in data.items():
-        if name in model_data.SETS:
+        if name in schema.SETS:
             members = (", ".join(labels(name, key)) for key in value)
-            pattern = "{}" if model_data.SETS[name] == 1 else "({})"
+            pattern = "{}" if schema.SETS[name] == 1 else "({})"
             statements.append(_statement("set", name, _wrapped(map(pattern.format, members))))
-        elif name in model_data.TABLES:
-            spell = spelling.of if name in model_data.TEXT_TABLES else str
+        elif name in schema.TABLES:
+            spell = spelling.of if name in schema.TEXT_TABLES else str
             rows = [" ".join([*labels(name, key), spell(entry)]) for key, entry in value.items()]
             statements.append(_statement("param", name, rows))
         else:
-            statements.append(f"param {name} := {spelling.of(value) if name in model_data.ENDS else value} ;")
+            statements.append(f"param {name} := {spelling.of(value) if name in schema.ENDS else value} ;")
     if spelling.stand_ins:
         rows = [f'{stand_in} "{encoded}"' for encoded, stand_in in spelling.stand_ins.items()]
         statements.append(_statement("param", "label", rows))
-    write_text(path, "\n".join(statements) + "\n")
+    return "\n".join(statements) + "\n"
 
 
 class _Spelling:

@@ -1,1 +1,0 @@
-"""Problems as `.dat` files, and back."""
