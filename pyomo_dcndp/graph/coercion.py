@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError
-from .column_names import are_default, end_columns
-from .column_values import MOST_COLUMNS, likelier_ends
+from ..io.tables.column_names import are_default, end_columns
+from ..io.tables.column_values import MOST_COLUMNS, likelier_ends
 from .labelled import LabelledGraph
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .column_names import X_NAMES, Y_NAMES, squeezed
+from .attribute_names import X_NAMES, Y_NAMES, squeezed
 from .compiled.jit import Array
 
 LON_LAT = "EPSG:4326"  # As the graph's attribute `crs`, which is empty if places are in no known system.

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from ..errors import nearest
-from ..graph.column_names import LINK_ID_NAMES, X_NAMES, Y_NAMES, squeezed
+from ..graph.attribute_names import LINK_ID_NAMES, X_NAMES, Y_NAMES, squeezed
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
 from . import limits

@@ -7,7 +7,8 @@ from typing import Any
 import shapely
 
 from ...errors import InputError, nearest, non_negative
-from ..column_names import LINK_ID_NAMES, end_columns, squeezed
+from ...io.tables.column_names import end_columns
+from ..attribute_names import LINK_ID_NAMES, squeezed
 from .end_labels import EndLabels, label_ends
 from .junctions import Drawing, Line, draw
 from .layer import Layer

@@ -2,10 +2,11 @@
 
 import re
 
-from ...graph.column_names import X_NAMES, Y_NAMES, are_default, end_columns, squeezed
-from ...graph.column_values import MOST_COLUMNS, likelier_ends
+from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..parsed import Options, find_name
 from ..source import shown
+from ..tables.column_names import are_default, end_columns
+from ..tables.column_values import MOST_COLUMNS, likelier_ends
 from ..tables.grid import SPACES, Grid, Row, filled
 from ..tables.numerals import INTEGER, is_number
 

@@ -4,8 +4,9 @@ import re
 from itertools import islice
 
 from ...errors import InputError
-from ...graph.column_names import are_default, end_columns, squeezed
+from ...graph.attribute_names import squeezed
 from ..parsed import Options, matching_names
+from ..tables.column_names import are_default, end_columns
 from ..tables.grid import SPACES, TOP, Grid, Row, filled, split_line, usual_width
 from ..tables.numerals import MISSING, is_number
 

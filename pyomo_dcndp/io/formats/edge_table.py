@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...graph.column_names import are_default, coordinate_columns, squeezed
+from ...graph.attribute_names import squeezed
 from ...graph.compiled.jit import Array
 from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matching_names
 from ..source import Source, shown
+from ..tables.column_names import are_default, coordinate_columns
 from ..tables.columns import Columns, numbered_labels
 from ..tables.grid import SPACES, Grid, Row, filled, text_grid, usual_width
 from ..tables.numerals import INTEGER, MISSING, spelt_integer

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ...graph.column_names import squeezed
+from ...graph.attribute_names import squeezed
 from ..extras import require_extra
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source, shown

@@ -11,7 +11,7 @@ from xml.parsers.expat import ErrorString, ExpatError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
 
-from ...graph.column_names import squeezed
+from ...graph.attribute_names import squeezed
 from .. import limits
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...graph.column_names import squeezed
+from ...graph.attribute_names import squeezed
 from ..parsed import Options, ParsedGraph
 from ..source import GIS_FORMATS, Source
 from .layers import naming, read_layer

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...graph.column_names import are_default, end_columns, squeezed
+from ...graph.attribute_names import squeezed
 from ...graph.labelled import is_true
 from ..geo.points import is_point_file
 from ..parsed import typed_labels
 from ..source import Source, shown
+from .column_names import are_default, end_columns
 from .grid import TOP, Row, filled
 from .labels import OUTSIDE, ElementLabels
 from .numerals import is_number

@@ -12,11 +12,11 @@ from operator import itemgetter
 from typing import Any
 
 from ...errors import InputError
-from ...graph.column_names import are_default
-from ...graph.column_values import counts_rows, likelier_ends
 from .. import limits
 from ..source import Source, shown
 from .cells import original_cell
+from .column_names import are_default
+from .column_values import counts_rows, likelier_ends
 from .numerals import EITHER, UnclearNumber, decimal_mark, is_number, read_numbers
 
 Row = list[str]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ...graph.column_names import X_NAMES, Y_NAMES, squeezed
+from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..geo.points import is_point_file
 from ..parsed import Attributes, find_name
 from ..source import Source, shown

@@ -6,12 +6,13 @@ from typing import Any
 
 import networkx as nx
 
-from ...graph.column_names import X_NAMES, Y_NAMES, are_default, end_columns, squeezed
+from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..detect import refuse_unread_format
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
 from ..geo.points import is_point_file, read_points
 from ..source import Source, shown
+from .column_names import are_default, end_columns
 from .grid import SPACES, TOP, Grid, HeaderTest, Row, filled, split_line, text_grid
 from .labels import Labels
 from .numerals import MISSING, is_number

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...graph.column_names import squeezed
+from ...graph.attribute_names import squeezed
 from ...graph.compiled.jit import Array
 from ...graph.places import could_be_degrees
 

@@ -1,9 +1,10 @@
 """Telling from their names which columns of a table hold the two ends of an edge."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 
 # The words for each end, surest first: `start` and `end` are often dates, and `a` and `b` often data.
 _END_WORDS = (
@@ -22,10 +23,6 @@ _SURE_RANKS = 2
 _FILLER = re.compile("node|vertex|id$|^id")
 _NOT_A_NODE = re.compile("x|y|z|lat|latitude|lon|lng|long|longitude|year|day|.*(date|time|weight|cost|type)")
 
-LINK_ID_NAMES = ("id", "link_id", "edge_id", "arc_id", "pipe_id", "segment_id")
-X_NAMES = ("x", "lon", "lng", "long", "longitude", "xcoord", "xcoordinate", "easting", "posx")
-Y_NAMES = ("y", "lat", "latitude", "ycoord", "ycoordinate", "northing", "posy")
-
 
 class EndColumns(NamedTuple):
     rank: tuple[bool, int]  # Lower is likelier.
@@ -36,11 +33,6 @@ class EndColumns(NamedTuple):
     def sure(self) -> bool:
         """Whether names like these are seldom the labels of nodes."""
         return self.rank[1] < _SURE_RANKS
-
-
-def squeezed(name: object) -> str:
-    """A name without case, spaces or punctuation, so that `From Node` is `from_node`."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
 def end_columns(names: Sequence[object]) -> list[EndColumns]:
