@@ -21,8 +21,8 @@ def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any] | LabelledG
     # Whoever holds one of these has imported its library already.
     pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
     if is_geo_frame(graph):
-        from .geo.frames import frame_network
-        from .geo.network import Wishes
+        from ..io.geo.frames import frame_network
+        from ..io.geo.network import Wishes
 
         return frame_network(graph, Wishes(directed=directed))
     if pandas and isinstance(graph, pandas.DataFrame):

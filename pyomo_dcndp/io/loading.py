@@ -13,14 +13,13 @@ from ..dat.own_data import OwnData, with_data
 from ..dat.reader import is_dat, read_dat
 from ..errors import InputError, InputWarning, nearest
 from ..graph.builtin import BUILT_IN
-from ..graph.coercion import as_networkx
+from ..graph.coercion import as_networkx, is_geo_frame
 from ..graph.labelled import LabelledGraph, simplify
 from ..problem import Problem
 from ..problem.definition import with_note
 from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ..problem.selection import marked_nodes
 from . import graphs
-from .geo.frames import frame_links, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
 from .source import Source, content_suffix
@@ -87,6 +86,8 @@ def read(
     if isinstance(graph, str | os.PathLike):
         network, stored, own_data = _open(os.fspath(graph), file_options, options, model)
     elif is_geo_frame(graph) and "encoding" not in file_options:
+        from .geo.frames import frame_links
+
         network, stored, own_data = frame_links(graph, _how(None, file_options, options)), {}, None
     else:
         _refuse(file_options, "a graph in memory")

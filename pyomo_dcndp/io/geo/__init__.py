@@ -1,1 +1,1 @@
-"""GIS files, through the extra `geo`."""
+"""GIS layers and OpenStreetMap, through the extra `geo`. Other modules import these only when needed."""

@@ -5,14 +5,14 @@ from typing import Any
 from ...graph.attribute_names import squeezed
 from ..parsed import Options, ParsedGraph
 from ..source import GIS_FORMATS, Source
-from .layers import naming, read_layer
+from .files import naming, read_layer
 
 
 def read_lines(source: Source, options: Options) -> ParsedGraph:
     if options.format not in (None, source.binary_format or "geojson"):
         raise source.error(f"this is not {GIS_FORMATS[str(options.format)]}. Leave out --format.")
     layer = read_layer(source, options.layer, "lines")
-    from ...graph.geo.network import Wishes, line_network
+    from .network import Wishes, line_network
 
     directed = options.directed or options.oneway is not None
     with naming(source):

@@ -6,7 +6,7 @@ import networkx as nx
 
 from ..detect import is_geojson
 from ..source import Source
-from .layers import naming, read_layer
+from .files import naming, read_layer
 
 
 def is_point_file(source: Source) -> bool:
@@ -24,7 +24,7 @@ def read_points(
 ) -> dict[Any, dict[str, Any]]:
     """Each point's values by its node: the one that its id names, or else the nearest."""
     points = read_layer(source, layer, "points")
-    from ...graph.geo.points import node_records
+    from .placing import node_records
 
     with naming(source):
         records = node_records(points, graph, id_column, snap)

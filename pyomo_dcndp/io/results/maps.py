@@ -131,7 +131,7 @@ def _in_degrees(shapes: list[Array | None], crs: Any) -> tuple[list[Any], bool]:
     in_degrees = could_be_degrees(points) and (crs is None or str(crs).upper() == LON_LAT)
     if crs and not in_degrees:  # As OSMnx states a projection.
         with suppress(ImportError):
-            from ...graph.geo.layer import to_degrees
+            from ..geo.layer import to_degrees
 
             if (degrees := to_degrees(points, crs)) is not None:
                 points, in_degrees = degrees, True

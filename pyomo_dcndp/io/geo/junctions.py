@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from ..compiled.jit import Array
+from ...graph.compiled.jit import Array
 from .layer import Layer
 
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)

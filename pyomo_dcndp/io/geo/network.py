@@ -7,8 +7,8 @@ from typing import Any
 import shapely
 
 from ...errors import InputError, nearest, non_negative
-from ...io.tables.column_names import end_columns
-from ..attribute_names import LINK_ID_NAMES, squeezed
+from ...graph.attribute_names import LINK_ID_NAMES, squeezed
+from ..tables.column_names import end_columns
 from .end_labels import EndLabels, label_ends
 from .junctions import Drawing, Line, draw
 from .layer import Layer

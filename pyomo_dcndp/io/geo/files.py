@@ -19,7 +19,7 @@ from ..parsed import matching_names
 from ..source import DAMAGED, GIS_FORMATS, Source
 
 if TYPE_CHECKING:
-    from ...graph.geo.layer import Layer
+    from .layer import Layer
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _TYPES = {"lines": "LineString|Curve|Unknown|Collection", "points": "Point|Unknown|Collection"}
@@ -43,7 +43,7 @@ def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
     import pyogrio.errors
     import shapely
 
-    from ...graph.geo.layer import make_layer
+    from .layer import make_layer
 
     failures = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.ShapelyError)
     with TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught, naming(source):

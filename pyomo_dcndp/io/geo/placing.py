@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from ...errors import InputError, non_negative
-from ..compiled.jit import Array
-from ..places import LON_LAT, coordinates, could_be_degrees
+from ...graph.compiled.jit import Array
+from ...graph.places import LON_LAT, coordinates, could_be_degrees
 from .layer import Layer, to_degrees
 from .network import column_called, required_column
 

@@ -8,8 +8,8 @@ import pyproj
 import shapely
 
 from ...errors import InputError
-from ..compiled.jit import Array
-from ..places import LON_LAT
+from ...graph.compiled.jit import Array
+from ...graph.places import LON_LAT
 
 _EARTH = pyproj.Geod(ellps="WGS84")
 _LEAST_DEGREE = 110_000  # Metres in a degree of latitude, rounded down.

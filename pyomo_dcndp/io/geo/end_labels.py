@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..labelled import is_blank
+from ...graph.labelled import is_blank
 from .junctions import Drawing, Line
 
 
