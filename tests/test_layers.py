@@ -13,10 +13,14 @@ PACKAGE = ROOT / "pyomo_dcndp"
 
 
 def documented_depths():
-    """By top-level name: its row in the table of layers."""
+    """By module or package: its row in the table of layers."""
     section = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("## Layers")[1].split("##")[0]
     cells = re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
-    return {name: depth for depth, cell in enumerate(cells) for name in re.findall(r"`(\w+)/?`", cell)}
+    return {
+        name.strip("/").replace("/", "."): depth
+        for depth, cell in enumerate(cells)
+        for name in re.findall(r"`([\w/]+)`", cell)
+    }
 
 
 def imports():
@@ -38,7 +42,8 @@ def test_a_layer_imports_only_from_those_below_it():
     depths = documented_depths() | {"__main__": -1}
 
     def depth(module):
-        return depths[module.split(".")[1]] if "." in module else -1
+        parts = module.split(".")[1:]
+        return depths.get(".".join(parts[:2]), depths[parts[0]]) if parts else -1
 
     assert [(module, other) for module, other in imports().edges if depth(other) < depth(module)] == []
 

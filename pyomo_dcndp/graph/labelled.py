@@ -15,6 +15,7 @@ import numpy as np
 
 from ..errors import InputError, nearest, non_negative
 from .compiled.jit import Array
+from .metadata import Metadata
 
 Edge = tuple[Hashable, ...]  # Its two ends, then its key if parallel links are kept.
 Values = str | Mapping[Any, Any]
@@ -40,6 +41,8 @@ class LabelledGraph:
     graph: dict[str, Any] = field(default_factory=dict)  # Attributes of the whole, as in networkx.
     keys: tuple[Hashable, ...] = ()  # By edge, if parallel links are kept.
     name_attribute: str = "name"
+    metadata: Metadata = field(default_factory=Metadata)
+    reverse: Array | None = None  # By arc: the other direction of the same link, or -1. None if all are -1.
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:

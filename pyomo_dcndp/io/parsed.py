@@ -13,6 +13,7 @@ from ..errors import nearest
 from ..graph.attribute_names import LINK_ID_NAMES, X_NAMES, Y_NAMES, squeezed
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
+from ..graph.metadata import Metadata
 from . import limits
 from .source import Source, shown
 from .tables.columns import Columns
@@ -68,6 +69,9 @@ class ParsedGraph:
     edges: Edges | None = None  # In place of the links, from a table, which may have millions of rows.
     mirrored: bool = False  # The format lists an undirected edge from both of its ends.
     attributes: Attributes = field(default_factory=dict)  # Of the whole graph.
+    metadata: Metadata = field(default_factory=Metadata)
+    keyed: bool = False  # Every link is known by a key, parallel or not, as on a map.
+    row_ids: bool = False  # The attribute `id` only numbers the rows, so it does not tell links apart.
 
     def number_nodes(self, count: int, first: int, line: int | None) -> None:
         """Declare nodes that are known by their numbers."""
@@ -168,6 +172,7 @@ class ParsedGraph:
             else [data[row] for row in rows.tolist()],
             tuple(source.notes),
             self.attributes,
+            metadata=self.metadata,
         )
 
     def unmerged(self, options: Options) -> "nx.MultiGraph[Any]":
