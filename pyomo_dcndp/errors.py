@@ -47,7 +47,9 @@ def one_of(value: Any, choices: Collection[str], what: str) -> str:
 def non_negative(value: Any, what: str) -> float:
     """The value as a float, if it is a finite number of at least 0."""
     try:
-        number = math.nan if isinstance(value, bool) else float(value)
+        # By way of its text, a float32 0.1 stays 0.1, and three of them fit in a budget of 0.3.
+        is_narrow = getattr(value, "itemsize", 8) < 8
+        number = math.nan if isinstance(value, bool) else float(str(value) if is_narrow else value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not 0 <= number < math.inf:

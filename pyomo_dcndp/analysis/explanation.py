@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 from ..errors import InputError, InputWarning, whole_number
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
-from ..problem.definition import model_rows, with_rows
-from ..problem.restatement import with_deletable
+from ..problem.restatement import with_deletable, with_rows
 from ..result import Alternative, Contribution, Evaluation, Result, problem_and_mask
 from ..result.fortification import Fortification
 from ..run import Run
@@ -78,7 +77,7 @@ def problem_as_solved(result: Result) -> Problem | None:
         return with_deletable(problem, problem.compact.deletable & ~problem.mask(result.fortified or ()))
     if not result.statistics.get("from_model"):
         return problem
-    rows = model_rows(problem)
+    rows = problem.parts.model_rows
     return with_rows(problem, rows) if result.statistics.get("side_rows") == len(rows) else None
 
 

@@ -23,7 +23,7 @@ from ..heuristics.lean import lean
 from ..methods.solving import solve
 from ..problem import Problem, numbered, plain
 from ..problem.compact import ROUNDING
-from ..problem.definition import with_rows
+from ..problem.restatement import with_rows
 from ..problem.side_rows import Row
 from ..result import Alternative, Result, tidy
 from ..run import Run

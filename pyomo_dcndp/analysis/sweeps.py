@@ -11,7 +11,7 @@ from ..graph.compiled.jit import Array
 from ..heuristics.lean import lean
 from ..methods.incumbent import Incumbent
 from ..problem import Problem
-from ..problem.definition import rows_aside
+from ..problem.restatement import rows_aside
 from ..result import Result
 from ..result.sweeps import Sweep, SweepResult
 from ..run import Run, Stopped

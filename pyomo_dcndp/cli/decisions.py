@@ -114,7 +114,7 @@ def fortify(
 
 def _defence_costs(question: ProblemOptions, problem: "Problem", given: str) -> tuple[Any, list[str]]:
     """And any notes. The graph is read again with these as its costs, so that they mean all that those do."""
-    from ..problem.definition import by_element
+    from ..problem.views import by_element
 
     try:
         priced = question.load(costs=given)

@@ -21,11 +21,14 @@ def info(source: GraphOptions, as_json: Json = False) -> None:
     """Show what is read from a file: size, components, degrees, and what was changed on the way in."""
     from ..graph.compact import make_network
     from ..graph.facts import graph_facts
-    from ..problem.definition import user_graph
 
     with working():
         problem = source.load(objective="pairs", cutoff=None, budget=None)
-        graph, network, closed = user_graph(problem), problem.compact.network, problem._variant.no_through
+        graph, network, closed = (
+            problem.parts.graph,
+            problem.compact.network,
+            problem.parts.variant.no_through,
+        )
         if problem.compact.owner is not None or problem.compact.origin is not None:
             network = make_network(
                 len(graph.nodes), graph.ends, graph.lengths, directed=graph.directed, on_nodes=True
@@ -56,7 +59,6 @@ def convert(
 ) -> None:
     """Write the problem as .dat, its model as .lp or .mps, or the graph in another format."""
     from ..io.writers import writable_format, write_dat, write_graph
-    from ..problem.definition import user_graph
 
     suffix = out.suffix.lower()
     if suffix not in _PROBLEM_SUFFIXES:
@@ -83,7 +85,7 @@ def convert(
             notes = _left_behind(problem, question)
     for note in (*problem.notes, *notes):
         say(f"Note: {note}")
-    say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(user_graph(problem).ends)} edges.")
+    say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(problem.parts.graph.ends)} edges.")
 
 
 def _left_behind(problem: "Problem", question: ProblemOptions) -> list[str]:

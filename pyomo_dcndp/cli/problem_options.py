@@ -134,4 +134,16 @@ class ProblemOptions(GraphOptions):
         keywords = super().keywords()
         if "protect_edge" in keywords:
             keywords["protect"] = [*keywords.get("protect", ()), *keywords.pop("protect_edge")]
+        if "facility" in keywords:
+            keywords.setdefault("facilities", keywords.pop("facility"))
         return keywords
+
+    def load(self, **overrides: Any) -> "Problem":
+        from ..io.tables.labels import find_node
+
+        problem = super().load(**overrides)
+        if not (self.facility and self.facilities):
+            return problem
+        graph = problem.graph
+        more = [find_node(typed, graph, "--facility") for typed in self.facility]
+        return problem.replace(facilities=[*problem.options()["facilities"], *more])

@@ -6,7 +6,7 @@ import networkx as nx
 
 from ..errors import InputError
 from ..problem import Problem, plain
-from ..problem.definition import GOALS
+from ..problem.goal import GOALS
 from ..problem.model_data import LISTS, MAPPINGS, OPTIONS, Shape
 from .schema import subset
 
@@ -23,10 +23,8 @@ def without_default_penalty(stored: dict[str, Any], graph: "nx.Graph[Any]") -> d
 def overridden(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     stale = [*GOALS] if any(goal in given for goal in GOALS) else []
     in_hops = "length" not in stored and stored.get("objective", "pairs") == "pairs"
-    if "k" in given or (given.get("length") is not None and in_hops and stored.get("cutoff") == 3):
+    if given.get("length") is not None and in_hops and stored.get("cutoff") == 3:
         stale.append("cutoff")
-    if "facility" in given:
-        stale.append("facilities")
     if given.get("objective", stored.get("objective")) != stored.get("objective"):
         stale += ["p", "source", "target"]
         stale += [] if given["objective"] in ("wiener", "path") else ["penalty"]
@@ -38,7 +36,7 @@ def override_notes(stored: dict[str, Any], given: dict[str, Any], problem: Probl
     notes = []
     changed = "length" in given or problem.objective != stored.get("objective", "pairs")
     if changed and problem.cutoff is not None and problem.cutoff == stored.get("cutoff"):
-        if not {"k", "cutoff"} & given.keys():
+        if "cutoff" not in given:
             notes.append(f"The file's cut-off of {problem.cutoff} still holds. --cutoff changes it.")
     if "penalty" in stored and "penalty" not in given and problem.penalty not in (None, stored["penalty"]):
         notes.append(

@@ -5,7 +5,6 @@ from typing import Any
 
 from ..errors import InputError, nearest
 from ..problem import Problem
-from ..problem.definition import user_graph
 from ..problem.model_data import (
     FORMAT_VERSION,
     LISTS,
@@ -56,7 +55,7 @@ def check_name(name: str, own: Collection[str] = ()) -> None:
 
 def to_data(problem: Problem) -> dict[str, Any]:
     """Scalars as values, sets as lists and tables as mappings. What is empty or unset is left out."""
-    options, graph, first = stored_options(problem), user_graph(problem), problem.nodes[0]
+    options, graph, first = stored_options(problem), problem.parts.graph, problem.nodes[0]
     options.pop("names", None)
     options["cutoff"] = "none" if problem.cutoff is None else problem.cutoff
     if options.get("candidates") == []:

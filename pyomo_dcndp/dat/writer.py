@@ -10,7 +10,6 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem import Problem
-from ..problem.definition import user_graph
 from . import schema
 from .own_data import ProblemWithData
 
@@ -61,7 +60,7 @@ class _Spelling:
     """How nodes, keys, groups and names stand in the file."""
 
     def __init__(self, problem: Problem) -> None:
-        graph = user_graph(problem)
+        graph = problem.parts.graph
         self._position = {node: at for at, node in enumerate(problem.nodes)}
         self._taken = {*problem.nodes, *problem.elements, *graph.keys, *problem.names.values()}
         self.stand_ins: dict[str, str] = {}  # By the encoded label.

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem
-from ..problem.definition import affected
+from ..problem.views import affected
 from ..report.plots.canvas import BLUE, Plot, as_text, finished
 from ..report.plots.geometry import Geometry, along, as_xy
 from ..result import number_text

@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from ..problem.definition import GOALS
+from ..problem.goal import GOALS
 
 FEATURES = ("objective", "protect", "costs", "lengths", "demand", "directed", "edges", "target")
 USUAL_FEATURES = FEATURES[:3]
@@ -42,8 +42,6 @@ def small_cases(max_nodes: int, vary: Collection[str], fixed: Mapping[str, Any],
         for variant, options in [*plain, *(_mixture(graph, vary, fixed, rng) for _ in range(_MIXTURES))]:
             if any(goal in fixed for goal in GOALS):
                 options = {name: value for name, value in options.items() if name not in GOALS}
-            if "k" in fixed:
-                options.pop("cutoff", None)
             if one_pair:
                 options |= {"source": 0, "target": len(graph) - 1}
             if variant.is_directed() or options | dict(fixed) not in seen:

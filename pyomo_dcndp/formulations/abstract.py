@@ -14,7 +14,8 @@ from ..dat.own_data import LackingDataWarning
 from ..dat.portal import check_names, file_portal, flat_keys, lack_error, lacking, own_declarations
 from ..errors import DcndpError, InputError, InputWarning
 from ..problem import Problem
-from ..problem.definition import user_graph, variant_features, with_note
+from ..problem.restatement import with_note
+from ..problem.views import variant_features
 from .indexing import Model, NodeTable, PairTable
 from .scope import require_goal
 
@@ -112,7 +113,7 @@ def _label_set(width: int, **options: Any) -> Any:
     def dimen(m: Model | None) -> int | None:
         if m is None or m.problem is None:
             return width
-        keys = user_graph(m.problem).keys if width == 3 else ()
+        keys = m.problem.parts.graph.keys if width == 3 else ()
         return None if any(isinstance(label, tuple) for label in (*m.problem.nodes, *keys)) else width
 
     return pyo.Set(dimen=dimen, **options)

@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 
 from ..problem import plain
 from ..problem.compact import ROUNDING
-from ..problem.definition import by_element
 from ..problem.demand import total_weight
 from ..problem.objectives import decay_values
+from ..problem.views import by_element
 from .abstract import DcndpAbstractModel, declare_data
 from .blocks import AsBuilt, is_ours, ours
 from .indexing import DeletionVar, ElementParam, Model, set_of

@@ -13,7 +13,7 @@ The rows are all lazy. The LP bound is that of PBML, and nothing is stored per p
 import pyomo.environ as pyo
 
 from ..errors import InputError
-from ..problem.definition import solved_labels
+from ..problem.views import solved_labels
 from ..separation.grouping import group_sources
 from ..separation.projection import ProjectedRows
 from .base import add_exact_goal, base_model

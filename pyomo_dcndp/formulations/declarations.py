@@ -10,7 +10,7 @@ from pyomo.common.modeling import unique_component_name
 
 from ..errors import InputError, one_of
 from ..problem import Problem, plain
-from ..problem.definition import variant_features
+from ..problem.views import variant_features
 from ..separation.enumeration import short_paths
 from ..separation.pairs import check_size, distance_levels, pair_table
 from .base import worth

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..graph.labelled import Values
 from ..problem import Problem, plain
 from ..problem.defence import defender_of
-from ..problem.definition import by_element
+from ..problem.views import by_element
 from .indexing import DeletionVar, ElementParam, Model, set_of
 
 

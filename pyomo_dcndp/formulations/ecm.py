@@ -18,7 +18,7 @@ l - 1 hops of j appear.
 from collections.abc import Iterator
 from typing import Any
 
-from ..problem.definition import solved_labels
+from ..problem.views import solved_labels
 from .base import add_exact_goal, base_model
 from .indexing import Model, forall
 from .pair_sets import adjacent_steps, declare_pairs, pair_levels, path_rows

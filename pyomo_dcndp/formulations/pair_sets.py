@@ -9,8 +9,8 @@ from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
 from ..problem import plain
-from ..problem.definition import solved_labels
 from ..problem.objectives import decay_values
+from ..problem.views import solved_labels
 from ..separation.enumeration import short_paths
 from ..separation.pairs import PairTable, distance_levels, pair_table
 from ..separation.paths import PathRows, recursion_rows

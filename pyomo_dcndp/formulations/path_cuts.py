@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
-from ..problem.definition import solved_labels
+from ..problem.views import solved_labels
 from ..separation.family import Effort
 from ..separation.pairs import PairTable
 from ..separation.paths import PathRows

@@ -106,15 +106,26 @@ def _add_damage(
                 parent = ball.parent[node]
                 below[parent] += below[node]
                 memory.sibling[node], memory.child[parent] = memory.child[parent], node
-            if below[node] > 0 and wanted[element] and element % parts == part[task]:
+            # A group takes all its subtrees with it, also those with no weight, which may hold a detour.
+            if wanted[element] and element % parts == part[task]:
                 memory.next_entry[node], memory.entry[element] = memory.entry[element], node
         for place in range(0 if network.on_nodes else 1, count):
             element = network.element[ball.arc[ball.order[place]]] if place else network.owner[source]
-            if memory.entry[element] >= 0:
+            if _has_weight(element, memory):
                 size = _search_again(network, reverse, decay.reach, element, memory)
                 _account(decay, source, weights.source[source], element, size, memory)
+            memory.entry[element] = -1
         unload_targets(weights, source, memory.row)
         clear(ball, count)
+
+
+@leaf_kernel
+def _has_weight(element: int, memory: _Memory) -> bool:
+    """Whether any target lies below the element."""
+    node = memory.entry[element]
+    while node >= 0 and memory.below[node] <= 0:
+        node = memory.next_entry[node]
+    return node >= 0
 
 
 @leaf_kernel
@@ -122,7 +133,6 @@ def _search_again(network: Network, reverse: Network, reach: float, element: int
     """Give the nodes below the element their distances without it, and return how many they are."""
     distance, affected, old = memory.ball.distance, memory.affected, memory.old
     count, done, node = 0, 0, memory.entry[element]
-    memory.entry[element] = -1
     while node >= 0:
         affected[count], old[count], distance[node] = node, distance[node], np.inf
         count, node = count + 1, memory.next_entry[node]

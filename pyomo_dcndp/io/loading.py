@@ -16,8 +16,8 @@ from ..graph.builtin import BUILT_IN
 from ..graph.coercion import as_networkx, is_geo_frame
 from ..graph.labelled import LabelledGraph, simplify
 from ..problem import Problem
-from ..problem.definition import with_note
 from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
+from ..problem.restatement import with_note
 from ..problem.selection import marked_nodes
 from . import graphs
 from .option_values import add_node_table, resolved

@@ -11,7 +11,6 @@ from ..errors import InputError, nearest
 from ..graph.labelled import is_blank
 from ..problem import Problem
 from ..problem.annotation import node_records
-from ..problem.definition import user_graph
 from ..problem.model_data import LISTS, OPTIONS, TABLE_OPTIONS, Shape
 from .parsed import matching_names
 from .tables import element_tables, side_tables
@@ -52,8 +51,6 @@ def resolved(
         if (value := options.get(keyword)) is None or option.shape in (Shape.VALUE, Shape.SWITCH):
             continue
         shape, role = option.shape, "--" + keyword.replace("_", "-")
-        if keyword == "facility" and not isinstance(value, list):
-            shape = Shape.NODE
         about_edges = shape is Shape.BY_EDGE or (on_edges and shape not in _ABOUT_NODES)
         own = shape in (Shape.ELEMENTS, Shape.BY_ELEMENT)
         labels = elements if own else ElementLabels(graph, about_edges)
@@ -87,11 +84,11 @@ def resolved(
 
 def typed_elements(problem: Problem, items: list[Any], role: str) -> list[Any]:
     """The nodes, edges or groups that were typed as texts, and as pairs of them."""
-    known = user_graph(problem)
+    known = problem.parts.graph
     needed = problem.delete == "edges" or known.node_names
     graph = problem.graph if needed else nx.empty_graph(problem.nodes)
     graph.graph["dcndp_names"] = known.name_attribute
-    labels = ElementLabels(graph, problem.delete == "edges", problem._elements.groups)
+    labels = ElementLabels(graph, problem.delete == "edges", problem.parts.elements.groups)
     return [_typed(item, labels, role) for item in items]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import InputError, one_of
 from ..formulations.scope import refusal, refuse_feature, require_goal
 from ..problem import Problem
-from ..problem.definition import rows_aside
+from ..problem.restatement import rows_aside
 from ..result import Result, number_text
 from ..run import Progress, Run
 from .incumbent import Incumbent

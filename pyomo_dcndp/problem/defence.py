@@ -4,12 +4,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph.labelled import Values
-from .definition import Problem
+from .definition import Problem, from_parts
 from .restatement import with_costs
 
 
 def defender_of(problem: Any, defence: float | str | None, costs: Values | None) -> Problem:
-    """A twin whose `budget`, costs and `notes` are the defence's."""
+    """The problem whose `budget`, costs and `notes` are the defence's."""
     if not isinstance(problem, Problem):
         raise InputError(
             f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph, budget)."
@@ -20,8 +20,7 @@ def defender_of(problem: Any, defence: float | str | None, costs: Values | None)
         raise InputError("Give the most that the defence may cost (--defence), such as 3 or 10%.")
     notes: list[str] = []
     try:
-        defender = with_costs(problem, problem._elements.costs(costs, notes)).replace(budget=defence)
+        defender = with_costs(problem, problem.parts.elements.costs(costs, notes)).replace(budget=defence)
     except InputError as error:
         raise InputError(f"In the defence: {str(error).replace('`costs`', '`defence_costs`')}") from None
-    defender.notes = tuple(f"In the defence: {note}" for note in notes)
-    return defender
+    return from_parts(defender.parts, notes=tuple(f"In the defence: {note}" for note in notes))

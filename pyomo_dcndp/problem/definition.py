@@ -1,38 +1,28 @@
 """The question: a graph, what may be deleted, and how damage is measured."""
 
-import copy
 import dataclasses
-import math
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Sized
-from fractions import Fraction
-from typing import Any, Self
+from collections.abc import Callable, Hashable, Iterable
+from types import SimpleNamespace
+from typing import Any, NoReturn, Self
 
 import networkx as nx
-import numpy as np
 
-from ..errors import InputError, InputWarning, non_negative, one_of
-from ..graph.coercion import as_networkx
+from ..errors import InputWarning
 from ..graph.compiled.jit import Array
-from ..graph.labelled import LabelledGraph, Values, simplify
-from .annotation import annotated
-from .assembly import assemble, range_notes
-from .combinations import TWO_ENDS, refuse_senseless
-from .compact import ROUNDING
-from .demand import demand_table, make_weights
-from .elements import make_elements
-from .objectives import make_objective
-from .selection import marked_nodes
-from .side_rows import Row, SideRows
-from .transforms.expansion import Expansion
-from .transforms.facilities import HUB
-from .variant import closed_nodes, make_variant
-
-GOALS = ("budget", "reduce_to", "raise_to")
+from ..graph.labelled import Values
+from .compact import CompactProblem
+from .construction import make_parts, with_goal
+from .goal import GOALS
+from .keywords import keywords_of
+from .numbers import plain
+from .parts import Parts
 
 
 class Problem:
     """A checked, unchanging statement of one deletion problem. The graph is copied, never changed.
+
+    To ask another question of the same network, derive a new problem with `replace`.
 
     Args:
         graph: A networkx graph, a pandas edge list or a SciPy sparse matrix.
@@ -42,7 +32,6 @@ class Problem:
         objective: ``pairs``, ``harary``, ``power``, ``wiener``, ``path``, or a non-increasing function.
         cutoff: Pairs further apart count as cut: a number, ``"diameter"``, or ``None`` for no cut-off.
             The default is 3 hops for ``pairs``, and none otherwise.
-        k: Another name for ``cutoff``.
         p: The base of ``power``; 0.5 by default.
         penalty: What a cut pair adds to ``wiener`` and ``path``; nodes times longest edge by default.
         source: One end, for ``path``.
@@ -62,8 +51,8 @@ class Problem:
         both_ways: With directed edge deletion, an arc and its way back are one element.
         oneway: The edge attribute that says which links are one-way. The others become two arcs.
         parallel: ``merge`` parallel links to the shortest, or ``keep`` each as an edge (u, v, key).
-        facility: A node, or a list of them. The value is then about each node's way to the nearest.
-        facilities: The same, as a list or an attribute that is true on them.
+        facilities: A list of nodes, or an attribute that is true on them. The value is then about each
+            node's way to the nearest.
         population: Who lives at each node: an attribute, or a mapping in which the unlisted count 0.
         delay: A chosen edge is made longer by this much, and not removed: a number, attribute or mapping.
         node_table: More node attributes: a mapping by node, or a data frame whose first column is the node.
@@ -72,7 +61,7 @@ class Problem:
     An attribute that is true on some nodes or edges may also be given as ``"kind=tank,reservoir"``.
     """
 
-    _model_rows: list[Row] | None = None  # See `rows_aside`.
+    parts: Parts
 
     def __init__(
         self,
@@ -83,7 +72,6 @@ class Problem:
         raise_to: float | None = None,
         objective: str | Callable[[float], float] = "pairs",
         cutoff: float | str | None = "default",
-        k: float | str | None = "default",
         p: float | None = None,
         penalty: float | None = None,
         source: Hashable | None = None,
@@ -101,163 +89,133 @@ class Problem:
         both_ways: bool = False,
         oneway: str | None = None,
         parallel: str | None = None,
-        facility: Any = None,
         facilities: Iterable[Hashable] | str | None = None,
         population: Values | None = None,
         delay: float | Values | None = None,
         node_table: Any = None,
         names: Values | None = None,
     ) -> None:
-        if k != "default" and cutoff not in ("default", k):
-            raise InputError(f"k = {k!r} and cutoff = {cutoff!r} are the same option. Give only one.")
-        self.directed = bool(directed) or oneway is not None
-        graph = as_networkx(graph, self.directed)
-        self.delete = one_of(delete, ("nodes", "edges"), "kind of deletion")
-        self.parallel = one_of(
-            parallel or graph.graph.get("parallel", "merge"), ("merge", "keep"), "`parallel`"
-        )
-        self.both_ways, self.source, self.target = bool(both_ways), source, target
-        refuse_senseless(
-            nodes=delete == "nodes",
-            directed=self.directed,
-            both_ways=self.both_ways,
-            path=objective == "path",
-            ends=(source is not None) + (target is not None),
-            weights=demand is not None or (infected is not None and not _is_empty(infected)),
-            facilities=facility is not None or facilities is not None,
-            delay=delay is not None,
-        )
-
-        simple = simplify(
-            graph, directed=self.directed, length=length, oneway=oneway, keep=self.parallel == "keep"
-        )
-        notes = [*graph.graph.get("dcndp_notes", ()), *simple.notes]
-        self._graph = simple = annotated(simple, graph.graph, node_table, names, notes)
-        closed = closed_nodes(simple, no_through, notes)
-        self._variant = make_variant(simple, closed, facility, facilities, population, delay)
-        self._elements = elements = make_elements(simple, delete == "nodes", groups, self.both_ways)
-        self._protected = elements.chosen(protect, "`protect`")
-        self._candidates = (
-            None if candidates is None else elements.chosen(candidates, "`candidates`", wholly=True)
-        )
-        deletable = ~self._protected if self._candidates is None else self._candidates & ~self._protected
-
-        self._infected = None if infected is None else marked_nodes(simple, infected, "`infected`")
-        if self._infected is not None and not self._infected.any():
-            self._infected = None
-        if isinstance(demand, str):
-            if demand not in graph.graph:
-                raise InputError(f"The graph has no attribute {demand!r}. Give `demand` as a mapping.")
-            demand = graph.graph[demand]
-        self._demand = table = None if demand is None else demand_table(simple, demand)
-        if objective == "path":
-            ends = [simple.node_position(end, "the source and target") for end in (source, target)]
-            self.source, self.target = (simple.nodes[end] for end in ends)
-            if ends[0] == ends[1]:
-                raise InputError(TWO_ENDS)
-            table = demand_table(simple, [(source, target, 1)])
-            if elements.on_nodes:
-                deletable[elements.owner[ends]] = False
-
-        weights = make_weights(len(simple.nodes), self.directed, table, self._infected)
-        given = Expansion(
-            simple.ends,
-            simple.lengths,
-            self.directed,
-            elements.on_nodes,
-            weights,
-            np.arange(len(simple.nodes)),
-            elements.owner,
-        )
-        solved = self._variant.apply(given, objective)
-        self._stated: dict[str, Any] = {"cutoff": cutoff if k == "default" else k, "penalty": penalty}
-        self._objective = measure = make_objective(
-            simple,
-            solved,
-            objective,
-            self._stated["cutoff"],
-            p,
-            penalty,
-            lambda: self._variant.diameter(given),
-        )
-        self.objective, self.cutoff = measure.name, plain(measure.cutoff)
-        self.p, self.penalty = measure.p, plain(measure.penalty)
-        self.compact = assemble(given, solved, elements, measure, elements.costs(costs, notes), deletable)
-        self._set_goal(budget, reduce_to, raise_to)
-        notes += range_notes(self.compact, measure, penalty is not None)
-        self.notes: tuple[str, ...] = tuple(dict.fromkeys(notes))
+        given = {name: value for name, value in locals().items() if name not in ("self", "graph")}
+        object.__setattr__(self, "parts", make_parts(graph, SimpleNamespace(**given)))
         for note in self.notes:
             warnings.warn(note, InputWarning, stacklevel=2)
+
+    def __setattr__(self, name: str, value: Any = None) -> NoReturn:
+        raise dataclasses.FrozenInstanceError(
+            f"A problem cannot be changed. Derive another with problem.replace({name}=...)."
+        )
+
+    __delattr__ = __setattr__
+
+    @property
+    def compact(self) -> CompactProblem:
+        """The problem as arrays, on which the methods work."""
+        return self.parts.compact
+
+    @property
+    def budget(self) -> Any:
+        """The most that may be spent, as a number; None with a target."""
+        return self.parts.goal.budget
+
+    @property
+    def reduce_to(self) -> Any:
+        """The share of the value that may be left, if that is the target."""
+        return self.parts.goal.reduce_to
+
+    @property
+    def raise_to(self) -> Any:
+        """The value to be reached, if that is the target."""
+        return self.parts.goal.raise_to
+
+    @property
+    def objective(self) -> str:
+        """The objective's name, or ``custom`` for a function of your own."""
+        return self.parts.objective.name
+
+    @property
+    def cutoff(self) -> Any:
+        """The cut-off as a number, or None."""
+        return plain(self.parts.objective.cutoff)
+
+    @property
+    def p(self) -> float | None:
+        """The base of ``power``."""
+        return self.parts.objective.p
+
+    @property
+    def penalty(self) -> Any:
+        """What a cut pair adds to ``wiener`` and ``path``."""
+        return plain(self.parts.objective.penalty)
+
+    @property
+    def source(self) -> Hashable | None:
+        """One end, for ``path``."""
+        return self.parts.terminals and self.parts.terminals[0]
+
+    @property
+    def target(self) -> Hashable | None:
+        """The other end."""
+        return self.parts.terminals and self.parts.terminals[1]
+
+    @property
+    def delete(self) -> str:
+        """``nodes`` or ``edges``."""
+        return "nodes" if self.parts.elements.on_nodes else "edges"
+
+    @property
+    def directed(self) -> bool:
+        """Whether links have a direction."""
+        return self.parts.graph.directed
+
+    @property
+    def both_ways(self) -> bool:
+        """Whether an arc and its way back are one element."""
+        return self.parts.both_ways
+
+    @property
+    def parallel(self) -> str:
+        """``merge`` or ``keep``."""
+        return self.parts.parallel
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the input on its way in."""
+        return self.parts.notes
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
         """The node labels."""
-        return self._graph.nodes
+        return self.parts.graph.nodes
 
     @property
     def edges(self) -> tuple[tuple[Hashable, ...], ...]:
         """The edges, as pairs of labels; or as (u, v, key) if parallel links are kept."""
-        return self._graph.edges
+        return self.parts.graph.edges
 
     @property
     def elements(self) -> tuple[Any, ...]:
         """The nodes or the edges, whichever are deleted, with a group's name in place of its members."""
-        return self._elements.labels
+        return self.parts.elements.labels
 
     @property
     def names(self) -> dict[Any, str]:
         """What people call the nodes, and the edges, that have a name."""
-        graph = self._graph
+        graph = self.parts.graph
         of_nodes = {graph.nodes[at]: name for at, name in graph.node_names.items()}
         return {graph.edges[at]: name for at, name in graph.edge_names.items()} | of_nodes
 
     @property
     def graph(self) -> "nx.Graph[Any]":
         """A fresh copy of the graph as it was understood, with the user's attributes."""
-        return self._graph.to_networkx()
+        return self.parts.graph.to_networkx()
 
     def element_of(self, member: Any) -> Any:
         """The element that is deleted to take out this node or edge: itself, its group, or its way back."""
-        return self.elements[self._elements.owner[self._elements.position(member, "`element_of`")]]
+        return self.elements[self.parts.elements.owner[self.parts.elements.position(member, "`element_of`")]]
 
     def options(self) -> dict[str, Any]:
         """Keywords that state this problem again, as ``Problem(problem.graph, **problem.options())``."""
-        lengths, costs, user = self._graph.lengths, self.compact.costs, self._objective.user_function
-        nodes, variant = self.nodes, self._variant
-        options = {
-            **{name: getattr(self, name) for name in (*GOALS, "p", "penalty", "source", "target", "delete")},
-            "objective": user.function if user else self.objective,
-            "directed": self.directed,
-            "protect": self.labels(self._protected) or None,
-            "costs": {self.elements[at]: plain(costs[at]) for at in np.flatnonzero(costs != 1)} or None,
-            "candidates": None if self._candidates is None else self.labels(self._candidates),
-            "groups": self._elements.members_by_group() or None,
-            "both_ways": self.both_ways or None,
-            "parallel": None
-            if self.parallel == self._graph.graph.get("parallel", "merge") == "merge"
-            else self.parallel,
-            "no_through": [] if self._graph.graph.get("no_through") else None,
-            "names": None if self._graph.name_attribute == "name" else self._graph.name_attribute,
-        }
-        if lengths is not None:
-            options["length"] = dict(zip(self.edges, map(plain, lengths), strict=True))
-        if self._demand is not None:
-            options["demand"] = {(nodes[s], nodes[v]): plain(w) for (s, v), w in self._demand.items()}
-        picked = {
-            "infected": self._infected,
-            "no_through": variant.no_through,
-            "facilities": variant.facilities,
-        }
-        options |= {
-            name: [nodes[at] for at in np.flatnonzero(mask)]
-            for name, mask in picked.items()
-            if mask is not None
-        }
-        if (people := variant.population) is not None:
-            options["population"] = {nodes[at]: plain(people[at]) for at in np.flatnonzero(people)}
-        if variant.delay is not None:
-            options["delay"] = dict(zip(self.edges, map(plain, variant.delay), strict=True))
-        return {name: value for name, value in options.items() if value is not None} | {"cutoff": self.cutoff}
+        return keywords_of(self.parts)
 
     def replace(self, **changes: Any) -> "Problem":
         """This problem with some keywords changed. A new budget or target replaces the old goal.
@@ -265,167 +223,40 @@ class Problem:
         Defaults, a diameter and a percentage are worked out again.
         """
         if changes and set(changes) <= set(GOALS):
-            twin = copy.copy(self)
-            twin._set_goal(*(changes.get(goal) for goal in GOALS))
-            return twin
-        options = self.options() | self._stated
+            return from_parts(with_goal(self.parts, **changes))
+        options = self.options() | dict(self.parts.stated)
         stale = [*GOALS] if set(changes) & set(GOALS) else []
         stale += ["p", "penalty", "source", "target"] if "objective" in changes else []
-        stale += ["cutoff"] if "k" in changes else []
-        stale += ["facilities"] if "facility" in changes else []
         for name in stale:
             options.pop(name, None)
         return Problem(self.graph, **options | changes)
 
-    def _numbered(self) -> "Problem":
-        twin = copy.copy(self)
-        twin._graph = graph = dataclasses.replace(
-            self._graph, nodes=tuple(range(len(self.nodes))), keys=tuple(range(len(self._graph.keys)))
-        )
-        groups: Any = {f"group {element}": element for element in self._elements.groups.values()}
-        twin._elements = dataclasses.replace(self._elements, graph=graph, groups=groups)
-        if self.objective == "path":
-            twin.source, twin.target = map(self.nodes.index, (self.source, self.target))
-        return twin
-
     def mask(self, elements: Iterable[Any], role: str = "the deletion") -> Array:
         """One boolean per element: true for the given ones."""
         mask = self.compact.nothing()
-        mask[: self._elements.count] = self._elements.mask(elements, role)
+        mask[: self.parts.elements.count] = self.parts.elements.mask(elements, role)
         return mask
 
     def labels(self, mask: Array) -> list[Any]:
         """The elements where the mask is true."""
-        return [self.elements[at] for at in np.flatnonzero(mask[: self._elements.count]).tolist()]
+        return self.parts.elements.labels_of(mask)
 
     def check_objective(self) -> None:
         """Raise if the user's own function failed or rose at a distance that has been met since."""
-        if self._objective.user_function:
-            self._objective.user_function.check()
+        if self.parts.objective.user_function:
+            self.parts.objective.user_function.check()
 
     def __repr__(self) -> str:
         shown = {name: getattr(self, name) for name in ("objective", "cutoff", "delete", *GOALS)}
         options = ", ".join(f"{name}={value!r}" for name, value in shown.items() if value is not None)
-        return f"Problem({len(self.nodes)} nodes, {len(self._graph.ends)} edges, {options})"
+        return f"Problem({len(self.nodes)} nodes, {len(self.parts.graph.ends)} edges, {options})"
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self  # Unchanging, so the clones of a Pyomo model can share it.
 
-    def _set_goal(self, budget: Any, reduce_to: Any, raise_to: Any) -> None:
-        if sum(goal is not None for goal in (budget, reduce_to, raise_to)) > 1:
-            raise InputError("Give only one of a budget, `reduce_to` and `raise_to`.")
-        compact = self.compact
-        self.budget = None if budget is None else plain(_amount(budget, compact.costs[: compact.fixture]))
-        self._stated = self._stated | {"budget": budget}
-        self.reduce_to = None if reduce_to is None else non_negative(reduce_to, "`reduce_to`")
-        self.raise_to = None if raise_to is None else plain(non_negative(raise_to, "`raise_to`"))
-        most = None
-        if self.reduce_to is not None:
-            if compact.penalty is not None:
-                raise InputError(f"`{self.objective}` is maximised. Give `raise_to`, not `reduce_to`.")
-            if self.reduce_to > 1:
-                raise InputError(f"`reduce_to` is {reduce_to!r}. Give a share from 0 to 1, such as 0.5.")
-            most = _decimal(self.reduce_to) * Fraction(compact.total(compact.nothing()))
-        elif self.raise_to is not None:
-            if compact.penalty is None:
-                raise InputError(f"`{self.objective}` is minimised. Give `reduce_to`, not `raise_to`.")
-            most = Fraction(compact.ceiling) - _decimal(self.raise_to)
-        max_total = None
-        if most is not None:
-            allowance = ROUNDING * max(float(most), compact.ceiling)
-            max_total = float(math.floor(most)) if compact.whole_valued else float(most) + allowance
-        least = self.raise_to
-        if least is not None and not compact.whole_valued:
-            least *= 1 - ROUNDING
-        self.compact = dataclasses.replace(compact, budget=self.budget, max_total=max_total, min_value=least)
 
-
-def user_graph(problem: Problem) -> LabelledGraph:
-    """The arrays of the graph as the user knows it. Those of `problem.compact` may have helper nodes."""
-    return problem._graph
-
-
-def variant_features(problem: Problem) -> dict[str, str]:
-    """What the problem has that a model written on its graph alone would miss, and what to call it."""
-    variant = problem._variant
-    present = {
-        "groups": problem._elements.groups and "groups",
-        "both ways": problem.both_ways and "links that are closed both ways",
-        "parallel links": problem._graph.keys and "parallel links that are kept",
-        "no through": variant.no_through is not None and "nodes that paths may not pass",
-        "facilities": variant.facilities is not None and "facilities",
-        "delays": variant.delay is not None and "delays",
-    }
-    return {feature: words for feature, words in present.items() if isinstance(words, str)}
-
-
-def with_note(problem: Problem, note: str) -> Problem:
-    twin = copy.copy(problem)
-    twin.notes = tuple(dict.fromkeys((*problem.notes, note)))
-    return twin
-
-
-def affected(problem: Problem, deleted: Array) -> Array:
-    """A mask over the elements as one over the user's nodes, or edges, whichever are deleted."""
-    return deleted[problem._elements.owner]
-
-
-def solved_labels(problem: Problem) -> list[Hashable]:
-    """For each node of `problem.compact`, the label of the node that it stands for."""
-    return [HUB if at < 0 else problem.nodes[at] for at in problem.compact.origins.tolist()]
-
-
-def by_element(problem: Problem, values: Array) -> dict[Any, Any]:
-    """An array over the elements of `problem.compact`, by the user's labels."""
-    return dict(zip(problem.elements, values[: problem.compact.fixture].tolist(), strict=True))
-
-
-def numbered(problem: Problem) -> Problem:
-    """The same problem with positions for labels, which any Pyomo model can take."""
-    return problem._numbered()
-
-
-def with_rows(problem: Problem, rows: Iterable[Row]) -> Problem:
-    """The problem under just these side rows, for `solve`. Users never hold one: only models state rows."""
-    twin, stated = copy.copy(problem), list(rows)
-    side = SideRows(stated, problem.compact.element_count) if stated else None
-    twin.compact, twin._model_rows = dataclasses.replace(problem.compact, rows=side), None
-    return twin
-
-
-def rows_aside(problem: Problem) -> Problem:
-    """The problem for a result: free of its side rows, which `model_rows` can still give."""
-    twin, rows = with_rows(problem, ()), problem.compact.rows
-    twin._model_rows = rows.stated if rows else None
-    return twin
-
-
-def model_rows(problem: Problem) -> list[Row]:
-    return problem._model_rows or []
-
-
-def plain(number: float | None) -> Any:
-    """A Python int if the number is whole, so that it prints as 147 and not 147.0."""
-    if number is None:
-        return None
-    return int(number) if abs(number) < 2**53 and number % 1 == 0 else float(number)
-
-
-def _is_empty(given: Any) -> bool:
-    return isinstance(given, Sized) and not len(given)
-
-
-def _decimal(number: float) -> Fraction:
-    return Fraction(repr(float(number)))
-
-
-def _amount(budget: Any, costs: Array) -> float:
-    if not (isinstance(budget, str) and budget.strip().endswith("%")):
-        return non_negative(budget, "The budget")
-    percent = non_negative(budget.strip()[:-1], f"The percentage in the budget {budget!r}")
-    if percent > 100:
-        raise InputError(f"The budget is {budget!r}. Give a percentage from 0% to 100%.")
-    prices, counts = np.unique(costs, return_counts=True)
-    everything = sum(_decimal(price) * int(count) for price, count in zip(prices, counts, strict=True))
-    amount = _decimal(percent) * everything / 100
-    return math.floor(amount) if (costs == 1).all() else float(amount)
+def from_parts(parts: Parts, **changes: Any) -> Problem:
+    """The problem with these parts, some of them changed. The caller keeps them consistent."""
+    problem = Problem.__new__(Problem)
+    object.__setattr__(problem, "parts", dataclasses.replace(parts, **changes))
+    return problem

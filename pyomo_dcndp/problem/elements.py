@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError, check_magnitude, non_negative
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, Values, is_blank
-from .selection import attribute, flagged, labels_in, listed
+from .selection import attribute, entries_of, flagged, labels_in, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,9 @@ class Elements:
         named = np.zeros(self.count, np.bool_)
         named[list(self.groups.values())] = True
         return named
+
+    def labels_of(self, mask: Array) -> list[Any]:
+        return [self.labels[at] for at in np.flatnonzero(mask[: self.count]).tolist()]
 
     def position(self, member: Any, role: str) -> int:
         if not self.on_nodes and isinstance(member, str | int):
@@ -105,7 +108,7 @@ class Elements:
             values = attribute(self.graph, given, self.on_nodes, "`costs`")
             entries = zip(self.members, self.owner.tolist(), self.is_group[self.owner], values, strict=True)
         elif hasattr(given, "items"):
-            found = ((label, *self._find(label, "`costs`"), cost) for label, cost in given.items())
+            found = ((label, *self._find(label, "`costs`"), cost) for label, cost in entries_of(given))
             entries = ((label, element, member is not None, cost) for label, element, member, cost in found)
         else:
             raise InputError(f"`costs` is a {type(given).__name__}. Give an attribute's name, or a mapping.")

@@ -7,7 +7,9 @@ import numpy as np
 from ..graph.compact import PairWeights
 from ..graph.compiled.jit import Array
 from ..graph.pair_changes import Changes, pair_changes
-from .definition import Problem, affected, plain
+from .definition import Problem
+from .numbers import plain
+from .views import affected
 
 
 class Loss(NamedTuple):

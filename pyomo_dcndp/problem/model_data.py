@@ -66,8 +66,6 @@ OPTIONS = {
     "population": Option(Shape.BY_NODE, {"node": "node_population"}),
     "demand": Option(Shape.BY_PAIR, {"pair": "demand"}),
     # These are stored as the graph that they make, or as another option.
-    "k": Option(Shape.VALUE, {}),
-    "facility": Option(Shape.NODES, {}),
     "oneway": Option(Shape.COLUMN, {}),
     "parallel": Option(Shape.VALUE, {}),
     "node_table": Option(Shape.NODE_TABLE, {}),
@@ -79,7 +77,7 @@ MAPPINGS = (Shape.GROUPS, Shape.BY_NODE, Shape.BY_EDGE, Shape.BY_ELEMENT, Shape.
 TABLE_OPTIONS = tuple(
     keyword
     for keyword, option in OPTIONS.items()
-    if option.shape in (*LISTS, *MAPPINGS, Shape.NODE_TABLE) and keyword not in ("facility", "length")
+    if option.shape in (*LISTS, *MAPPINGS, Shape.NODE_TABLE) and keyword != "length"
 )
 
 

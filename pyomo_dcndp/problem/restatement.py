@@ -1,55 +1,88 @@
-"""A problem with other costs, weights or protection, and its elements in the same order."""
+"""A problem with other costs, weights, protection, labels or side rows. Its elements keep their order."""
 
-import copy
 import dataclasses
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from ..graph.compiled.jit import Array
 from .assembly import adds_up_exactly
-from .definition import Problem
+from .definition import Problem, from_parts
 from .demand import DemandTable, make_weights, weights_from
+from .goal import pursuing
+from .side_rows import Row, SideRows
+
+
+def with_note(problem: Problem, note: str) -> Problem:
+    return from_parts(problem.parts, notes=tuple(dict.fromkeys((*problem.notes, note))))
 
 
 def with_costs(problem: Problem, costs: Array) -> Problem:
-    twin = copy.copy(problem)
-    twin.compact = dataclasses.replace(
-        problem.compact, costs=np.r_[costs, problem.compact.costs[len(costs) :]]
+    compact = problem.compact
+    return from_parts(
+        problem.parts, compact=dataclasses.replace(compact, costs=np.r_[costs, compact.costs[len(costs) :]])
     )
-    return twin
 
 
 def with_deletable(problem: Problem, deletable: Array) -> Problem:
-    twin = copy.copy(problem)
-    twin._protected, twin._candidates = ~deletable[: problem.compact.fixture], None
-    twin.compact = dataclasses.replace(problem.compact, deletable=deletable)
-    return twin
+    compact = dataclasses.replace(problem.compact, deletable=deletable)
+    return from_parts(
+        problem.parts, compact=compact, protected=~deletable[: compact.fixture], candidates=None
+    )
+
+
+def with_rows(problem: Problem, rows: Iterable[Row]) -> Problem:
+    """The problem under just these side rows, for `solve`. Users never hold one: only models state rows."""
+    stated = list(rows)
+    side = SideRows(stated, problem.compact.element_count) if stated else None
+    return from_parts(problem.parts, compact=dataclasses.replace(problem.compact, rows=side), model_rows=())
+
+
+def rows_aside(problem: Problem) -> Problem:
+    """The problem for a result: free of its side rows, which `parts.model_rows` keeps."""
+    rows = problem.compact.rows
+    return from_parts(with_rows(problem, ()).parts, model_rows=tuple(rows.stated) if rows else ())
+
+
+def numbered(problem: Problem) -> Problem:
+    """The same problem with positions for labels, which any Pyomo model can take."""
+    parts = problem.parts
+    graph = dataclasses.replace(
+        parts.graph, nodes=tuple(range(len(problem.nodes))), keys=tuple(range(len(parts.graph.keys)))
+    )
+    groups: Any = {f"group {element}": element for element in parts.elements.groups.values()}
+    elements = dataclasses.replace(parts.elements, graph=graph, groups=groups)
+    terminals = parts.terminals and tuple(map(problem.nodes.index, parts.terminals))
+    return from_parts(parts, graph=graph, elements=elements, terminals=terminals)
 
 
 def with_weights(problem: Problem, changed: DemandTable) -> Problem:
     """`changed` has every pair that is within reach and has weight, by its ends in `problem.compact`."""
-    twin, compact = copy.copy(problem), problem.compact
+    parts, compact = problem.parts, problem.compact
     if problem.objective == "path":
-        twin = with_deletable(problem, compact.deletable)
-        twin.objective, twin.source, twin.target = "wiener", None, None
+        parts = with_deletable(problem, compact.deletable).parts
+        parts = dataclasses.replace(
+            parts, objective=dataclasses.replace(parts.objective, name="wiener"), terminals=None
+        )
     # Pairs out of reach add nothing, but for a penalty.
     table = _weights_beyond(problem, changed) if compact.penalty is not None or compact.weights.listed else {}
     table = {pair: weight for pair, weight in (table | changed).items() if weight > 0}
-    if problem._variant.facilities is None:
-        twin._demand, twin._infected = {}, None
+    if parts.variant.facilities is None:
+        demand: DemandTable = {}
         for pair, weight in table.items():
             key = _users_pair(problem, *pair)
-            twin._demand[key] = twin._demand.get(key, 0.0) + weight
+            demand[key] = demand.get(key, 0.0) + weight
+        parts = dataclasses.replace(parts, demand=demand, infected=None)
     else:
         people = np.bincount([node for _, node in table], list(table.values()), len(problem.nodes))
-        twin._variant = dataclasses.replace(problem._variant, population=people)
-    weights, measure = make_weights(compact.node_count, True, table, None), twin._objective
-    whole = measure.whole_valued and adds_up_exactly(weights, measure.largest)
-    twin.compact = dataclasses.replace(
+        parts = dataclasses.replace(parts, variant=dataclasses.replace(parts.variant, population=people))
+    weights = make_weights(compact.node_count, True, table, None)
+    whole = parts.objective.whole_valued and adds_up_exactly(weights, parts.objective.largest)
+    compact = dataclasses.replace(
         compact, weights=weights, all_pairs=False, symmetric=False, whole_valued=whole, _sums={}
     )
-    twin._set_goal(problem.budget, problem.reduce_to, problem.raise_to)
-    return twin
+    return from_parts(parts, compact=pursuing(compact, parts.goal))
 
 
 def _weights_beyond(problem: Problem, listed: DemandTable) -> DemandTable:

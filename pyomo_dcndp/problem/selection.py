@@ -1,5 +1,6 @@
 """How an option picks nodes or edges, or gives each a number: by label, or by an attribute."""
 
+import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,7 +14,30 @@ from ..graph.labelled import LabelledGraph, is_blank, is_true
 def listed(labels: Any, role: str) -> list[Any]:
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise InputError(f"{labels!r} (given in {role}) is not a list. Write it as [{labels!r}].")
-    return list(labels)
+    items = list(labels)
+    if hasattr(labels, "itertuples"):  # Iterating over a data frame gives the names of its columns.
+        items = [row[0] if len(row) == 1 else row for row in labels.itertuples(index=False, name=None)]
+    if _is_mask(items, labels):
+        raise InputError(
+            f"{role} is a mask of true and false, or of 0 and 1, which does not say what it picks. Give the "
+            "labels themselves, as in table.index[mask], or a mapping from each label to its flag."
+        )
+    return items
+
+
+def _is_mask(items: list[Any], given: Any) -> bool:
+    if any(isinstance(item, bool | np.bool_) for item in items):
+        return True
+    # A column of labels does not repeat 0 and 1, but a column of flags does.
+    is_column = hasattr(given, "shape") and len(items) > 2
+    return is_column and all(isinstance(item, numbers.Real) and item in (0, 1) for item in items)
+
+
+def entries_of(mapping: Any) -> Iterable[tuple[Any, Any]]:
+    """A Series hands out its float32 values widened, and 0.1 then no longer reads as 0.1."""
+    return (
+        zip(mapping.index, mapping.to_numpy(), strict=True) if hasattr(mapping, "dtype") else mapping.items()
+    )
 
 
 def attribute(graph: LabelledGraph, name: str, on_nodes: bool, role: str) -> list[Any]:
@@ -44,7 +68,7 @@ def flagged(graph: LabelledGraph, column: str, on_nodes: bool, role: str) -> Arr
 def labels_in(chosen: Any, role: str) -> list[Any]:
     """The labels of a list, or those that a mapping sets to true."""
     if isinstance(chosen, Mapping):
-        return [label for label, flag in chosen.items() if flag]
+        return [label for label, flag in chosen.items() if is_true(flag)]
     return [] if chosen is None else listed(chosen, role)
 
 
@@ -64,7 +88,7 @@ def amounts(graph: LabelledGraph, given: Any, on_nodes: bool, what: str) -> Arra
         entries = enumerate(attribute(graph, given, on_nodes, role))
     elif hasattr(given, "items"):
         locate = graph.node_position if on_nodes else graph.edge_position
-        entries = ((locate(label, role), value) for label, value in given.items())
+        entries = ((locate(label, role), value) for label, value in entries_of(given))
     else:
         raise InputError(f"{role} is a {type(given).__name__}. Give an attribute's name, or a mapping.")
     found = np.full(len(labels), np.nan)

@@ -1,7 +1,6 @@
 """The options that change the graph that is solved: checked once, then applied as transforms."""
 
 import numbers
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,14 +67,11 @@ def closed_nodes(graph: LabelledGraph, no_through: Any, notes: list[str]) -> Arr
 
 
 def make_variant(
-    graph: LabelledGraph, closed: Array, facility: Any, facilities: Any, population: Any, delay: Any
+    graph: LabelledGraph, closed: Array, facilities: Any, population: Any, delay: Any
 ) -> Variant:
     sites = None
-    if facility is not None or facilities is not None:
-        is_label = isinstance(facility, str) or (isinstance(facility, tuple) and facility in graph.nodes)
-        several = facility is None or (isinstance(facility, Iterable) and not is_label)
-        sites = marked_nodes(graph, facility if several else [facility], "`facility`")
-        sites |= marked_nodes(graph, facilities, "`facilities`")
+    if facilities is not None:
+        sites = marked_nodes(graph, facilities, "`facilities`")
         if not sites.any():
             raise InputError("`facilities` picks no node. Name at least one, or leave the option out.")
     elif population is not None:

@@ -8,8 +8,8 @@ from matplotlib.colors import Colormap, to_hex
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem
-from ..problem.definition import affected
 from ..problem.impact import Loss
+from ..problem.views import affected
 from ..result import element_text
 from ..result.naming import naming
 from ..result.ranking import Ranking
@@ -53,7 +53,7 @@ def network_data(terms: Terms, geometry: Geometry) -> dict[str, Any]:
         flat = np.c_[points.real - low.real, high.imag - points.imag].ravel() / step
         return [None if value != value else round(value) for value in flat.tolist()]
 
-    elements, (special_name, special) = problem._elements, special_nodes(problem)
+    elements, (special_name, special) = problem.parts.elements, special_nodes(problem)
     grouped = np.flatnonzero(elements.is_group[elements.owner]).tolist()
     return {
         "nodes": on_grid(geometry.places),
@@ -106,7 +106,7 @@ def set_view(
 
 def ranking_view(terms: Terms, ranking: Ranking) -> View:
     problem, entries = terms.problem, {entry.element: entry for entry in ranking}
-    by_member = [entries.get(problem.elements[owner]) for owner in problem._elements.owner.tolist()]
+    by_member = [entries.get(problem.elements[owner]) for owner in problem.parts.elements.owner.tolist()]
     damage = np.array([entry.damage or np.nan if entry else np.nan for entry in by_member])
     most = ranking[0].damage if ranking else 0
     view = View("Each alone", f"The damage if just one is {terms.verbs[2]}.")

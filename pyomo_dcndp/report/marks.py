@@ -7,7 +7,7 @@ import numpy as np
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem
-from ..problem.definition import affected, user_graph
+from ..problem.views import affected
 
 
 class Marked(NamedTuple):
@@ -17,7 +17,7 @@ class Marked(NamedTuple):
 
 def marked(problem: Problem, elements: Array) -> Marked:
     """The elements of a mask. An edge goes with either of its ends."""
-    graph, members = user_graph(problem), affected(problem, elements)
+    graph, members = problem.parts.graph, affected(problem, elements)
     if problem.delete == "edges":
         return Marked(np.zeros(len(graph.nodes), np.bool_), members)
     return Marked(members, members[graph.ends[:, 0]] | members[graph.ends[:, 1]])
@@ -29,18 +29,18 @@ def special_nodes(problem: Problem) -> tuple[str, Array]:
         return "Source or target", np.array(
             [node in (problem.source, problem.target) for node in problem.nodes]
         )
-    if problem._variant.facilities is not None:
-        return "Facility", problem._variant.facilities
+    if problem.parts.variant.facilities is not None:
+        return "Facility", problem.parts.variant.facilities
     return "Infected", np.zeros(
         len(problem.nodes), np.bool_
-    ) if problem._infected is None else problem._infected
+    ) if problem.parts.infected is None else problem.parts.infected
 
 
 def route(problem: Problem, deleted: Array) -> Array:
     """For `path`, the edges of a shortest route after the deletion. Otherwise none."""
     if problem.objective != "path":
         return np.zeros(0, np.int64)
-    graph, variant, hit = user_graph(problem), problem._variant, marked(problem, deleted).edges
+    graph, variant, hit = problem.parts.graph, problem.parts.variant, marked(problem, deleted).edges
     lengths = np.ones(len(hit)) if graph.lengths is None else graph.lengths
     lengths = np.where(hit, np.inf if variant.delay is None else lengths + variant.delay, lengths)
     source, target = map(problem.nodes.index, (problem.source, problem.target))

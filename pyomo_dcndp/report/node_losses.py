@@ -1,13 +1,12 @@
 """What each node loses, for a map: exactly, or on a large graph from a sample of the sources."""
 
-import copy
 import dataclasses
 from typing import NamedTuple
 
 import numpy as np
 
 from ..graph.compiled.jit import Array
-from ..problem import Problem
+from ..problem.definition import Problem, from_parts
 from ..problem.impact import Impact, impact
 from .effort import Effort
 
@@ -35,8 +34,9 @@ def node_losses(problem: Problem, deleted: Array) -> NodeLosses:
         kept = np.zeros(problem.compact.node_count)
         kept[np.random.default_rng(0).permutation(sources)[:count]] = 1
         weights = problem.compact.weights._replace(source=kept * problem.compact.weights.source)
-        problem = copy.copy(problem)
-        problem.compact = dataclasses.replace(problem.compact, weights=weights, _sums={})
+        problem = from_parts(
+            problem.parts, compact=dataclasses.replace(problem.compact, weights=weights, _sums={})
+        )
     found = impact(problem, deleted)
     before, after, loss = np.array([entry[1:4] for entry in found.losses], np.float64).T
     larger = np.maximum(before, after)

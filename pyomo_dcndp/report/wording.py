@@ -6,7 +6,6 @@ import numpy as np
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem
-from ..problem.definition import user_graph
 from ..result import Result, element_text, set_text
 from ..result.naming import listing, naming
 from ..result.ranking import Ranking
@@ -137,7 +136,7 @@ def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
     hidden = []
     for element in elements[:_MOST_LISTED]:
         nodes, edges = marked(problem, problem.mask([element]))
-        seen = placed[nodes] if nodes.any() else placed[user_graph(problem).ends[edges]].all(axis=1)
+        seen = placed[nodes] if nodes.any() else placed[problem.parts.graph.ends[edges]].all(axis=1)
         hidden += [] if seen.any() else [element]
     among = f" That hides {set_text(hidden, problem)}." if hidden else ""
     nodes_text = counted(int((~placed).sum()), "nodes")
@@ -147,7 +146,7 @@ def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
 def assumptions(terms: Terms) -> list[tuple[str, str]]:
     """Everything else that the answer depends on."""
     problem = terms.problem
-    graph, variant, elements = user_graph(problem), problem._variant, problem._elements
+    graph, variant, elements = problem.parts.graph, problem.parts.variant, problem.parts.elements
     size = f"{counted(len(graph.nodes), 'nodes')}, {counted(len(graph.ends), 'edges')}"
     size += (
         f", {'one-way' if problem.directed else 'two-way'}{', parallel links kept apart' * bool(graph.keys)}"
@@ -181,7 +180,7 @@ def assumptions(terms: Terms) -> list[tuple[str, str]]:
             rows.append((heading, _some_nodes(problem, mask)))
     if elements.groups:
         rows.append((f"Groups, {terms.verbs[2]} whole", _some(list(elements.groups), problem)))
-    for heading, mask in (("Candidates", problem._candidates), ("Protected", problem._protected)):
+    for heading, mask in (("Candidates", problem.parts.candidates), ("Protected", problem.parts.protected)):
         if mask is not None and mask.any():
             rows.append((heading, _some(problem.labels(mask), problem)))
     return rows
@@ -194,8 +193,8 @@ def _pairs(terms: Terms) -> str:
         pairs = "One pair"
     elif terms.has_demand:
         pairs = f"{counted(len(problem.compact.weights.amount), 'pairs')}, weighted by demand"
-    if problem._infected is not None:
-        pairs += f", from the infected ({_some_nodes(problem, problem._infected)}) to the others"
+    if problem.parts.infected is not None:
+        pairs += f", from the infected ({_some_nodes(problem, problem.parts.infected)}) to the others"
     return pairs
 
 

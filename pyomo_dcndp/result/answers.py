@@ -11,7 +11,6 @@ import numpy as np
 from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
-from ..problem.definition import user_graph
 from ..problem.model_data import FORMAT_VERSION
 from ..run import Progress
 from .naming import element_text, naming, set_text
@@ -193,7 +192,7 @@ class Result(_Displayed):
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("Bound", rounded_text(self.bound, self.model_objective) + gap))
         if self.problem is not None:  # A wrong count is the first sign of a misread file.
-            graph = user_graph(self.problem)
+            graph = self.problem.parts.graph
             links = counted(len(graph.ends), "directed edges" if graph.directed else "edges")
             lines.append(("Network", f"{counted(len(graph.nodes), 'nodes')}, {links}"))
         how = self.method + (f" on {self.solver}" if self.solver else "")

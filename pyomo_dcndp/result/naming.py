@@ -91,7 +91,7 @@ _NAMINGS: WeakKeyDictionary[Elements, Naming] = WeakKeyDictionary()
 
 def naming(problem: Problem) -> Naming:
     """Worked out once for a problem and its copies at other budgets."""
-    elements = problem._elements
+    elements = problem.parts.elements
     if elements not in _NAMINGS:
         _NAMINGS[elements] = Naming(elements)
     return _NAMINGS[elements]
@@ -99,7 +99,7 @@ def naming(problem: Problem) -> Naming:
 
 def node_text(node: Any, problem: Problem) -> str:
     """What a node is called, given its label."""
-    return naming(problem).node(problem._graph.node_position(node, "the answer"))
+    return naming(problem).node(problem.parts.graph.node_position(node, "the answer"))
 
 
 def element_text(element: Any, problem: Problem | None) -> str:

@@ -60,7 +60,7 @@ def stranding_lines(
     who += f" left with no {'facility' if terms.has_facilities else 'route'}{within}"
     if problem.penalty is None:
         return [("Stranded", who)]
-    default = "the default" if problem._stated.get("penalty") is None else "a"
+    default = "the default" if problem.parts.stated.get("penalty") is None else "a"
     penalty = f"{default} penalty of {number(problem.penalty)}{f' {terms.units}' * bool(terms.units)}"
     who += f", at {penalty} each"
     if found.stranded_damage is None:

@@ -10,10 +10,10 @@ class Terms:
     """`units` is what distance is measured in; or, where distance plays no part, what is counted."""
 
     def __init__(self, problem: Problem, units: str | None = None) -> None:
-        self.problem, variant = problem, problem._variant
-        self.has_lengths = problem._graph.lengths is not None
+        self.problem, variant = problem, problem.parts.variant
+        self.has_lengths = problem.parts.graph.lengths is not None
         self.has_facilities, self.has_delays = variant.facilities is not None, variant.delay is not None
-        self.has_demand = problem._demand is not None
+        self.has_demand = problem.parts.demand is not None
         in_hops = not (self.has_lengths or self.has_delays)
         only_counts = problem.objective == "pairs" and problem.cutoff is None and not self.has_lengths
         self.units = None if only_counts else units
@@ -33,7 +33,7 @@ class Terms:
     @property
     def elements(self) -> str:
         """What is chosen, in the plural."""
-        elements = self.problem._elements
+        elements = self.problem.parts.elements
         grouped = elements.is_group[self.problem.compact.deletable[: elements.count]]
         if not grouped.any():
             return self.problem.delete
@@ -41,7 +41,7 @@ class Terms:
 
     def chosen(self, deleted: list[object]) -> str:
         """As in `1 group and 2 edges`."""
-        elements = self.problem._elements
+        elements = self.problem.parts.elements
         groups = int(elements.is_group[elements.mask(deleted, "the set")].sum())
         counts = (groups, "groups"), (len(deleted) - groups, self.problem.delete)
         return " and ".join(counted(*count) for count in counts if count[0]) or "nothing"

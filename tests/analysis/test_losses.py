@@ -72,7 +72,7 @@ def test_people_lose_every_facility_or_go_further():
     roads = nx.Graph([("clinic", "a"), ("a", "b"), ("b", "c"), ("c", "clinic"), ("c", "farm")])
     people = {"a": 100, "b": 20, "farm": 7}
     problem = dcndp.Problem(
-        roads, objective="wiener", penalty=50, delete="edges", facility="clinic", population=people
+        roads, objective="wiener", penalty=50, delete="edges", facilities=["clinic"], population=people
     )
     found = dcndp.losses(dcndp.evaluate(problem, [("clinic", "a"), ("c", "farm")]))
     assert (found.stranded, found.within_reach) == (7, 127)

@@ -37,13 +37,18 @@ def test_one_source_on_a_large_graph_is_shared_among_threads_with_progress():
     grid = nx.grid_2d_graph(40, 40)
     for at, (*_, data) in enumerate(grid.edges(data=True)):
         data["km"] = 0.1 + at * 7919 % 13 / 10
-    problem = dcndp.Problem(grid, objective="wiener", length="km", delete="edges", facility=[(3, 5)])
+    problem = dcndp.Problem(grid, objective="wiener", length="km", delete="edges", facilities=[(3, 5)])
     shares = []
     ranking = dcndp.rank(problem, threads=2, progress=shares.append)
     assert len(shares) > 1 and shares == sorted(shares) and shares[-1] == 1
     assert [entry.element for entry in dcndp.rank(problem, top=500)] == [e.element for e in ranking[:500]]
     for entry in ranking[::97]:
         assert entry.objective == pytest.approx(dcndp.evaluate(problem, [entry.element]).objective, rel=1e-12)
+
+
+def test_a_group_also_blocks_the_detour_through_its_other_members():
+    problem = dcndp.Problem(nx.cycle_graph(5), groups={"G": [1, 4]}, demand={(0, 2): 1})
+    assert {entry.element: entry.damage for entry in dcndp.rank(problem)} == {0: 1, 2: 1, "G": 1, 3: 0}
 
 
 def test_symmetric_elements_tie_in_the_order_of_the_graph():

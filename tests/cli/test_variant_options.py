@@ -36,7 +36,7 @@ def run(tmp_path, monkeypatch, capfd):
 
 def test_the_table_of_options_has_every_keyword_and_each_is_a_flag():
     assert set(OPTIONS) == set(inspect.signature(dcndp.Problem).parameters) - {"graph"}
-    assert set(OPTIONS) - set(inspect.signature(ProblemOptions).parameters) == {"k"}
+    assert set(OPTIONS) <= set(inspect.signature(ProblemOptions).parameters)
 
 
 def test_paths_do_not_cross_the_zones_of_tntp(run):

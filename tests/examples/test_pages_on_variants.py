@@ -65,7 +65,7 @@ def test_the_dual_form_of_interdiction_agrees_with_enumeration():
             break
 
 
-@pytest.mark.parametrize("options", [{"groups": {"g": [0, 1]}}, {"no_through": [1]}, {"facility": 0}])
+@pytest.mark.parametrize("options", [{"groups": {"g": [0, 1]}}, {"no_through": [1]}, {"facilities": [0]}])
 def test_a_callback_refuses_a_variant_or_stays_valid(options):
     problem = dcndp.Problem(nx.wheel_graph(6), 1, cutoff=2, **options)
     how = {"solver": "highs", "warm_start": False}

@@ -56,7 +56,7 @@ def test_totals_follow_the_definition(module):
 
 
 @pytest.mark.parametrize("module", [bitsets, table, local])
-@pytest.mark.parametrize("options", [{"k": 3}, {"k": 6}, {"k": None}, {"objective": "harary"}])
+@pytest.mark.parametrize("options", [{"cutoff": 3}, {"cutoff": 6}, {"cutoff": None}, {"objective": "harary"}])
 def test_totals_hold_on_graphs_of_many_words(module, options):
     for seed, graph in enumerate([nx.gnm_random_graph(300, 420, seed=1), nx.grid_2d_graph(3, 30)]):
         problem = dcndp.Problem(graph, 1, **options)
@@ -66,4 +66,4 @@ def test_totals_hold_on_graphs_of_many_words(module, options):
 def test_large_graphs_get_an_engine_that_stores_no_pairs():
     graph = nx.barabasi_albert_graph(30_000, 2, seed=1)
     assert choose_engine(dcndp.Problem(graph, 5).compact).make is local.make
-    assert choose_engine(dcndp.Problem(graph, 5, k=None).compact).make is components.make
+    assert choose_engine(dcndp.Problem(graph, 5, cutoff=None).compact).make is components.make

@@ -139,7 +139,7 @@ def test_finds_a_separator_that_no_single_swap_leads_to():
     """Two cliques joined through five low-degree nodes: deleting any four of those gains next to nothing."""
     graph = nx.disjoint_union(nx.complete_graph(30), nx.complete_graph(30))
     graph.add_edges_from((f"link {at}", end) for at in range(5) for end in (at, at + 5, 30 + at, 35 + at))
-    result = dcndp.solve(dcndp.Problem(graph, 5, k=4), "memetic", iterations=30)
+    result = dcndp.solve(dcndp.Problem(graph, 5, cutoff=4), "memetic", iterations=30)
     assert result.objective == 2 * 435
 
 
@@ -157,7 +157,7 @@ def test_reaches_the_optima_of_table_4_4():
     [("harvard500", 5, 15, 15165), ("usair97", 4, 5, 33795), ("er1-1", 3, 4, 2775), ("ws250a", 3, 70, 1950)],
 )
 def test_gets_past_the_stalls_of_single_swaps(name, k, budget, best):
-    problem = dcndp.Problem(shared_data.instance(name), budget, k=k).compact
+    problem = dcndp.Problem(shared_data.instance(name), budget, cutoff=k).compact
     mask = memetic.search(problem, Run(), iterations=500, good_enough=best)
     assert problem.total(mask) <= best and np.count_nonzero(mask) == budget
 

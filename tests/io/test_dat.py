@@ -106,7 +106,7 @@ def test_labels_read_back_unchanged_in_every_place(path, kind, delete):
     problem = dcndp.Problem(
         graph,
         1,
-        k=3,
+        cutoff=3,
         delete=delete,
         length=dict.fromkeys(graph.edges, 2),
         costs=dict.fromkeys(elements, 3),
@@ -168,7 +168,7 @@ def test_every_option_reads_back_with_the_same_value(path, seed):
 def test_numbers_keep_every_digit(path):
     graph = nx.path_graph(6)
     lengths = dict(zip(graph.edges, [1e-7, 0.1 + 0.2, math.pi, 1e22, 2**53 - 1], strict=True))
-    dcndp.write_dat(dcndp.Problem(graph, 1 / 3, k=1e-5, length=lengths), path)
+    dcndp.write_dat(dcndp.Problem(graph, 1 / 3, cutoff=1e-5, length=lengths), path)
     for found in (dcndp.read(path), by_pyomo(path).problem):
         assert (found.options()["length"], found.budget, found.cutoff) == (lengths, 1 / 3, 1e-5)
 
@@ -198,7 +198,7 @@ def test_one_file_serves_every_formulation(path, method):
 
 def test_options_override_the_file(path):
     path.write_text(VERSION_1, encoding="utf-8")
-    found = dcndp.read(path, reduce_to=0.5, objective="harary", k=2, costs={7: 9}, protect=["7"])
+    found = dcndp.read(path, reduce_to=0.5, objective="harary", cutoff=2, costs={7: 9}, protect=["7"])
     assert (found.budget, found.reduce_to, found.objective, found.p, found.cutoff) == (
         None,
         0.5,

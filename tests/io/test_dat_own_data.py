@@ -123,7 +123,7 @@ def test_every_kind_of_data_arrives_as_written(folder, route):
 
 def test_the_data_follows_a_changed_problem_and_its_stand_ins(folder, model):
     (folder / "a.dat").write_text(GRAPH + REGIONS + 'param label := 7 "%280%2C%201%29";')
-    problem = dcndp.read("a.dat", model=model).replace(k=2)
+    problem = dcndp.read("a.dat", model=model).replace(cutoff=2)
     assert list(dcndp.build(problem, model).MEMBERS["east"]) == [6, (0, 1)]
     with pytest.raises(dcndp.InputError, match="would be lost"):
         dcndp.write_dat(problem, "b.dat")

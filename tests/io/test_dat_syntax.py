@@ -137,7 +137,7 @@ def random_file(seed):
     graph = nx.empty_graph(nodes, nx.DiGraph if directed else nx.Graph)
     graph.add_edges_from(edges)
     options = {"length": length, "costs": costs, "demand": demand, "protect": protect}
-    meant = dcndp.Problem(graph, 2, k=4, directed=directed, delete=f"{kind}s", **options)
+    meant = dcndp.Problem(graph, 2, cutoff=4, directed=directed, delete=f"{kind}s", **options)
     return "\n".join(chance.sample(list(parts.values()), len(parts))), meant
 
 
@@ -188,7 +188,7 @@ def test_a_table_and_a_flat_set_are_solved(path, edges):
     [
         ("param node_cost default 2 := ;", {"costs": dict.fromkeys(range(1, 6), 2)}),
         ("param node_cost default 0;", {"costs": dict.fromkeys(range(1, 6), 0)}),
-        ("param L default 2 := ;", {"k": 2}),
+        ("param L default 2 := ;", {"cutoff": 2}),
         ("param demand default 1 := ;", {}),
         ("param demand := [1, *] 3 5 [2,4] 6;", {"demand": {(1, 3): 5, (2, 4): 6}}),
     ],

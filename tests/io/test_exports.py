@@ -31,7 +31,7 @@ def town(**options):
         source=["survey"] * 4,
         lanes=[2, None, 1, 1],
     )
-    options = {"delete": "edges", "facility": 1, "cutoff": None, "protect": ["High"]} | options
+    options = {"delete": "edges", "facilities": [1], "cutoff": None, "protect": ["High"]} | options
     return dcndp.solve(dcndp.Problem(frame, **options), "exhaustive")
 
 

@@ -187,7 +187,7 @@ def test_a_file_states_the_problem_that_networkx_would(tmp_path, seed):
     (tmp_path / "a.csv").write_text("from,to,km\n" + "".join(f"{u},{v},{km}\n" for u, v, km in rows))
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
     graph.add_weighted_edges_from(rows, weight="km")
-    found = dcndp.read(tmp_path / "a.csv", length="km", k=5, directed=directed)
+    found = dcndp.read(tmp_path / "a.csv", length="km", cutoff=5, directed=directed)
     assert (found.nodes, set(found.edges)) == (tuple(graph), {(u, v) for u, v in graph.edges() if u != v})
     assert found.edges == tuple(found.graph.edges)
     shortest = {(u, v): min(data["km"] for data in graph[u][v].values()) for u, v in found.edges}

@@ -17,13 +17,13 @@ def test_the_problem_has_the_same_edges_and_lengths(convert, directed):
     graph = nx.karate_club_graph()
     graph = nx.DiGraph(list(graph.edges(data=True))) if directed else graph
     graph = nx.convert_node_labels_to_integers(graph)
-    found = dcndp.Problem(convert(graph), 1, k=3, length="weight", directed=directed).graph
+    found = dcndp.Problem(convert(graph), 1, cutoff=3, length="weight", directed=directed).graph
     assert nx.to_dict_of_dicts(found) == nx.to_dict_of_dicts(graph)
 
 
 def test_frame_columns_are_found_by_name_and_keep_their_types():
     frame = pd.DataFrame({"km": [5.5, 2.0], "key": [0, 0], "To": [2, 1], "From": [1, 2]})
-    problem = dcndp.Problem(frame, 1, k=3, length="km")
+    problem = dcndp.Problem(frame, 1, cutoff=3, length="km")
     assert [type(node) for node in problem.nodes] == [int, int]
     assert problem.graph.edges[1, 2]["km"] == 2
 
@@ -75,7 +75,9 @@ def saved_as_text(graph, folder):
 def test_street_networks_of_osmnx(tmp_path, form):
     a, b, c = streets()
     given = form(streets(), tmp_path)
-    two_way, one_way = (dcndp.read(given, length="length", k=99, directed=flag) for flag in (False, True))
+    two_way, one_way = (
+        dcndp.read(given, length="length", cutoff=99, directed=flag) for flag in (False, True)
+    )
     assert two_way.options()["length"] == {(a, b): 70.5, (b, c): 10}
     assert one_way.options()["length"] == {(a, b): 70.5, (b, a): 80.5, (b, c): 10}
     assert "Dropped 1 loop" in two_way.notes[0] and "Merged 2" in two_way.notes[-1]

@@ -44,7 +44,7 @@ def notes(graph):
 
 
 def answer(path, **options):
-    result = dcndp.solve(dcndp.read(path, budget=1, k=3, **options))
+    result = dcndp.solve(dcndp.read(path, budget=1, cutoff=3, **options))
     return result.objective, result.initial_objective
 
 

@@ -33,7 +33,7 @@ def test_more_sources_than_one_machine_word():
 
 def test_a_weight_attribute_is_ignored_unasked():
     assert dcndp.evaluate(dcndp.Problem(nx.karate_club_graph())).objective == 480
-    assert dcndp.evaluate(dcndp.Problem(nx.karate_club_graph(), length="weight", k=3)).objective == 90
+    assert dcndp.evaluate(dcndp.Problem(nx.karate_club_graph(), length="weight", cutoff=3)).objective == 90
 
 
 def test_harary_cannot_rise_when_a_node_goes():

@@ -71,7 +71,7 @@ def test_power_refuses_lengths_that_underflow():
         dcndp.Problem(road(400), 1, objective="power", length="km")
 
 
-@pytest.mark.parametrize("options", [{"objective": "wiener"}, {"objective": "wiener", "facility": 0}])
+@pytest.mark.parametrize("options", [{"objective": "wiener"}, {"objective": "wiener", "facilities": [0]}])
 def test_a_penalty_below_an_intact_distance_gets_a_note(options):
     with pytest.warns(dcndp.InputWarning, match="below the intact distance"):
         problem = dcndp.Problem(road(10), 1, penalty=25, length="km", **options)

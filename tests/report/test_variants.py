@@ -77,7 +77,7 @@ def _located(places, edges):
 def test_a_link_follows_its_own_line_and_a_node_with_no_place_is_left_out():
     graph = _located({"a": (10, 59.99), "b": (10.04, 59.99), "c": (10.04, 60.01)}, ["ab", "bc", "cd"])
     graph.edges["a", "b"]["geometry"] = ((10.04, 59.99), (10, 60.01), (10, 59.99))
-    figure = dcndp.plot_network(dcndp.evaluate(dcndp.Problem(graph, facility="a"), ["d"]))
+    figure = dcndp.plot_network(dcndp.evaluate(dcndp.Problem(graph, facilities=["a"]), ["d"]))
     bent, straight = (line * 2**0.5 for line in _segments(figure.axes[0]))
     # At 60 degrees north, a degree east is half as long as a degree north.
     assert bent == approx(np.array([[0, 0], [0, 1], [1, 0]]), abs=1e-6)

@@ -79,14 +79,14 @@ def test_a_large_graph_is_not_searched_again_for_a_summary(monkeypatch):
 
 
 def test_facility_answers_count_people():
-    problem = dcndp.Problem(nx.path_graph(4), facility=0, population={1: 5, 2: 70, 3: 900}, cutoff=2)
+    problem = dcndp.Problem(nx.path_graph(4), facilities=[0], population={1: 5, 2: 70, 3: 900}, cutoff=2)
     said = lines(dcndp.evaluate(problem, [2]))
     assert said["Measure"] == "people within 2 hops of a facility"
     assert said["Stranded"] == "70 of 75 people left with no facility within 2 hops"
 
 
 def test_a_population_with_fractions_is_not_called_people():
-    mains = dcndp.Problem(nx.path_graph(4), facility=0, population={1: 0.5, 2: 7.25}, cutoff=2)
+    mains = dcndp.Problem(nx.path_graph(4), facilities=[0], population={1: 0.5, 2: 7.25}, cutoff=2)
     said = lines(dcndp.evaluate(mains, [2]).described(units="km"))
     assert said["Measure"] == "units of demand within 2 km of a facility"
     assert said["Stranded"] == "7.25 of 7.75 units of demand left with no facility within 2 km"

@@ -147,6 +147,11 @@ class Job:
 
                 graph = BUILT_IN[self.graph["name"]]()
             keywords: dict[str, Any] = {**self.problem, **paths}
+            # A plan may use the command line's short spellings, and they are part of a stored run's id.
+            if "k" in keywords:
+                keywords["cutoff"] = keywords.pop("k")
+            if (sites := keywords.pop("facility", None)) is not None:
+                keywords["facilities"] = sites if isinstance(sites, list) else [sites]
             return read(graph, model=self.model, **keywords)
 
 

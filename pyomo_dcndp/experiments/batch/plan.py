@@ -19,14 +19,14 @@ from ...io import loading
 from ...methods.registry import METHODS
 from ...methods.settings import Settings
 from ...methods.solving import solve
-from ...problem.definition import GOALS
+from ...problem.goal import GOALS
 from ...problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ...run import Run
 from ..instances.entries import entries
 from .jobs import Job, Snapshot, named_graph
 
 _TABLES = (*TABLE_OPTIONS, "coordinates")
-_PROBLEM_KEYS = {*loading.KEYWORDS, "budgets"}
+_PROBLEM_KEYS = {*loading.KEYWORDS, "budgets", "k", "facility"}  # The last two as on the command line.
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA
 _SOLVE_KEYS |= {"model", "callbacks", "lp_bound"}
@@ -104,6 +104,8 @@ def _checked(table: Mapping[str, Any], known: Collection[str], where: str) -> di
             if f"{name}s" in table:
                 raise InputError(f"Both `{name}` and `{name}s` are in {where}. Keep one.")
             name = f"{name}s"
+        if (short := {"cutoff": "k", "facilities": "facility"}.get(name)) in table:
+            raise InputError(f"Both `{name}` and `{short}` are in {where}. Keep one.")
         if value is not None or name in ("cutoff", "k"):
             checked[name] = value
     return checked

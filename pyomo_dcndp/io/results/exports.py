@@ -9,8 +9,8 @@ from typing import Any
 import networkx as nx
 
 from ...problem import Problem, plain
-from ...problem.definition import by_element, user_graph
 from ...problem.impact import Loss
+from ...problem.views import by_element
 from ...result import Result, json_value, problem_and_mask
 from ...result.fortification import DefenceSweep, Fortification
 from ...result.losses import Losses
@@ -48,7 +48,7 @@ def ranking_csv(ranking: Ranking) -> bytes:
 
 
 def losses_csv(losses: Losses) -> bytes:
-    names = losses.problem.names if user_graph(losses.problem).node_names else None
+    names = losses.problem.names if losses.problem.parts.graph.node_names else None
     rows = ([*loss, *([] if names is None else [names.get(loss.node)])] for loss in losses)
     return _csv([[*Loss._fields, *["name"] * (names is not None)], *rows])
 
@@ -67,15 +67,17 @@ def _element_csv(
     problem: Problem, columns: list[str], rows: list[tuple[Any, Record]], shared: Record
 ) -> bytes:
     """Each element's label and its own columns, then what all share, then its name and its members."""
-    graph, on_nodes, names = user_graph(problem), problem.delete == "nodes", problem.names
-    groups = problem._elements.groups
+    graph, on_nodes, names = problem.parts.graph, problem.delete == "nodes", problem.names
+    groups = problem.parts.elements.groups
     ends = ["node"] if on_nodes else ["source", "target", *["key"] * bool(graph.keys)]
     header = [*["group"] * bool(groups), *ends, *columns, *shared]
     header += ["name"] * bool(graph.node_names if on_nodes else graph.edge_names)
     members: dict[Any, list[Any]] = {}
     if groups or problem.both_ways:
         header.append("members")
-        for member, at in zip(problem._elements.members, problem._elements.owner.tolist(), strict=True):
+        for member, at in zip(
+            problem.parts.elements.members, problem.parts.elements.owner.tolist(), strict=True
+        ):
             members.setdefault(problem.elements[at], []).append(member)
     records = []
     for element, row in rows:
@@ -109,7 +111,7 @@ def sweep_csv(results: Sweep) -> bytes:
 
 def result_graphml(result: Answer) -> bytes:
     """The whole graph, with `deleted` on every node and edge."""
-    given, (nodes, edges) = user_graph(problem_of(result)), marked(result)
+    given, (nodes, edges) = problem_of(result).parts.graph, marked(result)
     kinds = (nx.MultiGraph, nx.MultiDiGraph) if given.keys else (nx.Graph, nx.DiGraph)
     graph: Any = kinds[given.directed]()
     graph.graph.update({name: value for name, value in outcome(result).items() if value is not None})

@@ -14,7 +14,6 @@ from ...graph.compiled.jit import Array
 from ...graph.labelled import LabelledGraph
 from ...graph.places import LON_LAT, could_be_degrees, own_line, places_of
 from ...problem import Problem
-from ...problem.definition import user_graph
 from ...problem.impact import impact
 from ...result import Result, json_value, problem_and_mask
 from .marking import Answer, Extras, Record, marked, outcome, problem_of, uniform, with_own
@@ -30,7 +29,7 @@ class _Features(NamedTuple):
 
 def check_mappable(problem: Problem) -> None:
     """Refuse a graph that cannot be put on a map."""
-    if np.isnan(places_of(user_graph(problem).node_data)).all():
+    if np.isnan(places_of(problem.parts.graph.node_data)).all():
         raise InputError(
             "GeoJSON or a GeoPackage needs coordinates, and the graph has none. Give --coordinates FILE with "
             "node,x,y (in Python, the node attributes x and y), or write .graphml."
@@ -86,7 +85,7 @@ def _layers(
     """And whether they are in longitude and latitude."""
     problem = problem_of(result)
     check_mappable(problem)
-    graph, extras = user_graph(problem), dict(by_node or {})
+    graph, extras = problem.parts.graph, dict(by_node or {})
     if isinstance(result, Result) and result.deleted is not None:
         for loss in impact(*problem_and_mask(result)).losses:
             extras[loss.node] = {name: getattr(loss, name) for name in _LOSS} | extras.get(loss.node, {})

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph.places import places_of
 from ...problem import Problem
-from ...problem.definition import affected, user_graph
+from ...problem.views import affected
 from ...result import Result, json_value, problem_and_mask
 from ...result.fortification import Fortification
 from ...result.ranking import Ranking
@@ -34,7 +34,7 @@ def marked(
 ) -> tuple[list[Record], list[Record]]:
     """For `problem.nodes` and for `problem.edges`. An edge counts as deleted if one of its ends is."""
     problem = problem_of(answer)
-    graph, on_nodes = user_graph(problem), problem.delete == "nodes"
+    graph, on_nodes = problem.parts.graph, problem.delete == "nodes"
     of_members, of_others = _marks(answer, problem)
     node_marks, edge_marks = (of_members, of_others) if on_nodes else (of_others, of_members)
 
@@ -50,7 +50,7 @@ def marked(
 
 def _marks(answer: Answer, problem: Problem) -> tuple[list[Record], list[Record]]:
     """For whichever of the nodes and the edges can be deleted, and for the others."""
-    graph, elements = user_graph(problem), problem._elements
+    graph, elements = problem.parts.graph, problem.parts.elements
     if isinstance(answer, Ranking):
         ranks = {entry.element: {name: getattr(entry, name) for name in RANKED} for entry in answer}
         by_element = [ranks.get(element, {}) for element in problem.elements]

@@ -9,9 +9,9 @@ import networkx as nx
 import numpy as np
 
 from ...errors import InputError, InputWarning
-from ...problem import Problem
-from ...problem.definition import model_rows, rows_aside, user_graph, with_rows
+from ...problem.definition import Problem, from_parts
 from ...problem.model_data import MAPPINGS, OPTIONS, stored_options
+from ...problem.restatement import rows_aside, with_rows
 from ...result import json_value
 
 _STATED = ("cutoff", "penalty", "budget")
@@ -23,16 +23,16 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
         raise InputError(
             "Two nodes would have the same label in JSON, which holds numbers, text and tuples. Rename one."
         )
-    graph, options = user_graph(problem), stored_options(problem)
+    graph, options = problem.parts.graph, stored_options(problem)
     options["objective"] = problem.objective
     for name, value in options.items():
         if OPTIONS[name].shape in MAPPINGS:
             options[name] = list(value.items())
     # So that `replace` can work them out again.
-    defaults = {name: given for name, given in problem._stated.items() if _is_derived(name, given)}
+    defaults = {name: given for name, given in problem.parts.stated.items() if _is_derived(name, given)}
     rows = [
         [[problem.elements[at] for at in columns], values, lower]
-        for columns, values, lower in model_rows(problem)
+        for columns, values, lower in problem.parts.model_rows
     ]
     return json_value(
         {
@@ -77,7 +77,8 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They were given when the problem was first read.
         problem = Problem(graph, **options)
-    problem._stated |= {name: given for name, given in stored.get("stated", {}).items() if name in _STATED}
+    stated = {name: given for name, given in stored.get("stated", {}).items() if name in _STATED}
+    problem = from_parts(problem.parts, stated={**problem.parts.stated, **stated})
     return _with_stored_rows(problem, stored["side_rows"]) if "side_rows" in stored else problem
 
 

@@ -10,8 +10,7 @@ from ...formulations.blocks import built_blocks
 from ...formulations.building import build
 from ...formulations.indexing import Model
 from ...problem import Problem
-from ...problem.definition import with_rows
-from ...problem.restatement import with_deletable
+from ...problem.restatement import with_deletable, with_rows
 from ...run import Run
 from ...separation.rows import Row
 from ...solvers.program import Columns

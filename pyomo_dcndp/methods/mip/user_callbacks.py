@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from ...errors import InputError
 from ...graph.compiled.jit import Array
 from ...problem import Problem
-from ...problem.definition import by_element
+from ...problem.views import by_element
 from ...separation.rows import Row, Rows, VariableRows
 from ..settings import Callback
 from .block_reading import BlockReading

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from ...graph.compiled.jit import Array
 from ...problem import Problem
-from ...problem.definition import affected
+from ...problem.views import affected
 from ...result.naming import element_text, naming
 from ...result.text import label_text
 from ..marks import special_nodes

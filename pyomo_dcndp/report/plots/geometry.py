@@ -9,7 +9,6 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from ...graph.places import coordinates
 from ...problem import Problem
-from ...problem.definition import user_graph
 from .layout import laid_out
 from .projection import GAP, Plane, projection
 
@@ -25,7 +24,7 @@ class Geometry:
     """
 
     def __init__(self, problem: Problem, every_node: bool = False) -> None:
-        self.graph = graph = user_graph(problem)
+        self.graph = graph = problem.parts.graph
         self._given = coordinates(problem.graph) @ np.array([1, 1j])
         known = ~np.isnan(self._given)
         self.is_map = len(np.unique(self._given[known])) > max(1, len(known) / 2)

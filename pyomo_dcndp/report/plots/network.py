@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator, PercentFormatter
 
 from ...graph.compiled.jit import Array
-from ...problem.definition import affected
+from ...problem.views import affected
 from ...result import Evaluation, Result, problem_and_mask
 from ...result.ranking import Ranking
 from ...result.terms import Terms

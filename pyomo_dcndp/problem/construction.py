@@ -1,0 +1,123 @@
+"""From a graph and the keywords of `Problem` to its checked parts."""
+
+import dataclasses
+from collections.abc import Sized
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, one_of
+from ..graph.coercion import as_networkx
+from ..graph.labelled import simplify
+from .annotation import annotated
+from .assembly import assemble, range_notes
+from .combinations import TWO_ENDS, refuse_senseless
+from .demand import demand_table, make_weights
+from .elements import make_elements
+from .goal import make_goal, pursuing
+from .objectives import make_objective
+from .parts import Parts
+from .selection import marked_nodes
+from .transforms.expansion import Expansion
+from .variant import closed_nodes, make_variant
+
+
+def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
+    """`given` holds every keyword of `Problem`."""
+    directed = bool(given.directed) or given.oneway is not None
+    graph = as_networkx(graph, directed)
+    on_nodes = one_of(given.delete, ("nodes", "edges"), "kind of deletion") == "nodes"
+    parallel = one_of(given.parallel or graph.graph.get("parallel", "merge"), ("merge", "keep"), "`parallel`")
+    both_ways, is_path = bool(given.both_ways), given.objective == "path"
+    refuse_senseless(
+        nodes=on_nodes,
+        directed=directed,
+        both_ways=both_ways,
+        path=is_path,
+        ends=(given.source is not None) + (given.target is not None),
+        weights=given.demand is not None or (given.infected is not None and not _is_empty(given.infected)),
+        facilities=given.facilities is not None,
+        delay=given.delay is not None,
+    )
+
+    simple = simplify(
+        graph, directed=directed, length=given.length, oneway=given.oneway, keep=parallel == "keep"
+    )
+    notes = [*graph.graph.get("dcndp_notes", ()), *simple.notes]
+    simple = annotated(simple, graph.graph, given.node_table, given.names, notes)
+    closed = closed_nodes(simple, given.no_through, notes)
+    variant = make_variant(simple, closed, given.facilities, given.population, given.delay)
+    elements = make_elements(simple, on_nodes, given.groups, both_ways)
+    protected = elements.chosen(given.protect, "`protect`")
+    candidates = (
+        None if given.candidates is None else elements.chosen(given.candidates, "`candidates`", wholly=True)
+    )
+    deletable = ~protected if candidates is None else candidates & ~protected
+
+    infected = None if given.infected is None else marked_nodes(simple, given.infected, "`infected`")
+    if infected is not None and not infected.any():
+        infected = None
+    demand = pairs = None if given.demand is None else demand_table(simple, _demand_rows(graph, given.demand))
+    terminals = None
+    if is_path:
+        ends = [simple.node_position(end, "the source and target") for end in (given.source, given.target)]
+        if ends[0] == ends[1]:
+            raise InputError(TWO_ENDS)
+        terminals = simple.nodes[ends[0]], simple.nodes[ends[1]]
+        pairs = demand_table(simple, [(*terminals, 1)])
+        if on_nodes:
+            deletable[elements.owner[ends]] = False
+
+    weights = make_weights(len(simple.nodes), directed, pairs, infected)
+    original = Expansion(
+        simple.ends, simple.lengths, directed, on_nodes, weights, np.arange(len(simple.nodes)), elements.owner
+    )
+    solved = variant.apply(original, given.objective)
+    objective = make_objective(
+        simple,
+        solved,
+        given.objective,
+        given.cutoff,
+        given.p,
+        given.penalty,
+        lambda: variant.diameter(original),
+    )
+    compact = assemble(original, solved, elements, objective, elements.costs(given.costs, notes), deletable)
+    notes += range_notes(compact, objective, given.penalty is not None)
+    parts = Parts(
+        graph=simple,
+        parallel=parallel,
+        both_ways=both_ways,
+        elements=elements,
+        protected=protected,
+        candidates=candidates,
+        variant=variant,
+        infected=infected,
+        demand=demand,
+        terminals=terminals,
+        objective=objective,
+        compact=compact,
+        stated={"cutoff": given.cutoff, "penalty": given.penalty},
+        notes=tuple(dict.fromkeys(notes)),
+    )
+    return with_goal(parts, given.budget, given.reduce_to, given.raise_to)
+
+
+def with_goal(parts: Parts, budget: Any = None, reduce_to: Any = None, raise_to: Any = None) -> Parts:
+    goal = make_goal(parts.compact, parts.objective.name, budget, reduce_to, raise_to)
+    return dataclasses.replace(
+        parts, goal=goal, compact=pursuing(parts.compact, goal), stated={**parts.stated, "budget": budget}
+    )
+
+
+def _demand_rows(graph: Any, demand: Any) -> Any:
+    if not isinstance(demand, str):
+        return demand
+    if demand not in graph.graph:
+        raise InputError(f"The graph has no attribute {demand!r}. Give `demand` as a mapping.")
+    return graph.graph[demand]
+
+
+def _is_empty(given: Any) -> bool:
+    return isinstance(given, Sized) and not len(given)
