@@ -19,6 +19,18 @@ def connected_weight(network: Network, weights: PairWeights, deleted: Array) -> 
     return float(weights.source @ others - replaced) + math.fsum(amounts[joined]), math.fsum(amounts[~joined])
 
 
+def component_roots(nodes: int, ends: Array) -> Array:
+    """The lowest node of each node's component, by hooking and shortcutting (Shiloach and Vishkin 1982)."""
+    root = np.arange(nodes)
+    while len(ends):
+        np.minimum.at(root, np.maximum(*ends.T), np.minimum(*ends.T))
+        while (root != root[root]).any():
+            root = root[root]
+        ends = root[ends]
+        ends = ends[ends[:, 0] != ends[:, 1]]
+    return root
+
+
 @kernel
 def _component_labels(network: Network, deleted: Array) -> Array:
     """The lowest node of each node's component. A deleted node is alone."""

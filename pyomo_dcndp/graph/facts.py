@@ -6,6 +6,7 @@ import numpy as np
 
 from .compact import Network
 from .compiled.jit import Array
+from .components import component_roots
 from .evaluation import diameter
 
 _MOST_WORK_FOR_DIAMETER = 2e8
@@ -13,7 +14,7 @@ _MOST_WORK_FOR_DIAMETER = 2e8
 
 def graph_facts(nodes: int, ends: Array, network: Network) -> dict[str, Any]:
     """Components and degrees ignore direction. The diameter is None if it would take long to find."""
-    sizes = np.unique(_component_roots(nodes, ends), return_counts=True)[1].tolist()
+    sizes = np.unique(component_roots(nodes, ends), return_counts=True)[1].tolist()
     degree = np.bincount(ends.ravel(), minlength=nodes)
     quick = nodes * (nodes + len(network.head)) <= _MOST_WORK_FOR_DIAMETER
     longest = diameter(network, max(nodes, len(ends))) if quick else None
@@ -27,15 +28,3 @@ def graph_facts(nodes: int, ends: Array, network: Network) -> dict[str, Any]:
         "max_degree": int(degree.max()),
         "diameter": int(longest) if longest is not None and longest.is_integer() else longest,
     }
-
-
-def _component_roots(nodes: int, ends: Array) -> Array:
-    """The lowest node of each node's component, by hooking and shortcutting (Shiloach and Vishkin 1982)."""
-    root = np.arange(nodes)
-    while len(ends):
-        np.minimum.at(root, np.maximum(*ends.T), np.minimum(*ends.T))
-        while (root != root[root]).any():
-            root = root[root]
-        ends = root[ends]
-        ends = ends[ends[:, 0] != ends[:, 1]]
-    return root

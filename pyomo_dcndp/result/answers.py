@@ -14,7 +14,7 @@ from ..problem import Problem, plain
 from ..problem.model_data import FORMAT_VERSION
 from ..run import Progress
 from .naming import element_text, naming, set_text
-from .stranding import stranding_lines
+from .stranding import stranding_lines, unconnected_lines
 from .tables import Table, html_table, text_table
 from .terms import Terms
 from .text import counted, describe_change, label_text, rounded_text
@@ -184,10 +184,12 @@ class Result(_Displayed):
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
         lines = [*self._title_line(), ("Status", f"{self.status} ({STATUSES[self.status]})")]
-        if self.deleted is not None:
-            lines += _set_summary(self)
+        answer = [] if self.deleted is None else _set_summary(self)
         if self.model_objective not in (None, self.objective, self.cost):
-            lines.append(("Optimised", rounded_text(self.model_objective, self.bound)))
+            answer.insert(1, ("Optimised", rounded_text(self.model_objective, self.bound)))
+        if self.deleted is None and self.problem is not None:
+            answer += _measure_lines(Terms(self.problem, self.units))
+        lines += answer
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("Bound", rounded_text(self.bound, self.model_objective) + gap))
@@ -240,14 +242,17 @@ def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
     problem, about = answer.problem, []
     if problem is not None:
         terms = Terms(problem, answer.units)
-        about = [("Measure", label_text(terms.measure))] if answer.units or terms.has_facilities else []
-        about += stranding_lines(terms, problem.mask(answer.deleted or ()))
+        about = _measure_lines(terms) + stranding_lines(terms, problem.mask(answer.deleted or ()))
     return [
         (set_heading(problem), deleted_text(answer)),
         _objective_line(answer),
         *about,
         ("Cost", rounded_text(answer.cost)),
     ]
+
+
+def _measure_lines(terms: Terms) -> list[tuple[str, str]]:
+    return [("Measure", label_text(terms.measure)), *unconnected_lines(terms)]
 
 
 def _objective_line(answer: Result | Evaluation) -> tuple[str, str]:

@@ -7,9 +7,11 @@ import numpy as np
 from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.compact import ROUNDING
+from ..problem.demand import total_weight
 from ..problem.impact import Impact, impact, rounded
 from .terms import Terms
 from .text import rounded_text, singular
+from .unconnected import unconnected_weight
 
 _MOST_ARC_VISITS = 3e7  # For the split: well under a second.
 
@@ -70,6 +72,21 @@ def stranding_lines(
         ("Stranded", stranded if found.weight else f"0 (each would count {penalty})"),
         ("Detoured", f"+{number(found.detoured_damage)} from longer routes"),
     ]
+
+
+def unconnected_lines(terms: Terms, thousands: str = "") -> list[tuple[str, str]]:
+    """For a summary: the weight that had no route to begin with, if any."""
+    weight, is_all = unconnected_weight(terms.problem.compact)
+    if not weight:
+        return []
+    some, total = (
+        rounded_text(value, thousands=thousands)
+        for value in (weight, total_weight(terms.problem.compact.weights))
+    )
+    who = f"{'' if is_all else 'at least '}{some} of {total} "
+    who += singular(terms.who) if total == "1" else terms.who
+    route = "no route to a facility" if terms.has_facilities else "no route"
+    return [("No route", f"{who} had {route} before anything was {terms.verbs[2]}")]
 
 
 def _is_quick(problem: Problem) -> bool:

@@ -118,3 +118,16 @@ def test_numbers_are_rounded_but_never_so_that_two_look_the_same():
     texts = ["0.33333", "2545.7", "3176000", "12345678901", "1.2346e-07", "100000", "0"]
     assert list(map(rounded_text, numbers)) == texts and amount(3176000.4) == "3,176,000"
     assert describe_change(1000.001, 1000.004) == "1000.001 (from 1000.004, -0.0003%)"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_summary_names_its_measure_and_counts_what_had_no_route_to_begin_with(seed):
+    case = variants.random_case(seed)
+    case.graph.add_node("island", **case.graph.nodes[next(iter(case.graph))])
+    problem = dcndp.Problem(case.graph, **case.options)
+    said = lines(dcndp.evaluate(problem))
+    assert said["Measure"]
+    if problem.objective not in ("harary", "path"):
+        options = case.options | {"objective": "wiener", "cutoff": "none"}
+        low, high = (variants.Case(case.graph, options | {"penalty": m}).score([]) for m in (1e4, 1e4 + 1))
+        assert float(said.get("No route", "0").split()[0]) == approx(high - low, rel=1e-4, abs=1e-6)
