@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..analysis.budgets import listed_budgets
-from ..errors import InputError
+from ..errors import InputError, whole_number
 from ..io.destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES
 from .options import Json, in_panel
 from .output import printable, say, say_json, working
@@ -29,7 +29,9 @@ _Output = Annotated[
 
 def rank(
     question: ProblemOptions,
-    top: Annotated[int | None, answer_option(metavar="N", help="List only the worst N.")] = None,
+    top: Annotated[
+        int | None, answer_option(metavar="N", help="Show only the worst N; --output has all.")
+    ] = None,
     threads: Annotated[int, typer.Option(help="Cores to use.")] = 1,
     output: _Output = None,
     plot: Annotated[Path | None, answer_option(help="The ranking on a map: .png, .svg or .pdf.")] = None,
@@ -45,13 +47,17 @@ def rank(
     files.report(report, title, "What matters most")
 
     from ..analysis.ranking import rank as rank_elements
+    from ..result.ranking import Ranking
 
+    if top is not None:
+        whole_number(top, "The number of elements to list", 1)
     with working():
         problem = question.load()
         files.check(problem)
     with _progress_bar() as progress:
-        ranking = rank_elements(problem, top, threads=threads, progress=progress).described(title, units)
-    with files.after_printing(ranking):
+        whole = rank_elements(problem, None if output else top, threads=threads, progress=progress)
+    ranking = Ranking(whole[:top], problem, whole.initial_objective).described(title, units)
+    with files.after_printing(ranking, whole.described(title, units)):
         if as_json:
             say_json(ranking.to_dicts())
         else:

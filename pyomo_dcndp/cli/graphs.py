@@ -1,12 +1,11 @@
 """`dcndp info` and `convert`."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..io.destinations import refuse_input_as_output
 from .options import Json
 from .output import say, say_json, say_table, working
 from .problem_options import GraphOptions, ProblemOptions
@@ -63,10 +62,7 @@ def convert(
     suffix = out.suffix.lower()
     if suffix not in _PROBLEM_SUFFIXES:
         writable_format(out, _PROBLEM_SUFFIXES)
-    for given in question.inputs():
-        with suppress(OSError):
-            if out.samefile(given):
-                raise InputError(f"{out} is being read, and converting may drop part of it. Give a new name.")
+    refuse_input_as_output(out, vars(question).values())
     notes = []
     with working():
         if suffix == ".dat":

@@ -1,6 +1,5 @@
 """The files that a command is asked to write: checked before the work, and written after it."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable, Collection, Iterator
@@ -13,7 +12,14 @@ import typer
 import pyomo_dcndp
 
 from ..errors import InputError, InputWarning
-from ..io.destinations import MAP_SUFFIXES, PLOT_SUFFIXES, REPORT_SUFFIXES, checked_suffix
+from ..io.destinations import (
+    MAP_SUFFIXES,
+    PLOT_SUFFIXES,
+    REPORT_SUFFIXES,
+    checked_suffix,
+    refuse_input_as_output,
+    same_file,
+)
 from .output import printable, working
 from .problem_options import ProblemOptions
 
@@ -39,12 +45,14 @@ class OutputFiles:
 
     def __init__(self, question: ProblemOptions, *other_inputs: str | None) -> None:
         self._name = Path(question.graph).name
-        self._inputs = [*question.inputs(), *other_inputs]
+        self._inputs = [*vars(question).values(), *other_inputs]
         self._writers: dict[Path, Callable[[Any, Path], object]] = {}
+        self._exports: set[Path] = set()
 
     def outputs(self, paths: list[Path] | None, suffixes: Collection[str]) -> None:
         for path in paths or ():
             self._add(path, suffixes, "save_result")
+            self._exports.add(path)
 
     def losses(self, path: Path | None) -> None:
         if path is not None:
@@ -68,13 +76,19 @@ class OutputFiles:
             check_mappable(problem)
 
     @contextmanager
-    def after_printing(self, answer: Any) -> Iterator[None]:
-        """Neither a closed pipe nor a file that fails costs the answer, or the other files."""
+    def after_printing(self, answer: Any, unabridged: Any = None) -> Iterator[None]:
+        """Neither a closed pipe nor a file that fails costs the answer, or the other files.
+
+        If the answer was cut short for reading, `unabridged` is what the files of --output get.
+        """
         try:
             yield
             sys.stdout.flush()
         finally:
-            failures = [failure for path in self._writers if (failure := self._write(answer, path))]
+            answers = dict.fromkeys(self._writers, answer) | dict.fromkeys(
+                self._exports, unabridged or answer
+            )
+            failures = [failure for path in answers if (failure := self._write(answers[path], path))]
             if failures:
                 raise InputError("\n".join(failures))
 
@@ -82,10 +96,8 @@ class OutputFiles:
         if path is None:
             return
         checked_suffix(path, suffixes)
-        place = os.path.realpath(path)
-        if place in (os.path.realpath(given) for given in self._inputs if given):
-            raise InputError(f"Cannot write {path}: it is one of the inputs. Choose another name.")
-        if place in map(os.path.realpath, self._writers):
+        refuse_input_as_output(path, self._inputs)
+        if any(same_file(path, other) for other in self._writers):
             raise InputError(f"{path} is given for two outputs. Give each its own name.")
         self._writers[path] = lambda answer, to: getattr(pyomo_dcndp, function)(answer, to, **options)
 

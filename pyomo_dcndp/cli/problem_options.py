@@ -63,10 +63,6 @@ class GraphOptions:
             raise InputError("--oneway makes the graph directed. Drop it, or --undirected.")
         return {name: value for name, value in vars(self).items() if value is not None and name != "graph"}
 
-    def inputs(self) -> list[str | Path]:
-        """All that may be the name of a file to be read."""
-        return [value for value in vars(self).values() if value and isinstance(value, str | Path)]
-
     def load(self, **overrides: Any) -> "Problem":
         from ..experiments.instances.catalogue import locate
         from ..io.loading import read

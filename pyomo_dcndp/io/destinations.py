@@ -2,7 +2,8 @@
 
 import os
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -34,3 +35,21 @@ def checked_suffix(path: str | Path, suffixes: Collection[str]) -> str:
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from None
     return suffix
+
+
+def refuse_input_as_output(path: str | Path, given: Iterable[object]) -> None:
+    """`given` holds the values of a command's options: names of files, lists of them, or anything else."""
+    for value in given:
+        if isinstance(value, list | tuple):
+            refuse_input_as_output(path, value)
+        elif isinstance(value, str | Path):
+            for name in {str(value), str(value).partition("=")[2]} - {""}:  # As in --hazard 100=FILE.
+                if same_file(path, name):
+                    raise InputError(f"Cannot write {path}: it is one of the inputs. Choose another name.")
+
+
+def same_file(path: str | Path, other: str | Path) -> bool:
+    """By any path: through a symbolic or hard link, or in another case where the system ignores that."""
+    with suppress(OSError, ValueError):
+        return os.path.realpath(path) == os.path.realpath(other) or Path(path).samefile(other)
+    return False

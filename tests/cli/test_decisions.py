@@ -35,10 +35,10 @@ def features(path, having):
 def test_a_ranking_is_the_same_in_every_format(capfd, tmp_path):
     files = ("-o", "r.csv", "-o", "r.json", "-o", "r.geojson")
     status, out, _ = command(capfd, "rank", *ROADS, *TOWNS, "--top", 4, "--threads", 2, "--json", *files)
-    listed = json.loads(out)
-    assert status == 0 and listed == json.loads((tmp_path / "r.json").read_text())
+    listed = json.loads((tmp_path / "r.json").read_text())
+    assert status == 0 and json.loads(out) == listed[:4]  # The files rank all, whatever is shown.
     expected = [(*entry["element"], entry["damage"]) for entry in listed]
-    assert len(expected) == 4 and expected[0][:2] == ("Eastport", "Lighthouse")
+    assert len(expected) == 39 and expected[0][:2] == ("Eastport", "Lighthouse")
     assert [(row["source"], row["target"], float(row["damage"])) for row in rows("r.csv")] == expected
     mapped = sorted(features(tmp_path / "r.geojson", "rank"), key=lambda link: link["rank"])
     assert [(link["source"], link["target"], link["damage"]) for link in mapped] == expected

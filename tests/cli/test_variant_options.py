@@ -135,7 +135,7 @@ def test_a_node_table_gives_names_and_places_with_or_without_a_header(run):
     assert "line 3: the node 1 has another row" in run(
         "info pipes.csv --node-table t.csv", t_csv="id,a\n1,x\n1,y"
     )
-    assert "is being read" in run("convert pipes.csv towns.csv --node-table towns.csv")
+    assert "one of the inputs" in run("convert pipes.csv towns.csv --node-table towns.csv")
 
 
 def test_the_largest_component_drops_what_tables_say_of_the_rest(run):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import one_of
-from ...io.atomic import replacing, write_text
+from ...io.atomic import write_text
 from .markup import Table
 from .tables import PROVEN
 
@@ -82,6 +82,8 @@ def _draw(curves: dict[str, dict[float, float]], measure: str, folder: Path) -> 
     from matplotlib.figure import Figure
     from matplotlib.ticker import FormatStrFormatter, PercentFormatter
 
+    from ...report.plots.canvas import save_figure
+
     figure = Figure(figsize=(7.5, 4), layout="constrained")
     axes = figure.subplots()
     end = max(*(max(steps) for steps in curves.values()), 1.01) ** 1.1
@@ -98,5 +100,4 @@ def _draw(curves: dict[str, dict[float, float]], measure: str, folder: Path) -> 
     for text in figure.legend(lines, list(curves), loc="outside right upper").get_texts():
         text.set_parse_math(False)
     for suffix in (".png", ".pdf"):
-        with replacing(folder / f"profile-{measure}{suffix}") as temporary:
-            figure.savefig(temporary, dpi=150)
+        save_figure(figure, folder / f"profile-{measure}{suffix}")

@@ -4,7 +4,6 @@ import json
 import warnings
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from ...graph.places import LON_LAT, could_be_degrees, own_line, places_of
 from ...problem import Problem
 from ...problem.impact import impact
 from ...result import Result, json_value, problem_and_mask
-from .marking import Answer, Extras, Record, marked, outcome, problem_of, uniform, with_own
+from .marking import DEFENDED, OUTCOME, Answer, Extras, Record, marked, outcome, problem_of, uniform, with_own
 
 _LOSS = ("before", "after", "loss", "stranded", "cut_off")
 
@@ -47,36 +46,17 @@ def result_geojson(result: Answer, by_node: Extras | None = None, by_edge: Extra
     return json.dumps(document, allow_nan=False).encode()
 
 
-def result_geopackage(result: Answer, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
-    """The same as two layers, `nodes` and `edges`, with the outcome as the file's metadata."""
-    import pyogrio.errors
-    import shapely
+def write_geopackage(result: Answer, path: str | Path) -> None:
+    """The same as two layers, `nodes` and `edges`, with the outcome as metadata. Other layers are kept."""
+    from ..geo.geopackage import NewLayer, write_layers
 
-    layers, in_degrees = _layers(result, by_node, by_edge)
-    with TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        path = Path(folder) / "result.gpkg"
-        for name, (kind, shapes, records) in layers.items():
-            columns = _columns(records)
-            drawn = np.array([shape and getattr(shapely, kind)(shape) for shape in shapes], object)
-            try:
-                pyogrio.raw.write(
-                    str(path),
-                    shapely.to_wkb(drawn),
-                    [values for values, _ in columns.values()],
-                    list(columns),
-                    field_mask=[missing for _, missing in columns.values()],
-                    layer=name,
-                    driver="GPKG",
-                    geometry_type=kind,
-                    crs=LON_LAT if in_degrees else None,
-                    dataset_metadata={k: str(v) for k, v in outcome(result).items() if v is not None},
-                    dataset_options={"VERSION": "1.2"},  # Older programs warn of a later one.
-                    layer_options={"FID": "dcndp_row", "GEOMETRY_NAME": "dcndp_geometry"},
-                )
-            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-                raise InputError(f"Cannot make a GeoPackage ({error}). Write .geojson.") from None
-        return path.read_bytes()
+    layers, in_degrees = _layers(result, None, None)
+    write_layers(
+        path,
+        {name: NewLayer(kind, shapes, _columns(records)) for name, (kind, shapes, records) in layers.items()},
+        LON_LAT if in_degrees else None,
+        dict.fromkeys((*OUTCOME, *DEFENDED)) | outcome(result),
+    )
 
 
 def _layers(

@@ -23,7 +23,7 @@ from ...result.losses import Losses
 from ...result.ranking import Ranking
 from ...result.sweeps import BASELINES, Sweep, SweepResult, as_sweep
 from ...run import Progress
-from ..atomic import replacing
+from ..atomic import write_bytes
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from ..source import Source, shown
 from . import exports, maps
@@ -33,7 +33,6 @@ _EXPORTS: dict[str, Callable[[Any], bytes]] = {
     ".csv": exports.result_csv,
     ".graphml": exports.result_graphml,
     ".geojson": maps.result_geojson,
-    ".gpkg": maps.result_geopackage,
 }
 _Reader = Callable[[Any], Any]
 
@@ -46,6 +45,9 @@ def save_result(
     The JSON holds the problem too, and is the one that `load_result` reads. A ranking goes in the same
     formats, and losses as .json or .csv; those two are tables, and are not loaded again.
     """
+    if isinstance(result, Result | Ranking) and checked_suffix(path, RESULT_SUFFIXES) == ".gpkg":
+        maps.write_geopackage(result, path)
+        return
     if isinstance(result, Ranking):
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         write = exports.ranking_csv if suffix == ".csv" else _EXPORTS.get(suffix)
@@ -67,8 +69,7 @@ def save_result(
         raise InputError(
             f"A {type(result).__name__} is not a result. Give what dcndp.solve or sweep returns."
         )
-    with replacing(path) as temporary:
-        temporary.write_bytes(data)
+    write_bytes(path, data)
 
 
 def load_result(

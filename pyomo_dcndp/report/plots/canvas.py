@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ...io.atomic import replacing
+from ...io.atomic import write_bytes
 from ...io.destinations import PLOT_SUFFIXES, checked_suffix
 from ...result.text import amount, label_text
 
@@ -60,10 +60,14 @@ def finished(ax: Axes, path: str | Path | None) -> Figure:
     """The figure of the axes, written to the path if there is one."""
     figure = ax.figure.figure
     if path is not None:
-        suffix = checked_suffix(path, PLOT_SUFFIXES)
-        with replacing(path) as temporary:
-            figure.savefig(temporary, format=suffix[1:], dpi=DOTS_PER_INCH)
+        save_figure(figure, path)
     return figure
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    """It is drawn in memory, since Matplotlib's PDF writer hides a full disk behind errors of its own."""
+    figure.savefig(file := BytesIO(), format=checked_suffix(path, PLOT_SUFFIXES)[1:], dpi=DOTS_PER_INCH)
+    write_bytes(path, file.getvalue())
 
 
 def as_text(text: str) -> dict[str, Any]:
