@@ -27,6 +27,8 @@ class Metadata:
 
     node_word: str = "node"  # Singular, with a regular plural: junction, corner.
     link_word: str = "edge"  # Likewise: pipe, road.
+    facility_word: str = ""  # Singular: school, reservoir.
+    population_word: str = ""  # Plural: people, buildings.
     units: dict[str, str] = field(default_factory=dict)  # By column, where the source gives one.
     paths: str = TO_FACILITY  # Which way a facility serves, unless the user says.
     credit: str = ""  # A line that the data's licence asks for.
