@@ -54,11 +54,10 @@ def test_a_geopackage_keeps_its_other_layers_and_replaces_an_earlier_answer(tmp_
     assert list(geopandas.read_file(path, layer="wells").depth) == ["wells"]
     edges = geopandas.read_file(path, layer="edges")
     assert (len(edges), edges.deleted.sum()) == (3, 2)
-    metadata = pyogrio.read_info(path, layer="edges")["dataset_metadata"]
-    assert (metadata["author"], metadata["objective"]) == ("Ada", "1")
     dcndp.save_result(dcndp.rank(answer().problem), path)
-    assert pyogrio.read_info(path, layer="edges")["layer_metadata"] is None
-    assert not pyogrio.read_info(path, layer="edges")["dataset_metadata"].get("objective")
+    moved = path.rename(tmp_path / "moved.gpkg")  # Away from the .aux.xml in which a reader kept metadata.
+    metadata = pyogrio.read_info(moved, layer="edges")["dataset_metadata"]
+    assert metadata == {"author": "Ada", "initial_objective": "6"}
 
 
 def test_the_users_own_layer_called_edges_is_kept(tmp_path):

@@ -54,11 +54,9 @@ def _add(file: Path, layers: dict[str, NewLayer], crs: str | None, metadata: dic
     while any(prefix + name in theirs for name in layers):
         prefix += "dcndp_"
     stated = {name: str(value) for name, value in metadata.items() if value is not None}
-    present = _metadata(file).keys() & metadata.keys()
-    if ours:  # GDAL can blank what an earlier run wrote, but not remove it.
-        of_file = dict.fromkeys(present, "") | stated
-    else:
-        of_file = {name: value for name, value in stated.items() if name not in present}
+    # GDAL replaces the file's metadata as a whole, and takes an empty text for no value.
+    kept = {name: value for name, value in _metadata(file).items() if not (ours and name in metadata)}
+    of_file = dict.fromkeys(metadata, "") | stated | kept
     for name, (kind, shapes, columns) in layers.items():
         drawn = np.array([shape and getattr(shapely, kind)(shape) for shape in shapes], object)
         pyogrio.raw.write(
