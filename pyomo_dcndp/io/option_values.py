@@ -13,7 +13,7 @@ from ..problem import Problem
 from ..problem.annotation import node_records
 from ..problem.model_data import LISTS, OPTIONS, TABLE_OPTIONS, Shape
 from .parsed import matching_names
-from .tables import element_tables, side_tables
+from .tables import side_tables
 from .tables.labels import OUTSIDE, ElementLabels, find_node
 from .tables.node_table import NodeColumns, read_node_table
 from .tables.numerals import plain_number
@@ -71,9 +71,9 @@ def resolved(
             value = Path(value)
         absent: list[Hashable] = []
         if isinstance(value, os.PathLike) and shape is Shape.GROUPS:
-            value, absent = element_tables.read_groups(Path(value), labels)
+            value, absent = side_tables.read_groups(Path(value), labels)
         elif isinstance(value, os.PathLike) and keyword in TABLE_OPTIONS:
-            value = _from_file(Path(value), keyword, labels, simple=not (keyed or labels.groups))
+            value = _from_file(Path(value), keyword, labels)
         if shape is Shape.GROUPS:
             absent = absent or _group_names(value, elements.whole, on_edges)
             kept = {str(name): name for name in _group_names(value, graph, on_edges)}
@@ -115,16 +115,10 @@ def _typed(item: Any, labels: ElementLabels, role: str) -> Any:
     return found
 
 
-def _from_file(path: Path, keyword: str, labels: ElementLabels, simple: bool) -> Any:
-    shape = OPTIONS[keyword].shape
-    if shape in LISTS:
-        return element_tables.read_list(path, labels, keyword.replace("_", ""))
-    if keyword == "costs" and simple:
-        return side_tables.read_costs(path, labels.graph, on_edges=labels.on_edges)
-    if shape is Shape.BY_NODE:
-        return side_tables.read_node_amounts(path, labels.graph, keyword)
-    usual = side_tables.COST_NAMES if keyword == "costs" else (keyword,)
-    return element_tables.read_amounts(path, labels, usual[0], usual)
+def _from_file(path: Path, keyword: str, labels: ElementLabels) -> Any:
+    if OPTIONS[keyword].shape in LISTS:
+        return side_tables.read_list(path, labels, keyword.replace("_", ""))
+    return side_tables.read_amounts(path, labels, keyword.removesuffix("s").replace("_", " "))
 
 
 def _group_names(groups: Any, graph: "nx.Graph[Any]", on_edges: bool) -> list[Hashable]:

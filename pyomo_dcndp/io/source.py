@@ -3,13 +3,14 @@
 import bz2
 import gzip
 import lzma
+import os
 import re
 import zipfile
 import zlib
 from functools import cached_property
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ..errors import InputError, nearest
 from . import limits
@@ -25,9 +26,8 @@ _UNREAD = {
     "a Parquet file": rb"PAR1\x15",
     "an R data file": rb"(RDX\d\n)?X\n\0\0\0",
 }
-_UTF8 = ("ascii", "utf-8", "utf-8-sig")
-# With more code pages to choose from, a short Western file is often taken for another.
-_ENCODINGS = (*_UTF8, "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_PIECE = 1 << 22  # Bytes.
 
 
 def shown(text: object) -> str:
@@ -45,7 +45,7 @@ def content_suffix(path: str | Path) -> str:
 class Source:
     """One input file, and what was guessed or changed while reading it.
 
-    `has_options` is false for the files that --encoding, --delimiter and --sheet do not reach.
+    `has_options` is false for the files that --delimiter and --sheet do not reach.
     """
 
     def __init__(self, path: str | Path, encoding: str | None = None, *, has_options: bool = True) -> None:
@@ -54,7 +54,7 @@ class Source:
         self.notes: list[str] = []
         self.is_workbook = False
         self.binary_format: str | None = None
-        self.data = self._unpacked(self._read(Path(path)))
+        self.data = self._read(Path(path))
 
     @property
     def is_text(self) -> bool:
@@ -86,7 +86,6 @@ class Source:
                 "export its table as CSV."
             )
         text = self._decoded().replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        self.check_limit(text.count("\n"), limits.MAX_LINES, "lines")
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise self.error("a NUL byte: the file is damaged or is not text. Export it again.", line)
@@ -101,82 +100,93 @@ class Source:
 
     def _read(self, path: Path) -> bytes:
         try:
-            if path.is_file():
-                self.check_limit(path.stat().st_size, limits.MAX_BYTES, "bytes")
             with path.open("rb") as file:
-                return self._bounded(file)
+                # A pipe can be read only once.
+                stream = file if file.seekable() else BytesIO(file.read(limits.MAX_BYTES + 1))
+                self.check_limit(stream.seek(0, os.SEEK_END), limits.MAX_BYTES, "bytes")
+                return self._unpacked(stream)
         except FileNotFoundError:
             beside = (entry.name for entry in path.parent.glob("*"))
             raise self.error(f"no such file.{nearest(path.name, beside) or ' Check its name.'}") from None
         except OSError as error:
             raise self.error(f"cannot be read ({error.strerror}). Give a readable file.") from None
 
-    def _bounded(self, file: Any) -> bytes:
-        pieces, size = [], 0
-        while piece := file.read(1 << 22):
-            pieces.append(piece)
-            size += len(piece)
-            self.check_limit(size, limits.MAX_BYTES, "bytes when unpacked")
-        return b"".join(pieces)
-
-    def _unpacked(self, data: bytes) -> bytes:
+    def _unpacked(self, file: IO[bytes]) -> bytes:
+        """The file is measured in pieces first, so that one past a limit is never held in memory."""
         try:
             for magic, unpack in _UNPACKERS.items():
-                if re.match(magic, data):
-                    data = self._bounded(unpack(BytesIO(data)))
+                if re.match(magic, _start(file)):
+                    file = unpack(file)
                     break
-            if data.startswith(b"PK\x03\x04"):
-                data = self._from_zip(data)
+            if _start(file).startswith(b"PK\x03\x04"):
+                file = self._from_zip(file)
+            self._recognise(_start(file))
+            if excess := limits.excess(iter(lambda: file.read(_PIECE), b""), self.is_text):
+                raise self.error(f"more than {excess}, which is the limit. Give a smaller part.")
+            file.seek(0)
+            return file.read()
         except InputError:
             raise
         except DAMAGED as error:
             raise self.error(f"cannot be unpacked ({error}). It may be cut short: copy it again.") from None
+
+    def _recognise(self, start: bytes) -> None:
         for name, magic in _BINARY.items():
-            if re.match(magic, data, re.DOTALL):
+            if re.match(magic, start, re.DOTALL):
                 self.binary_format = name
-                return data
+                return
         for name, magic in _UNREAD.items():
-            if re.match(magic, data, re.DOTALL):
+            if re.match(magic, start, re.DOTALL):
                 way_out = "Give the .shp file" if ".dbf" in name else "Export its table as CSV"
                 raise self.error(f"this is {name}, which is not read. {way_out}.")
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
+        if start.startswith(b"\xd0\xcf\x11\xe0"):
             raise self.error("an old (.xls) or password-protected Excel file. Save it as .xlsx or CSV.")
-        return data
 
-    def _from_zip(self, data: bytes) -> bytes:
-        archive = zipfile.ZipFile(BytesIO(data))
+    def _from_zip(self, file: IO[bytes]) -> IO[bytes]:
+        """Its one member; or the whole, if it is a workbook or a shapefile."""
+        archive = zipfile.ZipFile(file)
         members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX")]
         self.check_limit(sum(member.file_size for member in members), limits.MAX_BYTES, "bytes when unpacked")
         if any(member.filename.startswith("xl/") for member in members):
             self.is_workbook = True
-            return data
+            return file
         if any(member.filename.lower().endswith(".shp") for member in members):
             self.binary_format = "shapefile"
-            return data
+            return file
         if len(members) != 1:
             raise self.error(
                 f"an archive of {len(members)} files. Unpack it and name one; save a spreadsheet as .xlsx."
             )
         self.suffix = content_suffix(members[0].filename)
-        return self._bounded(archive.open(members[0]))
+        return archive.open(members[0])
 
     def _decoded(self) -> str:
+        """Unicode is read as such, and any other text in the given encoding or that of Western Windows."""
         import chardet
 
-        data = self.data
-        allowed = None if data.startswith(b"<?xml") else _ENCODINGS  # XML names its own.
-        encoding = (
-            self.encoding
-            or chardet.detect(data, max_bytes=len(data) + 1, include_encodings=allowed)["encoding"]
-            or "UTF-8"
-        )
-        way_out = "give --encoding (such as cp1250 or cp1251)" if self.has_options else "save it as UTF-8"
-        if not self.encoding and encoding.lower() not in _UTF8:
-            self.notes.append(f"Read the file as {encoding}; if names look wrong, {way_out}.")
+        data, other = self.data, self.encoding or "cp1252"
+        # XML states its own.
+        among = None if data.startswith(b"<?xml") and not self.encoding else (*_UNICODE, other)
         try:
-            return data.decode(encoding)
+            found = chardet.detect(
+                data, max_bytes=len(data) + 1, include_encodings=among, no_match_encoding=other
+            )
+            text = data.decode(found["encoding"] or other)
         except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise self.error(f"this is not {encoding} text. Export it again, or {way_out}.", line) from None
+            raise self.error(
+                f"this is neither Unicode nor {other} text. Give its --encoding, or save it as UTF-8.",
+                data.count(b"\n", 0, error.start) + 1,
+            ) from None
         except (LookupError, ValueError):
-            raise self.error(f"unknown encoding {shown(encoding)}. Give utf-8 or the like.") from None
+            raise self.error(f"unknown --encoding {shown(other)}. Give cp1251 or the like.") from None
+        if found["encoding"] == "Windows-1252" and not self.encoding and not text.isascii():
+            self.notes.append("Read the file as Windows-1252; if names look wrong, give --encoding.")
+        return text
+
+
+def _start(file: IO[bytes]) -> bytes:
+    """The first bytes, with the file left at its beginning."""
+    file.seek(0)
+    start = file.read(100)
+    file.seek(0)
+    return start

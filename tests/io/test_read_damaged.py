@@ -8,11 +8,13 @@ import networkx as nx
 import openpyxl
 import pytest
 from support.damage import ROUNDS, damaged
+from support.tables import read_costs
 
 from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io import limits
 from pyomo_dcndp.io.graphs import FORMATS, read_graph
-from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_costs, read_demand
+from pyomo_dcndp.io.source import Source
+from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
 GRAPHS = {
     "csv": 'Roads\nid,from,to,weight,x1,y1\n1,a,"b c",1.5,0,0\n2,"b c",d,2,1,1\n,e\nTotal,,,3.5\n',
@@ -150,3 +152,37 @@ def test_limit_on_unpacked_size(tmp_path, monkeypatch):
     for name in ("a.gz", "a.xlsx"):
         with pytest.raises(InputError, match="100,000 bytes when unpacked"):
             read_graph(tmp_path / name)
+
+
+def many(line, first=""):
+    return first + "".join(line.format(at) for at in range(101))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize(
+    "text",
+    [
+        many("{0},x\n", "from,to\n"),
+        many("{0} x\r"),
+        many("e 1 {0}\n", "p edge 200 101\n"),
+        many("1 {0}\n", "*Vertices 200\n*Edges\n"),
+        many('<edge source="a" target="{0}"/>', "<graphml><graph>"),
+        many("edge [ source 1 target {0} ]", "graph [ "),
+        many('{{"source": 1, "target": {0}}},', '{"edges": ['),
+        many('{{"geometry": {{"type": "LineString"}}}},', '{"type": "FeatureCollection", "features": ['),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_too_many_edges_are_refused_before_the_file_is_loaded(tmp_path, monkeypatch, text, pack):
+    (tmp_path / "graph").write_bytes(pack(text.encode()))
+    monkeypatch.setattr(limits, "MAX_EDGES", 101)
+    assert Source(tmp_path / "graph").text
+    monkeypatch.setattr(limits, "MAX_EDGES", 100)
+    with pytest.raises(InputError, match="more than 100 edges"):
+        Source(tmp_path / "graph")
+
+
+def test_blank_lines_and_comments_are_no_edges(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_EDGES", 101)
+    (tmp_path / "graph").write_text(many("# next\n{0},x\n\n", "from,to\n"), newline="\r\n")
+    assert read_graph(tmp_path / "graph").number_of_edges() == 101

@@ -11,12 +11,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from support.shared_data import data_path
+from support.tables import read_costs
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError, read_graph
 from pyomo_dcndp.graph.labelled import shortest_of_parallel
 from pyomo_dcndp.io.graphs import largest_component
-from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_costs, read_demand
+from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
 

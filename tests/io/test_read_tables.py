@@ -2,11 +2,12 @@
 
 import networkx as nx
 import pytest
+from support.tables import read_costs
 
 from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io.graphs import largest_component
 from pyomo_dcndp.io.tables.labels import find_node
-from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_costs, read_demand
+from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
 TOWNS = nx.path_graph(["Zürich", "NA", "007", "New Town"])
 NUMBERED = nx.path_graph(5)
@@ -66,7 +67,7 @@ def test_edge_costs_in_either_order(saved):
         (COSTS + "NA,7\n", False, "line 5.*on line 3"),
         ("node,guards,staff\nNA,1,2\n", False, "Name them node,cost"),
         ("source,target,cost\nNA,007,1\n", False, "--delete edges"),
-        (COSTS, True, "source,target,cost"),
+        (COSTS, True, "line 2.*Give an edge by its two ends"),
         ("source,target,cost\nZürich,007,1\n", True, "line 2.*no edge"),
         ("node,cost\n", False, "no rows"),
     ],
@@ -113,7 +114,7 @@ def test_places_may_be_more_or_fewer_than_the_nodes_but_not_all_unknown(saved):
     graph = nx.path_graph(2)
     assert read_coordinates(saved("node,x,y\n1,2,3\n9,4,5\n"), graph) == {1: (2, 3)}
     skipped, unplaced = graph.graph["dcndp_notes"]
-    assert "Skipped 1 place" in skipped and "such as 0, have no place" in unplaced
+    assert "Skipped 1 row" in skipped and "such as 0, have no place" in unplaced
     with pytest.raises(InputError, match="line 2.*no node '9'"):
         read_coordinates(saved("node,x,y\n9,4,5\n"), graph)
 

@@ -65,23 +65,23 @@ def _guessed_ends(grid: Grid, names: Row) -> tuple[int, int]:
                 f"Took {names[pairs[0].source]!r} and {names[pairs[0].target]!r} for the ends of an edge."
             )
         return pairs[0].source, pairs[0].target
-    cells = [
-        {row[at] for row in grid.rows[:5000] if at < len(row)} - {""} for at in range(min(len(names), 200))
-    ]
-    numeric = [all(map(is_number, column)) for column in cells]
-    free = [at for at, column in enumerate(cells) if column and squeezed(names[at]) not in _MEASURES]
+    free = [at for at, name in enumerate(names) if name and squeezed(name) not in _MEASURES]
     if len(free) > 2 and _ROW_NUMBER.fullmatch(squeezed(names[free[0]])):
         free.pop(0)
-    if len(free) >= 2:
-        source, target, *rest = free
-        texts = not numeric[source] and not numeric[target] and all(numeric[at] for at in rest)
-        texts = texts and target == source + 1
-        rival = any(cells[target] & cells[at] for at in rest) and len(cells[source]) == len(grid.rows[:5000])
-        if len(names) == 2 or texts or (cells[source] & cells[target] and not rival):
-            if len(names) > 2:
-                notes.append(f"Took {names[source]!r} and {names[target]!r} for the ends of an edge.")
-            return _first_two(grid, names, free)
-    raise grid.source.error(f"cannot tell which columns ({listed}) are the ends of an edge. {_NAME_THE_ENDS}")
+    if len(free) < 2 or (len(names) > 2 and not _may_be_ends(grid, free)):
+        raise grid.source.error(
+            f"cannot tell which columns ({listed}) are the ends of an edge. {_NAME_THE_ENDS}"
+        )
+    if len(names) > 2:
+        notes.append(f"Took {names[free[0]]!r} and {names[free[1]]!r} for the ends of an edge.")
+    return _first_two(grid, names, free)
+
+
+def _may_be_ends(grid: Grid, free: list[int]) -> bool:
+    """Whether the first two share a label, or stand side by side as the only columns of words."""
+    tails, heads, *rest = (set(filled(grid.column(at))) for at in free[:MOST_COLUMNS])
+    worded = [not all(map(is_number, cells)) for cells in (tails, heads, *rest)]
+    return bool(tails & heads) or (free[1] == free[0] + 1 and all(worded[:2]) and not any(worded[2:]))
 
 
 def _refuse_split_names(grid: Grid) -> None:
@@ -100,8 +100,7 @@ def _refuse_split_names(grid: Grid) -> None:
         tails, heads = ({tuple(row[at : at + size]) for row in worded} for at in (0, size))
         split |= 2 * len(worded) > len(rows) and 10 * len(tails & heads) > len(tails)
     if split:
-        found = likelier_ends(list(map(grid.column, range(min(len(grid.rows[0]), MOST_COLUMNS)))))
-        source, target = found or (0, 1)
+        source, target = likelier_ends(list(map(grid.column, range(len(grid.rows[0]))))) or (0, 1)
         raise grid.error(
             f"in rows such as {grid.quoted(0)}, the names seem to have the separator in them. Put quotes "
             "round them, or use another separator. If not, name the ends' columns, as in "
@@ -111,7 +110,7 @@ def _refuse_split_names(grid: Grid) -> None:
 
 
 def _first_two(grid: Grid, names: Row, candidates: list[int]) -> tuple[int, int]:
-    """The first two of the columns, unless the values speak for another pair."""
+    """The first two of the columns, which is refused if another pair could as well be meant."""
     if len(candidates) > 2 and (found := likelier_ends(list(map(grid.column, candidates[:MOST_COLUMNS])))):
         # An option's number is first taken for a name, which in pandas' header it is.
         typed = [name if name.isdigit() else at + 1 for at, name in enumerate(names)]

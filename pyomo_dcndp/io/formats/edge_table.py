@@ -14,9 +14,9 @@ from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matchin
 from ..source import Source, shown
 from ..tables.column_names import are_default, coordinate_columns
 from ..tables.columns import Columns, numbered_labels
-from ..tables.grid import SPACES, Grid, Row, filled, text_grid, usual_width
+from ..tables.grid import SPACES, Grid, Row, filled, usual_width
 from ..tables.numerals import INTEGER, MISSING, spelt_integer
-from ..tables.workbook import sheet_grid
+from ..tables.reading import read_grid
 from .adjacency import lists_neighbours, parse_lists
 from .edge_ends import choose_ends
 from .edge_header import commented_header, named_ends, take_header
@@ -41,11 +41,10 @@ def read_table(source: Source, options: Options) -> ParsedGraph:
     def is_header(row: Row) -> bool:
         return bool(named_ends(row, options))
 
-    if source.is_workbook or options.format == "xlsx" or options.sheet is not None:
-        grid = sheet_grid(source, options.sheet, is_header)
-    else:
-        delimiter = options.delimiter or ("\t" if options.format == "tsv" else None)
-        grid = text_grid(source, delimiter, is_header)
+    if options.format == "xlsx" and not source.is_workbook:
+        raise source.error("this is not an Excel workbook. Leave out --format.")
+    delimiter = options.delimiter or ("\t" if options.format == "tsv" else None)
+    grid = read_grid(source, is_header, delimiter=delimiter, sheet=options.sheet)
     free = options.format is None and options.source_column is None and options.target_column is None
     if options.format == "matrix" or (free and is_matrix(grid)):
         return parse_matrix(grid)
@@ -91,7 +90,7 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
     parsed.nodes, pairs = _numbered(tails, heads)
     words = [node for node in parsed.nodes if not INTEGER.fullmatch(node)]
     _refuse_stray_labels(grid, parsed, words, tails, heads)
-    if words and all("e+" in word and spelt_integer(word) for word in words):
+    if words and _are_whole_numbers(words, tails, heads):
         plain = {word: spelt_integer(word) or word for word in words}
         grid.source.notes.append(f"Read labels such as {words[0]!r} as whole numbers: {plain[words[0]]}.")
         tails, heads = ([plain.get(cell, cell) for cell in cells] for cells in (tails, heads))
@@ -175,15 +174,27 @@ def _labels(grid: Grid, ends: tuple[int, int], names: Row) -> tuple[list[str], l
     return tails, heads
 
 
+def _are_whole_numbers(words: Row, tails: Row, heads: Row) -> bool:
+    """Whether a program wrote integers as reals: R's `1e+05`, or `5.0` all down a column, as pandas does."""
+    if not all(map(spelt_integer, words)):
+        return False
+    reals = {word for word in words if "e+" not in word}
+    columns = (set(filter(None, cells)) for cells in (tails, heads))
+    return not reals or (
+        all(word.endswith((".0", ",0", ".00")) for word in reals)
+        and all(cells <= reals or cells.isdisjoint(reals) for cells in columns)
+    )
+
+
 def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, words: Row, tails: Row, heads: Row) -> None:
     """Labels that show a broken table, rather than an unusual name."""
-    in_exponents = all("e+" in word and spelt_integer(word) for word in words)
+    are_whole = _are_whole_numbers(words, tails, heads)
     for word in words:
         if "\n" in word:
             cause = "runs over several lines. Close its quotes"
         elif not word[0].isdigit() and word[0] not in "-#([" and word != tails[0] and word != tails[-1]:
             continue
-        elif not in_exponents and (whole := spelt_integer(word)) in parsed.nodes:
+        elif not are_whole and (whole := spelt_integer(word)) in parsed.nodes:
             cause = f"may or may not be the node {whole}. Write each node in one way"
         elif re.fullmatch(r"\d{1,3}([.,]\d{3})+", word) and re.sub("[.,]", "", word) in parsed.nodes:
             cause = "may or may not have a thousands mark. Write each node in one way"

@@ -18,6 +18,7 @@ _END_WORDS = (
     ("o", "d"),
     ("f", "t"),
     ("1|a|first", "2|b|second"),
+    ("0", "1"),  # PyPSA's bus0 and bus1.
 )
 _SURE_RANKS = 2
 _FILLER = re.compile("node|vertex|id$|^id")

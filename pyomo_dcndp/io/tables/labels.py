@@ -11,7 +11,7 @@ from ...errors import InputError, nearest
 from ...graph.labelled import is_blank
 from ..parsed import folded
 from ..source import shown
-from .numerals import spelt_integer
+from .numerals import is_number, spelt_integer
 
 OUTSIDE = object()  # What only the graph as a whole has, and not its largest component.
 
@@ -23,6 +23,7 @@ def find_node(text: str, graph: "nx.Graph[Any]", role: str) -> Any:
     labels = Labels(graph)
     node = labels.exact(text)
     node = labels.named(text) if node is None else node
+    node = labels.loose(text) if node is None and is_number(text) else node
     if node in graph:
         return node
     if node is not None:
@@ -35,6 +36,12 @@ def find_node(text: str, graph: "nx.Graph[Any]", role: str) -> Any:
 def _name(graph: "nx.Graph[Any]", data: dict[str, Any]) -> str | None:
     names = (data.get(attribute) for attribute in (graph.graph.get("dcndp_names", "name"), "name"))
     return next((str(name).strip() for name in names if not is_blank(name)), None)
+
+
+def _plain(label: str) -> str:
+    """The same for all spellings of a label. A table with an empty cell makes pandas write 7 as 7.0."""
+    whole = None if re.fullmatch(r".*[.,]000", label) else spelt_integer(label)  # 7.000 may be 7000.
+    return whole or folded(label)
 
 
 class Labels:
@@ -57,18 +64,15 @@ class Labels:
         return nodes[0] if len(nodes) == 1 else None
 
     def loose(self, text: str) -> Any:
-        """Also a name, the only label that differs just in case or spacing, and the integer for `7.0`."""
+        """Also a name, or the only label that differs just in case or spacing, or as `7.0` does from `7`."""
         if text in self._by_text:
             return self._by_text[text]
-        whole = None if re.fullmatch(r".*[.,]000", text) else spelt_integer(text)  # 7.000 may be 7000.
-        if whole and isinstance(self.exact(whole), int):
-            return self.exact(whole)
         if text in self._by_name:
             return self.named(text)
         if not self._alike:
             for written, node in self._by_text.items():
-                self._alike.setdefault(folded(written), []).append(node)
-        alike = self._alike.get(folded(text), [])
+                self._alike.setdefault(_plain(written), []).append(node)
+        alike = self._alike.get(_plain(text), [])
         return alike[0] if len(alike) == 1 else None
 
     def hint(self, text: str) -> str:
@@ -100,13 +104,21 @@ class ElementLabels:
         self.whole = graph.graph.get("dcndp_whole", graph)
         self.groups: dict[str, Any] = {str(name): name for name in groups}
 
-    def find(self, cells: Sequence[str]) -> Any:
+    def knows(self, text: str) -> bool:
+        """Whether the text stands for a node, or for anything that can be deleted."""
+        return self.nodes.loose(text) is not None or self.find([text]) is not None
+
+    def find(self, cells: Sequence[str], any_pair: bool = False) -> Any:
         """One text; or the two ends of an edge, and perhaps its key. None if there is no such thing."""
+        if any_pair:
+            pair = tuple(map(self.nodes.loose, cells))
+            return None if None in pair else pair if all(end in self.graph for end in pair) else OUTSIDE
         if len(cells) == 1 and cells[0] in self.groups:
             return self.groups[cells[0]]
         if len(cells) == 1 and self.on_edges:
-            if cells[0] in self._links:
-                return cells[0] if self._links[cells[0]] else OUTSIDE
+            whole = _plain(cells[0]) if is_number(cells[0]) else cells[0]
+            for name in filter(self._links.__contains__, (cells[0], whole, f"{whole}.0")):
+                return name if self._links[name] else OUTSIDE
             cells = [part.strip(" '\"") for part in cells[0].strip("()").split(",")]  # As results show it.
         if len(cells) not in ((2, 3) if self.on_edges else (1,)):
             return None
@@ -119,7 +131,7 @@ class ElementLabels:
             return tuple(ends) if self.on_edges else ends[0]
         records = self._records(*ends)
         keys = [*(data["id"] for _, data in records if "id" in data), *(key for key, _ in records)]
-        return next(((*ends, key) for key in keys if str(key) == cells[2]), None)
+        return next(((*ends, key) for key in keys if _plain(str(key)) == _plain(cells[2])), None)
 
     def resembles(self, text: str) -> bool:
         """Whether it may be a slip for something that the graph has."""
@@ -131,11 +143,11 @@ class ElementLabels:
         if len(cells) == 1 and self.on_edges:
             hint = nearest(cells[0], [*self.groups, *self._links]) or " Give an edge by its two ends."
             return f"no link or group called {shown(cells[0])}.{hint}"
-        if len(cells) not in ((2, 3) if self.on_edges else (1,)):
-            return f"no {'edge' if self.on_edges else 'node'} {shown(','.join(cells))}. Check --delete."
         for cell in cells[:2]:
             if self.nodes.loose(cell) is None:
                 return f"no node {shown(cell)}.{nearest(cell, self.groups) or self.nodes.hint(cell)}"
+        if len(cells) not in ((2, 3) if self.on_edges else (1,)):
+            return f"no {'edge' if self.on_edges else 'node'} {shown(','.join(cells))}. Check --delete."
         key = f" with the key {shown(cells[2])}" if cells[2:] else ""
         return f"no edge from {shown(cells[0])} to {shown(cells[1])}{key}. Check its ends."
 

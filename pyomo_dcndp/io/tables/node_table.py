@@ -1,5 +1,6 @@
 """A table of what is known about the nodes: names, places and any other column."""
 
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,10 +10,12 @@ from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..geo.points import is_point_file
 from ..parsed import Attributes, find_name
 from ..source import Source, shown
-from .grid import TOP, Grid, Row, filled
-from .labels import Labels
+from .grid import Grid, Row
+from .labels import ElementLabels
+from .layout import Layout
 from .numerals import MISSING, is_number
-from .side_tables import NODE_NAMES, pass_on_notes, points, side_grid
+from .side_tables import opened, points
+from .table import Table, side_grid
 
 _NULL = ("\\N", "NULL")  # As databases write an empty cell.
 
@@ -27,37 +30,37 @@ class NodeColumns(NamedTuple):
 
 def read_node_table(path: Path, graph: "nx.Graph[Any]", chosen: NodeColumns) -> dict[Any, Attributes]:
     """By node. A column with no name is `column2` and so on, and a place is also `x` and `y`."""
-    source = Source(path, has_options=False)
-    if not is_point_file(source):
-        records = _read_rows(source, graph, chosen)
-    elif chosen.node_x is not None or chosen.node_y is not None:
-        raise source.error("points have their own places. Leave out --node-x and --node-y.")
-    else:
-        records = points(source, graph, chosen.node_id)
-    if absent := [node for node in graph if node not in records]:
-        source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in it.")
-    pass_on_notes(source, graph)
-    return records
+    with opened(path, graph) as source:
+        if not is_point_file(source):
+            records = _read_rows(source, graph, chosen)
+        elif chosen.node_x is not None or chosen.node_y is not None:
+            raise source.error("points have their own places. Leave out --node-x and --node-y.")
+        else:
+            records = points(source, graph, chosen.node_id)
+        if absent := [node for node in graph if node not in records]:
+            source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in it.")
+        return records
 
 
 def _read_rows(source: Source, graph: "nx.Graph[Any]", chosen: NodeColumns) -> dict[Any, Attributes]:
-    labels = Labels(graph)
-    wanted = {squeezed(name) for name in chosen if name is not None and not str(name).isdecimal()}
-
-    def is_header(row: Row) -> bool:
-        words = {*map(squeezed, row)} & {*NODE_NAMES, *wanted, "latitude", "longitude"}
-        return bool(words) and len(filled(row)) > 1 and not any(map(is_number, row))
-
-    grid = side_grid(source, graph, is_header)
-    header = _take_header(grid, labels, [at for at, row in enumerate(grid.rows[:TOP]) if is_header(row)])
-    if not grid.rows:
-        raise source.error("there are no rows of data. Give a row for each node.")
+    asked = [squeezed(name) for name in chosen if name is not None and not str(name).isdecimal()]
+    layout = Layout(1, titles=(*asked, "latitude", "longitude"), partial=True)
+    labels = ElementLabels(graph, on_edges=False)
+    table = Table(side_grid(source, layout, labels), layout, labels)
+    grid = table.grid
     grid.rows = [["" if cell in _NULL else cell for cell in row] for row in grid.rows]
-    width = max(len(header), *map(len, grid.rows))
-    names = [name or f"column{at + 1}" for at, name in enumerate([*header, *[""] * (width - len(header))])]
+    names = [name or f"column{at + 1}" for at, name in zip_longest(range(table.width), table.header)]
     key, *axes = (_column(source, names, given, option) for option, given in chosen._asdict().items())
-    key = _id_column(grid, names, labels) if key is None else key
-    nodes = _matched(grid, key, labels)
+    key = _id_column(table) if key is None else key
+    table.subjects = [[key]]
+    if not table.known(key):
+        first = grid.column(key)[0]
+        raise grid.error(
+            f"no row is about a node of the graph, which has no {shown(first)}.{labels.nodes.hint(first)} "
+            "Name the column of the nodes with --node-id.",
+            0,
+        )
+    table.drop_strangers()
     columns = {
         name: _values(grid, at) for at, name in enumerate(names) if at != key and names.index(name) == at
     }
@@ -73,23 +76,11 @@ def _read_rows(source: Source, graph: "nx.Graph[Any]", chosen: NodeColumns) -> d
     elif chosen.node_x is not None or chosen.node_y is not None:
         raise source.error("a place needs two columns. Give both --node-x and --node-y.")
     records: dict[Any, Attributes] = {}
-    for at, node in enumerate(nodes):
+    for at, node in enumerate(map(labels.nodes.loose, grid.column(key))):
         record = {name: cells[at] for name, cells in columns.items() if cells[at] is not None}
         if records.setdefault(node, record) != record:
             raise grid.error(f"the node {node!r} has another row above. Keep one.", at)
     return records
-
-
-def _take_header(grid: Grid, labels: Labels, named: list[int]) -> Row:
-    def has_node(row: Row) -> bool:
-        return any(labels.exact(cell) is not None for cell in row)
-
-    if named and not any(map(has_node, grid.rows[: named[0]])):
-        grid.has_row_names()
-        return grid.take_header(named[0])
-    if len(grid.rows) > 1 and not (has_node(grid.rows[0]) or any(map(is_number, grid.rows[0]))):
-        return grid.take_header(0)
-    return []
 
 
 def _column(source: Source, names: Row, given: Any, option: str) -> int | None:
@@ -100,38 +91,19 @@ def _column(source: Source, names: Row, given: Any, option: str) -> int | None:
     return find_name(source, names, str(given), "--" + option.replace("_", "-"))
 
 
-def _id_column(grid: Grid, names: Row, labels: Labels) -> int:
-    """One that is named as such, or else the one that holds the most nodes."""
-    counts = [len({*map(labels.loose, set(grid.column(at)))} - {None}) for at in range(len(names))]
-    bare = list(map(squeezed, names))
-    named = [bare.index(name) for name in NODE_NAMES if name in bare and counts[bare.index(name)]]
-    if named:
-        return max(named, key=counts.__getitem__)
-    best = [at for at, count in enumerate(counts) if count == max(counts)]
-    if best[0] == 0 and (len(best) == 1 or names[0] != "column1" or bare[1] == "column2"):
+def _id_column(table: Table) -> int:
+    """One that the header names so. Or else the first, unless another holds more of the graph's nodes."""
+    if named := list(filter(table.known, Layout(1).named_labels(table.header))):
+        return max(named, key=table.known)
+    first, *others = map(table.known, range(table.width))
+    most, is_index = max(others, default=0), table.header[:1] == [""]
+    if first > most or (first == most and not (is_index and most)):
         return 0
-    if max(counts) and (len(best) > 1 or 2 * counts[0] > max(counts)):
-        raise grid.error(f"cannot tell which cell of {grid.quoted(0)} is the node. Give --node-id.", 0)
-    if max(counts):
-        grid.source.notes.append(f"Took {names[best[0]]!r} for the nodes; --node-id names another column.")
-    return best[0]
-
-
-def _matched(grid: Grid, key: int, labels: Labels) -> list[Any]:
-    """The nodes of the rows. Those that the graph lacks are dropped: a gazetteer lists many more."""
-    nodes = list(map(labels.loose, grid.column(key)))
-    kept = [at for at, node in enumerate(nodes) if node is not None]
-    if not kept:
-        first = grid.column(key)[0]
-        raise grid.error(
-            f"no row is about a node of the graph, which has no {shown(first)}.{labels.hint(first)} "
-            "Name the column of the nodes with --node-id.",
-            0,
+    if others.count(most) > 1 or 2 * first > most:
+        raise table.grid.error(
+            f"cannot tell which cell of {table.grid.quoted(0)} is the node. Give --node-id.", 0
         )
-    if len(kept) < len(nodes):
-        grid.source.notes.append(f"Skipped {len(nodes) - len(kept)} row(s) about nodes not in the graph.")
-        grid.rows, grid.lines = [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
-    return [nodes[at] for at in kept]
+    return 1 + others.index(most)
 
 
 def _blank_missing(grid: Grid, at: int) -> None:

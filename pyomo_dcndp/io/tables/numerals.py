@@ -10,6 +10,9 @@ from ..source import shown
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 MISSING = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "{}"})
+YES_NO = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "0.0"), False
+)
 EITHER = "?"  # For a decimal mark: neither is likelier.
 _SPACES = " \u00a0\u202f\u2009'’"
 
