@@ -15,11 +15,11 @@ MAX_EDGES = 10_000_000
 MAX_DEPTH = 100
 
 # By what a file's start looks like: the marks of which each stands for one edge or one node.
-_MARKS = {
+_MARKS: dict[bytes, dict[str, tuple[bytes, ...]]] = {
     rb"\A\W*<(\?xml|!|graphml|gexf)": {"edges": (b"<edge ",), "nodes": (b"<node ",)},
     rb'\A\W*[\[{]\s*[\[{"]': {"edges": (b'"source"', b'"LineString"', b'"MultiLineString"')},
     rb"\bgraph\s*\[": {"edges": (b"edge [", b"edge\n"), "nodes": (b"node [", b"node\n")},
-    rb"(?im)^\s*(\*vertices|(param|set)\b.*:=|\[(title|junctions)\])": {},  # Lines of several kinds.
+    rb"(?m)^\s*(param|set)\b.*:=": {},  # A .dat file lists an edge once for each of its values.
 }
 
 
@@ -35,7 +35,7 @@ def excess(pieces: Iterable[bytes], is_text: bool) -> str | None:
         if is_text:
             counts.update(_counts(piece, start))
         for what, limit in limits.items():
-            if counts[what] > limit + (what == "edges" and _may_have_header(start)):
+            if counts[what] > limit + (_rows_above_edges(start) if what == "edges" else 0):
                 return f"{limit:,} {what}"
     return None
 
@@ -44,9 +44,8 @@ def _counts(piece: bytes, start: bytes) -> dict[str, int]:
     """A mark that spans two pieces is missed, so the readers count again exactly."""
     letters = np.frombuffer(piece, np.uint8)
     ends = np.flatnonzero(letters == ord("\r" if b"\r" in start and b"\n" not in start else "\n"))
-    for pattern, marks in _MARKS.items():
-        if re.search(pattern, start):
-            return {"lines": len(ends)} | {what: sum(map(piece.count, some)) for what, some in marks.items()}
+    if (marks := _marks(start)) is not None:
+        return {"lines": len(ends)} | {what: sum(map(piece.count, some)) for what, some in marks.items()}
     # Any other text has at least one edge for each row that is neither blank nor a comment.
     firsts = letters[ends[ends < len(piece) - 1] + 1]
     rows = len(ends) - sum(np.count_nonzero(firsts == letter) for letter in b"\r\n#%")
@@ -55,5 +54,12 @@ def _counts(piece: bytes, start: bytes) -> dict[str, int]:
     return {"lines": len(ends), "edges": int(rows), "cells": int(cells)}
 
 
-def _may_have_header(start: bytes) -> bool:
-    return not start[:1].isdigit()
+def _rows_above_edges(start: bytes) -> int:
+    """A header, or the nodes of a Pajek file."""
+    if pajek := re.search(rb"(?im)^\*vertices\s+(\d{1,9})", start):
+        return int(pajek[1]) + 2
+    return 0 if start[:1].isdigit() or _marks(start) is not None else 1
+
+
+def _marks(start: bytes) -> dict[str, tuple[bytes, ...]] | None:
+    return next((marks for pattern, marks in _MARKS.items() if re.search(pattern, start)), None)

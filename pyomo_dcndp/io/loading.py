@@ -79,7 +79,9 @@ def read(
     columns = NodeColumns(*(options.pop(name, None) for name in NodeColumns._fields))
     if through_zones and options.get("no_through") is None:
         options["no_through"] = False
-    snap = file_options.get("snap")
+    snap, encoding = file_options.get("snap"), file_options.get("encoding")
+    if not _is_file(graph) and any(map(_is_file, (coordinates, *map(options.get, TABLE_OPTIONS)))):
+        file_options.pop("encoding", None)  # It is for the tables alone.
     if any(map(_is_layer, (coordinates, *map(options.get, TABLE_OPTIONS)))):
         if not (_is_layer(graph) or is_geo_frame(graph) or str(graph).lower().endswith(".zip")):
             file_options.pop("snap", None)  # It is for the points alone.
@@ -100,6 +102,7 @@ def read(
     elif network is graph and looked_up:
         network = network.copy()  # Notes and places are about to be added.
     network.graph.update({"dcndp_snap": snap} if snap is not None else {})
+    network.graph.update({"dcndp_encoding": encoding} if encoding else {})
     add_node_table(network, options, columns)
     kept = without_default_penalty(stored, network) if "penalty" in stored else stored
     if largest_component:
@@ -122,6 +125,10 @@ def read(
         warnings.warn(note, InputWarning, stacklevel=2)
         problem = with_note(problem, note)
     return with_data(problem, own_data) if own_data else problem
+
+
+def _is_file(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike) and os.path.isfile(given)  # noqa: PTH113  It takes any string.
 
 
 def _is_layer(given: Any) -> bool:

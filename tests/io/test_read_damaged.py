@@ -165,7 +165,7 @@ def many(line, first=""):
         many("{0},x\n", "from,to\n"),
         many("{0} x\r"),
         many("e 1 {0}\n", "p edge 200 101\n"),
-        many("1 {0}\n", "*Vertices 200\n*Edges\n"),
+        many("1 {0}\n", "*Vertices 2\n1 a\n2 b\n*Edges\n"),
         many('<edge source="a" target="{0}"/>', "<graphml><graph>"),
         many("edge [ source 1 target {0} ]", "graph [ "),
         many('{{"source": 1, "target": {0}}},', '{"edges": ['),

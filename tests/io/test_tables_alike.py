@@ -41,7 +41,7 @@ FORMS = {
     "clean": str,
     "title": lambda text: "Survey of the north district\n\n" + text,
     "title with a comma": lambda text: "Survey, 2024\n" + "\n" * text.startswith(("node\n", "hosp")) + text,
-    "details of the export": lambda text: "Name,Survey\nVersion,3\n\n" + text,
+    "details of the export": lambda text: ("Name,Survey\nVersion,3\n\n" * ("hosp" not in text)) + text,
     "remarks": REMARKS,
     "title and remarks": lambda text: "Survey,,\n,,\n" + REMARKS(text),
     "trailing comma": each_line(lambda at, line: f"{line},"),

@@ -58,9 +58,10 @@ class Layout:
         bare = _bare(names)
         return [] if self.pairs else [bare.index(name) for name in dict.fromkeys(usual) if name in bare]
 
-    def is_named_in(self, row: Row) -> bool:
+    def count_names(self, row: Row) -> int:
+        """How many of the layout's columns the row names, were it a header."""
         ends = any(pair.sure for pair in end_columns(row))
-        return bool(ends or self.named_values(row) or self.named_labels(row))
+        return (2 if ends else bool(self.named_labels(row))) + len(self.named_values(row))
 
 
 def _bare(names: Row) -> Row:

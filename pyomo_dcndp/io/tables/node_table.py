@@ -10,7 +10,7 @@ from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..geo.points import is_point_file
 from ..parsed import Attributes, find_name
 from ..source import Source, shown
-from .grid import Grid, Row
+from .grid import Grid, Row, counts_rows
 from .labels import ElementLabels
 from .layout import Layout
 from .numerals import MISSING, is_number
@@ -97,9 +97,9 @@ def _id_column(table: Table) -> int:
         return max(named, key=table.known)
     first, *others = map(table.known, range(table.width))
     most, is_index = max(others, default=0), table.header[:1] == [""]
-    if first > most or (first == most and not (is_index and most)):
+    if first > most or not most or (first == most and not table.header):
         return 0
-    if others.count(most) > 1 or 2 * first > most:
+    if others.count(most) > 1 or (2 * first > most and not (is_index and counts_rows(table.grid.column(0)))):
         raise table.grid.error(
             f"cannot tell which cell of {table.grid.quoted(0)} is the node. Give --node-id.", 0
         )

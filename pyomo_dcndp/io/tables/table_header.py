@@ -15,7 +15,7 @@ class HeaderFinder:
 
     def is_header(self, row: Row) -> bool:
         cells = filled(row)
-        if not cells or not self.layout.is_named_in(row):
+        if len(cells) <= len(self.layout.required) or not self.layout.count_names(row):
             return False
         if self.layout.has_numbers:
             return not any(map(is_number, cells))
@@ -41,15 +41,11 @@ class HeaderFinder:
 
     def _named_header(self, grid: Grid) -> int | None:
         top = grid.rows[:TOP]
-        first = next((at for at, row in enumerate(top) if self.is_header(row)), None)
-        if first is None:
+        named = [at for at, row in enumerate(top) if self.is_header(row) and row not in top[:at]]
+        if not named:
             return None
-        below = (at for at in range(first + 1, len(top)) if not self.is_header(top[at]))
-        start = next((at for at in below if self.is_data(top[at])), first + 1)
-        # A title may have such a name in it too, but is narrower than the header, or stands above it.
-        rivals = [at for at in range(first, start) if self.is_header(top[at]) or _is_set_apart(grid, at)]
-        rivals = [at for at in rivals if at == first or not any(map(is_number, top[at][:1]))]
-        at = max(rivals, key=lambda at: (len(filled(top[at])), self.is_header(top[at]), at))
+        # Details of an export may have such names in them too, but fewer, and a blank line follows them.
+        at = max(named, key=lambda at: (self.layout.count_names(top[at]), _follows_blank(grid, at), -at))
         for row in top[:at]:
             if len(filled(row)) == len(filled(top[at])) and self.labels.knows(row[0]) and self.is_data(row):
                 raise grid.error("a header below the first rows of data. Move it to the top.", at)
@@ -91,6 +87,8 @@ def _fills_for_number(cell: str) -> bool:
 
 def _is_set_apart(grid: Grid, at: int) -> bool:
     """Whether the row comes first, or after a blank line or a narrower row, as below a title."""
-    if not at or grid.lines[at] > grid.lines[at - 1] + 1:
-        return True
-    return len(filled(grid.rows[at - 1])) < len(filled(grid.rows[at]))
+    return not at or _follows_blank(grid, at) or len(filled(grid.rows[at - 1])) < len(filled(grid.rows[at]))
+
+
+def _follows_blank(grid: Grid, at: int) -> bool:
+    return at > 0 and grid.lines[at] > grid.lines[at - 1] + 1
