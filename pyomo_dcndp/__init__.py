@@ -15,6 +15,7 @@ _PUBLIC = {
     "LicenceError": "errors",
     "SolverError": "errors",
     "Problem": "problem.definition",
+    "Scenario": "problem.scenarios.listing",
     "Evaluation": "result",
     "Result": "result",
     "evaluate": "result",

@@ -69,26 +69,27 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
         for name, given in parameters.items()
         if dataclasses.is_dataclass(given.annotation)
     }
-    flat = [
-        field.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name, given in parameters.items()
-        for field in (inspect.signature(groups[name]).parameters.values() if name in groups else [given])
-    ]
+    flat: dict[str, inspect.Parameter] = {}  # Two groups may share an option, as they do --seed.
+    for name, given in parameters.items():
+        for field in inspect.signature(groups[name]).parameters.values() if name in groups else [given]:
+            flat.setdefault(field.name, field.replace(kind=inspect.Parameter.KEYWORD_ONLY))
 
     @functools.wraps(command)
     def call(**values: Any) -> None:
         for name, given in values.items():
             if isinstance(given, list) and given and _JOINT in str(given[0]):
                 values[name] = [tuple(edge.split(_JOINT)) for edge in given]
-        built = {
-            name: group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
-            for name, group in groups.items()
-        }
+
+        def given_to(function: Callable[..., Any]) -> dict[str, Any]:
+            names = inspect.signature(function).parameters
+            return {name: values[name] for name in names if values.get(name) is not None}
+
+        built = {name: group(**given_to(group)) for name, group in groups.items()}
         for group in built.values():
             if hasattr(group, "model") and values.get("model"):
                 group.model = values["model"]
-        command(**built, **values)
+        command(**built, **given_to(command))
 
-    call.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    call.__annotations__ = {field.name: field.annotation for field in flat}
+    call.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
+    call.__annotations__ = {name: field.annotation for name, field in flat.items()}
     return call

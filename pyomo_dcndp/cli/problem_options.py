@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 _TABLE = "FILE|COLUMN"
-_file, _problem = map(in_panel, ("Reading the file", "The problem"))
+_file, _problem, _chance = map(in_panel, ("Reading the file", "The problem", "Scenarios"))
 
 
 @dataclass
@@ -125,6 +125,23 @@ class ProblemOptions(GraphOptions):
     delay: Annotated[
         str | None, _problem(metavar="NUMBER|COLUMN", help="Lengthen a chosen edge by this, not remove it.")
     ] = None
+    scenarios: Annotated[
+        Path | None,
+        _chance(metavar="FILE", help="scenario,probability and what fails: node, source,target or id."),
+    ] = None
+    failure: Annotated[
+        str | None, _chance(metavar="P|COLUMN", help="Each link fails by itself with this probability.")
+    ] = None
+    success: Annotated[
+        str | None, _chance(metavar="P|COLUMN", help="A deletion works only with this probability.")
+    ] = None
+    samples: Annotated[
+        int | None, _chance(help="How many scenarios to draw for --failure and --success. By default 100.")
+    ] = None
+    risk: Annotated[
+        str | None, _chance(help="mean (the default), worst, or cvar:0.9 for the mean of the worst tenth.")
+    ] = None
+    seed: Annotated[int | None, _chance(help="For the samples, and every other random choice.")] = None
 
     def keywords(self) -> dict[str, Any]:
         keywords = super().keywords()

@@ -10,7 +10,8 @@ import networkx as nx
 
 from ..errors import InputError
 from ..problem.model_data import FORMAT_VERSIONS, LISTS, MAPPINGS, OPTIONS, Shape
-from .schema import ENDS, KINDS, NAME_TABLES, SCALARS, SETS, SWITCHES, TABLES, TEXT_TABLES, Table
+from ..problem.scenarios.listing import Scenario
+from .schema import ENDS, KINDS, NAME_TABLES, OUTAGES, SCALARS, SETS, SWITCHES, TABLES, TEXT_TABLES, Table
 
 MAX_DEFAULT_PAIRS = 2_000_000  # A default demand is listed pair by pair.
 _OF_ELEMENTS = (Shape.GROUPS, Shape.ELEMENTS, Shape.BY_ELEMENT)
@@ -63,6 +64,8 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     if (usual := getattr(data.get("demand"), "default", None)) is not None and "demand" not in overrides:
         directed = bool(overrides.get("directed", one_way))
         options["demand"] += _default_demand(list(graph), options["demand"], usual, directed)
+    if scenarios := _scenarios(data, doubled):
+        options["scenarios"] = scenarios
     graph.graph["dcndp_notes"] = notes
     options |= {"parallel": "keep"} if edge == "link" else {}
     return graph, {
@@ -162,6 +165,30 @@ def _completed(
             if not on_edges or not (key[0] == key[1] or (not graph.is_directed() and back(key) in table)):
                 table.setdefault(key, listed.default)
     return table
+
+
+def _scenarios(data: Mapping[str, Any], doubled: bool) -> list[Scenario]:
+    probabilities, periods = (
+        data.get(name, Table()) for name in ("outage_probability", "outage_return_period")
+    )
+    failed: dict[Hashable, tuple[list[Any], list[Any]]] = {
+        name: ([], []) for name in (*probabilities, *periods)
+    }
+    for kind, listing in OUTAGES.items():
+        for name, *member in data.get(listing, ()):
+            nodes, links = failed.setdefault(name, ([], []))
+            if kind == "node":
+                nodes += member
+            else:
+                links += [tuple(member), *[(member[1], member[0], *member[2:])] * doubled]
+    scenarios = []
+    for name, (nodes, links) in failed.items():
+        probability = probabilities.get(name, probabilities.default)
+        years = periods.get(name, None if name in probabilities else periods.default)
+        scenarios.append(
+            Scenario(name, None if years and not probability else probability, nodes, links, years)
+        )
+    return scenarios
 
 
 def _default_demand(nodes: list[Any], rows: list[Any], weight: Any, directed: bool) -> list[Any]:

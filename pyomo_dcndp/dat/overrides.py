@@ -61,6 +61,11 @@ def within(stored: dict[str, Any], graph: "nx.Graph[Any]") -> dict[str, Any]:
         if shape in (*LISTS, *MAPPINGS) and shape not in (Shape.GROUPS, Shape.BY_EDGE):
             named = groups if shape in (Shape.ELEMENTS, Shape.BY_ELEMENT) else ()
             kept[keyword] = subset(value, [key for key in value if present(key) or key in named])
+    if "scenarios" in stored:
+        kept["scenarios"] = [
+            each._replace(nodes=list(filter(present, each.nodes)), links=list(filter(present, each.links)))
+            for each in stored["scenarios"]
+        ]
     for keyword, what in (("infected", "infected node"), ("facilities", "facility")):
         if kept.get(keyword) == []:
             raise InputError(f"No {what} is in the largest component. Leave out --largest-component.")

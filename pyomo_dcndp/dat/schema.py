@@ -15,6 +15,7 @@ from ..problem.model_data import (
     by_kind,
     stored_options,
 )
+from ..problem.scenarios.listing import Scenario
 
 
 def _names(*shapes: Shape) -> dict[str, str]:
@@ -26,10 +27,16 @@ NAME_TABLES = by_kind("{kind}_name", *MEMBERS)
 SCALARS = {option.names[""]: keyword for keyword, option in OPTIONS.items() if "" in option.names}
 SWITCHES = tuple(_names(Shape.SWITCH))
 ENDS = tuple(_names(Shape.NODE))
+# An outage is a listed scenario. Users' own models may well have a set called SCENARIOS.
+OUTAGES = by_kind("OUTAGE_{KIND}S", *MEMBERS)
+_OF_OUTAGES = {"outage_probability": "outage", "outage_return_period": "outage"}
 _SETS = {"NODES": "node", "EDGES": "edge", "LINKS": "link"} | _names(*LISTS)
+_SETS |= {name: f"{kind} of an outage" for kind, name in OUTAGES.items()}
 _TABLES = _names(*MAPPINGS) | {name: kind for kind, name in NAME_TABLES.items()} | {"label": "stand-in"}
+_TABLES |= _OF_OUTAGES
 KINDS = _SETS | _TABLES
-_WIDTH = {"node": 1, "edge": 2, "link": 3, "pair": 2, "group": 1, "stand-in": 1}
+_WIDTH = {"node": 1, "edge": 2, "link": 3, "pair": 2, "group": 1, "stand-in": 1, "outage": 1}
+_WIDTH |= {f"{kind} of an outage": 1 + _WIDTH[kind] for kind in MEMBERS}
 # By name, the number of labels in a member or a key.
 SETS, TABLES = ({name: _WIDTH[kind] for name, kind in kinds.items()} for kinds in (_SETS, _TABLES))
 TEXT_TABLES = (*_names(Shape.GROUPS), *NAME_TABLES.values(), "label")  # The others hold numbers.
@@ -77,6 +84,8 @@ def to_data(problem: Problem) -> dict[str, Any]:
         if keyword not in options or shape not in (*LISTS, *MAPPINGS):
             continue
         value = options[keyword]
+        if isinstance(value, float):  # One probability for all.
+            value = dict.fromkeys(problem.edges if shape is Shape.BY_EDGE else problem.elements, value)
         if shape is Shape.GROUPS:
             parts = {member: {item: name for name, items in value.items() for item in items}}
         elif shape in (Shape.ELEMENTS, Shape.BY_ELEMENT):
@@ -93,7 +102,18 @@ def to_data(problem: Problem) -> dict[str, Any]:
     ):
         if texts:
             data[NAME_TABLES[kind]] = {labels[at]: texts[at] for at in sorted(texts)}
-    return data
+    return data | _outages(options.get("scenarios", ()), edge)
+
+
+def _outages(scenarios: Collection[Scenario], edge: str) -> dict[str, Any]:
+    """A scenario with a return period has the probability 0 here, so that one table has them all in order."""
+    data = {
+        "outage_probability": {each.name: each.probability or 0 for each in scenarios},
+        "outage_return_period": {each.name: each.return_period for each in scenarios if each.return_period},
+        OUTAGES["node"]: [(each.name, node) for each in scenarios for node in each.nodes],
+        OUTAGES[edge]: [(each.name, *link) for each in scenarios for link in each.links],
+    }
+    return {name: value for name, value in data.items() if value}
 
 
 def subset(value: Any, keys: list[Any]) -> Any:

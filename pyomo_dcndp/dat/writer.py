@@ -16,7 +16,7 @@ from .own_data import ProblemWithData
 # Pyomo's parser gives a meaning to some text even inside quotes: brackets, a lone * or :, `default`.
 _SAFE_TEXT = re.compile(r'\w[^"*]*')
 _KEYWORDS = ("default", "set", "param", "data", "end", "include", "load", "store", "table", "namespace")
-_SINGLE = ("node", "group")
+_SINGLE = ("node", "group", "outage")
 _LINE_WIDTH = 100
 
 
@@ -49,7 +49,8 @@ def dat_text(problem: Problem) -> str:
             rows = [" ".join([*labels(name, key), spell(entry)]) for key, entry in value.items()]
             statements.append(_statement("param", name, rows))
         else:
-            statements.append(f"param {name} := {spelling.of(value) if name in schema.ENDS else value} ;")
+            written = spelling.of(value) if name in (*schema.ENDS, "outage_risk") else value
+            statements.append(f"param {name} := {written} ;")
     if spelling.stand_ins:
         rows = [f'{stand_in} "{encoded}"' for encoded, stand_in in spelling.stand_ins.items()]
         statements.append(_statement("param", "label", rows))
@@ -63,6 +64,9 @@ class _Spelling:
         graph = problem.parts.graph
         self._position = {node: at for at, node in enumerate(problem.nodes)}
         self._taken = {*problem.nodes, *problem.elements, *graph.keys, *problem.names.values()}
+        self._taken |= (
+            {each.name for each in problem.parts.scenarios.given} if problem.parts.scenarios else set()
+        )
         self.stand_ins: dict[str, str] = {}  # By the encoded label.
         self._nodes = [self._spelt(node, f"node_{at}") for node, at in self._position.items()]
 

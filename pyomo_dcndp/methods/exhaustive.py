@@ -7,8 +7,6 @@ import numpy as np
 
 from ..errors import InputError
 from ..graph.compiled.jit import Array
-from ..graph.evaluation import sums_by_source
-from ..graph.searches import make_ball
 from ..problem.compact import CompactProblem
 from ..run import Run
 
@@ -21,9 +19,8 @@ def improving_sets(problem: CompactProblem, run: Run) -> Iterator[Array]:
     """Feasible masks with ever lower scores, the last of them optimal. Raises `Stopped` at a limit."""
     elements = np.flatnonzero(problem.deletable)
     elements = elements[np.argsort(problem.costs[elements], kind="stable")]
-    costs, sources = problem.costs[elements].tolist(), np.flatnonzero(problem.weights.source)
-    ball, row, deleted = make_ball(problem.network), problem.weights.target.copy(), problem.nothing()
-    most = min(MAX_SETS, _MAX_ARC_VISITS / (1 + len(sources) * len(problem.network.head)))
+    costs, deleted, total_of = problem.costs[elements].tolist(), problem.nothing(), problem.scorer()
+    most = min(MAX_SETS, _MAX_ARC_VISITS / (1 + problem.arc_visits))
     if not problem.meets_target(problem.deletable):
         return
     best, capacity, tried = math.inf, problem.capacity, 0
@@ -51,9 +48,7 @@ def improving_sets(problem: CompactProblem, run: Run) -> Iterator[Array]:
             _refuse_beyond(most, tried)
             if problem.rows is not None and not problem.rows.hold(deleted):
                 continue
-            total = sums_by_source(
-                problem.network, problem.decay, problem.weights, deleted, sources, ball, row
-            )[0]
+            total = total_of(deleted)
             if problem.max_total is None:
                 # The least total is found by the reported value, which a large penalty does not blur.
                 if total <= best * (1 + 1e-12) and (total < best or problem.penalty is not None):

@@ -23,10 +23,12 @@ def assemble(
     measure: Objective,
     costs: Array,
     deletable: Array,
+    may_fail: bool = False,
 ) -> CompactProblem:
+    """If a deletion `may_fail`, there is always an element for what no deletion removes."""
     owner: Array | None = solved.owner
     fixture, repeats = None, elements.is_group
-    if (solved.owner == FIXED).any():
+    if may_fail or (solved.owner == FIXED).any():
         fixture, owner = elements.count, np.where(solved.owner == FIXED, elements.count, solved.owner)
         costs, deletable, repeats = np.r_[costs, 1.0], np.r_[deletable, False], np.r_[repeats, True]
     elif solved is given and len(solved.owner) == elements.count and not elements.groups:

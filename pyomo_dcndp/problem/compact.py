@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,7 +11,8 @@ import numpy as np
 from ..graph.compact import CONSTANT, Decay, Network, PairWeights, make_network
 from ..graph.compiled.jit import Array
 from ..graph.components import connected_weight
-from ..graph.evaluation import Effort, Sums, pair_sums, pair_sums_effort
+from ..graph.evaluation import Effort, Sums, pair_sums, pair_sums_effort, sums_by_source
+from ..graph.searches import make_ball
 from .demand import total_weight
 from .side_rows import SideRows
 
@@ -45,6 +47,7 @@ class CompactProblem:
     max_total: float | None = None  # Already allows for rounding.
     min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
     rows: SideRows | None = None  # For `tree`, `memetic` and `exhaustive`; a model states its own.
+    copied_weight: float | None = None  # `pair_weight`, if the graph is a copy for each of some scenarios.
     # Shared by copies that differ only in budget, target, costs or protection.
     _sums: dict[bytes, Sums] = field(default_factory=dict, repr=False)
 
@@ -117,9 +120,12 @@ class CompactProblem:
     def element_ends(self) -> Array:
         """By element: the ends of one of its edges, or one of its nodes twice."""
         ends = np.repeat(np.arange(self.node_count), 2).reshape(-1, 2) if self.network.on_nodes else self.ends
-        return np.ascontiguousarray(
-            ends if self.owner is None else ends[np.unique(self.owner, return_index=True)[1]]
-        )
+        if self.owner is None:
+            return np.ascontiguousarray(ends)
+        found = np.zeros((self.element_count, 2), ends.dtype)  # Under scenarios an element may have none.
+        elements, first = np.unique(self.owner, return_index=True)
+        found[elements] = ends[first]
+        return found
 
     def spread(self, deleted: Array) -> Array:
         """A mask over the elements as one over their nodes or edges."""
@@ -152,9 +158,19 @@ class CompactProblem:
         )
 
     @cached_property
+    def intact(self) -> "CompactProblem":
+        """The problem if nothing fails by chance."""
+        return self
+
+    @cached_property
+    def pair_weight(self) -> float:
+        """The sum of w over all pairs, connected or not."""
+        return total_weight(self.weights) if self.copied_weight is None else self.copied_weight
+
+    @cached_property
     def ceiling(self) -> float:
         """The value of `wiener` or `path` when no pair is connected."""
-        return (self.penalty or 0.0) * total_weight(self.weights)
+        return (self.penalty or 0.0) * self.pair_weight
 
     def __deepcopy__(self, memo: dict[int, object]) -> "CompactProblem":
         return self  # Unchanging, so the clones of a Pyomo model can share it.
@@ -179,9 +195,13 @@ class CompactProblem:
         return np.flatnonzero(deleted).tobytes() in self._sums
 
     def _evaluate(self, deleted: Array, threads: int) -> Sums:
+        return self.sums_on(self.network, deleted, threads)
+
+    def sums_on(self, network: Network, deleted: Array, threads: int) -> Sums:
+        """On this problem's arcs, which `network` may give to other elements."""
         if not self.classical:
-            return pair_sums(self.network, self.decay, self.weights, deleted, threads)
-        weight, lost = connected_weight(self.network, self.weights, deleted)
+            return pair_sums(network, self.decay, self.weights, deleted, threads)
+        weight, lost = connected_weight(network, self.weights, deleted)
         return Sums(weight, weight, math.nan, lost)  # Only an objective with a penalty reads the distances.
 
     @cached_property
@@ -203,17 +223,30 @@ class CompactProblem:
         steps = 10 * (self.node_count + len(self.weights.partner)) + len(self.network.head)
         return Effort(steps, time.perf_counter() - began)
 
+    @property
+    def arc_visits(self) -> int:
+        """At most so many in one evaluation."""
+        return int(np.count_nonzero(self.weights.source)) * len(self.network.head)
+
+    def scorer(self) -> Callable[[Array], float]:
+        """`total`, for one thread that tries a great many masks on a small graph."""
+        graph, sources = (self.network, self.decay, self.weights), np.flatnonzero(self.weights.source)
+        ball, row = make_ball(self.network), self.weights.target.copy()
+        return lambda deleted: sums_by_source(*graph, deleted, sources, ball, row)[0]
+
     def total(self, deleted: Array, threads: int = 1) -> float:
         """The sum of w g(d) after the deletion."""
         return self.sums(deleted, threads).total
 
     def value(self, deleted: Array, threads: int = 1) -> float:
         """The reported value: the total, or the sum of distances for `wiener` and `path`."""
-        sums = self.sums(deleted, threads)
+        return self.value_of(self.sums(deleted, threads))
+
+    def value_of(self, sums: Sums) -> float:
         value = sums.total
         if self.penalty is not None:
             # Not `ceiling - total`, which loses the distances when the penalty dwarfs them.
-            lost = sums.lost if self.weights.listed else total_weight(self.weights) - sums.weight
+            lost = sums.lost if self.weights.listed else self.pair_weight - sums.weight
             value = sums.distance + self.penalty * lost
         return round(value) if self.whole_valued else value
 

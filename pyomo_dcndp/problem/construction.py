@@ -18,6 +18,8 @@ from .elements import make_elements
 from .goal import make_goal, pursuing
 from .objectives import make_objective
 from .parts import Parts
+from .scenarios.outcomes import make_scenarios
+from .scenarios.problem import under_scenarios
 from .selection import marked_nodes
 from .transforms.expansion import Expansion
 from .variant import closed_nodes, make_variant
@@ -71,7 +73,14 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
 
     weights = make_weights(len(simple.nodes), directed, pairs, infected)
     original = Expansion(
-        simple.ends, simple.lengths, directed, on_nodes, weights, np.arange(len(simple.nodes)), elements.owner
+        simple.ends,
+        simple.lengths,
+        directed,
+        on_nodes,
+        weights,
+        np.arange(len(simple.nodes)),
+        elements.owner,
+        np.arange(len(simple.ends)),
     )
     solved = variant.apply(original, given.objective)
     objective = make_objective(
@@ -83,8 +92,19 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
         given.penalty,
         lambda: variant.diameter(original),
     )
-    compact = assemble(original, solved, elements, objective, elements.costs(given.costs, notes), deletable)
+    compact = assemble(
+        original,
+        solved,
+        elements,
+        objective,
+        elements.costs(given.costs, notes),
+        deletable,
+        given.success is not None,
+    )
     notes += range_notes(compact, objective, given.penalty is not None)
+    scenarios = make_scenarios(make_elements(simple, False, None, both_ways), elements, given)
+    if scenarios:
+        compact = under_scenarios(compact, solved.link, scenarios)
     parts = Parts(
         graph=simple,
         parallel=parallel,
@@ -97,6 +117,7 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
         demand=demand,
         terminals=terminals,
         objective=objective,
+        scenarios=scenarios,
         compact=compact,
         stated={"cutoff": given.cutoff, "penalty": given.penalty},
         notes=tuple(dict.fromkeys(notes)),

@@ -57,6 +57,14 @@ class Problem:
         delay: A chosen edge is made longer by this much, and not removed: a number, attribute or mapping.
         node_table: More node attributes: a mapping by node, or a data frame whose first column is the node.
         names: The attribute that holds what people call a node or an edge, or a mapping by node.
+        scenarios: What may fail by chance: a list of `Scenario`, or of (name, probability, nodes and links
+            that fail). The intact network has what the probabilities leave of 1.
+        failure: The probability that a link fails by itself: a number, an attribute, or a mapping by link.
+        success: The probability that a deletion works: a number, an attribute, or a mapping by element.
+        samples: How many scenarios to draw for `failure` and `success`; 100 by default.
+        seed: For those draws.
+        risk: What is optimised over the scenarios: ``mean`` (the default), ``worst``, or ``cvar:0.9`` for
+            the mean of the worst tenth.
 
     An attribute that is true on some nodes or edges may also be given as ``"kind=tank,reservoir"``.
     """
@@ -94,6 +102,12 @@ class Problem:
         delay: float | Values | None = None,
         node_table: Any = None,
         names: Values | None = None,
+        scenarios: Any = None,
+        failure: float | Values | None = None,
+        success: float | Values | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        risk: str | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name not in ("self", "graph")}
         object.__setattr__(self, "parts", make_parts(graph, SimpleNamespace(**given)))
@@ -227,6 +241,8 @@ class Problem:
         options = self.options() | dict(self.parts.stated)
         stale = [*GOALS] if set(changes) & set(GOALS) else []
         stale += ["p", "penalty", "source", "target"] if "objective" in changes else []
+        if all((options | changes).get(name) is None for name in ("failure", "success")):
+            stale.append("samples")
         for name in stale:
             options.pop(name, None)
         return Problem(self.graph, **options | changes)

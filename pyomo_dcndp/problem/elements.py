@@ -75,7 +75,7 @@ class Elements:
         """By element. A member cannot stand for its group: the user may not mean all that goes with it."""
         mask = np.zeros(self.count, np.bool_)
         for label in listed(labels, role):
-            element, member = self._find(label, role)
+            element, member = self.find(label, role)
             if member is not None:
                 raise InputError(
                     f"{label!r} (given in {role}) goes only with its group. Give {self.labels[element]!r}."
@@ -89,7 +89,7 @@ class Elements:
         if isinstance(given, str):
             picked = flagged(self.graph, given, self.on_nodes, role)
         else:
-            for element, member in (self._find(label, role) for label in labels_in(given, role)):
+            for element, member in (self.find(label, role) for label in labels_in(given, role)):
                 if member is None:
                     named[element] = True
                 else:
@@ -108,7 +108,7 @@ class Elements:
             values = attribute(self.graph, given, self.on_nodes, "`costs`")
             entries = zip(self.members, self.owner.tolist(), self.is_group[self.owner], values, strict=True)
         elif hasattr(given, "items"):
-            found = ((label, *self._find(label, "`costs`"), cost) for label, cost in entries_of(given))
+            found = ((label, *self.find(label, "`costs`"), cost) for label, cost in entries_of(given))
             entries = ((label, element, member is not None, cost) for label, element, member, cost in found)
         else:
             raise InputError(f"`costs` is a {type(given).__name__}. Give an attribute's name, or a mapping.")
@@ -123,7 +123,7 @@ class Elements:
         check_magnitude(prices.max(initial=0), "The largest cost")
         return prices
 
-    def _find(self, label: Any, role: str) -> tuple[int, int | None]:
+    def find(self, label: Any, role: str) -> tuple[int, int | None]:
         """The element; and the member, if the label is that of one member of a group."""
         if isinstance(label, str | int | float) and label in self.groups:
             return self.groups[label], None

@@ -7,8 +7,10 @@ import numpy as np
 from ..graph.compact import PairWeights
 from ..graph.compiled.jit import Array
 from ..graph.pair_changes import Changes, pair_changes
+from .compact import CompactProblem
 from .definition import Problem
 from .numbers import plain
+from .scenarios.problem import ScenarioProblem, with_failures
 from .views import affected
 
 
@@ -48,10 +50,14 @@ class Impact(NamedTuple):
     within_reach: float  # The weight of the pairs, or the people, within reach before the deletion.
 
 
-def impact(problem: Problem, deleted: Array, threads: int = 1) -> Impact:
-    """Exact, at the price of up to two searches from each source."""
-    compact = problem.compact
-    changes = pair_changes(compact.network, compact.decay, compact.weights, deleted, threads)
+def impact(problem: Problem, deleted: Array, threads: int = 1, scenario: int | None = None) -> Impact:
+    """Exact, at the price of up to two searches from each source.
+
+    With scenarios it is the mean over those that make up the risk. For one `scenario`, or if nobody attacks,
+    it is measured from the intact network, and so includes what the failures do.
+    """
+    compact = problem.compact.intact
+    changes = _changes(problem.compact, deleted, threads, scenario)
     problem.check_objective()
     if not compact.weights.listed:
         apart = _all_weight(compact.weights) - changes.weight_kept - changes.weight_stranded
@@ -72,6 +78,24 @@ def impact(problem: Problem, deleted: Array, threads: int = 1) -> Impact:
     reached = changes.weight_kept + changes.weight_stranded
     totals = (changes.weight_stranded, changes.stranded, changes.detoured, reached)
     return Impact(losses, *(rounded(float(both[0].sum())) for both in totals))
+
+
+def _changes(problem: CompactProblem, deleted: Array, threads: int, scenario: int | None) -> Changes:
+    if not isinstance(problem, ScenarioProblem):
+        return pair_changes(problem.network, problem.decay, problem.weights, deleted, threads)
+    for_owner = problem.owner_decides(deleted)
+
+    def changes_in(at: int) -> Changes:
+        if scenario is None and not for_owner:
+            return _changes(problem.in_scenario(at), deleted, threads, None)
+        network = problem.network_in(problem.scenarios[at])
+        return pair_changes(network, problem.decay, problem.intact.weights, with_failures(deleted), threads)
+
+    if scenario is not None:
+        return changes_in(scenario)
+    weights = problem.risk_weights(problem.values(deleted, threads), for_owner)
+    mean: Any = sum(weights[at] * np.array(changes_in(at)) for at in np.flatnonzero(weights).tolist())
+    return Changes(*mean)
 
 
 def _all_weight(weights: PairWeights) -> Array:

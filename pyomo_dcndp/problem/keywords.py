@@ -43,5 +43,7 @@ def keywords_of(parts: Parts) -> dict[str, Any]:
             options[name] = [nodes[at] for at in np.flatnonzero(mask)]
     if (people := variant.population) is not None:
         options["population"] = {nodes[at]: plain(people[at]) for at in np.flatnonzero(people)}
+    if parts.scenarios:
+        options |= parts.scenarios.keywords(elements)
     stated = {name: value for name, value in options.items() if value is not None}
     return stated | {"cutoff": plain(objective.cutoff)}

@@ -27,6 +27,7 @@ class Shape(Enum):
     BY_ELEMENT = auto()
     BY_PAIR = auto()
     NODE_TABLE = auto()
+    SCENARIOS = auto()
 
 
 class Option(NamedTuple):
@@ -65,6 +66,12 @@ OPTIONS = {
     "costs": Option(Shape.BY_ELEMENT, by_kind("{kind}_cost", *MEMBERS, "group")),
     "population": Option(Shape.BY_NODE, {"node": "node_population"}),
     "demand": Option(Shape.BY_PAIR, {"pair": "demand"}),
+    "scenarios": Option(Shape.SCENARIOS, {}),
+    "failure": Option(Shape.BY_EDGE, by_kind("{kind}_failure_chance", "edge", "link")),
+    "success": Option(Shape.BY_ELEMENT, by_kind("{kind}_success_chance", *MEMBERS, "group")),
+    "samples": Option(Shape.VALUE, {"": "outage_samples"}),
+    "seed": Option(Shape.VALUE, {"": "outage_seed"}),
+    "risk": Option(Shape.VALUE, {"": "outage_risk"}),
     # These are stored as the graph that they make, or as another option.
     "oneway": Option(Shape.COLUMN, {}),
     "parallel": Option(Shape.VALUE, {}),

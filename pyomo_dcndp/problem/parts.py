@@ -11,6 +11,7 @@ from .demand import DemandTable
 from .elements import Elements
 from .goal import Goal
 from .objectives import Objective
+from .scenarios.outcomes import Scenarios
 from .side_rows import Row
 from .variant import Variant
 
@@ -30,6 +31,7 @@ class Parts:
     demand: DemandTable | None
     terminals: tuple[Hashable, Hashable] | None  # The source and the target of `path`.
     objective: Objective
+    scenarios: Scenarios | None
     compact: CompactProblem
     # The cut-off, penalty and budget as they were given, so that `replace` can work defaults out again.
     stated: Mapping[str, Any]

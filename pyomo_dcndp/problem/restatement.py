@@ -10,7 +10,7 @@ from ..graph.compiled.jit import Array
 from .assembly import adds_up_exactly
 from .definition import Problem, from_parts
 from .demand import DemandTable, make_weights, weights_from
-from .goal import pursuing
+from .goal import Goal, pursuing
 from .side_rows import Row, SideRows
 
 
@@ -43,6 +43,13 @@ def rows_aside(problem: Problem) -> Problem:
     """The problem for a result: free of its side rows, which `parts.model_rows` keeps."""
     rows = problem.compact.rows
     return from_parts(with_rows(problem, ()).parts, model_rows=tuple(rows.stated) if rows else ())
+
+
+def without_scenarios(problem: Problem) -> Problem:
+    """The intact network, with no goal. It is the problem itself if that has no scenarios."""
+    if not problem.parts.scenarios:
+        return problem
+    return from_parts(problem.parts, compact=problem.compact.intact, scenarios=None, goal=Goal())
 
 
 def numbered(problem: Problem) -> Problem:

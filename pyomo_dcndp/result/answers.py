@@ -12,8 +12,11 @@ from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..problem.model_data import FORMAT_VERSION
+from ..problem.restatement import without_scenarios
+from ..problem.scenarios.estimate import Estimate
 from ..run import Progress
 from .naming import element_text, naming, set_text
+from .scenarios import ScenarioValue, UnderScenarios
 from .stranding import stranding_lines, unconnected_lines
 from .tables import Table, html_table, text_table
 from .terms import Terms
@@ -72,6 +75,28 @@ class _Displayed:
             return self._names
         return list(map(naming(problem).given_name, deleted)) if naming(problem).has_names else None
 
+    @property
+    def under_scenarios(self) -> UnderScenarios | None:
+        problem, deleted = getattr(self, "problem", None), getattr(self, "deleted", None)
+        if problem is None or deleted is None or not problem.parts.scenarios:
+            return None
+        return UnderScenarios(problem, problem.mask(deleted))
+
+    @property
+    def scenarios(self) -> list[ScenarioValue] | None:
+        """The value in each scenario, if the problem has any."""
+        return under.values() if (under := self.under_scenarios) else None
+
+    @property
+    def expected_loss(self) -> float | None:
+        """The mean loss over the scenarios, from the intact network. It is yearly with return periods."""
+        return under.expected_loss if (under := self.under_scenarios) else None
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """If the scenarios are samples, the value on fresh ones, with a confidence interval."""
+        return under.estimate if (under := self.under_scenarios) else None
+
     def described(self, title: str | None = None, units: str | None = None) -> Self:
         """A copy whose summary, plots and report have this title, and give distances in these units."""
         return dataclasses.replace(self, title=title or self.title, units=units or self.units)
@@ -88,6 +113,8 @@ class _Displayed:
 
     def _details(self) -> list[Table]:
         problem, tables = getattr(self, "problem", None), []
+        if self.under_scenarios and (table := self.under_scenarios.table()):
+            tables.append(table)
         if contributions := getattr(self, "contributions", None):
             tables.append(contribution_table(contributions, problem))
         if alternatives := getattr(self, "alternatives", None):
@@ -102,6 +129,8 @@ class _Displayed:
         for name in ("contributions", "alternatives", "blocks", "names", "title", "units"):
             if (value := fields.pop(name, None)) is not None:
                 fields[name] = value
+        if self.under_scenarios:
+            fields |= self.under_scenarios.fields(with_failed=isinstance(self, Evaluation))
         return json_value(fields)
 
     def _title_line(self) -> list[tuple[str, str]]:
@@ -183,12 +212,12 @@ class Result(_Displayed):
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
-        lines = [*self._title_line(), ("Status", f"{self.status} ({STATUSES[self.status]})")]
+        lines = [*self._title_line(), ("Status", f"{self.status} ({self._meaning()})")]
         answer = [] if self.deleted is None else _set_summary(self)
         if self.model_objective not in (None, self.objective, self.cost):
             answer.insert(1, ("Optimised", rounded_text(self.model_objective, self.bound)))
         if self.deleted is None and self.problem is not None:
-            answer += _measure_lines(Terms(self.problem, self.units))
+            answer += _measure_lines(Terms(without_scenarios(self.problem), self.units))
         lines += answer
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
@@ -201,11 +230,23 @@ class Result(_Displayed):
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
         return [*lines, ("Method", f"{how}, {self.seconds:.2f} s"), *(("Note", note) for note in self.notes)]
 
+    def _meaning(self) -> str:
+        scenarios = self.problem and self.problem.parts.scenarios
+        if scenarios and scenarios.sampling and self.status in ("optimal", "infeasible"):
+            return f"{STATUSES[self.status]}, on these {counted(len(scenarios), 'samples')}"
+        return STATUSES[self.status]
+
 
 def evaluate(problem: Problem, deleted: Iterable[Any] = ()) -> Evaluation:
-    """The value after deleting the given nodes or edges. Budget and protection are not enforced."""
+    """The value after deleting the given nodes or edges. Budget and protection are not enforced.
+
+    With scenarios, but no goal and nothing deleted, it is the value under the failures alone. The worst case
+    is then the worst for the network, and the initial value is that of the intact network.
+    """
     compact, mask = problem.compact, problem.mask(deleted)
     after, before = compact.value(mask), compact.value(compact.nothing())
+    if problem.parts.scenarios and (under := UnderScenarios(problem, mask)).for_owner:
+        after, before = under.objective, under.intact_objective
     problem.check_objective()
     return Evaluation(problem.labels(mask), plain(after), plain(before), tidy(compact.cost(mask)), problem)
 
@@ -241,8 +282,9 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
 def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
     problem, about = answer.problem, []
     if problem is not None:
-        terms = Terms(problem, answer.units)
-        about = _measure_lines(terms) + stranding_lines(terms, problem.mask(answer.deleted or ()))
+        terms = Terms(without_scenarios(problem), answer.units)
+        under, mask = answer.under_scenarios, problem.mask(answer.deleted or ())
+        about = _measure_lines(terms) + (under.summary() if under else stranding_lines(terms, mask))
     return [
         (set_heading(problem), deleted_text(answer)),
         _objective_line(answer),

@@ -122,7 +122,7 @@ def _stored(problem: Problem | None) -> dict[str, Any]:
 
 def _whole_sweep(results: Sweep | DefenceSweep) -> list[dict[str, Any]]:
     """The problem is stored once, with the first result."""
-    if len({result.problem and id(result.problem.compact.network) for result in results}) > 1:
+    if len({result.problem and id(result.problem.compact.intact.network) for result in results}) > 1:
         raise InputError("These results come from sweeps of different problems. Save each sweep on its own.")
     return [_whole(results[0]), *results.to_dicts()[1:]]
 

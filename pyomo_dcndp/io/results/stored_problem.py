@@ -12,6 +12,7 @@ from ...errors import InputError, InputWarning
 from ...problem.definition import Problem, from_parts
 from ...problem.model_data import MAPPINGS, OPTIONS, stored_options
 from ...problem.restatement import rows_aside, with_rows
+from ...problem.scenarios.listing import Scenario
 from ...result import json_value
 
 _STATED = ("cutoff", "penalty", "budget")
@@ -26,7 +27,7 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
     graph, options = problem.parts.graph, stored_options(problem)
     options["objective"] = problem.objective
     for name, value in options.items():
-        if OPTIONS[name].shape in MAPPINGS:
+        if isinstance(value, dict):
             options[name] = list(value.items())
     # So that `replace` can work them out again.
     defaults = {name: given for name, given in problem.parts.stated.items() if _is_derived(name, given)}
@@ -64,8 +65,10 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
         raise InputError(f"its objective is `{options['objective']}`, not a function of yours")
     for name, value in options.items():
         options[name] = label_from_json(value)
-        if name in OPTIONS and OPTIONS[name].shape in MAPPINGS:
+        if name in OPTIONS and OPTIONS[name].shape in MAPPINGS and isinstance(value, list):
             options[name] = dict(options[name])
+    if "scenarios" in options:
+        options["scenarios"] = [Scenario(*fields) for fields in options["scenarios"]]
     kinds = (nx.MultiGraph, nx.MultiDiGraph) if options.get("parallel") == "keep" else (nx.Graph, nx.DiGraph)
     graph: Any = kinds[bool(options["directed"])]()
     graph.add_nodes_from((label_from_json(node), dict(data)) for node, data in stored["nodes"])

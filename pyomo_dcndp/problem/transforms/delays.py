@@ -5,4 +5,4 @@ from .expansion import Expansion
 
 
 def with_detours(graph: Expansion, delays: Array) -> Expansion:
-    return graph.with_edges(graph.ends, graph.measured_lengths + delays)
+    return graph.with_edges(graph.ends, graph.measured_lengths + delays, graph.link)

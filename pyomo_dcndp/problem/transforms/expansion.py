@@ -23,6 +23,7 @@ class Expansion:
     weights: PairWeights
     origin: Array  # By node: the position of the user's node that it stands for, or -1.
     owner: Array  # By node or by edge, whichever are deleted: its element, or FIXED.
+    link: Array  # By edge: the position of the user's edge that it fails with, or -1.
 
     @property
     def node_count(self) -> int:
@@ -41,6 +42,7 @@ class Expansion:
             ends=np.r_[self.ends, self.ends[:, ::-1]],
             lengths=None if self.lengths is None else np.tile(self.lengths, 2),
             directed=True,
+            link=np.tile(self.link, 2),
             owner=self.owner if self.on_nodes else np.tile(self.owner, 2),
         )
 
@@ -59,11 +61,15 @@ class Expansion:
         )
         return dataclasses.replace(self, weights=weights, origin=np.r_[self.origin, origin], owner=owner)
 
-    def with_edges(self, ends: Array, lengths: Array) -> Self:
+    def with_edges(self, ends: Array, lengths: Array, link: Array) -> Self:
         """More edges, which edge deletion does not reach."""
         owner = self.owner if self.on_nodes else np.r_[self.owner, np.full(len(ends), FIXED)]
         return dataclasses.replace(
-            self, ends=np.r_[self.ends, ends], lengths=np.r_[self.measured_lengths, lengths], owner=owner
+            self,
+            ends=np.r_[self.ends, ends],
+            lengths=np.r_[self.measured_lengths, lengths],
+            owner=owner,
+            link=np.r_[self.link, link],
         )
 
     def network(self, owner: Array | None = None, repeats: Array | None = None) -> Network:

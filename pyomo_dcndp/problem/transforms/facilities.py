@@ -19,4 +19,6 @@ def with_hub(graph: Expansion, facilities: Array, population: Array) -> Expansio
     graph = dataclasses.replace(
         graph, ends=graph.ends[:, ::-1], weights=make_weights(hub + 1, True, table, None)
     )
-    return graph.with_edges(np.c_[np.full(len(doors), hub), doors], np.zeros(len(doors)))
+    return graph.with_edges(
+        np.c_[np.full(len(doors), hub), doors], np.zeros(len(doors)), np.full(len(doors), -1)
+    )

@@ -1,0 +1,1 @@
+"""Scenarios: sets of nodes and links that fail, each with a probability."""
