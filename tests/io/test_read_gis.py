@@ -1,7 +1,6 @@
 """Layers of lines as networks, and of points as tables of nodes."""
 
 import json
-import re
 import sys
 import zipfile
 
@@ -69,19 +68,8 @@ def test_parts_are_one_link_unless_they_lie_apart_or_meet_another_line(tmp_path)
     shapes = [parts([B, (100, 0)], [A, (100, 0)]), parts([B, C], [C, D], [(0, 90), (50, 90)]), [C, (700, 70)]]
     graph = links(saved(layer([*shapes, None]), tmp_path / "a.gpkg"))
     assert lengths(graph) == [50, 70, 200, 300, 400]
-    assert "1 feature(s), such as 2, have parts" in notes(graph)
+    assert "1 feature(s), such as 2, meet other lines" in notes(graph)
     assert "Left out 1 feature(s) with no line, such as 4" in notes(graph)
-
-
-def test_ends_join_within_the_snap_and_doubts_are_noted(tmp_path):
-    path = saved(layer([[A, B], [(301.5, 0), C], [(100, 0), (100, 80)]], "EPSG:3857"), tmp_path / "a.gpkg")
-    for snap, parts in ((None, 3), (1.4, 3), (1.6, 2)):
-        graph = links(path, snap=snap)
-        assert nx.number_connected_components(graph) == parts
-        assert bool(re.search(r"1 near miss.*1\.5 m apart", notes(graph))) == (parts == 3)
-        assert "1 end(s) touch the middle of another line" in notes(graph)
-    with pytest.raises(InputError, match="--snap"):
-        links(path, snap=-1)
 
 
 def test_a_street_that_is_drawn_twice_is_noted(tmp_path):

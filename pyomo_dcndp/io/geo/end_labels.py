@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...graph.compiled.jit import Array
 from ...graph.labelled import is_blank
 from .junctions import Drawing, Line
 
@@ -16,6 +17,7 @@ class EndLabels:
     labels: dict[int, tuple[Any, Any]]  # By feature, for those that have both.
     lines: dict[int, Line]  # By feature, from its first label to its second.
     junctions: dict[Any, int]  # By label.
+    places: Array  # By junction.
     at_odds: int  # Ends of lines at which the columns and the map disagree.
 
 
@@ -39,7 +41,13 @@ def label_ends(drawing: Drawing, columns: tuple[str, str]) -> EndLabels:
     pairs = np.array([(junction, junctions[label]) for label, junction in ends], np.int64).reshape(-1, 2)
     astray = drawing.layer.distances(*drawing.places[pairs.T]) > drawing.reach
     shared = np.array([owners[junction] != label for label, junction in ends], np.bool_)
-    return EndLabels(labels, lines, junctions, int((astray | shared).sum()) + 2 * (len(pieces) - len(lines)))
+    return EndLabels(
+        labels,
+        lines,
+        junctions,
+        drawing.places,
+        int((astray | shared).sum()) + 2 * (len(pieces) - len(lines)),
+    )
 
 
 def _is_label(cell: Any) -> bool:

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from .layer import Layer
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_TYPES = {"lines": "LineString|Curve|Unknown|Collection", "points": "Point|Unknown|Collection"}
+_TYPES = {
+    "lines": "LineString|Curve|Unknown|Collection",
+    "points or outlines": "Point|Polygon|Surface|Unknown|Collection",
+}
 _LINKED_CRS = re.compile(r'"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(link|url)"', re.IGNORECASE)
 
 
@@ -37,7 +40,7 @@ def naming(source: Source) -> Iterator[None]:
 
 
 def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
-    """The layer of this name, or else the only one that holds `lines`, or `points`."""
+    """The layer of this name, or else the only one that holds `lines`, or `points or outlines`."""
     what = GIS_FORMATS[source.binary_format or "geojson"]
     require_extra("geo", f"{source.name}: this is {what}")
     import pyogrio.errors
@@ -51,9 +54,9 @@ def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
         try:
             files = _copied(source, Path(folder))
             path, layer = _chosen(source, files, name, holding)
-            encoding = source.encoding if source.binary_format == "shapefile" else None
+            encoding = _encoding(source, path) if source.binary_format == "shapefile" else None
             meta, ids, shapes, columns = pyogrio.raw.read(
-                path, layer=layer, encoding=encoding, force_2d=True, return_fids=True, datetime_as_string=True
+                path, layer=layer, encoding=encoding, return_fids=True, datetime_as_string=True
             )
             if shapes is None:
                 raise source.error(f"the layer {layer!r} is a table with no {holding}. Export it as CSV.")
@@ -121,6 +124,24 @@ def _shapefiles(source: Source, folder: Path) -> dict[Path, str]:
         alone = sum(other.stem == main.stem for other in mains) == 1
         files[path] = main.stem if alone else str(main.with_suffix(""))
     return files
+
+
+def _encoding(source: Source, path: Path) -> str | None:
+    """None if the shapefile states it, by a .cpg or by the language byte of its .dbf, which GDAL follows."""
+    cpg, table = path.with_suffix(".cpg"), path.with_suffix(".dbf").read_bytes()
+    if source.encoding or (cpg.exists() and cpg.read_bytes().strip()):
+        return source.encoding
+    language, rows = table[29], table[int.from_bytes(table[8:10], "little") :]
+    try:
+        rows.decode()
+    except UnicodeDecodeError:
+        if language:
+            return None
+        way_out = "Give --encoding" if source.has_options else "Write its name in a .cpg file beside it"
+        raise source.error(
+            f"the shapefile does not state its encoding, which is not UTF-8. {way_out}, such as cp1252."
+        ) from None
+    return "utf-8"  # Programs often leave the language byte at its default.
 
 
 def _indexed_count(path: Path) -> int:

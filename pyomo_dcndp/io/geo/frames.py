@@ -51,4 +51,6 @@ def frame_links(frame: Any, options: Options) -> "nx.MultiGraph[Any]":
         if getattr(options, name) is not None:
             raise InputError(f"`{name}` does not apply to a GeoDataFrame. Leave it out.")
     directed = options.directed or options.oneway is not None
-    return frame_network(frame, Wishes(options.snap, options.source_column, options.target_column, directed))
+    return frame_network(
+        frame, Wishes(options.snap, options.source_column, options.target_column, directed, options.length)
+    )

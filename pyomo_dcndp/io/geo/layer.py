@@ -1,13 +1,15 @@
 """A GIS layer, brought to longitude and latitude, and distances on its ground."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
 
-from ...errors import InputError
+from ...errors import InputError, nearest
+from ...graph.attribute_names import squeezed
 from ...graph.compiled.jit import Array
 from ...graph.places import LON_LAT
 
@@ -17,7 +19,7 @@ _LEAST_DEGREE = 110_000  # Metres in a degree of latitude, rounded down.
 
 @dataclass
 class Layer:
-    """Features in two dimensions. They are in longitude and latitude if `on_earth`, and else as given."""
+    """Features, in longitude and latitude if `on_earth`, and else as given. Heights are as given."""
 
     shapes: Array
     records: list[dict[str, Any]]
@@ -33,8 +35,32 @@ class Layer:
     def unit(self) -> str:
         return "m" if self.on_earth else "map units"
 
+    @cached_property
+    def columns(self) -> list[str]:
+        return list({name: None for record in self.records for name in record})
+
+    def column(self, *wanted: str) -> Any:
+        """The name of the first wanted column that there is, in any case or spacing; or None."""
+        loose = {squeezed(name): name for name in reversed(self.columns)}
+        found = (name if name in self.columns else loose.get(squeezed(name)) for name in wanted)
+        return next((name for name in found if name is not None), None)
+
+    def required_column(self, wanted: str, option: str) -> str:
+        if (name := self.column(wanted)) is None:
+            raise InputError(
+                f"The layer has no column {wanted!r} (given in {option}).{nearest(wanted, self.columns)} "
+                f"It has: {', '.join(map(repr, self.columns[:30])) or 'none'}."
+            )
+        return str(name)
+
+    def spot(self, place: Array) -> str:
+        """A place as it is written in a message."""
+        x, y = place[:2].tolist()
+        return f"({x:.6f}, {y:.6f})" if self.on_earth else f"({x:.10g}, {y:.10g})"
+
     def distances(self, here: Array, there: Array) -> Array:
-        """Between rows of x and y."""
+        """Along the ground, between rows that start with x and y."""
+        here, there = here[:, :2], there[:, :2]
         if not (self.on_earth and len(here)):
             return np.hypot(*(here - there).T)
         # As lists, since pyproj takes an array of one for a number.
@@ -42,7 +68,7 @@ class Layer:
 
     def near(self, places: Array, shapes: Array, reach: float) -> tuple[Array, Array, Array]:
         """Each place and shape that are within reach of each other, as positions, and how far apart."""
-        points = shapely.points(places)
+        points = shapely.points(places[:, :2])
         radius = reach / _LEAST_DEGREE / np.cos(np.radians(places[:, 1])) if self.on_earth else reach
         place, shape = shapely.STRtree(shapes).query(points, "dwithin", radius)
         gaps = shapely.get_coordinates(shapely.shortest_line(points[place], shapes[shape]))
@@ -52,13 +78,14 @@ class Layer:
 
 
 def make_layer(shapes: Array, records: list[dict[str, Any]], ids: list[Any], crs: Any) -> Layer:
-    shapes = shapely.force_2d(shapes)
-    points, feature = shapely.get_coordinates(shapes, return_index=True)
-    for at in feature[~(np.abs(points) < 1e150).all(axis=1)][:1]:
+    points, feature = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+    for at in feature[~(np.abs(points[:, :2]) < 1e150).all(axis=1)][:1]:
         raise InputError(f"Feature {ids[at]!r} has a coordinate that is not a number. Mend or remove it.")
-    degrees = to_degrees(points, crs)
+    degrees = to_degrees(points[:, :2], crs)
     if degrees is not None:
-        return Layer(shapely.set_coordinates(shapes, degrees), records, ids, True, [])
+        return Layer(
+            shapely.set_coordinates(shapes.copy(), np.c_[degrees, points[:, 2]]), records, ids, True, []
+        )
     cause = "The coordinates do not fit the layer's" if _on_earth(crs) else "The layer has no"
     note = f"{cause} coordinate system, so it has no metres, longitudes or latitudes: all is in map units."
     return Layer(shapes, records, ids, False, [note])

@@ -17,7 +17,8 @@ def read_lines(source: Source, options: Options) -> ParsedGraph:
     directed = options.directed or options.oneway is not None
     with naming(source):
         network = line_network(
-            layer, Wishes(options.snap, options.source_column, options.target_column, directed)
+            layer,
+            Wishes(options.snap, options.source_column, options.target_column, directed, options.length),
         )
     source.notes += network.notes
     if "length" in (squeezed(options.length), squeezed(options.costs)):

@@ -1,20 +1,30 @@
 """The network that a layer of lines draws."""
 
-from collections import Counter
+import re
+from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import shapely
 
-from ...errors import InputError, nearest, non_negative
+from ...errors import InputError, non_negative
 from ...graph.attribute_names import LINK_ID_NAMES, squeezed
 from ..tables.column_names import end_columns
+from ..tables.numerals import plain_number
 from .end_labels import EndLabels, label_ends
-from .junctions import Drawing, Line, draw
+from .gaps import gap_notes, with_touching_ends_joined
+from .junctions import Line, draw
 from .layer import Layer
 
 _MOST_AT_ODDS = 0.1  # Share of the ends. A bridge may have two nodes in one place.
 _ID_NAMES = (*LINK_ID_NAMES, "fid", "object_id", "osm_id")
+# Squeezed names of the columns that add up along a line, such as `Shape_Leng`, `travel_time` and `km`.
+_ADDITIVE = re.compile(
+    "(shape|st|layer|travel|drive|walk|freeflow)?(len|leng|length|dist|distance|time|duration)"
+    "(m|km|mi|ft|s|sec|min|h|metres|meters|miles|feet|seconds|minutes|hours)?"
+    "|km|metres|meters|miles|seconds|mins|minutes|hours"
+)
 
 
 @dataclass
@@ -25,6 +35,7 @@ class Wishes:
     source_column: str | None = None
     target_column: str | None = None
     directed: bool = False
+    length: str | None = None
     # A data frame with end columns is an edge table first: they, and its own lengths, stand.
     is_frame: bool = False
 
@@ -40,29 +51,24 @@ class Network:
 
 
 def line_network(layer: Layer, wishes: Wishes) -> Network:
-    drawing = draw(layer, None if wishes.snap is None else non_negative(wishes.snap, "--snap"))
-    if drawing is None:
-        kinds = ", ".join(sorted({shape.geom_type for shape in layer.shapes if shape is not None}))
-        raise InputError(
-            f"The layer has no lines{f', only: {kinds}' if kinds else ''}. Give a layer of lines; points "
-            "can go to --node-table."
-        )
-    names = list({name: None for record in layer.records for name in record})
-    notes = list(layer.notes)
-    ends = _usable_labels(drawing, names, wishes, notes)
+    snap, notes = None if wishes.snap is None else non_negative(wishes.snap, "--snap"), list(layer.notes)
+    ends = _usable_labels(layer, snap, wishes, notes)
     found: list[tuple[Any, Any, int, Line | None]]
     if ends:
-        junctions = ends.junctions
+        junctions, places = ends.junctions, ends.places
         found = [(u, v, at, ends.lines.get(at)) for at, (u, v) in ends.labels.items()]
     else:
+        drawing = draw(layer, snap)
+        drawing = with_touching_ends_joined(drawing) if snap else drawing
+        places = drawing.places
         used = sorted({end for line in drawing.lines for end in (line.tail, line.head)})
         number = {junction: label for label, junction in enumerate(used, 1)}
         junctions = dict(enumerate(used, 1))
         found = [(number[line.tail], number[line.head], line.feature, line) for line in drawing.lines]
-        notes += drawing.doubts()
+        notes += gap_notes(drawing)
     labels = dict.fromkeys(end for link in found for end in link[:2]) if ends else junctions
     nodes = {
-        label: dict(zip("xy", drawing.places[junctions[label]].tolist(), strict=True))
+        label: dict(zip("xy", places[junctions[label], :2].tolist(), strict=True))
         if label in junctions
         else {}
         for label in labels
@@ -73,45 +79,31 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
         network.attributes["dcndp_numbered"] = True
     if not as_table:
         network.attributes["parallel"] = "keep"
-    _add_links(network, layer, found, names, as_table)
-    notes += _feature_notes(layer, Counter(feature for _, _, feature, _ in found))
+    _add_links(network, layer, found, as_table)
+    notes += _left_out(layer, {feature for _, _, feature, _ in found})
+    notes += _share_out(network, layer, found, wishes.length)
     notes += [] if as_table else _retraced(network, wishes.directed)
     return network
 
 
-def column_called(names: list[str], *wanted: str) -> str | None:
-    """The first of the wanted columns that there is, as spelt or else in another case or spacing."""
-    loose = {squeezed(name): name for name in reversed(names)}
-    found = (name if name in names else loose.get(squeezed(name)) for name in wanted)
-    return next((name for name in found if name is not None), None)
-
-
-def required_column(names: list[str], wanted: str, option: str) -> str:
-    if (name := column_called(names, wanted)) is None:
-        raise InputError(
-            f"The layer has no column {wanted!r} (given in {option}).{nearest(wanted, names)} It has: "
-            f"{', '.join(map(repr, names[:30])) or 'none'}."
-        )
-    return name
-
-
-def _usable_labels(drawing: Drawing, names: list[str], wishes: Wishes, notes: list[str]) -> EndLabels | None:
+def _usable_labels(layer: Layer, snap: float | None, wishes: Wishes, notes: list[str]) -> EndLabels | None:
     """The nodes that the columns name, if the user asks for them or the map bears them out."""
     if (wishes.source_column is None) != (wishes.target_column is None):
         raise InputError("Give both --source-column and --target-column, or neither.")
     if wishes.source_column is not None and wishes.target_column is not None:
-        source = required_column(names, wishes.source_column, "--source-column")
-        target = required_column(names, wishes.target_column, "--target-column")
+        source = layer.required_column(wishes.source_column, "--source-column")
+        target = layer.required_column(wishes.target_column, "--target-column")
         if source == target:
             raise InputError(f"--source-column and --target-column are both {source!r}. Give two columns.")
         asked = plain = True
-    elif pairs := end_columns(names):
-        source, target = names[pairs[0].source], names[pairs[0].target]
+    elif pairs := end_columns(layer.columns):
+        source, target = layer.columns[pairs[0].source], layer.columns[pairs[0].target]
         plain = not pairs[0].rank[0]  # Unlike from_street, or the house numbers of from_left.
         asked = plain and wishes.is_frame and wishes.snap is None
         plain = plain and pairs[0].sure
     else:
         return None
+    drawing = draw(layer, snap, cut=False)
     ends, both = label_ends(drawing, (source, target)), f"the columns {source!r} and {target!r}"
     odds = f"disagree with the map at {ends.at_odds} end(s) of lines"
     unlabelled = [line.feature for line in drawing.lines if line.feature not in ends.labels]
@@ -137,15 +129,14 @@ def _add_links(
     network: Network,
     layer: Layer,
     found: list[tuple[Any, Any, int, Line | None]],
-    names: list[str],
     as_table: bool,
 ) -> None:
-    own_length = column_called(names, "length")
+    own_length = layer.column("length")
     measure = "length" if layer.on_earth else "map_length"
     if as_table and own_length == measure:
         measure = "ground_length"
-    copied = {"id": column_called(names, *_ID_NAMES), "name": column_called(names, "name")}
-    differs = False
+    copied = {"id": layer.column(*_ID_NAMES), "name": layer.column("name")}
+    measured: dict[int, float] = defaultdict(float)
     for u, v, feature, line in found:
         record = layer.records[feature]
         data = record | {name: record[column] for name, column in copied.items() if column in record}
@@ -155,12 +146,13 @@ def _add_links(
             data["layer_length"] = data.pop("length")
         if line is not None:
             data |= {measure: round(line.length, 3) if layer.on_earth else line.length}
-            data["geometry"] = tuple(map(tuple, line.points.tolist()))
-            stated = record.get(own_length or "")
-            differs |= not (
-                isinstance(stated, int | float) and abs(stated - line.length) <= line.length / 100
-            )
+            data["geometry"] = tuple(map(tuple, line.points[:, :2].tolist()))
+            measured[feature] += line.length
         network.links.append((u, v, data))
+    stated = ((layer.records[feature].get(own_length), length) for feature, length in measured.items())
+    differs = not all(
+        isinstance(own, int | float) and abs(own - length) <= length / 100 for own, length in stated
+    )
     if own_length and differs and measure == "ground_length":
         network.length_note = "`length` is the frame's own column. Metres on the ground are `ground_length`."
     elif own_length and differs and measure == "length":
@@ -170,20 +162,43 @@ def _add_links(
         )
 
 
-def _feature_notes(layer: Layer, links: Counter[int]) -> list[str]:
-    notes = []
-    if left_out := [at for at in range(len(layer.ids)) if at not in links]:
-        shapes = layer.shapes[left_out]
-        kinds = {shape.geom_type for shape in shapes if shape is not None and not shapely.is_empty(shape)}
-        which = f" ({', '.join(sorted(kinds))})" if kinds else ""
-        first = layer.ids[left_out[0]]
-        notes.append(f"Left out {len(left_out)} feature(s) with no line{which}, such as {first!r}.")
-    if split := [at for at, count in links.items() if count > 1]:
-        notes.append(
-            f"{len(split)} feature(s), such as {layer.ids[split[0]]!r}, have parts that lie apart or meet "
-            "other lines. Each such part is a link, with its own length and all the feature's other values."
-        )
-    return notes
+def _left_out(layer: Layer, used: set[int]) -> list[str]:
+    if not (left_out := [at for at in range(len(layer.ids)) if at not in used]):
+        return []
+    shapes = layer.shapes[left_out]
+    kinds = {shape.geom_type for shape in shapes if shape is not None and not shapely.is_empty(shape)}
+    which = f" ({', '.join(sorted(kinds))})" if kinds else ""
+    return [f"Left out {len(left_out)} feature(s) with no line{which}, such as {layer.ids[left_out[0]]!r}."]
+
+
+def _share_out(
+    network: Network, layer: Layer, found: list[tuple[Any, Any, int, Line | None]], length: str | None
+) -> list[str]:
+    """Where a feature became several links, each gets its share of the feature's times and distances."""
+    chosen = {squeezed(length), f"reverse{squeezed(length)}"}  # pgRouting has a cost for each way.
+    additive = [
+        name for name in layer.columns if squeezed(name) in chosen or _ADDITIVE.fullmatch(squeezed(name))
+    ]
+    if layer.on_earth:
+        additive = ["layer_length" if name == "length" else name for name in additive]
+    pieces = defaultdict(list)
+    for (*_, data), (_, _, feature, line) in zip(network.links, found, strict=True):
+        pieces[feature].append((data, line.length if line else 0.0))
+    split = {feature: links for feature, links in pieces.items() if len(links) > 1}
+    shared: dict[str, None] = {}
+    for links in split.values():
+        whole = sum(part for _, part in links)
+        for (data, part), name in product(links, additive):
+            value = plain_number(data[name]) if isinstance(data.get(name), str) else data.get(name)
+            if isinstance(value, int | float):
+                data[name], shared[name] = value * (part / whole if whole else 1 / len(links)), None
+    if not split:
+        return []
+    sharing = f", which share its {', '.join(map(repr, shared))} by length" if shared else ""
+    return [
+        f"{len(split)} feature(s), such as {layer.ids[next(iter(split))]!r}, meet other lines on the "
+        f"way or have parts that lie apart. Each became several links{sharing}."
+    ]
 
 
 def _retraced(network: Network, directed: bool) -> list[str]:

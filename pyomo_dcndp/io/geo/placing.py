@@ -10,7 +10,6 @@ from ...errors import InputError, non_negative
 from ...graph.compiled.jit import Array
 from ...graph.places import LON_LAT, coordinates, could_be_degrees
 from .layer import Layer, to_degrees
-from .network import column_called, required_column
 
 _ID_NAMES = ("node", "node_id", "id", "osm_id", "label", "name")
 _REACH = 100.0  # Metres. A building stands back from its junction.
@@ -36,19 +35,18 @@ def _matched(layer: Layer, graph: "nx.Graph[Any]", id_column: str | None, snap: 
         raise InputError("The layer has no points. Give a layer of points; a GIS can make areas' centroids.")
     if len(rows) < len(is_point):
         layer.notes.append(f"Left out {len(is_point) - len(rows)} feature(s) that are not single points.")
-    names = list({name: None for at in rows for name in layer.records[at]})
-    spots, called = shapely.get_coordinates(layer.shapes[rows]), column_called(names, "name")
+    spots, called = shapely.get_coordinates(layer.shapes[rows]), layer.column("name")
     records = [layer.records[at] for at in rows]
     records = [record | {"name": record[called]} if called in record else record for record in records]
     places = _comparable_places(layer, graph)
     reach = _REACH if snap is None else non_negative(snap, "--snap")
 
     if id_column is not None:
-        columns = [required_column(names, id_column, "the option for the node table's ids")]
+        columns = [layer.required_column(id_column, "the option for the node table's ids")]
     elif graph.graph.get("dcndp_numbered"):  # No column can know those numbers.
         columns = []
     else:
-        columns = [name for wanted in _ID_NAMES if (name := column_called(names, wanted))]
+        columns = [name for wanted in _ID_NAMES if (name := layer.column(wanted))]
     position = {str(node): at for at, node in enumerate(graph)}
     for column in columns:
         cells = enumerate(_text(record.get(column)) for record in records)

@@ -23,7 +23,7 @@ def read_points(
     snap: float | None = None,
 ) -> dict[Any, dict[str, Any]]:
     """Each point's values by its node: the one that its id names, or else the nearest."""
-    points = read_layer(source, layer, "points")
+    points = read_layer(source, layer, "points or outlines")
     from .placing import node_records
 
     with naming(source):
