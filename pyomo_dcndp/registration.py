@@ -1,7 +1,7 @@
 """Making `SolverFactory("dcndp")` work after `import pyomo_dcndp`, without importing Pyomo for it.
 
 Pyomo reads no entry points for solvers, and importing it would slow every start of the command. So if it
-is not there yet, the name is registered at the moment when its solver factory is imported.
+is not there yet, the name is registered at the moment when each of its solver factories is imported.
 """
 
 import importlib.util
@@ -10,19 +10,22 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-_FACTORY_MODULE = "pyomo.opt.base.solvers"
+_LEGACY_FACTORY, _CONTRIB_FACTORY = "pyomo.opt.base.solvers", "pyomo.contrib.solver.common.factory"
+_DOC = "Lazy path cuts for pyomo-dcndp models"
 
 
 def register_driver() -> None:
     """Register now if Pyomo is imported, and otherwise as soon as it is."""
-    if _FACTORY_MODULE in sys.modules:
-        _register(sys.modules[_FACTORY_MODULE])
-    elif not any(isinstance(finder, _Waiting) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _Waiting())
+    for name in (_LEGACY_FACTORY, _CONTRIB_FACTORY):
+        if name in sys.modules:
+            _register(sys.modules[name])
+        elif not any(isinstance(finder, _Waiting) for finder in sys.meta_path):
+            sys.meta_path.insert(0, _Waiting())
 
 
-def _register(solvers: ModuleType) -> None:
-    solvers.SolverFactory.register("dcndp", doc="Lazy path cuts for pyomo-dcndp models")(_new_driver)
+def _register(module: ModuleType) -> None:
+    drivers = [_new_driver] if module.__name__ == _LEGACY_FACTORY else [_new_contrib_driver, _new_driver]
+    module.SolverFactory.register("dcndp", doc=_DOC)(*drivers)
 
 
 def _new_driver(**keywords: Any) -> Any:
@@ -31,19 +34,25 @@ def _new_driver(**keywords: Any) -> Any:
     return Driver(**keywords)
 
 
-class _Waiting:
-    """An import finder that leaves the finding to the others, and acts once the one module has run."""
+def _new_contrib_driver(**keywords: Any) -> Any:
+    from .pyomo_plugin.contrib_driver import ContribDriver
 
-    _asking = False
+    return ContribDriver(**keywords)
+
+
+class _Waiting:
+    """An import finder that leaves the finding to the others, and acts once a factory's module has run."""
+
+    _asking = ""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if name != _FACTORY_MODULE or self._asking:
+        if name not in (_LEGACY_FACTORY, _CONTRIB_FACTORY) or name == self._asking:
             return None
-        self._asking = True
+        self._asking = name
         try:
             spec = importlib.util.find_spec(name)
         finally:
-            self._asking = False
+            self._asking = ""
         if spec is not None and spec.loader is not None:
             spec.loader = _ThenRegister(spec.loader)  # type: ignore[assignment]
         return spec

@@ -1,7 +1,5 @@
 """A complete model as an LP or MPS file, for any solver."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +13,7 @@ from ..formulations.building import build
 from ..formulations.indexing import Model
 from ..formulations.lazy import GUARD
 from ..formulations.pair_sets import unwritten_rows
+from ..methods.mip.components import remove_generated_rows
 from ..methods.mip.reading import ModelReading
 from ..problem import Problem
 from .atomic import replacing
@@ -57,8 +56,8 @@ def _completed(model: Model) -> Model:
                 f"`{block.name}` has separators, whose rows cannot be written out. Add them as constraints."
             )
     whole = model.clone()
-    with _linear_part(whole):
-        reading = ModelReading(whole, relaxed=True)  # A row that would be met falsely is as wrong in a file.
+    remove_generated_rows(whole)
+    reading = ModelReading(whole, relaxed=True)  # A row that would be met falsely is as wrong in a file.
     for block in reading.blocks:
         if block.lazy:
             rows = pyo.ConstraintList()
@@ -68,26 +67,3 @@ def _completed(model: Model) -> Model:
         if block.model.component(GUARD) is not None:
             block.model.del_component(GUARD)
     return whole
-
-
-@contextmanager
-def _linear_part(model: Model) -> Iterator[None]:
-    """Set aside SOS and quadratic parts, which `solve` refuses but a file can carry to another solver."""
-    rows = model.component_data_objects(pyo.Constraint, active=True)
-    aside = [row for row in rows if row.local_name != GUARD and not _is_linear(row.body)]
-    aside += model.component_data_objects(pyo.SOSConstraint, active=True)
-    sets = list(model.component_objects(pyo.SOSConstraint, active=True))
-    goals = [(goal, goal.expr) for goal in model.component_data_objects(pyo.Objective, active=True)]
-    for part in (*aside, *sets):
-        part.deactivate()
-    for goal, expression in goals:
-        goal.set_value(expression if _is_linear(expression) else 0)
-    yield
-    for part in aside:
-        part.activate()
-    for goal, expression in goals:
-        goal.set_value(expression)
-
-
-def _is_linear(expression: Any) -> bool:
-    return pyo.polynomial_degree(expression) in (0, 1)

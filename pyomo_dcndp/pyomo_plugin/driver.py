@@ -3,26 +3,28 @@
 import inspect
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
-import pyomo.environ as pyo
 from pyomo.opt import OptSolver, SolverResults, SolverStatus, TerminationCondition
 
 from .. import __version__
 from ..errors import InputError, nearest
 from ..formulations.blocks import built_blocks
 from ..formulations.indexing import Model
+from ..methods.mip.components import only_objective
+from ..methods.mip.reading import keeping_values
 from ..methods.solving import solve
 from ..result import Result
 from .solution import add_solution
 
-_KEYWORDS = frozenset(inspect.signature(solve).parameters) - {"problem", "options"}
+KEYWORDS = frozenset(inspect.signature(solve).parameters) - {"problem", "options"}
 # Pyomo passes these to every solver. They concern files, and the driver writes none.
 _ABOUT_FILES = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing")
 _REFUSED = {
     "logfile": "Use tee=True, or a native option such as LogFile (gurobi) or log_file (highs).",
     "solnfile": "Use results.write, or dcndp.save_result on the solver's `result`.",
-    "suffixes": "A search with lazy rows gives no duals, slacks or reduced costs.",
+    "suffixes": "A search with lazy rows has no duals. dcndp.bound fills in those of the LP.",
 }
 _ENDINGS = {
     "optimal": (SolverStatus.ok, TerminationCondition.optimal),
@@ -39,7 +41,7 @@ class Driver(OptSolver):
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(type="dcndp", options=keywords.pop("options", None) or {})
-        self.options.update({name: keywords[name] for name in _KEYWORDS & set(keywords)})
+        self.options.update({name: keywords[name] for name in KEYWORDS & set(keywords)})
         self.result: Result | None = None  # Of the latest solve.
 
     def available(self, exception_flag: bool = True) -> bool:
@@ -69,9 +71,9 @@ class Driver(OptSolver):
                 "The solver `dcndp` takes a model from dcndp.build, an instance of a dcndp abstract model, "
                 "or a model that holds such models as blocks."
             )
-        for name in keywords.keys() - _KEYWORDS - {*_ABOUT_FILES}:
+        for name in keywords.keys() - KEYWORDS - {*_ABOUT_FILES}:
             if keywords.pop(name) or name not in _REFUSED:
-                way_out = _REFUSED.get(name) or nearest(name, _KEYWORDS).strip()
+                way_out = _REFUSED.get(name) or nearest(name, KEYWORDS).strip()
                 raise InputError(f"The solver `dcndp` does not take `{name}`. {way_out}".strip())
         native = {**self.options, **(options or {}), **self._options_string_to_dict(options_string)}
         optional_limit = native.pop("timelimit", None)  # Where `pyomo solve` puts it.
@@ -79,22 +81,16 @@ class Driver(OptSolver):
             "log": tee,
             "time_limit": optional_limit if timelimit is None else timelimit,
         }
-        chosen |= {name: native.pop(name) for name in _KEYWORDS & set(native)}
+        chosen |= {name: native.pop(name) for name in KEYWORDS & set(native)}
         chosen |= {name: value for name, value in keywords.items() if name not in _ABOUT_FILES}
         if warmstart:
             first, *others = map(_deleted, blocks)  # One start serves all blocks.
             chosen.setdefault("start", [one for one in first if all(one in other for other in others)])
 
-        variables = list(model.component_data_objects(pyo.Var))
-        before = [variable.value for variable in variables]
-        self.result = solve(model, options=native, **chosen)
-        results = _pyomo_results(model, self.result)
-        if self.result.model_objective is not None:
-            add_solution(results, _objective(model), self.result)
-        if not load_solutions:
-            for variable, value in zip(variables, before, strict=True):
-                variable.set_value(value, skip_validation=True)
-        elif self.result.model_objective is not None:
+        with nullcontext() if load_solutions else keeping_values(model):
+            self.result = solve(model, options=native, **chosen)
+            results = _pyomo_results(model, self.result)
+        if load_solutions and self.result.model_objective is not None:
             model.solutions.load_from(results)
             results.solution.clear()
         return results
@@ -105,12 +101,8 @@ def _deleted(block: Model) -> list[Any]:
     return [element for element, x in pairs if (x.value or 0) > 0.5]
 
 
-def _objective(model: Model) -> Any:
-    return next(model.component_data_objects(pyo.Objective, active=True))
-
-
 def _pyomo_results(model: Model, result: Result) -> SolverResults:
-    results, objective = SolverResults(), _objective(model)
+    results, objective = SolverResults(), only_objective(model)
     problem, solver = results.problem, results.solver
     lower, upper = result.bound, result.model_objective
     if not objective.is_minimizing():
@@ -125,4 +117,6 @@ def _pyomo_results(model: Model, result: Result) -> SolverResults:
     solver.status, solver.termination_condition = _ENDINGS[result.status]
     solver.message = " ".join([f"{result.status}.", *result.notes])
     solver.wallclock_time = result.seconds
+    if result.model_objective is not None:
+        add_solution(results, objective, result)
     return results

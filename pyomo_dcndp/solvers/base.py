@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
@@ -34,6 +34,45 @@ class Hooks(Protocol):
 
     def progress(self, bound: float) -> bool:
         """Take note of the solver's bound, and say whether it should stop."""
+
+
+@dataclass(frozen=True)
+class NoHooks:
+    """Hooks that leave a search alone, so that it solves just the rows it has."""
+
+    run: Run
+
+    def check(self, point: Array) -> Rows:
+        return Rows.of()
+
+    def tighten(self, point: Array, node: int, root: bool) -> Rows:
+        return Rows.of()
+
+    def suggest(self, point: Array) -> Array | None:
+        return None
+
+    def progress(self, bound: float) -> bool:
+        return self.run.stopped
+
+
+class Guard:
+    """Keeps a callback's exception from the solver, which may swallow it and call a relaxation optimal."""
+
+    failure: BaseException | None = None
+    asked_to_stop = False
+
+    def stops(self, step: Callable[..., Any], *arguments: Any) -> bool:
+        """Run a step that returns whether to stop, unless one has failed. True if the solver must stop."""
+        if self.failure is None:
+            try:
+                self.asked_to_stop |= bool(step(*arguments))
+            except BaseException as error:
+                self.failure = error
+        return self.asked_to_stop or self.failure is not None
+
+    def raise_failure(self) -> None:
+        if self.failure is not None:
+            raise self.failure
 
 
 @dataclass(frozen=True)
@@ -80,7 +119,7 @@ class Adapter(ABC):
         self.program, self.tuning, self.run = program, tuning, run
         self.options, self._cutoff = restated(self.name, tuning.options, tuning.units, run)
         self.row_count = len(program.rows)
-        self._failure: BaseException | None = None
+        self.guard = Guard()
 
     def solve(self, hooks: Hooks | None = None, start: Array | None = None) -> Outcome:
         """Solve the MIP, with hooks; or, without, its LP relaxation. An error in a hook is raised here."""
@@ -90,8 +129,9 @@ class Adapter(ABC):
             hooks = _BelowCutoff(hooks, self._cutoff)
         with nullcontext() if self.thread_safe else in_turn(self.run):
             outcome = self._solve_relaxation() if hooks is None else self._solve(hooks, start)
-        if self._failure is not None:  # Whatever the solver says: some call the relaxation optimal.
-            raise self._failure
+        self.guard.raise_failure()
+        if outcome.ending == "interrupted" and self.guard.asked_to_stop:
+            outcome = replace(outcome, ending="stopped")
         return outcome if self._cutoff == math.inf else self._within_cutoff(outcome)
 
     def _within_cutoff(self, outcome: Outcome) -> Outcome:
@@ -120,14 +160,6 @@ class Adapter(ABC):
 
     @abstractmethod
     def _add_rows(self, rows: Rows) -> None: ...
-
-    @contextmanager
-    def _in_callback(self) -> Iterator[None]:
-        """Keep an exception from the solver, which would swallow it. Stop the solver if `_failure` is set."""
-        try:
-            yield
-        except BaseException as error:
-            self._failure = self._failure or error
 
     @contextmanager
     def _native_option(self, name: str) -> Iterator[None]:

@@ -22,6 +22,9 @@ from .turns import in_turn
 _PACKAGES = {"scip": "pyscipopt", "highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
 _ALIASES = {"gurobi_persistent": "gurobi", "cplex_persistent": "cplex"}
 _FREE_EDITION_LIMIT = {"gurobi": 2000, "cplex": 1000}
+_WITH_CALLBACKS = ("scip", "gurobi", "cplex")
+# Who takes each of a program's `features`.
+_TAKEN_BY = {**dict.fromkeys(("sos", "quadratic", "priority"), _WITH_CALLBACKS), "direction": ("cplex",)}
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def available_solvers() -> list[SolverInfo]:
                 version = _version(_PACKAGES[name])
             else:
                 version = ".".join(map(str, pyo.SolverFactory(name).version() or ()))
-        cuts_by = "callback" if name in ("scip", "gurobi", "cplex") else "loop"
+        cuts_by = "callback" if name in _WITH_CALLBACKS else "loop"
         found.append(SolverInfo(name, licence is not None, version, licence, limit, cuts_by))
     return found
 
@@ -81,10 +84,18 @@ def load(name: str, program: Program, tuning: Tuning, run: Run) -> Adapter:
         name = next(able, "")
         if not name:
             raise SolverError("No installed solver can take this model. Run `pip install pyscipopt`.")
+    check_features(name, program)
     with in_turn(run):
         if name not in _PACKAGES:
             return Generic(program, tuning, run, name)
         return getattr(importlib.import_module(f"{__package__}.{name}"), name.title())(program, tuning, run)
+
+
+def check_features(name: str, program: Program) -> None:
+    for feature, phrase in program.features.items():
+        if name not in _TAKEN_BY[feature]:
+            able = " or ".join(_TAKEN_BY[feature])
+            raise InputError(f"{name} cannot be given {phrase}. Use the solver {able}, or leave it out.")
 
 
 def fastest_for_lp() -> str:

@@ -4,7 +4,8 @@ import functools
 import math
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,10 +17,11 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning
 from .program import Program
 
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 1016, 1000
+_NOT_CONVEX_ERROR = 5002
 _ENDINGS: dict[int, Ending] = {
     **dict.fromkeys((1, 101, 102), "finished"),
     **dict.fromkeys((3, 103), "infeasible"),
@@ -64,17 +66,10 @@ class Cplex(Adapter):
         for name, value in _REQUIRED.items():
             _parameter(native, name).set(value)
         self._own_limit = native.parameters.timelimit.get()
-        self._asked_to_stop = False
+        _set_branching(native, self._index, program)
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
-        def invoke(context: Any) -> None:
-            if self._failure is None:
-                with self._in_callback():
-                    self._asked_to_stop |= _step(context, self._index, self.program.cost, hooks)
-            if self._failure is not None or self._asked_to_stop:
-                context.abort()
-
-        _set_callback(self.native, invoke)
+        _set_callback(self.native, self._index, hooks, self.guard)
         if start is not None:
             self.native.MIP_starts.add(
                 [self._index, start.tolist()], self.native.MIP_starts.effort_level.auto
@@ -101,6 +96,11 @@ class Cplex(Adapter):
         except cplex.exceptions.CplexSolverError as error:
             if error.args[2] == _SIZE_LIMIT_ERROR:
                 raise self._too_large(_SIZE_LIMIT) from None
+            if error.args[2] == _NOT_CONVEX_ERROR:
+                names = ", ".join(dict.fromkeys(f"`{row.name}`" for row in self.program.quadratics[:5]))
+                raise InputError(
+                    f"cplex takes only convex quadratics, and one of {names} is not. Use scip or gurobi."
+                ) from None
             raise SolverError(f"cplex failed: {error} Try another --solver.") from error
         ending = _ENDINGS.get(native.solution.get_status(), "stopped")
         point = (
@@ -108,7 +108,7 @@ class Cplex(Adapter):
             if native.solution.is_primal_feasible()
             else None
         )
-        return "stopped" if ending == "interrupted" and self._asked_to_stop else ending, point
+        return ending, point
 
     def _add_rows(self, rows: Rows) -> None:
         self.native.linear_constraints.add(*_native_rows(self._index, rows))
@@ -123,66 +123,73 @@ def ask_for_proof(native: Any) -> None:
     tolerances.mipgap.set(0)
     tolerances.absmipgap.set(0)
     tolerances.integrality.set(1e-7)
+    # CPLEX holds one generic callback, so the user's is kept here for ours to call.
+    native.theirs = (None, 0)
+    native.set_callback = lambda functor=None, contextmask=0: setattr(
+        native, "theirs", (functor, contextmask)
+    )
 
 
-def solve_attached(
-    interface: Any,
-    columns: list[Any],
-    hooks: Hooks,
-    solve: Callable[[], Any],
-    confirm: Callable[[Array], None],
-) -> Any:
-    """Call `solve` with the hooks on a user's `cplex_persistent` object."""
-    native, failures = interface._solver_model, list[BaseException]()
+@contextmanager
+def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[str, Any]) -> Iterator[None]:
+    """Round a search on a user's own solver object, run the hooks ahead of any callback of theirs."""
+    native, guard = interface._solver_model, Guard()
     index = [interface._pyomo_var_to_ndx_map[column] for column in columns]
-    cost = np.array(native.objective.get_linear())[index]
     for name, value in _REQUIRED.items():
-        if float(interface.options.get(option := name.replace(".", "_"), value)) not in (0, value):
+        if float(options.get(option := name.replace(".", "_"), value)) not in (0, value):
             raise InputError(f"The option {option} would make the lazy rows wrong. Leave it out.")
         _parameter(native, name).set(value)
 
-    def invoke(context: Any) -> None:
-        try:
-            if not failures:
-                _step(context, index, cost, hooks)
-        except BaseException as error:
-            failures.append(error)
-        if failures:
-            context.abort()
-
     def forget_the_search() -> None:  # Any edit does that.
-        native.set_problem_type(native.problem_type.MILP)
+        if native.get_problem_type() == native.problem_type.LP:
+            native.set_problem_type(native.problem_type.MILP)
         native.variables.set_lower_bounds(0, native.variables.get_lower_bounds(0))
 
     forget_the_search()
-    _set_callback(native, invoke)
+    _set_branching(native, index, hooks.program)
+    _set_callback(native, index, hooks, guard, *native.theirs)
     try:
-        status = solve()
-        if failures:
-            raise failures[0]
+        yield
+        guard.raise_failure()
         if native.solution.is_primal_feasible():
-            confirm(np.array(native.solution.get_values())[index])
+            hooks.confirm(np.array(native.solution.get_values())[index])
     except BaseException:
         forget_the_search()  # So that the answer cannot be loaded.
         raise
-    return status
 
 
 def _parameter(native: Any, name: str) -> Any:
     return functools.reduce(getattr, name.replace("_", ".").split("."), native.parameters)
 
 
-def _set_callback(native: Any, invoke: Callable[[Any], None]) -> None:
-    """CPLEX calls from all its threads at once, so they take turns."""
+def _set_branching(native: Any, index: list[int], program: Program) -> None:
+    """CPLEX numbers the directions as Pyomo does."""
+    if program.branching:
+        unset = np.zeros(len(program.cost), np.int64)
+        priority, direction = (program.branching.get(name, unset) for name in ("priority", "direction"))
+        whole = np.flatnonzero(program.integer).tolist()
+        native.order.set([(index[j], int(priority[j]), int(direction[j])) for j in whole])
+
+
+def _set_callback(
+    native: Any, index: list[int], hooks: Hooks, guard: Guard, theirs: Any = None, their_contexts: int = 0
+) -> None:
     turn, where = threading.Lock(), cplex.callbacks.Context.id
+    our_contexts = where.candidate | where.relaxation | where.global_progress
+    cost = np.array(native.objective.get_linear())[index]
 
-    def in_turn(context: Any) -> None:
-        with turn:
-            invoke(context)
+    def both(context: Any) -> bool:
+        stop = bool(context.get_id() & our_contexts) and _step(context, index, cost, hooks)
+        if theirs is not None and context.get_id() & their_contexts:
+            theirs.invoke(context)
+        return stop
 
-    native.set_callback(
-        SimpleNamespace(invoke=in_turn), where.candidate | where.relaxation | where.global_progress
-    )
+    def invoke(context: Any) -> None:
+        with turn:  # CPLEX calls from all its threads at once.
+            if guard.stops(both, context):
+                context.abort()
+
+    cplex.Cplex.set_callback(native, SimpleNamespace(invoke=invoke), our_contexts | their_contexts)
 
 
 def _step(context: Any, index: list[int], cost: Array, hooks: Hooks) -> bool:

@@ -3,7 +3,8 @@
 import math
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import gurobipy
@@ -16,7 +17,7 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning
 from .program import Program
 
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 10010, 2000
@@ -80,7 +81,7 @@ class Gurobi(Adapter):
                 self._overrule(name)
         native.setParam("LazyConstraints", 1)
         self._own_limit = native.Params.TimeLimit
-        self._asked_to_stop = False
+        _set_branching(native, self.variables, program)
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
         # Gurobi takes over Ctrl-C and announces it on standard output, so the first callback takes it back.
@@ -91,10 +92,7 @@ class Gurobi(Adapter):
             if callable(handler) and threading.current_thread() is threading.main_thread():
                 signal.signal(signal.SIGINT, handler)
                 handler = None
-            if self._failure is None:
-                with self._in_callback():
-                    self._asked_to_stop |= _step(native, self.variables, hooks, where)
-            if self._failure is not None or self._asked_to_stop:
+            if self.guard.stops(_step, native, self.variables, hooks, where):
                 native.terminate()
 
         if start is not None:
@@ -115,8 +113,6 @@ class Gurobi(Adapter):
                 raise self._too_large(_SIZE_LIMIT) from None
             raise SolverError(f"gurobi failed: {error} Try another --solver.") from error
         ending = _ENDINGS.get(native.Status, "stopped")
-        if ending == "interrupted" and self._asked_to_stop:
-            ending = "stopped"
         point = np.array(native.getAttr("X", self.variables)) if native.SolCount else None
         if callback is None:
             return Outcome(ending, point, native.ObjVal if ending == "finished" else -math.inf)
@@ -139,47 +135,41 @@ def ask_for_proof(native: Any) -> None:
                 native.setParam(name, value)
 
 
-def solve_attached(
-    interface: Any,
-    columns: list[Any],
-    hooks: Hooks,
-    solve: Callable[[], Any],
-    confirm: Callable[[Array], None],
-) -> Any:
-    """Call `solve` with the hooks on a user's `gurobi_persistent` object, ahead of their own callback."""
-    native, theirs, failures = interface._solver_model, interface._callback, list[BaseException]()
+@contextmanager
+def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[str, Any]) -> Iterator[None]:
+    """Round a search on a user's own solver object, run the hooks ahead of any callback of theirs."""
+    native, theirs, guard = interface._solver_model, interface._callback, Guard()
     variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
-    for name, value in interface.options.items():
+    for name, value in options.items():
         if _plain(name) == "lazyconstraints" and not float(value):
             raise InputError(f"The option {name} = {value} would drop the lazy rows. Leave it out.")
 
-    def callback(native: Any, where: int) -> None:
-        try:
-            if not failures:
-                _step(native, variables, hooks, where)
-                if theirs is not None:
-                    theirs(native, where)
-        except BaseException as error:  # Gurobi would print it and call the relaxation optimal.
-            failures.append(error)
-        if failures:
-            native.terminate()
+    def both(native: Any, where: int) -> None:
+        _step(native, variables, hooks, where)
+        if theirs is not None:
+            theirs(native, where)
 
     with capture_output(capture_fd=True):
         native.setParam("LazyConstraints", 1)
         native.reset()  # Or Gurobi would keep its last answer, whatever has happened to the lazy rows.
-    interface._callback = callback
+    _set_branching(native, variables, hooks.program)
+    interface._callback = lambda native, where: guard.stops(both, native, where) and native.terminate()
     try:
-        status = solve()
-        if failures:
-            raise failures[0]
+        yield
+        guard.raise_failure()
         if native.SolCount:
-            confirm(np.array(native.getAttr("X", variables)))
+            hooks.confirm(np.array(native.getAttr("X", variables)))
     except BaseException:
         native.reset()  # So that the answer cannot be loaded.
         raise
     finally:
         interface._callback = theirs
-    return status
+
+
+def _set_branching(native: Any, variables: list[Any], program: Program) -> None:
+    if "priority" in program.branching:
+        native.update()
+        native.setAttr("BranchPriority", variables, program.branching["priority"][: len(variables)].tolist())
 
 
 def _step(native: Any, variables: list[Any], hooks: Hooks, where: int) -> bool:

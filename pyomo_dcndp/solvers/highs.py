@@ -64,10 +64,7 @@ class Highs(Adapter):
         met: list[Array] = []
 
         def watch(event: Any) -> None:
-            with self._in_callback():
-                if hooks.progress(event.data_out.mip_dual_bound):
-                    event.interrupt()
-            if self._failure is not None:
+            if self.guard.stops(hooks.progress, event.data_out.mip_dual_bound):
                 event.interrupt()
 
         # Given the last LP's point, HiGHS would first search with its whole values fixed, and report
@@ -100,7 +97,7 @@ class Highs(Adapter):
         native.setOptionValue("time_limit", counted + min(self.run.remaining, self._own_limit))
         native.run()
         status = native.getModelStatus().name
-        if status.endswith("Error") and self._failure is None:
+        if status.endswith("Error") and self.guard.failure is None:
             raise SolverError(f"highs failed with {status}. Try another --solver.")
         found = native.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         point = np.array(native.getSolution().col_value)[self._index] if found else None

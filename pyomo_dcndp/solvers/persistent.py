@@ -5,22 +5,34 @@ ask what is in it, so this uses the private names that its Gurobi and CPLEX inte
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
+from pyomo.core.base.sos import SOSConstraintData
 from pyomo.repn import generate_standard_repn
 
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver as _Interface
+    from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver as Interface
 else:
-    _Interface = object
+    Interface = object
 
 
-class InStep(_Interface):
+@contextmanager
+def deactivated(components: list[Any]) -> Iterator[None]:
+    for component in components:
+        component.deactivate()
+    try:
+        yield
+    finally:
+        for component in components:
+            component.activate()
+
+
+class InStep(Interface):
     """A mix-in that remembers each row, variable and objective as it was when the solver got it."""
 
     def _is_left_out(self, row: Any) -> bool:
@@ -54,8 +66,7 @@ class InStep(_Interface):
         super()._set_objective(objective)
         self._objective_as_loaded = _objective_state(objective)
 
-    @contextmanager
-    def _with_edits_to_the_solver(self) -> Iterator[None]:
+    def _with_edits_to_the_solver(self) -> AbstractContextManager[None]:
         """For a while, deactivate what the user took out of the solver but left in the model."""
         model = self._pyomo_model
         # A row that is out of both comes back when it is activated.
@@ -64,13 +75,7 @@ class InStep(_Interface):
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if any(objective is self._objective for objective in objectives):
             absent += [objective for objective in objectives if objective is not self._objective]
-        for component in absent:
-            component.deactivate()
-        try:
-            yield
-        finally:
-            for component in absent:
-                component.activate()
+        return deactivated(absent)
 
     def _catch_up(self, needed: list[Any]) -> None:
         """Pass on the edits to the model that the solver has not been told of."""
@@ -89,11 +94,15 @@ class InStep(_Interface):
 
         wanted = dict.fromkeys(model.component_data_objects(pyo.Constraint, active=True))
         for row in list(self._pyomo_con_to_solver_con_map):
-            if row not in wanted or self._as_loaded.get(row) != _row_state(row):
+            if isinstance(row, SOSConstraintData):
+                self.remove_sos_constraint(row)
+            elif row not in wanted or self._as_loaded.get(row) != _row_state(row):
                 super().remove_constraint(row)
         for row in wanted:
             if row not in self._pyomo_con_to_solver_con_map and (row.has_lb() or row.has_ub()):
                 self.add_constraint(row)
+        for ordered_set in model.component_data_objects(pyo.SOSConstraint, active=True):
+            self.add_sos_constraint(ordered_set)
 
         objective = next(model.component_data_objects(pyo.Objective, active=True))
         if objective is not self._objective or self._objective_as_loaded != _objective_state(objective):
@@ -114,5 +123,6 @@ def _objective_state(objective: Any) -> tuple[Any, ...]:
 
 
 def _terms(expression: Any) -> tuple[Any, ...]:
-    terms = generate_standard_repn(expression, quadratic=False)
-    return list(map(id, terms.linear_vars)), list(terms.linear_coefs), terms.constant, terms.is_linear()
+    terms = generate_standard_repn(expression)
+    variables = [*terms.linear_vars, *(variable for pair in terms.quadratic_vars for variable in pair)]
+    return list(map(id, variables)), list(terms.linear_coefs), list(terms.quadratic_coefs), terms.constant

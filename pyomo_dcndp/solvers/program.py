@@ -1,9 +1,9 @@
 """A mixed-integer program as arrays: read from a Pyomo model, scaled, and handed to a solver."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -18,6 +18,31 @@ from ..separation.rows import Row, Rows, VariableRows
 _TERMS_PER_SUM = 100
 
 
+class Quadratic(NamedTuple):
+    """The row `sum(value * z[left] * z[right]) >= 0`, in which the column -1 stands for the number 1."""
+
+    name: str
+    left: Array
+    right: Array
+    value: Array
+
+    @classmethod
+    def of(cls, name: str, terms: Iterable[tuple[int, int, float]]) -> "Quadratic":
+        return cls(name, *map(np.array, zip(*terms, strict=True)))
+
+    def terms(self, point: Array) -> Array:
+        with_one = np.r_[point, 1.0]
+        return self.value * with_one[self.left] * with_one[self.right]
+
+
+class Sos(NamedTuple):
+    """A special ordered set: at most `level` of the columns are not zero, and those are adjacent."""
+
+    name: str
+    level: int
+    column: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise `cost @ z` within the bounds and the rows, of which those marked `equal` are equations."""
@@ -28,6 +53,19 @@ class Program:
     integer: Array
     rows: Rows
     equal: Array
+    quadratics: tuple[Quadratic, ...] = ()
+    sos: tuple[Sos, ...] = ()
+    branching: Mapping[str, Array] = field(default_factory=dict)  # `priority` and `direction`, by column.
+
+    @property
+    def features(self) -> dict[str, str]:
+        """What not every solver takes, each with a phrase that names it."""
+        found = {name: f"the Suffix `{name}`" for name in self.branching}
+        if self.sos:
+            found["sos"] = f"the special ordered set `{self.sos[0].name}`"
+        if self.quadratics:
+            found["quadratic"] = f"the quadratic `{self.quadratics[0].name}`"
+        return found
 
     def to_pyomo(self) -> Any:
         """A flat model with variables `z`, all of them in the objective so that no interface drops one."""
@@ -46,6 +84,15 @@ class Program:
         for (columns, values, least), equal in zip(self.rows, self.equal.tolist(), strict=True):
             body = linear_sum(z, columns, values)
             model.rows.add(body == least if equal else body >= least)
+        with_one = [*z, 1]
+        for row in self.quadratics:
+            terms = zip(row.left.tolist(), row.right.tolist(), row.value.tolist(), strict=True)
+            model.rows.add(sum(value * with_one[i] * with_one[j] for i, j, value in terms) >= 0)
+        for number, each in enumerate(self.sos):
+            members = [z[j] for j in each.column.tolist()]
+            model.add_component(
+                f"sos{number}", pyo.SOSConstraint(rule=lambda _, m=members: m, sos=each.level)
+            )
         return model
 
 
@@ -64,36 +111,58 @@ class Columns:
         self._number = {id(variable): number for number, variable in enumerate(self.variables)}
         self._lists: dict[int, tuple[Any, Array, Array]] = {}  # Each is held, so that its id stays its own.
 
-    def linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
-        """Columns, coefficients and constant, at the present values of parameters and fixed variables."""
+    def linear(
+        self, expression: Any, owner: Any, products: list[tuple[int, int, float]] | None = None
+    ) -> tuple[list[int], list[float], float]:
+        """Columns, coefficients and constant, at the present values of parameters and fixed variables.
+
+        Quadratic terms are refused, unless there is a list of `products` to add them to.
+        """
         try:
-            terms = generate_standard_repn(expression, quadratic=False)
+            terms = generate_standard_repn(expression, quadratic=products is not None)
             values, constant = [float(value) for value in terms.linear_coefs], float(terms.constant)
         except (ValueError, TypeError) as error:
             raise InputError(
                 f"Cannot read `{owner}` ({error}). Give a value to every parameter and fixed variable in it."
             ) from error
-        if not terms.is_linear():
-            raise InputError(f"`{owner}` is not linear. Write it with linear rows and extra variables.")
-        if not math.isfinite(sum(values) + constant):
+        if terms.nonlinear_expr is not None:
+            kind = "linear" if products is None else "linear or quadratic"
+            raise InputError(f"`{owner}` is not {kind}. Write it with {kind} rows and extra variables.")
+        if not math.isfinite(sum(values) + sum(terms.quadratic_coefs) + constant):
             raise InputError(f"`{owner}` has a coefficient that is not a finite number. Correct it.")
-        for variable in terms.linear_vars:
-            if id(variable) not in self._number:
-                if self.closed:
-                    raise InputError(
-                        f"`{owner}` uses `{variable.name}`, which is not in the model being solved."
-                    )
-                self._number[id(variable)] = len(self.variables)
-                self.variables.append(variable)
-        return [self._number[id(variable)] for variable in terms.linear_vars], values, constant
+        if products is not None:
+            for (left, right), value in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
+                products.append((self.number(left, owner), self.number(right, owner), float(value)))
+        return [self.number(variable, owner) for variable in terms.linear_vars], values, constant
 
-    def rows(self, bounded: tuple[Any, Any, Any], owner: Any, split_equation: bool) -> tuple[list[Row], bool]:
-        """The rows of (lower, body, upper), and whether the one row returned is an equation."""
-        columns, values, constant = self.linear(bounded[1], owner)
+    def number(self, variable: Any, owner: Any) -> int:
+        """The variable's column, which is a new one if it had none."""
+        if id(variable) not in self._number:
+            if self.closed:
+                raise InputError(f"`{owner}` uses `{variable.name}`, which is not in the model being solved.")
+            self.include([variable])
+        return self._number[id(variable)]
+
+    def rows(
+        self, bounded: tuple[Any, Any, Any], owner: Any, split_equation: bool, quadratics: Any = None
+    ) -> tuple[list[Row], bool]:
+        """The rows of (lower, body, upper), and whether the one row returned is an equation.
+
+        A quadratic row is refused, unless there is a list of `quadratics` to add it to instead.
+        """
+        products: Any = None if quadratics is None else []
+        columns, values, constant = self.linear(bounded[1], owner, products)
         lower, upper = (
             default if side is None else float(pyo.value(side))
             for side, default in ((bounded[0], -math.inf), (bounded[2], math.inf))
         )
+        if products:
+            products += [(column, -1, value) for column, value in zip(columns, values, strict=True)]
+            for sign, side in ((1, lower), (-1, upper)):
+                if math.isfinite(side):
+                    row = Quadratic.of(owner.name, [*products, (-1, -1, constant - side)])
+                    quadratics.append(row._replace(value=sign * row.value))
+            return [], False
         if lower == upper and not split_equation:
             return [(columns, values, lower - constant)], True
         rows: list[Row] = [(columns, values, lower - constant)] if lower > -math.inf else []
@@ -105,7 +174,7 @@ class Columns:
         """The same rows over these columns."""
         variables, rows = given
         if id(variables) not in self._lists:
-            numbers = [-1 if v.fixed else self.linear(v, owner)[0][0] for v in variables]
+            numbers = [-1 if v.fixed else self.number(v, owner) for v in variables]
             fixed = [float(v.value) if v.fixed else 0.0 for v in variables]
             self._lists[id(variables)] = variables, np.array(numbers, np.int64), np.array(fixed)
         _, number, constant = self._lists[id(variables)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..graph.compiled.jit import Array
 from ..separation.rows import Rows
-from .program import Program
+from .program import Program, Quadratic
 
 # With 2**20, Gurobi cuts off optima where coefficients differ only in their ninth digit.
 _LARGEST = 2.0**8
@@ -33,11 +33,17 @@ class Scaling:
     """
 
     def __init__(self, program: Program, objective_scale: float) -> None:
-        self._free = program.lower < program.upper
+        # The columns of quadratic rows and special ordered sets go to the solver as they are.
+        as_given = np.zeros(len(program.cost) + 1, np.bool_)
+        for row in program.quadratics:
+            as_given[row.left] = as_given[row.right] = True
+        for each in program.sos:
+            as_given[each.column] = True
+        self._free = (program.lower < program.upper) | as_given[:-1]
         self._fixed = np.where(self._free, 0.0, program.lower)
         self._position = np.cumsum(self._free) - 1
         self._extent = np.maximum(np.abs(program.lower), np.abs(program.upper))
-        self._unit = np.where(program.integer, 1.0, _into_range(self._extent))
+        self._unit = np.where(program.integer | as_given[:-1], 1.0, _into_range(self._extent))
         self.objective_scale = objective_scale
         self._lower, self._upper = program.lower, program.upper
         self._offset = float(program.cost @ self._fixed)
@@ -48,7 +54,15 @@ class Scaling:
             np.r_[program.integer[self._free], True],
             self.rows_to_solver(program.rows),
             program.equal,
+            tuple(map(self._quadratic_to_solver, program.quadratics)),
+            tuple(each._replace(column=self._position[each.column]) for each in program.sos),
+            {name: np.r_[values[self._free], 0] for name, values in program.branching.items()},
         )
+
+    def _quadratic_to_solver(self, row: Quadratic) -> Quadratic:
+        position = np.r_[self._position, -1]
+        divisor = _into_range(np.abs(row.value[row.left >= 0]).max())
+        return Quadratic(row.name, position[row.left], position[row.right], row.value / divisor)
 
     def point_to_solver(self, point: Array) -> Array:
         return np.r_[(point / self._unit)[self._free], 0.0]

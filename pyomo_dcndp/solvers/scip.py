@@ -1,6 +1,8 @@
 """SCIP: branch-and-cut through a constraint handler."""
 
 import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -8,11 +10,11 @@ import pyscipopt
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning
 from .program import Program
 
 _ENDINGS: dict[str, Ending] = {
@@ -40,10 +42,11 @@ class Scip(Adapter):
         model, interface = program.to_pyomo(), SolverFactory("scip_persistent")
         interface.set_instance(model)
         self.native = native = interface._solver_model
-        self.variables = [interface._pyomo_var_to_solver_var_map[variable] for variable in model.z.values()]
+        variables = [interface._pyomo_var_to_solver_var_map[variable] for variable in model.z.values()]
+        self._search = search = _Search(native, variables)
         # Pyomo puts the objective in a dense row over an extra variable; a linear objective is better.
         native.delCons(interface._obj_con)
-        native.setObjective(self._sum(range(len(program.cost)), program.cost.tolist()))
+        native.setObjective(search.sum(range(len(program.cost)), program.cost.tolist()))
         native.delVar(interface._obj_var)
         native.hideOutput(not run.log)
         for wanted, configure in (
@@ -70,42 +73,19 @@ class Scip(Adapter):
                 self._overrule(name)
         native.setParams(_REQUIRED)
         self._own_limit = native.getParam("limits/time")
-        self.hooks: Hooks | None = None
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
-        native = self.native
-        native.freeTransform()
-        if self.hooks is None:
-            handler = _Handler(self)
-            native.includeConshdlr(
-                handler,
-                "lazy",
-                "lazy rows",
-                sepapriority=1,
-                enfopriority=-(10**7),
-                chckpriority=-(10**7),
-                sepafreq=1,
-            )
-            native.addPyCons(native.createCons(handler, "lazy"))
-            timing = pyscipopt.SCIP_HEURTIMING
-            native.includeHeur(
-                _Heuristic(self),
-                "dcndp",
-                "rounding",
-                "D",
-                timingmask=timing.DURINGLPLOOP | timing.AFTERLPNODE,
-            )
-            native.includeEventhdlr(_Watcher(self), "progress", "progress")
-            if self.tuning.whole_objective:
-                native.setObjIntegral()
-        self.hooks = hooks
+        self.native.freeTransform()
+        self._search.prepare(hooks, self.guard, self.program)
+        if self.tuning.whole_objective:
+            self.native.setObjIntegral()
         if start is not None:
-            native.addSol(self.solution(start, None))
+            self.native.addSol(self._search.solution(start, None))
         return self._optimise()
 
     def _solve_relaxation(self) -> Outcome:
         self.native.freeTransform()
-        for variable in self.variables:
+        for variable in self._search.variables:
             self.native.chgVarType(variable, "C")
         return self._optimise()
 
@@ -115,21 +95,75 @@ class Scip(Adapter):
         try:
             native.optimize()
         except Exception as error:
-            if self._failure is None:
+            if self.guard.failure is None:
                 raise SolverError(f"scip failed: {error} Try another --solver.") from error
-        point = self.values(native.getBestSol()) if native.getNSols() else None
-        return Outcome(
-            _ENDINGS.get(native.getStatus(), "stopped"), point, self.bound(), native.getNTotalNodes()
-        )
+        ending, search = _ENDINGS.get(native.getStatus(), "stopped"), self._search
+        point = search.values(native.getBestSol()) if native.getNSols() else None
+        return Outcome(ending, point, search.bound(), native.getNTotalNodes())
 
     def _add_rows(self, rows: Rows) -> None:
         self.native.freeTransform()
-        self.add_constraints(rows)
+        self._search.add_constraints(rows)
 
     def close(self) -> None:
         self.native.freeProb()
 
-    def _sum(self, columns: Any, values: list[float]) -> Any:
+
+def ask_for_proof(native: Any) -> None:
+    """SCIP's gaps are 0 already."""
+
+
+@contextmanager
+def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[str, Any]) -> Iterator[None]:
+    """Round a search on a user's own solver object, run the hooks beside any plug-ins of theirs."""
+    native, guard = interface._solver_model, Guard()
+    for name, value in _REQUIRED.items():
+        if options.get(name, value) != value:
+            raise InputError(f"The option {name} would make the lazy rows wrong. Leave it out.")
+    native.freeTransform()
+    interface._needs_reopt = True  # Pyomo sets this only after a solve that raises nothing.
+    native.setParams(_REQUIRED)
+    search = getattr(interface, "_dcndp_search", None)
+    if search is None or search.native is not native:
+        search = interface._dcndp_search = _Search(native, [])
+    search.variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
+    search.prepare(hooks, guard, hooks.program)
+    yield
+    guard.raise_failure()
+    if native.getNSols():
+        hooks.confirm(search.values(native.getBestSol()))
+
+
+class _Search:
+    """What the plug-ins share: the native model, its variables in the order of the columns, and the hooks."""
+
+    hooks: Hooks | None = None
+
+    def __init__(self, native: Any, variables: list[Any]) -> None:
+        self.native, self.variables = native, variables
+
+    def prepare(self, hooks: Hooks, guard: Guard, program: Program) -> None:
+        native = self.native
+        if self.hooks is None:
+            handler, last = _Handler(self), -(10**7)
+            native.includeConshdlr(
+                handler,
+                "dcndp",
+                "lazy rows",
+                sepapriority=1,
+                enfopriority=last,
+                chckpriority=last,
+                sepafreq=1,
+            )
+            native.addPyCons(native.createCons(handler, "lazy"))
+            timing = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP | pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
+            native.includeHeur(_Heuristic(self), "dcndp", "rounding", "D", timingmask=timing)
+            native.includeEventhdlr(_Watcher(self), "dcndp", "progress")
+        self.hooks, self.guard = hooks, guard
+        for variable, priority in zip(self.variables, program.branching.get("priority", ()), strict=False):
+            native.chgVarBranchPriority(variable, int(priority))
+
+    def sum(self, columns: Any, values: list[float]) -> Any:
         return pyscipopt.quicksum(value * self.variables[j] for j, value in zip(columns, values, strict=True))
 
     def bound(self) -> float:
@@ -149,7 +183,7 @@ class Scip(Adapter):
 
     def add_constraints(self, rows: Rows) -> None:
         for columns, values, lower in rows:
-            self.native.addCons(self._sum(columns, values) >= lower, removable=True)
+            self.native.addCons(self.sum(columns, values) >= lower, removable=True)
 
     def add_cuts(self, rows: Rows, force: bool) -> Any:
         """Put rows in the LP and the cut pool, from which SCIP drops and recalls them as they age."""
@@ -167,18 +201,17 @@ class Scip(Adapter):
             native.releaseRow(row)
         return result
 
-    def guarded(self, step: Any, on_failure: Any) -> dict[str, Any]:
+    def guarded(self, step: Callable[[Any], Any], on_failure: Any) -> dict[str, Any]:
         """Run a step of a callback with the hooks, unless an earlier one has failed."""
-        if self._failure is None:
-            with self._in_callback():
-                return {"result": step(self.hooks)}
-        self.native.interruptSolve()
-        return {"result": on_failure}
+        answer = {"result": on_failure}
+        if self.guard.stops(lambda: answer.update(result=step(self.hooks))):
+            self.native.interruptSolve()
+        return answer
 
 
 class _Handler(pyscipopt.Conshdlr):
-    def __init__(self, scip: Scip) -> None:
-        self.scip = scip
+    def __init__(self, search: _Search) -> None:
+        self.search = search
 
     def constrans(self, constraint: Any) -> dict[str, Any]:
         # PySCIPOpt's default shares the Python object without counting the reference, and frees it twice.
@@ -186,67 +219,69 @@ class _Handler(pyscipopt.Conshdlr):
 
     def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
-            return SCIP_RESULT.INFEASIBLE if hooks.check(self.scip.values(solution)) else SCIP_RESULT.FEASIBLE
+            return (
+                SCIP_RESULT.INFEASIBLE if hooks.check(self.search.values(solution)) else SCIP_RESULT.FEASIBLE
+            )
 
-        return self.scip.guarded(step, SCIP_RESULT.INFEASIBLE)
+        return self.search.guarded(step, SCIP_RESULT.INFEASIBLE)
 
     def consenfolp(self, *flags: Any) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
-            rows = hooks.check(self.scip.values(None))
-            return self.scip.add_cuts(rows, force=True) if rows else SCIP_RESULT.FEASIBLE
+            rows = hooks.check(self.search.values(None))
+            return self.search.add_cuts(rows, force=True) if rows else SCIP_RESULT.FEASIBLE
 
-        return self.scip.guarded(step, SCIP_RESULT.CUTOFF)
+        return self.search.guarded(step, SCIP_RESULT.CUTOFF)
 
     def consenfops(self, *flags: Any) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
-            rows = hooks.check(self.scip.values(None))
-            self.scip.add_constraints(rows)
+            rows = hooks.check(self.search.values(None))
+            self.search.add_constraints(rows)
             return SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
 
-        return self.scip.guarded(step, SCIP_RESULT.CUTOFF)
+        return self.search.guarded(step, SCIP_RESULT.CUTOFF)
 
     def conssepalp(self, *flags: Any) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
             node = self.model.getCurrentNode()
-            if hooks.progress(self.scip.bound()):
+            if hooks.progress(self.search.bound()):
                 self.model.interruptSolve()
                 return SCIP_RESULT.DIDNOTRUN
-            rows = hooks.tighten(self.scip.values(None), node.getNumber(), node.getDepth() == 0)
-            return self.scip.add_cuts(rows, force=True) if rows else SCIP_RESULT.DIDNOTFIND
+            rows = hooks.tighten(self.search.values(None), node.getNumber(), node.getDepth() == 0)
+            return self.search.add_cuts(rows, force=True) if rows else SCIP_RESULT.DIDNOTFIND
 
-        return self.scip.guarded(step, SCIP_RESULT.DIDNOTRUN)
+        return self.search.guarded(step, SCIP_RESULT.DIDNOTRUN)
 
     def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
         # A user's rows may point either way, and an unlocked variable is fixed by presolve.
-        for variable in self.scip.variables:
+        for variable in self.search.variables:
             self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
 
 
 class _Heuristic(pyscipopt.Heur):
-    def __init__(self, scip: Scip) -> None:
-        self.scip = scip
+    def __init__(self, search: _Search) -> None:
+        self.search = search
 
     def heurexec(self, timing: Any, node_is_infeasible: bool) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
             if self.model.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
                 return SCIP_RESULT.DIDNOTRUN
-            point = hooks.suggest(self.scip.values(None))
+            point = hooks.suggest(self.search.values(None))
             taken = point is not None and self.model.trySol(
-                self.scip.solution(point, self), printreason=False
+                self.search.solution(point, self), printreason=False
             )
             return SCIP_RESULT.FOUNDSOL if taken else SCIP_RESULT.DIDNOTFIND
 
-        return self.scip.guarded(step, SCIP_RESULT.DIDNOTRUN)
+        return self.search.guarded(step, SCIP_RESULT.DIDNOTRUN)
 
 
 class _Watcher(pyscipopt.Eventhdlr):
-    def __init__(self, scip: Scip) -> None:
-        self.scip = scip
+    def __init__(self, search: _Search) -> None:
+        self.search = search
 
     def eventinit(self) -> None:
         self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
 
     def eventexec(self, event: Any) -> None:
-        self.scip.guarded(
-            lambda hooks: hooks.progress(self.scip.bound()) and self.model.interruptSolve(), None
+        self.search.guarded(
+            lambda hooks: hooks.progress(self.search.bound()) and self.model.interruptSolve(), None
         )

@@ -86,7 +86,7 @@ def test_a_quadratic_row_is_carried_to_a_solver_that_takes_it(tmp_path):
         oracle.optimum(KITE, {"budget": 2}, lambda chosen: chosen != (5, 6))
     )
     model.cubic = pyo.Constraint(expr=model.x[1] * model.x[2] * model.x[3] <= 0)
-    with pytest.raises(dcndp.InputError, match="cannot write this model"):
+    with pytest.raises(dcndp.InputError, match="`cubic` is not linear or quadratic"):
         dcndp.export(model, path)
 
 

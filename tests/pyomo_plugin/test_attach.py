@@ -2,22 +2,30 @@
 
 import itertools
 import random
+from types import SimpleNamespace
 
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.solver.common.factory import SolverFactory
 from support import oracle
-from support.exact import on_solvers
+from support.exact import needs, on_solvers
 
 import pyomo_dcndp as dcndp
 
 KITE = nx.krackhardt_kite_graph()
 KITE.add_edges_from([(7, 10), (7, 11)])  # Every best set now has node 7.
 on_both = on_solvers("gurobi", "cplex")
+NAMES = {name: f"{name}_persistent" for name in ("gurobi", "cplex", "scip")} | {
+    "gurobi_v2": "gurobi_persistent_v2"
+}
+on_all = pytest.mark.parametrize(
+    "solver", [pytest.param(name, marks=needs(name.split("_")[0])) for name in NAMES]
+)
 
 
 def attached(model, solver, **options):
-    interface = pyo.SolverFactory(f"{solver}_persistent")
+    interface = pyo.SolverFactory(NAMES[solver])
     interface.options.update(options)
     dcndp.attach(model, interface)
     return interface
@@ -36,7 +44,7 @@ def best(budget, allowed=lambda deleted: True, graph=KITE, **options):
     return min(oracle.value(graph, options, list(deleted)) for deleted in sets if allowed(deleted))
 
 
-@on_both
+@on_all
 @pytest.mark.parametrize("method", ["pbm", "pbml", "benders", "ecm", "subdivision"])
 def test_plain_pyomo_gives_the_optimum(method, solver):
     draw = random.Random(method)
@@ -59,8 +67,11 @@ def test_a_logged_search_on_several_threads(solver, capfd):
     assert "thread" in capfd.readouterr().out
 
 
-@on_both
-@pytest.mark.parametrize("told", [True, False])
+@pytest.mark.parametrize(
+    ("solver", "told"),
+    [pytest.param(name, False, marks=needs(name.split("_")[0])) for name in NAMES]
+    + [pytest.param(name, True, marks=needs(name)) for name in ("gurobi", "cplex")],
+)
 def test_each_edit_counts_whether_or_not_the_solver_is_told(told, solver):
     model = dcndp.build(dcndp.Problem(KITE, 2))
     model.x[7].fix(0)  # Pyomo writes its value into the rows that it loads.
@@ -110,7 +121,7 @@ def test_an_edit_to_the_solver_alone_counts_until_the_instance_is_set_again(solv
         assert optimum(interface, model) == best(2, lambda deleted: 7 not in deleted)
 
 
-@on_both
+@on_all
 def test_separators_run_and_leave_no_row_behind(solver):
     model = dcndp.build(dcndp.Problem(KITE, 2))
     interface = attached(model, solver)
@@ -139,6 +150,46 @@ def test_an_error_in_a_separator_reaches_the_caller_and_nothing_is_loaded(solver
     assert all(x.value is None for x in model.x.values())
     interface.load_vars()
     assert pyo.value(model.objective) == pytest.approx(best(2))
+
+
+@on_all
+def test_the_solver_can_be_used_again_after_an_error(solver):
+    model = dcndp.build(dcndp.Problem(KITE, 2))
+    model.separators = [lambda model, point: 1 / 0]
+    interface = attached(model, solver)
+    with pytest.raises(ZeroDivisionError):
+        interface.solve()
+    assert all(x.value is None for x in model.x.values())
+    model.separators, model.B = [], 3
+    assert optimum(interface, model) == best(3)
+
+
+@on_solvers("scip", "gurobi")
+def test_an_object_from_the_newer_factory(solver):
+    model, interface = dcndp.build(dcndp.Problem(KITE, 2)), SolverFactory(f"{solver}_persistent")
+    dcndp.attach(model, interface)
+    results = interface.solve(model, load_solutions=False)
+    assert results.incumbent_objective == pytest.approx(best(2)) and model.x[7].value is None
+    results.solution_loader.load_vars()
+    assert pyo.value(model.objective) == pytest.approx(best(2))
+
+
+@on_solvers("cplex")
+def test_a_generic_callback_of_the_users_runs_beside_ours(solver):
+    from cplex.callbacks import Context
+
+    model = dcndp.build(dcndp.Problem(KITE, 2))
+    interface = attached(model, solver)
+    column = interface._pyomo_var_to_ndx_map[model.x[7]]
+
+    def keep_7(context):
+        if context.get_candidate_point(column) > 0.5:
+            context.reject_candidate([[[column], [1.0]]], "L", [0.0])
+
+    interface._solver_model.set_callback(SimpleNamespace(invoke=keep_7), Context.id.candidate)
+    assert optimum(interface, model) == best(2, lambda deleted: 7 not in deleted)
+    interface._solver_model.set_callback(None)
+    assert optimum(interface, model) == best(2)
 
 
 @on_solvers("gurobi")
@@ -176,7 +227,7 @@ def test_what_would_give_a_relaxation_is_refused(solver):
             dcndp.attach(model, other)
 
 
-@on_both
+@on_solvers("gurobi", "cplex", "scip")
 @pytest.mark.parametrize("method", ["pbm", "benders"])
 def test_extreme_numbers_give_the_optimum_or_a_refusal(method, solver):
     weights = [

@@ -7,6 +7,9 @@ import sys
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from support import oracle
 from support.exact import on_solvers
 
@@ -27,7 +30,8 @@ def deleted(model):
     ],
 )
 def test_a_plain_import_registers_it_in_either_order_and_loads_nothing_heavy(imports):
-    code = f"import sys; {imports}; print('dcndp' in pyo.SolverFactory, 'numba' in sys.modules)"
+    code = f"import sys; {imports}; from pyomo.contrib.solver.common.factory import SolverFactory as New; "
+    code += "print('dcndp' in pyo.SolverFactory and 'dcndp' in New, 'numba' in sys.modules)"
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert ran.stdout == "True False\n"
 
@@ -41,6 +45,24 @@ def test_a_lazy_model_gives_ordinary_results(solver):
     assert results.problem.lower_bound == results.problem.upper_bound == pyo.value(model.objective) == best
     assert oracle.value(KITE, {}, deleted(model)) == best
     assert (driver.result.solver, driver.result.deleted) == (solver, deleted(model))
+
+
+def test_the_newer_interface_gives_its_own_results(capsys):
+    model, best = dcndp.build(dcndp.Problem(KITE, 2)), oracle.optimum(KITE, {"budget": 2})
+    driver = SolverFactory("dcndp", solver="scip")
+    results = driver.solve(model, load_solutions=False, time_limit=600, tee=True, method="tree")
+    assert (results.solution_status, results.objective_bound) == (SolutionStatus.optimal, best)
+    assert model.x[0].value is None and "best" in capsys.readouterr().out and driver.result.method == "tree"
+    results.solution_loader.load_solution()
+    assert pyo.value(model.objective) == results.incumbent_objective == best
+    model.B = 1
+    driver.solve(model, solver_options={"limits/nodes": 1000})
+    assert pyo.value(model.objective) == oracle.optimum(KITE, {"budget": 1})
+    model.too_many = pyo.Constraint(expr=model.spent >= 2)
+    with pytest.raises(NoOptimalSolutionError):
+        driver.solve(model)
+    results = driver.solve(model, load_solutions=False, raise_exception_on_nonoptimal_result=False)
+    assert results.termination_condition == TerminationCondition.provenInfeasible
 
 
 def test_values_can_be_loaded_later():

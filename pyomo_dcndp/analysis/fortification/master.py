@@ -10,12 +10,12 @@ import pyomo.environ as pyo
 from ...errors import InputError, SolverError
 from ...formulations.indexing import Model
 from ...graph.compiled.jit import Array
-from ...methods.mip.block_reading import active_rows
+from ...methods.mip.components import active_rows
 from ...problem.side_rows import SideRows
 from ...run import Run
 from ...separation.rows import Row, Rows
 from ...solvers import choice
-from ...solvers.base import Tuning
+from ...solvers.base import NoHooks, Tuning
 from ...solvers.program import Columns, Program
 from ...solvers.scaling import Scaling
 from .pool import Pool
@@ -85,7 +85,7 @@ class Master:
                 if rows := rows + [(attack, np.ones(len(attack)), 1.0) for attack in attacks]:
                     solver.add_rows(scaling.rows_to_solver(Rows.of(rows)))
                 added.update(fresh)
-                outcome, rows = solver.solve(_NoHooks(run)), []
+                outcome, rows = solver.solve(NoHooks(run)), []
                 if outcome.ending in ("infeasible", "unbounded"):  # The objective is bounded.
                     return
                 run.interrupted |= outcome.ending == "interrupted"
@@ -98,22 +98,3 @@ class Master:
                     yield np.pad(y, (0, self._elements - self._count))
                 else:
                     rows = [(np.arange(len(y)), np.where(y, -1.0, 1.0), 1.0 - y.sum())]
-
-
-@dataclasses.dataclass
-class _NoHooks:
-    """The master has no lazy rows."""
-
-    run: Run
-
-    def check(self, point: Array) -> Rows:
-        return Rows.of()
-
-    def tighten(self, point: Array, node: int, root: bool) -> Rows:
-        return Rows.of()
-
-    def suggest(self, point: Array) -> None:
-        return None
-
-    def progress(self, bound: float) -> bool:
-        return self.run.stopped

@@ -1,14 +1,10 @@
 """One built model as it is now: its present data, and how far its formulation has been edited."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 
 from ...errors import InputError, check_magnitude
 from ...formulations.indexing import ElementParam, Model, deletion_variables
-from ...formulations.lazy import GUARD
 from ...formulations.pair_sets import path_rows
 from ...graph.compact import CONSTANT
 from ...graph.compiled.jit import Array
@@ -16,35 +12,10 @@ from ...problem import Problem
 from ...problem.compact import ROUNDING
 from ...problem.restatement import with_costs, with_weights
 from ...separation.family import Family
+from .components import written_rows
 
 # Rows that hold for the true connectivity whatever is deleted go in a component of this name.
 VALID_CUTS = "valid_cuts"
-_UNDERSTOOD = (
-    *(pyo.Block, pyo.Var, pyo.BooleanVar, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param),
-    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction),
-)
-
-
-def active_rows(model: Model) -> Iterator[Any]:
-    """Every active row but the guards. What is neither a row nor data is refused, as it would be ignored."""
-    for component in model.component_objects(active=True):
-        if component.ctype not in _UNDERSTOOD:
-            raise InputError(
-                f"`{component.name}` is a {component.ctype.__name__}, which would be ignored. Write it "
-                "as linear rows, or apply the Pyomo transformation that does so."
-            )
-    for component in model.component_objects(pyo.Constraint, active=True):
-        if component.local_name != GUARD:
-            yield from (row for row in component.values() if row.active)
-
-
-def only_objective(model: Model) -> Any:
-    active = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(active) != 1:
-        ours = [each.name for each in active if each.local_name == "objective"] or ["objective"]
-        calls = " and ".join(f"model.{name}.deactivate()" for name in ours[:3])
-        raise InputError(f"The model has {len(active)} active objectives. Keep one: {calls} drops ours.")
-    return active[0]
 
 
 class BlockReading:
@@ -147,7 +118,7 @@ class BlockReading:
         for name in ("x", variable, "cost", "weight"):
             if name not in self._parts or model.component(name) is not self._parts[name]:
                 self.note_edit(f"`{name}` has been replaced")
-        present = {id(row.expr) for row in active_rows(model)}
+        present = {id(row.expr) for row in written_rows(model)}
         for name in own_rows:
             built = model.as_built.rows.get(name)
             component = model.component(name)

@@ -30,6 +30,7 @@ from .verification import Verifier
 _SCALED_VALUE = 1e5
 _LARGEST_SCALED_COST = 1e11
 _MOST_TIES = 100
+_GRACE_SECONDS = 2.0  # For completing the user's start, or the final set, whatever time is left.
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,18 @@ def branch_and_cut(
                 incumbent.raise_bound(math.inf)
                 return
             incumbent.raise_bound(_least_within_bounds(program) + reading.offset)
-            verifier.offer(start)
+            if start is not None and not verifier.offer(start, _GRACE_SECONDS) and incumbent.deleted is None:
+                run.notes.append("`start` was not used: no solution of the model has that set.")
             if settings.warm_start and start is None:
                 verifier.offer(np.zeros(reading.x.stop, np.bool_))
             if len(reading.blocks) == 1:
                 _use_our_heuristics(verifier, _as_edited(reading, program), settings, start is None)
+            elif settings.warm_start and start is None:
+                _start_all_blocks(verifier)
             _prove(verifier, program, settings)
+        if reading.has_other_variables and not incumbent.proven:
+            # A search that is cut short may have left those variables far from their best values.
+            verifier.offer(incumbent.deleted, _GRACE_SECONDS)
     finally:
         reading.load(verifier.best_point)
 
@@ -84,6 +91,14 @@ def _use_our_heuristics(
         verifier.roundings.append(rounder.by_degree_and_chance)
     if verifier.cut_manager.projected and settings.warm_start:
         verifier.roundings.append(rounder.with_local_search)
+
+
+def _start_all_blocks(verifier: Verifier) -> None:
+    """Blocks are usually scenarios for one decision, so try the first one's greedy set in all."""
+    first, *others = (block.problem for block in verifier.reading.blocks)
+    if all(other.elements == first.elements for other in others):
+        if (deleted := greedy(first.compact, verifier.incumbent.run)) is not None:
+            verifier.offer(np.tile(deleted[: len(first.elements)], 1 + len(others)))
 
 
 def _prove(verifier: Verifier, program: Program, settings: Settings) -> None:
@@ -131,6 +146,8 @@ def _search(verifier: Verifier, program: Program, scale: float, settings: Settin
             incumbent.count("rounds")
             _take_note(outcome, verifier, program)
             rows = Rows.of() if outcome.point is None else verifier.check(outcome.point)
+            if rows and outcome.point is not None and reading.has_other_variables:
+                verifier.offer(verifier.scaling.point_from_solver(outcome.point)[reading.x] > 0.5)
             if verifier.done or not rows or outcome.ending != "finished":
                 return
             solver.add_rows(Rows.stack([rows, *map(verifier.check, outcome.other_points[-6:-1])]))

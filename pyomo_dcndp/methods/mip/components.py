@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.constraint import IndexedConstraint
 
 from ...errors import InputError
 from ...formulations.indexing import Model
 from ...formulations.lazy import GUARD
+from ...graph.compiled.jit import Array
+from ...solvers.program import Columns, Sos
 
-# `bound` leaves its rows under this name, to go with their duals. They are found afresh by each solve.
-GENERATED = "generated_rows"
 BRANCHING_SUFFIXES, LP_SUFFIXES = ("priority", "direction"), ("dual", "rc")
 # By name, so that the packages that define them need not be imported.
 _UNDERSTOOD = (
@@ -18,7 +21,7 @@ _UNDERSTOOD = (
     *("Set", "RangeSet", "SetOf", "ContinuousSet", "BuildAction", "BuildCheck", "ExternalFunction"),
 )
 _TRANSFORMATIONS = {
-    "LogicalConstraint": "core.logical_to_linear",
+    "LogicalConstraint": "contrib.logical_to_disjunctive",
     "Disjunct": "gdp.bigm",
     "Disjunction": "gdp.bigm",
     "Complementarity": "mpec.simple_disjunction",
@@ -29,10 +32,25 @@ _TRANSFORMATIONS = {
 _NEEDS_A_SOLVER = "Only a MIP solver takes it, on a model that is solved by its own formulation."
 
 
+class GeneratedRows(IndexedConstraint):
+    """The rows that `bound` leaves to go with their duals. They may not outlast an edit, so none is read."""
+
+
+def is_left_out(component: Any) -> bool:
+    """Whether a Constraint is a guard or was generated, and so is no part of what the model says."""
+    return component.local_name == GUARD or isinstance(component, GeneratedRows)
+
+
+def remove_generated_rows(model: Model) -> None:
+    for component in list(model.component_objects(pyo.Constraint)):
+        if isinstance(component, GeneratedRows):
+            component.parent_block().del_component(component)
+
+
 def written_rows(model: Model) -> Iterator[Any]:
     """Every active row, but for the guards and the rows that `bound` has left."""
     for component in model.component_objects(pyo.Constraint, active=True):
-        if component.local_name not in (GUARD, GENERATED):
+        if not is_left_out(component):
             yield from (row for row in component.values() if row.active)
 
 
@@ -73,6 +91,36 @@ def _check_suffix(suffix: Any, for_solver: bool) -> None:
 def suffixes(model: Model, *names: str) -> list[Any]:
     """The active Suffixes of these names, on any block."""
     return [each for each in model.component_objects(pyo.Suffix, active=True) if each.local_name in names]
+
+
+def ordered_sets(model: Model, columns: Columns) -> tuple[Sos, ...]:
+    found = []
+    for each in model.component_data_objects(pyo.SOSConstraint, active=True):
+        if each.level not in (1, 2):
+            raise InputError(f"`{each.name}` is of type {each.level}. Solvers take only SOS1 and SOS2.")
+        members = [columns.number(v, each) for v, _ in sorted(each.get_items(), key=lambda item: item[1])]
+        if len(members) > each.level:
+            found.append(Sos(each.name, each.level, np.array(members)))
+    return tuple(found)
+
+
+def branching(model: Model, variables: list[Any]) -> dict[str, Array]:
+    """Each branching Suffix that has values, as one for each variable."""
+    given: dict[str, Any] = {}
+    for suffix in suffixes(model, *BRANCHING_SUFFIXES):
+        least, most = (0, 2**31 - 1) if suffix.local_name == "priority" else (-1, 1)
+        # What is said of one variable overrides what is said of all that are indexed with it.
+        for key, value in sorted(suffix.items(), key=lambda item: not item[0].is_indexed()):
+            if key.ctype is not pyo.Var or not (
+                isinstance(value, int | float | np.number) and least <= value // 1 == value <= most
+            ):
+                raise InputError(
+                    f"`{suffix.name}` gives {value!r} for `{key.name}`. It takes variables, and whole "
+                    f"numbers from {least} to {most}."
+                )
+            members = key.values() if key.is_indexed() else [key]
+            given.setdefault(suffix.local_name, ComponentMap()).update((each, value) for each in members)
+    return {name: np.array([values.get(v, 0) for v in variables], np.int64) for name, values in given.items()}
 
 
 def only_objective(model: Model) -> Any:

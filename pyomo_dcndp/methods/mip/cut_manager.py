@@ -40,9 +40,10 @@ class CutManager:
         self._node, self._values = -1, list[float]()
         self._centre: Array | None = None
 
-    def at_candidate(self, point: Array) -> Rows:
+    def at_candidate(self, point: Array, run: Run | None = None) -> Rows:
         """Every candidate is searched in full until branching begins; after that the limit applies."""
-        own = self._family_rows(point, Effort(self.run, limit=self._limit if self._node > 1 else None))
+        effort = Effort(run or self.run, limit=self._limit if self._node > 1 else None)
+        own = self._family_rows(point, effort)
         return Rows.stack([own, user_rows(self.reading, self.separators, point, True)])
 
     def at_lp_optimum(self, point: Array) -> Rows:

@@ -23,6 +23,7 @@ from ..registry import PAIR_MODEL, PATH_ROWS
 from ..settings import Settings
 from .block_reading import BlockReading
 from .branch_and_cut import Restriction, branch_and_cut
+from .components import LP_SUFFIXES, suffixes
 from .reading import ModelReading
 
 
@@ -40,6 +41,12 @@ def solve_model(
     paths = any(block.lazy and not isinstance(block.family, ProjectedRows) for block in reading.blocks)
     uses = PAIR_MODEL if paths else PAIR_MODEL - PATH_ROWS
     run.notes += settings.unused_notes(f"Solving a model of `{reading.formulation}`", uses, run.gap)
+    for suffix in suffixes(model, *LP_SUFFIXES):
+        if suffix.import_enabled():
+            suffix.clear()
+            run.notes.append(
+                f"`{suffix.name}` is empty, since only an LP has duals. dcndp.bound fills it in."
+            )
     incumbent = Incumbent(run, reading.sign, reading.whole_objective, statistics={"from_model": 1})
     incumbent.method = reading.formulation
     branch_and_cut(reading, settings, incumbent, None if start is None else _start(reading, start))

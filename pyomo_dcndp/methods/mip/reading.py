@@ -1,6 +1,8 @@
 """A Pyomo model, as it is now, read into a program whose leading columns the engine understands."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,8 +18,9 @@ from ...problem.compact import ROUNDING
 from ...run import Run
 from ...separation.family import Family
 from ...separation.rows import Row, Rows
-from ...solvers.program import Columns, Program
-from .block_reading import VALID_CUTS, BlockReading, active_rows, only_objective
+from ...solvers.program import Columns, Program, Quadratic
+from .block_reading import VALID_CUTS, BlockReading
+from .components import branching, check_components, only_objective, ordered_sets, written_rows
 
 
 def read_blocks(model: Model) -> list[BlockReading]:
@@ -33,12 +36,14 @@ def read_blocks(model: Model) -> list[BlockReading]:
 class ModelReading:
     """Columns are every block's x, then every block's connectivity variables, then any others.
 
-    The program always minimises: the model's objective is `sign * (cost @ z + offset)`.
+    The program always minimises: the model's objective is `sign * (cost @ z + offset)`. If that
+    has quadratic terms, one last column stands for their sum, and the row `epigraph` bounds it from below.
     Say `with_separators` if there will be any besides the model's own.
     """
 
     def __init__(self, model: Model, relaxed: bool = False, with_separators: bool = False) -> None:
         self.model, self.blocks = model, read_blocks(model)
+        check_components(model, for_solver=True)
         first = self.blocks[0]
         # The block whose set is the answer. A model of several scenarios has none.
         self.main = first if first.model is model or len(self.blocks) == 1 else None
@@ -52,19 +57,31 @@ class ModelReading:
 
         self.objective = only_objective(model)
         self.sign = 1 if self.objective.is_minimizing() else -1
-        columns, values, constant = self.columns.linear(self.objective.expr, self.objective)
+        products: list[tuple[int, int, float]] = []
+        columns, values, constant = self.columns.linear(self.objective.expr, self.objective, products)
         self.offset = self.sign * constant
-        rows, equal, origins = self._read_rows()
+        quadratics: list[Quadratic] = []
+        rows, equal, self.origins = self._read_rows(quadratics)
+        sos = ordered_sets(model, self.columns)
         holders = [model, *(block.model for block in self.blocks)]
         if with_separators or any(getattr(holder, "separators", None) for holder in holders):
             self._allow_for_separators()
+        self.epigraph = None
+        if products:
+            unit, last = max(abs(value) for *_, value in products), len(self.columns.variables)
+            self.columns.include(_stand_ins(1))
+            terms = [(i, j, -self.sign * value / unit) for i, j, value in products]
+            self.epigraph = Quadratic.of(self.objective.name, [*terms, (last, -1, 1.0)])
+            quadratics.append(self.epigraph)
+            columns, values = [*columns, last], [*values, self.sign * unit]
         self.columns.closed = True
         cost = np.bincount(np.array(columns, np.int64), values, len(self.columns.variables)).astype(float)
-        self.program = Program(cost * self.sign, *self.columns.bounds(relaxed), rows, equal)
+        bounds, hints = self.columns.bounds(relaxed), branching(model, self.columns.variables)
+        self.program = Program(cost * self.sign, *bounds, rows, equal, tuple(quadratics), sos, hints)
         self._require_binary_x(relaxed)
 
         for block in self.blocks:
-            self._find_rewards(block, origins)
+            self._find_rewards(block)
         exact = [block for block in self.blocks if block.exact]
         self.exact = len(exact) == len(self.blocks)
         # The columns whose values follow from the set. The others come from the solver.
@@ -74,11 +91,11 @@ class ModelReading:
         self.has_other_variables = not self.determined.all()
         # The rows that a candidate must be checked against: the graph meets those of an exact block.
         met = set[int]().union(*(block.own_rows for block in exact))
-        unknown = np.array([id(origin.expr) not in met for origin in origins], np.bool_)
+        unknown = np.array([id(origin.expr) not in met for origin in self.origins], np.bool_)
         turned = rows.select(unknown & equal)
         turned = Rows(turned.first, turned.column, -turned.value, -turned.lower)
         self.user_rows = Rows.stack([rows.select(unknown), turned])
-        self._split_objective([block for block in exact if block.is_as_built("connectivity")])
+        self._split_objective([b for b in exact if b.is_as_built("connectivity") and not products])
 
     @property
     def problem(self) -> Problem:
@@ -103,13 +120,14 @@ class ModelReading:
             raise InputError("Two blocks share a variable. Give each its own, and link them by rows.")
         return slice(start, len(self.columns.variables))
 
-    def _read_rows(self) -> tuple[Rows, Array, list[Any]]:
-        """The rows, which are equations, and the Pyomo row behind each."""
+    def _read_rows(self, quadratics: list[Quadratic]) -> tuple[Rows, Array, list[Any]]:
+        """The linear rows, which are equations, and the Pyomo row behind each."""
         rows: list[Row] = []
         equal: list[bool] = []
         origins: list[Any] = []
-        for constraint in active_rows(self.model):
-            found, is_equation = self.columns.rows(constraint.to_bounded_expression(), constraint, False)
+        for constraint in written_rows(self.model):
+            bounded = constraint.to_bounded_expression()
+            found, is_equation = self.columns.rows(bounded, constraint, False, quadratics)
             rows += found
             equal += [is_equation] * len(found)
             origins += [constraint] * len(found)
@@ -131,7 +149,7 @@ class ModelReading:
         if (fractional.any() and not relaxed) or (lower < 0).any() or (upper > 1).any():
             raise InputError("Every x must be binary. For the bound of the LP relaxation, use dcndp.bound.")
 
-    def _find_rewards(self, block: BlockReading, origins: list[Any]) -> None:
+    def _find_rewards(self, block: BlockReading) -> None:
         program, rows = self.program, self.program.rows
         if (program.cost[block.own] < 0).any():
             block.note_reward(f"The objective `{self.objective.name}`")
@@ -139,11 +157,17 @@ class ModelReading:
         own = (rows.column >= block.own.start) & (rows.column < block.own.stop)
         helps = own & ((rows.value > 0) | (program.equal[rows.row_of_entry] & (rows.value < 0)))
         for number in np.flatnonzero(rows.sum_by_row(helps)).tolist():
-            row = origins[number]
+            row = self.origins[number]
             declared_valid = block.lazy and row.parent_component().local_name == VALID_CUTS
             if block.exact or block.lazy:
                 if id(row.expr) not in block.own_rows and not declared_valid:
                     block.note_reward(f"The row `{row.name}`")
+        lower, upper = np.r_[program.lower, 1.0], np.r_[program.upper, 1.0]
+        for name, left, right, value in program.quadratics if block.exact or block.lazy else ():
+            for column, other in ((left, right), (right, left)):
+                rises = np.where(value > 0, upper[other] > 0, (value < 0) & (lower[other] < 0))
+                if (rises & (column >= block.own.start) & (column < block.own.stop)).any():
+                    block.note_reward(f"The quadratic `{name}`")
 
     def rewards_connectivity(self, rows: Rows) -> Array:
         """Which rows a larger value would help to meet, of a variable that is taken from the graph."""
@@ -153,13 +177,12 @@ class ModelReading:
     def _split_objective(self, measured: list[BlockReading]) -> None:
         """Write the objective as multiples of each `connectivity` that the graph gives, plus the rest."""
         program, size = self.program, len(self.program.cost)
-        stand_ins = pyo.Var(range(len(measured)))
-        stand_ins.construct()
+        stand_ins = _stand_ins(len(measured))
         replaced = {id(block.model.connectivity): stand_ins[at] for at, block in enumerate(measured)}
         dense, self._constant = program.cost * self.sign, self.offset * self.sign
         if measured:
             expression = replace_expressions(self.objective.expr, replaced, remove_named_expressions=True)
-            terms = Columns([*self.columns.variables, *stand_ins.values()])
+            terms = Columns([*self.columns.variables, *stand_ins])
             columns, values, self._constant = terms.linear(expression, self.objective)
             dense = np.bincount(np.array(columns, np.int64), values, len(terms.variables)).astype(float)
         self._rest = dense[:size]
@@ -197,6 +220,14 @@ class ModelReading:
         for block in self.blocks:
             if block.family and block.own_variables and (block.exact or everywhere):
                 point[block.own] = block.family.complete(point[block.x] > 0.5, run)
+        return self.with_epigraph(point)
+
+    def with_epigraph(self, point: Array) -> Array:
+        """The point, which may lack that last column, with the true sum of the objective's products."""
+        if self.epigraph is None:
+            return point
+        point = np.r_[point[: len(self.program.cost) - 1], 0.0]
+        point[-1] = -math.fsum(self.epigraph.terms(point))
         return point
 
     def misses_target(self, deleted: Array) -> bool:
@@ -204,6 +235,26 @@ class ModelReading:
 
     def load(self, point: Array | None) -> None:
         load_values(self.columns.variables, point)
+
+
+def _stand_ins(count: int) -> list[Any]:
+    """Variables that belong to no model."""
+    variables = [pyo.Var() for _ in range(count)]
+    for variable in variables:
+        variable.construct()
+    return variables
+
+
+@contextmanager
+def keeping_values(model: Model) -> Iterator[None]:
+    """Afterwards, give the model's variables the values that they had before."""
+    before = [(variable, variable.value) for variable in model.component_data_objects(pyo.Var)]
+    try:
+        yield
+    finally:
+        for variable, value in before:
+            if variable.value != value:
+                variable.set_value(value, skip_validation=True)
 
 
 def load_values(variables: list[Any], point: Array | None) -> None:

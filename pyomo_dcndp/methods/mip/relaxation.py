@@ -18,10 +18,11 @@ from ...result import json_value
 from ...run import Run, Stopped
 from ...separation.rows import Rows
 from ...solvers import choice
-from ...solvers.base import Tuning
+from ...solvers.base import NoHooks, Tuning
 from ...solvers.scaling import FEASIBILITY, Scaling
 from ..settings import Callback, Settings
 from .cut_manager import CutManager
+from .duals import load_duals
 from .reading import ModelReading
 
 _VIOLATION = 3e-7
@@ -80,28 +81,32 @@ def bound(
 ) -> Bound:
     """The LP bound with all of the formulation's path rows and nothing else, unless separators are given.
 
-    `problem` may be a model, which then holds the LP's values afterwards.
+    `problem` may be a model, which then holds the LP's values afterwards. If it has an import Suffix `dual`
+    or `rc`, that is filled in, and the rows that were added are left in `model.generated_rows`.
     """
     run, settings = Run(time_limit), loop_settings(solver, separators, odd_holes)
     if isinstance(problem, Problem):
         problem = build(problem if separators else numbered(problem), method)
     reading = ModelReading(problem, relaxed=True, with_separators=bool(settings.separators))
-    last, rounds, cuts, notes = None, 0, 0, ["It was stopped with rows still violated."]
+    last, rounds, added, notes = None, 0, [], ["It was stopped with rows still violated."]
     with run.catching_interrupts(), suppress(Stopped):
         for last in lp_rounds(reading, settings, run):
-            rounds, cuts = rounds + 1, cuts + len(last.rows)
+            rounds += 1
+            added.append(last.rows)
         notes = []
         if last is None or last.rows:
             last, notes = None, ["The LP is infeasible, and so is the problem."]
         elif any(block.family and block.family.missed_rows for block in reading.blocks):
             notes = ["With groups, or too many paths to keep, this may be short of the LP value."]
     reading.load(last.point if last else None)
+    cuts = Rows.stack(added)
+    load_duals(reading, cuts, last.point if last and not last.rows else None)
     for block in reading.blocks:
         block.problem.check_objective()
     said = dict.fromkeys(note for block in reading.blocks for note in block.problem.notes)
     value = plain(float(f"{last.value:.10g}")) if last else None
     name = last.solver if last else None
-    return Bound(value, not notes, reading.formulation, name, rounds, cuts, run.seconds, [*said, *notes])
+    return Bound(value, not notes, reading.formulation, name, rounds, len(cuts), run.seconds, [*said, *notes])
 
 
 def loop_settings(solver: str, separators: Sequence[Callback], odd_holes: bool = False) -> Settings:
@@ -119,13 +124,17 @@ def lp_rounds(
     With `integer`, each round is a MIP, and the last gives the model's own optimum with no verifier.
     """
     program, cut_manager = reading.program, CutManager(reading, settings, run)
+    if not integer:
+        if program.quadratics:
+            raise InputError(f"A model with {program.features['quadratic']} has no LP. Write it linearly.")
+        program = dataclasses.replace(program, sos=(), branching={})
     if (program.lower > program.upper).any():
         return
     largest = float(np.abs(program.cost * np.nan_to_num(program.upper, posinf=1.0)).max(initial=0))
     scaling = Scaling(program, 2.0 ** -round(math.log2(largest)) if 1e-280 < largest < 1 else 1.0)
-    name = choice.fastest_for_lp() if settings.solver == "auto" else settings.solver
+    name = choice.fastest_for_lp() if settings.solver == "auto" and not program.features else settings.solver
     with closing(choice.load(name, scaling.seen, Tuning(), run)) as solver:
-        while (outcome := solver.solve(_Bystander(run) if integer else None)).ending != "infeasible":
+        while (outcome := solver.solve(NoHooks(run) if integer else None)).ending != "infeasible":
             if outcome.ending == "unbounded":
                 raise Unbounded("The LP is unbounded, or infeasible. Give bounds to the variables you added.")
             if outcome.ending in ("time_limit", "interrupted", "stopped"):
@@ -144,22 +153,3 @@ def lp_rounds(
             if not rows:
                 return
             solver.add_rows(scaling.rows_to_solver(rows))
-
-
-@dataclass(frozen=True)
-class _Bystander:
-    """Hooks that leave a search alone, so that it solves just the rows it has."""
-
-    run: Run
-
-    def check(self, point: Array) -> Rows:
-        return Rows.of()
-
-    def tighten(self, point: Array, node: int, root: bool) -> Rows:
-        return Rows.of()
-
-    def suggest(self, point: Array) -> Array | None:
-        return None
-
-    def progress(self, bound: float) -> bool:
-        return self.run.stopped

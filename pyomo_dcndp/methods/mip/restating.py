@@ -14,7 +14,8 @@ from ...problem.restatement import with_deletable, with_rows
 from ...run import Run
 from ...separation.rows import Row
 from ...solvers.program import Columns
-from .block_reading import BlockReading, active_rows, only_objective
+from .block_reading import BlockReading
+from .components import active_rows, only_objective
 from .reading import load_values, read_blocks
 
 

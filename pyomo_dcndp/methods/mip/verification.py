@@ -6,7 +6,7 @@ graph only in a block whose formulation is known to measure it.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from ...solvers.program import Program
 from ...solvers.scaling import FEASIBILITY, Scaling
 from ..incumbent import Incumbent
 from .block_reading import VALID_CUTS
+from .completion import complete
 from .cut_manager import CutManager
 from .reading import ModelReading
 from .user_callbacks import Owned, user_rows, user_sets
@@ -83,9 +84,7 @@ class Verifier:
         reading = self.reading
         point = self.scaling.point_from_solver(seen)
         claimed = float(reading.program.cost @ point) + reading.offset
-        nearest = np.round(point) + 0.0
-        noise = ~reading.determined & (np.abs(point - nearest) < _NOISE * np.abs(nearest).clip(1e-3))
-        point = np.where(reading.program.integer | noise, nearest, point)
+        point = self._cleaned(point)
         rows = self.scaling.violated(self.cut_manager.at_candidate(point), seen)
         if not (rows and reading.has_other_variables):
             verdict = self._judge(point)
@@ -126,23 +125,33 @@ class Verifier:
             self.incumbent.raise_bound(value - self._error(value))
             if self.reading.has_other_variables:
                 size = abs(self.incumbent.value) or self._least_cost
-                self.incumbent.resolution = min(2 * self._error(value), _COARSEST * size)
+                # The solver meets the epigraph only to its tolerance.
+                slack = FEASIBILITY * self.reading.program.cost[-1] if self.reading.epigraph else 0.0
+                self.incumbent.resolution = min(2 * self._error(value) + slack, _COARSEST * size)
         self._work_left -= _POLL_WORK * self.polled
         return self.done
 
-    def offer(self, deleted: Array | None) -> bool:
-        """Judge a heuristic's set, and say whether it is the best so far."""
-        reading = self.reading
-        has_others = len(reading.program.cost) > reading.own.stop
-        if deleted is None or has_others or deleted.tobytes() in self._tried:
+    def offer(self, deleted: Array | None, grace: float = 0.0) -> bool:
+        """Judge a set, and say whether it is the best so far. With `grace`, it may take that much longer."""
+        if deleted is None or (deleted.tobytes() in self._tried and not grace):
             return False
         if len(self._tried) < 10_000:
             self._tried.add(deleted.tobytes())
-        before = self.incumbent.value
+        reading, run, before = self.reading, self.incumbent.run, self.incumbent.value
         point = self._point_of(deleted)
-        if not reading.exact:  # The graph's values are then only a guess, which the rows may reject.
-            point = reading.completed(point, self.incumbent.run, everywhere=True)
-        return self._judge(point).value < before
+        if len(point) == reading.own.stop:
+            if not reading.exact:  # The graph's values are then only a guess, which the rows may reject.
+                point = reading.completed(point, run, everywhere=True)
+            if self._judge(point).value < math.inf or reading.exact:
+                return self.incumbent.value < before
+        solved = complete(reading, reading.completed(point, run), self.cut_manager, grace)
+        return solved is not None and self._judge(self._cleaned(solved)).value < before
+
+    def _cleaned(self, point: Array) -> Array:
+        """A solver's point, rounded where it is whole but for noise."""
+        reading, nearest = self.reading, np.round(point) + 0.0
+        noise = ~reading.determined & (np.abs(point - nearest) < _NOISE * np.abs(nearest).clip(1e-3))
+        return np.where(reading.program.integer | noise, nearest, point)
 
     def _error(self, value: float) -> float:
         """How far the solver's bound may be too high when it is near this value."""
@@ -169,6 +178,8 @@ class Verifier:
             columns, values, _ = next(iter(exact))
             gain = np.bincount(np.array(columns, np.int64), values, len(point))
             return Verdict(math.inf, self._helpful(deleted, gain, exact.shortfall(point)[0]))
+        for used in self._broken_others(point):
+            return Verdict(math.inf, np.ones_like(deleted) if reading.determined[used].all() else None)
         value = self._value(point)
         if self.incumbent.record(deleted, value) or (
             self.best_point is None and value <= self.incumbent.value
@@ -215,6 +226,21 @@ class Verifier:
                 "falsely. Correct the row."
             )
         return broken
+
+    def _broken_others(self, point: Array) -> Iterator[Array]:
+        """The columns of each quadratic row, and each special ordered set, that the point does not meet."""
+        program, determined = self.reading.program, self.reading.determined
+        for row in program.quadratics:
+            terms, columns = row.terms(point), np.r_[row.left[row.left >= 0], row.right[row.right >= 0]]
+            size = np.abs(terms).sum()
+            if -terms.sum() > (
+                ROUNDING * size if determined[columns].all() else 10 * FEASIBILITY * max(size, 1)
+            ):
+                yield columns
+        for each in program.sos:
+            used = np.flatnonzero(np.abs(point[each.column]) > 10 * FEASIBILITY)
+            if len(used) and used[-1] - used[0] >= each.level:
+                yield each.column
 
     def _helpful(self, deleted: Array, gain: Array, needed: float) -> Array:
         """Elements of which one must change for `gain @ point` to rise. Deleting more lowers connectivity."""

@@ -6,7 +6,6 @@ import networkx as nx
 import pyomo.environ as pyo
 import pytest
 from pyomo.core.expr import identify_variables
-from pyomo.gdp import Disjunction
 from support import oracle
 from support.exact import assert_solved, needs, on_solvers
 from support.shared_data import ROOT
@@ -201,14 +200,8 @@ def with_variable(model, **options):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (
-            lambda m: m.add_component("both", pyo.Constraint(expr=m.x[0] * m.x[1] <= 0)),
-            "`both` is not linear",
-        ),
         (lambda m: m.add_component("second", pyo.Objective(expr=m.spent)), "2 active objectives"),
         (lambda m: m.objective.deactivate(), "0 active objectives"),
-        (lambda m: m.add_component("one", pyo.SOSConstraint(var=m.x, sos=1)), "`one` is a SOSConstraint"),
-        (lambda m: m.add_component("either", Disjunction(expr=[m.x[0] >= 1, m.x[1] >= 1])), "`either"),
         (lambda m: setattr(m.x[0], "domain", pyo.UnitInterval), "must be binary"),
         (lambda m: m.x[0].fix(), "value to every parameter and fixed variable"),
         (lambda m: with_variable(m, within=pyo.Set(initialize=[0, 1, 7])), "domain of `z` has gaps"),
@@ -220,13 +213,6 @@ def test_what_cannot_be_solved_as_written_is_refused(edit, message):
     edit(model)
     with pytest.raises(dcndp.InputError, match=message):
         dcndp.solve(model)
-
-
-def test_a_disjunction_counts_once_it_is_transformed():
-    model = kite()
-    model.either = Disjunction(expr=[model.x[0] >= 1, model.x[9] >= 1])
-    pyo.TransformationFactory("gdp.bigm").apply_to(model)
-    assert_best(model, lambda deleted: 0 in deleted or 9 in deleted)
 
 
 @on_models
