@@ -127,7 +127,7 @@ class ProblemOptions(GraphOptions):
     ] = None
     scenarios: Annotated[
         Path | None,
-        _chance(metavar="FILE", help="scenario,probability and what fails: node, source,target or id."),
+        _chance(metavar="FILE", help="Rows of scenario,probability and a node or link that fails."),
     ] = None
     failure: Annotated[
         str | None, _chance(metavar="P|COLUMN", help="Each link fails by itself with this probability.")
