@@ -95,6 +95,7 @@ def test_every_way_of_saving_gives_the_same_graph(read, way):
         ("from,to\n1.0,1.1\n1.1,1.10\n", [("1.0", "1.1"), ("1.1", "1.10")]),
         ("from,to\n's-Gravenhage,'t Zand\n'x',Land's\n", [("'s-Gravenhage", "'t Zand"), ("'x'", "Land's")]),
         ("from;to\n'St Mary''s; Ely';\"'a;b'\"\n", [("St Mary's; Ely", "'a;b'")]),
+        ("from,to\nZu\u0308rich,a\nZürich,b\n", [("Zürich", "a"), ("Zürich", "b")]),
         ("7,007\n007,8\n", [("7", "007"), ("007", "8")]),
         ("1 2 3,5\n2 3 4,5\n", [(1, 2), (2, 3)]),
         ("1 2\t3\n2 3\t4\n", [(1, 2), (2, 3)]),

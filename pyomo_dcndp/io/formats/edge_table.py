@@ -2,6 +2,7 @@
 
 import ast
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -90,9 +91,7 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
     parsed.nodes, pairs = _numbered(tails, heads)
     words = [node for node in parsed.nodes if not INTEGER.fullmatch(node)]
     _refuse_stray_labels(grid, parsed, words, tails, heads)
-    if words and _are_whole_numbers(words, tails, heads):
-        plain = {word: spelt_integer(word) or word for word in words}
-        grid.source.notes.append(f"Read labels such as {words[0]!r} as whole numbers: {plain[words[0]]}.")
+    if plain := _respellings(grid, words, tails, heads):
         tails, heads = ([plain.get(cell, cell) for cell in cells] for cells in (tails, heads))
         parsed.nodes, pairs = _numbered(tails, heads)
     kinds = [arcs] * len(tails)
@@ -172,6 +171,16 @@ def _labels(grid: Grid, ends: tuple[int, int], names: Row) -> tuple[list[str], l
             f"Took {len(lone)} line(s) with one label, such as {grid.quoted(lone[0])}, for nodes."
         )
     return tails, heads
+
+
+def _respellings(grid: Grid, words: Row, tails: Row, heads: Row) -> dict[str, str]:
+    """The labels that stand for a whole number, or for one that has its accents stored another way."""
+    if words and _are_whole_numbers(words, tails, heads):
+        whole = {word: spelt_integer(word) or word for word in words}
+        grid.source.notes.append(f"Read labels such as {words[0]!r} as whole numbers: {whole[words[0]]}.")
+        return whole
+    accented = {word: unicodedata.normalize("NFC", word) for word in words if not word.isascii()}
+    return {word: usual for word, usual in accented.items() if usual != word and usual in accented}
 
 
 def _are_whole_numbers(words: Row, tails: Row, heads: Row) -> bool:

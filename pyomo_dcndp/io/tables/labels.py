@@ -23,7 +23,7 @@ def find_node(text: str, graph: "nx.Graph[Any]", role: str) -> Any:
     labels = Labels(graph)
     node = labels.exact(text)
     node = labels.named(text) if node is None else node
-    node = labels.loose(text) if node is None and is_number(text) else node
+    node = labels.loose(text) if node is None and (is_number(text) or not text.isascii()) else node
     if node in graph:
         return node
     if node is not None:
