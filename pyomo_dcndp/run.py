@@ -100,6 +100,16 @@ class Run:
             self.on_progress(now)
 
     @contextmanager
+    def part(self, seconds: float) -> Iterator["Run"]:
+        """A run for one step, which ends sooner and reports no progress. Ctrl-C stops both."""
+        part = Run(min(seconds, self.remaining), threads=self.threads, seed=self.seed)
+        try:
+            with part.catching_interrupts():
+                yield part
+        finally:
+            self.interrupted |= part.interrupted
+
+    @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Turn the first Ctrl-C into a request to stop; a second one raises as usual."""
         if threading.current_thread() is not threading.main_thread():

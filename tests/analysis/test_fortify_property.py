@@ -6,11 +6,12 @@ import random
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from support import oracle, variants
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.analysis.fortification import attacker, branching, search
+from pyomo_dcndp.analysis.fortification import attacker, branching, savings, search
 
 CASES = int(os.environ.get("DCNDP_CASES", 120))
 
@@ -72,7 +73,7 @@ class Game:
 def test_fortify_agrees_with_enumeration(seed, monkeypatch):
     game = Game(seed)
     way = game.rng.choice(
-        ["plain"] * 3 + ["sweep", "rows", "solver", "heuristic", "blind", "blind", "limits"]
+        ["plain", "plain", "sweep", "rows", "solver", "heuristic", "blind", "blind", "limits", "large"]
     )
     problem, budget, keywords = game.problem, game.defence, {"defence_costs": game.costs}
     keywords |= {"baseline": seed % 3 > 0}
@@ -82,6 +83,10 @@ def test_fortify_agrees_with_enumeration(seed, monkeypatch):
         monkeypatch.setattr(search, "_FIRST_ROUND", 1)
     if way == "blind":  # A heuristic that finds nothing flatters every defence, until the proof.
         monkeypatch.setattr(attacker.Attacker, "_searched", lambda self, defence, start: start)
+    if way == "large" or (way in ("rows", "solver") and seed % 4 < 2):
+        monkeypatch.setattr(search, "_FIRST_ROUND", 1)
+        monkeypatch.setattr(search.Search, "_is_large", lambda self, leader, quota: True)
+        monkeypatch.setattr(attacker, "_FEWEST_DELETIONS_FOR_PATHS", 1)
     if way == "solver":
         monkeypatch.setattr(branching, "_MOST_DEAD_ENDS", 0)
 
@@ -113,3 +118,16 @@ def test_fortify_agrees_with_enumeration(seed, monkeypatch):
             )
         for needless in result.fortified:
             assert game.score([one for one in result.fortified if one != needless]) < best
+
+
+@pytest.mark.parametrize("seed", range(CASES // 3))
+def test_protecting_part_of_an_attack_saves_no_more_than_its_row_says(seed):
+    game = Game(seed)
+    problem, elements = game.problem, game.case.deletable()
+    attack = problem.labels(problem.mask(game.rng.sample(elements, min(len(elements), 4))))
+    saved = savings.Savings(problem.compact).of(problem.mask(attack))
+    assert np.isfinite(saved).all()
+    for kept in itertools.product([False, True], repeat=len(attack)):
+        left = [element for element, safe in zip(attack, kept, strict=True) if not safe]
+        rise = game.sign * (game.case.score(left) - game.case.score(attack))
+        assert rise <= saved[list(kept)].sum() + 1e-9

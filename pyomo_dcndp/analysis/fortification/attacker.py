@@ -7,19 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from ...graph.compact import CONSTANT
 from ...graph.compiled.jit import Array
 from ...heuristics.greedy import fill
+from ...methods.settings import Settings
 from ...methods.solving import solve
 from ...problem import Problem
-from ...problem.compact import OPTIMALITY_TOLERANCE
+from ...problem.compact import OPTIMALITY_TOLERANCE, CompactProblem
 from ...problem.restatement import with_deletable
 from ...result import Result
 from ...run import Run
 from .pool import Pool
+from .savings import Savings
 
 # With so few elements a proof is as quick as the heuristic, which then need not be loaded or compiled.
 _FEWEST_FOR_HEURISTIC, _SOLVES_BEFORE_HEURISTIC = 45, 30
 _REPAIRS, _OFFSPRING = 3, 4
+# With many deletions and few pairs, which count in full or not at all, the path model proves fastest.
+_FEWEST_DELETIONS_FOR_PATHS, _MOST_PAIRS_FOR_PATHS = 15, 2000
+
+
+def pair_count(problem: CompactProblem) -> int:
+    """At most how many pairs have weight."""
+    weights = problem.weights
+    return len(weights.amount) if weights.listed else int((weights.source > 0).sum()) * problem.node_count
 
 
 @dataclass(eq=False)
@@ -41,9 +52,18 @@ class Attacker:
         self.problem, self.compact, self._method, self._options = problem, problem.compact, method, options
         self.sign = 1 if self.compact.penalty is None else -1
         self.pool, self.run = Pool(self.compact.element_count), Run()
+        self.savings = Savings(self.compact)
         self.trials: dict[bytes, Trial] = {}
         self._scores_alone: dict[int, float] = {}
         self.solves, self.longest_solve = 0, 0.0
+        if method == "auto" and not Settings.among(options).given() and self._suits_path_model():
+            self._method = "pbm"
+
+    def _suits_path_model(self) -> bool:
+        compact = self.compact
+        costs = compact.costs[compact.deletable]
+        many = len(costs) > 0 and compact.capacity >= _FEWEST_DELETIONS_FOR_PATHS * costs.mean() > 0
+        return many and compact.decay.kind == CONSTANT and pair_count(compact) <= _MOST_PAIRS_FOR_PATHS
 
     def score(self, attack: Array) -> float:
         return self.sign * self.compact.value(attack, self.run.threads)
@@ -131,9 +151,8 @@ class Attacker:
 
         defended = dataclasses.replace(compact, deletable=compact.deletable & ~defence)
         enough = self.pool.threshold + compact.ceiling
-        with (brief := Run(run.remaining, threads=run.threads, seed=run.seed)).catching_interrupts():
+        with run.part(run.remaining) as brief:
             found = memetic.search(defended, brief, start=start, iterations=_OFFSPRING, good_enough=enough)
-        run.interrupted |= brief.interrupted
         return start if found is None or not defended.feasible(found) else min(start, found, key=self.score)
 
     def _alone(self, element: int) -> float:

@@ -163,7 +163,7 @@ def _answer(search: Search, undefended: Trial, baseline: Trial | None) -> Fortif
     bound, proof = search.bound, (best and best.proof) or undefended.proof
     if best:
         proven, floor = attacker.is_proven(attacker.trial(best.defence)), min(best.floor, best.score)
-        bound = max(bound, best.score)
+        bound = best.score if search.is_unbeatable(best) else bound
         fields = {
             "deleted": problem.labels(best.attack),
             **dict.fromkeys(("objective", "model_objective"), value(best.score)),

@@ -14,6 +14,8 @@ from .attacker import Attacker, Trial
 from .branching import Stalled, hitting_sets
 
 if TYPE_CHECKING:
+    from .bounding import SavingsBound
+    from .exchanges import Exchanges
     from .master import Master
 
 _FIRST_ROUND, _FOR_BOUND = 32, 0.5  # Defences to try; and the share of as many again that go to the bound.
@@ -21,6 +23,9 @@ _FIRST_ROUND, _FOR_BOUND = 32, 0.5  # Defences to try; and the share of as many 
 _STEP_SHARE, _PROOF_SHARE = 0.25, 0.3
 _BOUND_STEP, _MOST_BOUND_STEPS = 0.25, 8  # A step is a share of the way from the bound to the leader.
 _ROUNDING = 1e-11
+_MANY_DEFENCES, _LONG_ROUND = 1e9, 2048  # Either makes a budget large.
+_BOUND_SHARE, _RELAXATION_SHARE, _EXCHANGE_SHARE = 0.1, 0.4, 0.7  # Of the time that is left.
+_RELAXATION_SECONDS, _EXCHANGES = 20.0, 60  # With no time limit; and for each defence of a round.
 
 
 class Search:
@@ -40,14 +45,17 @@ class Search:
         self._allowed: dict[bytes, bool] = {}
         self._users_rows = master is not None
         self._winner: Trial | None = None
+        self._aids: tuple[SavingsBound, Exchanges] | None = None
 
     def allows(self, defence: Array) -> bool:
         if (key := defence.tobytes()) not in self._allowed:
-            if self._master and self._users_rows:
-                self._allowed[key] = self._master.allows(defence, self.run)
-            else:
-                self._allowed[key] = self.defender.compact.cost(defence) <= self.defender.compact.capacity
+            self._allowed[key] = self._permits(defence)
         return self._allowed[key]
+
+    def _permits(self, defence: Array) -> bool:
+        if self._master and self._users_rows:
+            return self._master.allows(defence, self.run)
+        return self.defender.compact.cost(defence) <= self.defender.compact.capacity
 
     @property
     def leader(self) -> Trial | None:
@@ -67,7 +75,7 @@ class Search:
                 self.allows(trial.defence)
             if self.leader is None:
                 self._round(-math.inf, 1, 1.0)
-            quota, former = _FIRST_ROUND, None
+            quota, improved, former = _FIRST_ROUND, 0, None
             while (leader := self.leader) and not (self.run.stopped or self.out_of_time):
                 closed = self.is_unbeatable(leader, self.run.gap / 2)
                 if closed and leader.settled:
@@ -78,6 +86,8 @@ class Search:
                 elif leader is former and not leader.settled:
                     self.attacker.prove(leader.defence, _STEP_SHARE)
                     former = None
+                elif improved < quota and self._is_large(leader, quota):
+                    self._improve(leader, improved := quota)
                 else:
                     if not self._round(self._just_above(leader.score, self.run.gap / 2), quota, _STEP_SHARE):
                         self._tighten_bound(math.ceil(_FOR_BOUND * quota))
@@ -115,8 +125,14 @@ class Search:
                 pool.threshold = self._just_above(pool.threshold, run.gap / 2)
             if tried >= quota or run.seconds > end or (run.time_limit and self._must_prove(self.leader)):
                 return False
-        self.bound = min(self.bound, float(pool.scores[pool.to_hit].max(initial=-math.inf)))
+        # Branching shows that every defence misses one of the attacks. The master's savings may show less.
+        self._lower_bound(
+            pool.scores[pool.to_hit].max(initial=-math.inf) if self._by_branching else pool.threshold
+        )
         return True
+
+    def _lower_bound(self, bound: float) -> None:
+        self.bound = min(self.bound, float(np.floor(bound) if self.attacker.compact.whole_valued else bound))
 
     def _hitting_sets(self) -> Iterator[Array]:
         pool = self.attacker.pool
@@ -126,17 +142,65 @@ class Search:
                 return
             except Stalled:
                 self._by_branching = False
+        yield from self._master_problem().hitting_sets(pool, self.attacker.savings, self.run)
+
+    def _master_problem(self) -> "Master":
         if self._master is None:
             from ...formulations.defence import master_problem
             from .master import Master
 
             self._master = Master(master_problem(numbered(self.defender)), self._solver)
-        yield from self._master.hitting_sets(pool, self.run)
+        return self._master
+
+    def _is_large(self, leader: Trial, quota: int) -> bool:
+        """Whether ruling out defences one by one may take too long. Each element hits one of an attack's."""
+        size = np.median(np.count_nonzero(self.attacker.pool.members < len(leader.attack), axis=1))
+        defences = leader.defence.sum() * math.log(max(size, leader.attack.sum(), 1))
+        return quota > _FIRST_ROUND and (quota >= _LONG_ROUND or defences > math.log(_MANY_DEFENCES))
+
+    def _improve(self, leader: Trial, quota: int) -> None:
+        """For large budgets: a defence from the relaxation at first, then a better bound and exchanges."""
+        from .bounding import SavingsBound
+        from .exchanges import Exchanges
+
+        attacker, run = self.attacker, self.run
+        if self._aids is None:
+            self._try_relaxation()
+            exchanges = Exchanges(attacker, self._permits, run.seed)
+            self._aids = SavingsBound(attacker, self._master_problem()), exchanges
+        bounder, exchanges = self._aids
+        self._lower_bound(bounder.tighten(quota, run.seconds + _BOUND_SHARE * run.remaining))
+        self._report()
+        spare = max(run.remaining - self._proof_seconds, 0.0)
+        for trial in exchanges.anneal(self.leader or leader, _EXCHANGES * quota, _EXCHANGE_SHARE * spare):
+            self._put_forward(trial.defence)
+
+    def _try_relaxation(self) -> None:
+        from .relaxation import defence_by_duality, defence_by_stages
+
+        compact, run = self.attacker.compact, self.run
+        until = run.seconds + _BOUND_SHARE * run.remaining
+        staged, points = defence_by_stages(compact, self.defender.compact, self._permits, run, until)
+        self._put_forward(staged)
+        seconds = _RELAXATION_SHARE * run.remaining if run.time_limit else _RELAXATION_SECONDS
+        with run.part(seconds) as part, suppress(Stopped):
+            best = defence_by_duality(compact, self._master_problem(), points, part)
+            if best is not None:
+                self._put_forward(best)
+
+    def _put_forward(self, defence: Array) -> None:
+        """Put it on trial with a proof, since a heuristic is easily fooled by a large defence."""
+        if self.allows(defence):
+            self.attacker.prove(defence, _STEP_SHARE)
+            self._report()
 
     def _must_prove(self, leader: Trial | None) -> bool:
         """Whether the time limit leaves just enough to prove the leader's worst case."""
-        needed = min(_PROOF_SHARE * (self.run.time_limit or 0), 2 * self.attacker.longest_solve)
-        return leader is not None and not leader.settled and self.run.remaining < needed
+        return leader is not None and not leader.settled and self.run.remaining < self._proof_seconds
+
+    @property
+    def _proof_seconds(self) -> float:
+        return min(_PROOF_SHARE * (self.run.time_limit or 0), 2 * self.attacker.longest_solve)
 
     def _economise(self, leader: Trial) -> None:
         """Try the defence without each element, the dearest first. The pool rules out nearly all of these."""
