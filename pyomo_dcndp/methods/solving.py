@@ -11,13 +11,15 @@ from typing import Any
 
 from ..errors import InputError, one_of
 from ..formulations.scope import refusal, refuse_feature, require_goal
-from ..problem import Problem
+from ..problem.definition import Problem, from_parts
 from ..problem.restatement import rows_aside
+from ..problem.scenarios.problem import ScenarioProblem
 from ..result import Result, number_text
 from ..run import Progress, Run
 from .incumbent import Incumbent
 from .registry import METHODS, MODEL, PAIR_MODEL, substitutes
 from .safeguards import run_safely
+from .scenarios import solve_under_scenarios, suits_copies
 from .settings import Callback, Settings
 
 _SLOW_SECONDS = 5.0
@@ -164,11 +166,15 @@ def _solve_problem(
 
     def search() -> None:
         if compact.meets_target(compact.deletable):
-            method.load()(problem, settings, incumbent)
+            method.load()(ordinary, settings, incumbent)
         else:
             incumbent.raise_bound(math.inf)
 
-    run_safely(compact, incumbent, take_start, search, floor=settings.warm_start)
+    if isinstance(compact, ScenarioProblem) and not suits_copies(compact, name):
+        solve_under_scenarios(compact, name, settings, incumbent, take_start)
+    else:
+        ordinary = from_parts(problem.parts, compact=compact.copies)
+        run_safely(ordinary.compact, incumbent, take_start, search, floor=settings.warm_start)
     result = incumbent.result(problem, heuristic=method.kind == "heuristic")
     return _remembering_rows(result, problem) if compact.rows else result
 

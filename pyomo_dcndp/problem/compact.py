@@ -47,7 +47,7 @@ class CompactProblem:
     max_total: float | None = None  # Already allows for rounding.
     min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
     rows: SideRows | None = None  # For `tree`, `memetic` and `exhaustive`; a model states its own.
-    copied_weight: float | None = None  # `pair_weight`, if the graph is a copy for each of some scenarios.
+    copy_of: "CompactProblem | None" = None  # The intact problem, if this has a copy of it for each scenario.
     # Shared by copies that differ only in budget, target, costs or protection.
     _sums: dict[bytes, Sums] = field(default_factory=dict, repr=False)
 
@@ -162,10 +162,15 @@ class CompactProblem:
         """The problem if nothing fails by chance."""
         return self
 
+    @property
+    def copies(self) -> "CompactProblem":
+        """The problem with a copy of the graph for each scenario, if it has any."""
+        return self
+
     @cached_property
     def pair_weight(self) -> float:
         """The sum of w over all pairs, connected or not."""
-        return total_weight(self.weights) if self.copied_weight is None else self.copied_weight
+        return self.copy_of.pair_weight if self.copy_of else total_weight(self.weights)
 
     @cached_property
     def ceiling(self) -> float:

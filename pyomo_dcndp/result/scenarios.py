@@ -7,6 +7,7 @@ import numpy as np
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem
+from ..problem.compact import ROUNDING
 from ..problem.impact import rounded
 from ..problem.numbers import plain
 from ..problem.scenarios.estimate import Estimate
@@ -131,7 +132,8 @@ class UnderScenarios:
         return [("Scenario", "Probability", "Failed", "Objective", "Loss", "Stranded"), *rows, *more]
 
     def _losses(self) -> Array:
-        return np.abs(self.compact.values(self.deleted) - self.intact_objective)
+        losses = np.abs(self.compact.values(self.deleted) - self.intact_objective)
+        return np.where(losses > ROUNDING * self.intact_objective, losses, 0.0)
 
 
 def risk_text(scenarios: Scenarios, for_owner: bool) -> str:

@@ -41,7 +41,18 @@ MOST_DEGREE = _STEP
 def lanes_apply(problem: CompactProblem) -> bool:
     """A lane takes each node for an element, and adds x up along a path with no memory of it."""
     network = problem.network
-    return not (network.weighted or problem.has_groups or (network.on_nodes and problem.owner is not None))
+    own_elements = np.array_equal(network.owner, np.arange(len(network.owner)))
+    return own_elements and not (network.weighted or problem.has_groups)
+
+
+def lane_arcs(problem: CompactProblem) -> tuple[Array, ...]:
+    """The first three fields of `Lanes`."""
+    reverse = problem.reverse_network
+    degree = np.diff(reverse.first)
+    heads = np.repeat(np.arange(problem.node_count), degree)
+    order = np.lexsort((degree[reverse.head], heads))  # Ties go to the nodes least often deleted.
+    element = heads if reverse.on_nodes else reverse.element[order]
+    return tuple(part.astype(np.uint32) for part in (reverse.first, reverse.head[order], element))
 
 
 class Lanes(NamedTuple):
@@ -78,12 +89,7 @@ class LaneCuts:
         self._weight *= np.pad(weights.source[self.sources], (0, -self.count % LANES)).reshape(-1, 1, LANES)
         self.encoded_pairs = self.encode(no_inseparable_pairs(nodes))
 
-        reverse = problem.reverse_network
-        degree = np.diff(reverse.first)
-        heads = np.repeat(np.arange(nodes), degree)
-        order = np.lexsort((degree[reverse.head], heads))  # Ties go to the nodes least often deleted.
-        element = heads if reverse.on_nodes else reverse.element[order]
-        self._arcs = tuple(part.astype(np.uint32) for part in (reverse.first, reverse.head[order], element))
+        self._arcs = lane_arcs(problem)
         layers = min(len(problem.decay.table) - 2, nodes - 1, MOST_LAYERS)
         self._decay = np.r_[problem.decay.table[: layers + 1], 0.0]
         self._memory = [self._make_memory()]

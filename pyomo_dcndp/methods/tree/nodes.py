@@ -134,7 +134,7 @@ class Bounder:
         layout = oracle.layout if isinstance(oracle, RegionalCuts) else dense_layout(oracle.count, size)
         whole = Node(
             *(problem.nothing(), np.arange(size), layout, np.zeros(layout.start[-1]), np.zeros(size)),
-            *(no_inseparable_pairs(problem.node_count), oracle.encoded_pairs),
+            *(no_inseparable_pairs(problem.intact.node_count), oracle.encoded_pairs),
             np.zeros(len(self.rows.lower) if self.rows else 0),
         )
         root = self.narrowed(whole, ~problem.deletable | (problem.costs > self.limits[0]), problem.gratis)

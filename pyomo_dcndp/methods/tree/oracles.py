@@ -9,60 +9,22 @@ from ...graph.compiled.jit import Array
 from ...graph.compiled.vectors import LANES
 from ...graph.searches import make_ball, search
 from ...problem.compact import CompactProblem
+from ...problem.scenarios.problem import ScenarioProblem
 from ...run import Run
-from ...separation.family import Effort
-from ...separation.grouping import group_sources
-from ...separation.inseparable import Inseparable, no_inseparable_pairs
 from ...separation.lanes import MOST_DEGREE, MOST_LAYERS, LaneCuts, lanes_apply
 from ...separation.layout import make_layout
 from ...separation.levels import Memory, block_cuts, make_memory, regions_apply
-from ...separation.projection import group_cuts
 from ...separation.regions import Region, regions
+from .local_cuts import MOST_ENTRIES, LocalCuts
+from .scenario_cuts import ScenarioCuts
 
-_MOST_ENTRIES = 3_000_000  # Of one table of cuts.
 # A smaller graph is solved before the lanes are compiled; on a larger one their tables grow too big.
 _FEWEST_NODES_IN_LANES, _MOST_NODES_IN_LANES = 40, 1500
 # Neighbouring sources share a row once a table of regional cuts would have more entries than this.
 _MOST_REGIONAL_ENTRIES = 1_000_000
 _FEWEST_SOURCES_IN_REGIONS, _SOURCES_PER_REGION, _WORK_PER_STEP = 200, LANES, 2
+_WORK_PER_SCENARIO = 5e3  # What the interpreter adds.
 _LEVELS = 128  # Rounding x to so many costs the bound under 1% of the damage.
-
-
-class LocalCuts:
-    """One cut per group of sources, from searches that touch only each source's ball."""
-
-    def __init__(self, problem: CompactProblem, run: Run) -> None:
-        self.problem, self.run = problem, run
-        self.groups = group_sources(problem)
-        if len(self.groups.first) * problem.element_count > _MOST_ENTRIES:
-            self.groups = group_sources(problem, 1 + _MOST_ENTRIES // problem.element_count)
-        self.count = len(self.groups.first) - 1
-        self.encoded_pairs = no_inseparable_pairs(problem.node_count)
-
-    def twin(self) -> "LocalCuts":
-        return self
-
-    def encode(self, pairs: Inseparable) -> Inseparable:
-        return pairs
-
-    def cuts(
-        self,
-        x: Array,
-        free: Array,
-        left: float,
-        pairs: Inseparable,
-        columns: Array,
-        out: Array,
-        threads: int = 1,
-    ) -> None:
-        """See `LaneCuts.cuts`."""
-        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run, threads=threads), pairs)
-        place = np.full(len(x), -1)
-        place[columns] = np.arange(len(columns))
-        wanted = free[rows.column]
-        out[:] = 0
-        out[rows.row_of_entry[wanted], place[rows.column[wanted]]] = rows.value[wanted]
-        out[:, -1] = rows.lower - rows.sum_by_row(rows.value * np.where(free, 0, x)[rows.column])
 
 
 class RegionalCuts:
@@ -103,11 +65,32 @@ class RegionalCuts:
         return out
 
 
-Oracle = LaneCuts | LocalCuts | RegionalCuts
+Oracle = LaneCuts | LocalCuts | RegionalCuts | ScenarioCuts
 
 
 def choose_oracle(problem: CompactProblem, run: Run) -> tuple[Oracle, float]:
-    """The oracle, and the work of one round of its cuts, judged from a sample of searches."""
+    """The oracle, and the work of one round of its cuts."""
+    if isinstance(problem, ScenarioProblem):
+        # Here the lanes pay on a small graph too, as it is searched once for each scenario.
+        small = (
+            problem.intact.node_count
+            < _FEWEST_NODES_IN_LANES
+            < problem.intact.node_count * len(problem.scenarios)
+        )
+        oracle, work = _dense_oracle(problem.intact, run, small)
+        return ScenarioCuts(problem, oracle, run), len(problem.scenarios) * (work + _WORK_PER_SCENARIO)
+    oracle, work = _dense_oracle(problem, run)
+    if isinstance(oracle, LocalCuts) and _regions_pay(problem):
+        if found := regions(problem, _SOURCES_PER_REGION, MOST_ENTRIES, run):
+            regional = RegionalCuts(problem, found)
+            return regional, float(regional.work.sum())
+    return oracle, work
+
+
+def _dense_oracle(
+    problem: CompactProblem, run: Run, small: bool = False
+) -> tuple[LaneCuts | LocalCuts, float]:
+    """Judged from a sample of searches. With `small`, a graph of few nodes gets lanes."""
     network, reach, sources = problem.network, problem.decay.reach, np.flatnonzero(problem.weights.source)
     ball, degree, hops, in_balls, scanned = make_ball(network), 1 + np.diff(network.first), 1.0, 0.0, 0.0
     stride = max(8, 1 + len(sources) // 16)
@@ -121,11 +104,8 @@ def choose_oracle(problem: CompactProblem, run: Run) -> tuple[Oracle, float]:
     hops = min(2 * hops, reach)  # Deletions force detours.
     # Lanes pass over the whole graph for every hop, whereas a local search stays in its ball.
     in_lanes = math.ceil(len(sources) / LANES) * hops * (len(network.head) + 4 * problem.node_count)
-    if _lanes_pay(problem, hops <= MOST_LAYERS and in_lanes <= 2 * in_balls):
+    if _lanes_pay(problem, small or (hops <= MOST_LAYERS and in_lanes <= 2 * in_balls)):
         return LaneCuts(problem), in_lanes
-    if _regions_pay(problem) and (found := regions(problem, _SOURCES_PER_REGION, _MOST_ENTRIES, run)):
-        regional = RegionalCuts(problem, found)
-        return regional, float(regional.work.sum())
     # With lengths a search keeps several paths to each node.
     return LocalCuts(problem, run), 3e4 + float(scanned) * (6 if network.weighted else 2)
 
@@ -134,8 +114,8 @@ def _lanes_pay(problem: CompactProblem, less_work: bool) -> bool:
     return bool(
         less_work
         and lanes_apply(problem)
-        and _FEWEST_NODES_IN_LANES <= problem.node_count <= _MOST_NODES_IN_LANES
-        and 0 < np.count_nonzero(problem.weights.source) * problem.element_count <= _MOST_ENTRIES
+        and problem.node_count <= _MOST_NODES_IN_LANES
+        and 0 < np.count_nonzero(problem.weights.source) * problem.element_count <= MOST_ENTRIES
         and np.diff(problem.reverse_network.first).max() < MOST_DEGREE
     )
 

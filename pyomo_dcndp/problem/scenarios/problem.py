@@ -11,14 +11,16 @@ import numpy as np
 from ...errors import InputError
 from ...graph.compact import Network, PairWeights, make_network
 from ...graph.compiled.jit import Array
-from ...graph.evaluation import Effort, Sums
+from ...graph.evaluation import Effort, Sums, sums_by_source
+from ...graph.searches import make_ball
 from ..compact import ROUNDING, CompactProblem
 from ..transforms.copies import copies_of
 from .estimate import Estimate, estimate_from, fresh_count
 from .outcomes import Outcome, Scenarios
 
 _OF_THE_COPIES = ("network", "ends", "lengths", "weights", "owner", "origin")
-_REMEMBERED_MASKS, _REMEMBERED_ARCS = 64, 2_000_000
+_REMEMBERED_MASKS, _REMEMBERED_BYTES = 64, 4e6
+_FEW_ARC_VISITS = 20_000  # Below this, setting an evaluation up would take longer than its searches.
 
 
 def _of_the_copies() -> Any:
@@ -113,14 +115,20 @@ class ScenarioProblem(CompactProblem):
             self.intact.sums_on(self.network_in(outcome), with_failures(deleted), threads)
         )
 
-    def networks(self) -> Iterator[Network]:
-        """`network_in` each scenario."""
-        made = self._shared.setdefault("networks", {})
-        for at in range(len(self.scenarios)):
-            network = made.get(at) or self.network_in(self.scenarios[at])
-            if self._shared.get("reused") and at * len(network.head) < _REMEMBERED_ARCS:
-                made[at] = network
-            yield network
+    def network_at(self, at: int) -> Network:
+        """`network_in` a scenario."""
+        return self._blocking(*self.damage(at))
+
+    def damage(self, at: int) -> tuple[Array, Array | None]:
+        """A scenario's masks of the edges of `intact` that fail, and of the elements that are spared."""
+        drawn = self._shared.setdefault("damage", {})
+        found = drawn.get(at)
+        if found is None:
+            links, nodes, spared = self.scenarios[at]
+            found = self._failed_edges(links, nodes), spared
+            if at * (500 + len(self.link)) < _REMEMBERED_BYTES:
+                drawn[at] = found
+        return found
 
     @cached_property
     def pair_weight(self) -> float:
@@ -152,13 +160,21 @@ class ScenarioProblem(CompactProblem):
         tables, key = self._shared.setdefault("tables", {}), np.flatnonzero(deleted).tobytes()
         table = tables.get(key)
         if table is None:
-            mask = with_failures(deleted)
-            table = np.array([self.intact.sums_on(network, mask, threads) for network in self.networks()])
+            table = np.array(list(self._sums_by_scenario(with_failures(deleted), threads)))
             if len(tables) > _REMEMBERED_MASKS:
                 tables.pop(next(old for old in list(tables) if old), None)
             tables[key] = table
-            self._shared["reused"] = len(tables) > 2  # More than `evaluate` asks for: a search is under way.
         return table
+
+    def _sums_by_scenario(self, mask: Array, threads: int) -> Iterator[tuple[float, ...]]:
+        intact = self.intact
+        weights, is_small = intact.weights, intact.arc_visits < _FEW_ARC_VISITS
+        memory = np.flatnonzero(weights.source), make_ball(intact.network), weights.target.copy()
+        for network in map(self.network_at, range(len(self.scenarios))):
+            if is_small:
+                yield sums_by_source(network, intact.decay, weights, mask, *memory)
+            else:
+                yield intact.sums_on(network, mask, threads)
 
     def _failed_edges(self, links: Array, nodes: Array) -> Array:
         """By edge of `intact`. The appended False is for what a transform has added."""
@@ -169,21 +185,23 @@ class ScenarioProblem(CompactProblem):
 
     def network_in(self, outcome: Outcome) -> Network:
         """The intact network with two more elements: what fails, and what a deletion does not remove."""
+        return self._blocking(self._failed_edges(outcome.links, outcome.nodes), outcome.spared)
+
+    def _blocking(self, failed: Array, spared: Array | None) -> Network:
         network, failing = self.intact.network, self.element_count
         element, owner = network.element, network.owner
-        if outcome.spared is not None:
+        if spared is not None:
             renamed = np.arange(failing, dtype=np.int32)
-            renamed[np.flatnonzero(outcome.spared)] = failing + 1
+            renamed[np.flatnonzero(spared)] = failing + 1
             element, owner = renamed[element], renamed[owner]
-        element = np.where(self._failed_edges(*outcome[:2])[self._edge_of_arc], np.int32(failing), element)
+        element = np.where(failed[self.by_edge.element], np.int32(failing), element)
         return network._replace(element=element, owner=owner, repeats=self._repeats)
 
     @cached_property
-    def _edge_of_arc(self) -> Array:
+    def by_edge(self) -> Network:
+        """The arcs of `intact`, with their edges in place of their elements."""
         intact = self.intact
-        return make_network(
-            intact.node_count, intact.ends, None, directed=self.directed, on_nodes=False
-        ).element
+        return make_network(intact.node_count, intact.ends, None, directed=self.directed, on_nodes=False)
 
     @cached_property
     def _repeats(self) -> Array:
@@ -198,8 +216,7 @@ class ScenarioProblem(CompactProblem):
                 f"`{scenarios.risk.name}`. Give --risk mean, or solve with the method `auto` or `tree`."
             )
         if "copies" not in self._shared:
-            likely = ((scenarios[at], p) for at, p in enumerate(scenarios.probabilities.tolist()) if p)
-            each = ((self._failed_edges(links, nodes), spared, p) for (links, nodes, spared), p in likely)
+            each = ((*self.damage(at), p) for at, p in enumerate(scenarios.probabilities.tolist()) if p)
             self._shared["copies"] = copies_of(self.intact, each)
         return self._shared["copies"]
 

@@ -61,7 +61,7 @@ def copies_of(
         all_pairs=intact.all_pairs and alone,
         symmetric=intact.symmetric and alone,
         whole_valued=intact.whole_valued and alone,
-        copied_weight=intact.pair_weight,
+        copy_of=intact,
         _sums={},
     )
 

@@ -1,0 +1,50 @@
+"""Cuts from a search around each source, which take every problem."""
+
+import numpy as np
+
+from ...graph.compiled.jit import Array
+from ...problem.compact import CompactProblem
+from ...run import Run
+from ...separation.family import Effort
+from ...separation.grouping import group_sources
+from ...separation.inseparable import Inseparable, no_inseparable_pairs
+from ...separation.projection import group_cuts
+
+MOST_ENTRIES = 3_000_000  # Of one table of cuts.
+
+
+class LocalCuts:
+    """One cut per group of sources, from searches that touch only each source's ball."""
+
+    def __init__(self, problem: CompactProblem, run: Run) -> None:
+        self.problem, self.run = problem, run
+        self.groups = group_sources(problem)
+        if len(self.groups.first) * problem.element_count > MOST_ENTRIES:
+            self.groups = group_sources(problem, 1 + MOST_ENTRIES // problem.element_count)
+        self.count = len(self.groups.first) - 1
+        self.encoded_pairs = no_inseparable_pairs(problem.node_count)
+
+    def twin(self) -> "LocalCuts":
+        return self
+
+    def encode(self, pairs: Inseparable) -> Inseparable:
+        return pairs
+
+    def cuts(
+        self,
+        x: Array,
+        free: Array,
+        left: float,
+        pairs: Inseparable,
+        columns: Array,
+        out: Array,
+        threads: int = 1,
+    ) -> None:
+        """See `LaneCuts.cuts`."""
+        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run, threads=threads), pairs)
+        place = np.full(len(x), -1)
+        place[columns] = np.arange(len(columns))
+        wanted = free[rows.column]
+        out[:] = 0
+        out[rows.row_of_entry[wanted], place[rows.column[wanted]]] = rows.value[wanted]
+        out[:, -1] = rows.lower - rows.sum_by_row(rows.value * np.where(free, 0, x)[rows.column])
