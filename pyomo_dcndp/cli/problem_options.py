@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
 from .options import edge_list, in_panel
 
 if TYPE_CHECKING:
@@ -43,11 +42,20 @@ class GraphOptions:
     length: Annotated[str | None, _problem(metavar="COLUMN", help="Measure distance by this, not hops.")] = (
         None
     )
-    directed: Annotated[bool | None, _problem("--directed/--undirected", help="Links are one-way.")] = None
+    directed: Annotated[
+        bool | None,
+        _problem(
+            "--directed/--undirected",
+            help="Take each row for an arc, or ignore direction. By default, as the file says.",
+        ),
+    ] = None
     oneway: Annotated[
-        str | None, _problem(metavar="COLUMN", help="Which links are one-way; the others go both ways.")
+        str | None, _problem(metavar="COLUMN", help="Which links are one-way, if it has no usual name.")
     ] = None
     parallel: Annotated[str | None, _problem(help="merge parallel links, or keep each as an edge.")] = None
+    include_closed: Annotated[
+        bool | None, _problem("--include-closed", help="Keep the links that are out of service.")
+    ] = None
     no_through: Annotated[
         list[str] | None, _problem(metavar="NODE", help="Paths may end there, but not pass; repeatable.")
     ] = None
@@ -59,8 +67,6 @@ class GraphOptions:
 
     def keywords(self) -> dict[str, Any]:
         """What was given, as keywords of `read`."""
-        if self.oneway is not None and self.directed is False:
-            raise InputError("--oneway makes the graph directed. Drop it, or --undirected.")
         return {name: value for name, value in vars(self).items() if value is not None and name != "graph"}
 
     def load(self, **overrides: Any) -> "Problem":
@@ -94,6 +100,7 @@ class ProblemOptions(GraphOptions):
     costs: Annotated[
         str | None, _problem(metavar=_TABLE, help="node,cost, source,target,cost or group,cost.")
     ] = None
+    default_cost: Annotated[float | None, _problem(help="The cost of whatever --costs leaves out.")] = None
     protect: Annotated[
         list[str] | None, _problem(metavar="NODE", help="Never delete this node, group or link; repeatable.")
     ] = None
@@ -111,7 +118,8 @@ class ProblemOptions(GraphOptions):
         str | None, _problem(metavar=_TABLE, help="group,node or group,source,target: deleted whole.")
     ] = None
     both_ways: Annotated[
-        bool | None, _problem("--both-ways", help="Delete an arc together with its way back.")
+        bool | None,
+        _problem("--both-ways/--each-way", help="Delete an arc with its way back, or each direction alone."),
     ] = None
     facility: Annotated[
         list[str] | None, _problem(metavar="NODE", help="Count each node's way to the nearest; repeatable.")
@@ -121,6 +129,9 @@ class ProblemOptions(GraphOptions):
     ] = None
     population: Annotated[
         str | None, _problem(metavar=_TABLE, help="node,population: who needs a facility.")
+    ] = None
+    paths: Annotated[
+        str | None, _problem(help="to-facility, as people travel, or from-facility, as water flows.")
     ] = None
     delay: Annotated[
         str | None, _problem(metavar="NUMBER|COLUMN", help="Lengthen a chosen edge by this, not remove it.")

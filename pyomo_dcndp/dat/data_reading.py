@@ -9,9 +9,10 @@ from urllib.parse import unquote
 import networkx as nx
 
 from ..errors import InputError
+from ..problem.links import stored_link_keywords
 from ..problem.model_data import FORMAT_VERSIONS, LISTS, MAPPINGS, OPTIONS, Shape
 from ..problem.scenarios.listing import Scenario
-from .schema import ENDS, KINDS, NAME_TABLES, OUTAGES, SCALARS, SETS, SWITCHES, TABLES, TEXT_TABLES, Table
+from .schema import ENDS, KINDS, NAME_TABLES, OUTAGES, SCALARS, SETS, SWITCHES, TABLES, TEXT_TABLES, TWO_WAY, Table
 
 MAX_DEFAULT_PAIRS = 2_000_000  # A default demand is listed pair by pair.
 _OF_ELEMENTS = (Shape.GROUPS, Shape.ELEMENTS, Shape.BY_ELEMENT)
@@ -37,7 +38,10 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     grouped = OPTIONS["groups"].names[member] in data or "groups" in overrides
     regrouped = not grouped and any(name in data for name in OPTIONS["groups"].names.values())
     for keyword, (shape, names) in OPTIONS.items():
-        if not (given := {kind: name for kind, name in names.items() if kind and name in data}):
+        if (
+            not (given := {kind: name for kind, name in names.items() if kind and name in data})
+            or shape is Shape.SWITCH
+        ):
             continue
         if shape is Shape.BY_EDGE:
             options[keyword] = keyword
@@ -67,7 +71,12 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     if scenarios := _scenarios(data, doubled):
         options["scenarios"] = scenarios
     graph.graph["dcndp_notes"] = notes
-    options |= {"parallel": "keep"} if edge == "link" else {}
+    options["parallel"] = graph.graph["parallel"] = "keep" if edge == "link" else "merge"
+    if TWO_WAY[edge] in data and not options.get("both_ways"):
+        options["both_ways"] = data[TWO_WAY[edge]]
+    if version < 3 and options.get("facilities") and options.get("objective", "pairs") == "pairs":
+        options |= {"cutoff": 3} if "cutoff" not in options and "length" not in options else {}
+    options = stored_link_keywords(options, graph)
     return graph, {
         keyword: value
         for keyword, value in options.items()

@@ -66,6 +66,8 @@ def within(stored: dict[str, Any], graph: "nx.Graph[Any]") -> dict[str, Any]:
             each._replace(nodes=list(filter(present, each.nodes)), links=list(filter(present, each.links)))
             for each in stored["scenarios"]
         ]
+    if isinstance(stored.get("both_ways"), list):
+        kept["both_ways"] = list(filter(present, stored["both_ways"]))
     for keyword, what in (("infected", "infected node"), ("facilities", "facility")):
         if kept.get(keyword) == []:
             raise InputError(f"No {what} is in the largest component. Leave out --largest-component.")

@@ -25,12 +25,14 @@ def _names(*shapes: Shape) -> dict[str, str]:
 
 NAME_TABLES = by_kind("{kind}_name", *MEMBERS)
 SCALARS = {option.names[""]: keyword for keyword, option in OPTIONS.items() if "" in option.names}
-SWITCHES = tuple(_names(Shape.SWITCH))
+SWITCHES = tuple(name for name, kind in _names(Shape.SWITCH).items() if not kind)
+TWO_WAY = {kind: name for kind, name in OPTIONS["both_ways"].names.items() if kind}
 ENDS = tuple(_names(Shape.NODE))
 # An outage is a listed scenario. Users' own models may well have a set called SCENARIOS.
 OUTAGES = by_kind("OUTAGE_{KIND}S", *MEMBERS)
 _OF_OUTAGES = {"outage_probability": "outage", "outage_return_period": "outage"}
 _SETS = {"NODES": "node", "EDGES": "edge", "LINKS": "link"} | _names(*LISTS)
+_SETS |= {name: kind for kind, name in TWO_WAY.items()}
 _SETS |= {name: f"{kind} of an outage" for kind, name in OUTAGES.items()}
 _TABLES = _names(*MAPPINGS) | {name: kind for kind, name in NAME_TABLES.items()} | {"label": "stand-in"}
 _TABLES |= _OF_OUTAGES
@@ -71,6 +73,7 @@ def to_data(problem: Problem) -> dict[str, Any]:
     for keyword, nobody in (("demand", (first, first)), ("population", first)):
         if options.get(keyword) == {}:  # A table in which nothing has weight is not the same as no table.
             options[keyword] = {nobody: 0}
+    two_way = options.pop("both_ways") if isinstance(options.get("both_ways"), list) else None
     data: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for name, keyword in SCALARS.items():
         if keyword in options:
@@ -79,6 +82,7 @@ def to_data(problem: Problem) -> dict[str, Any]:
     edge, groups = "link" if graph.keys else "edge", options.get("groups", {})
     if graph.keys:
         data |= {"EDGES": list(dict.fromkeys(link[:2] for link in problem.edges)), "LINKS": data["EDGES"]}
+    data |= {TWO_WAY[edge]: two_way} if two_way else {}
     member = "node" if problem.delete == "nodes" else edge
     for keyword, (shape, names) in OPTIONS.items():
         if keyword not in options or shape not in (*LISTS, *MAPPINGS):

@@ -1,11 +1,11 @@
 """A user's graph as a graph on positions 0..n-1, with the way back to its labels."""
 
 import gc
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+import json
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
@@ -13,18 +13,14 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..errors import InputError, nearest, non_negative
+from ..errors import InputError, nearest
 from .compiled.jit import Array
 from .metadata import Metadata
+from .stated.record import LinkOptions, StatedGraph
 
 Edge = tuple[Hashable, ...]  # Its two ends, then its key if parallel links are kept.
 Values = str | Mapping[Any, Any]
 _FALSE = frozenset(("0", "0.0", "no", "n", "false", "f"))
-_ONE_WAY = {
-    **dict.fromkeys(("1", "1.0", "yes", "y", "true", "t", "ft"), 1),
-    **dict.fromkeys(("-1", "-1.0", "reverse", "tf"), -1),
-    **dict.fromkeys((*(_FALSE - {"f"}), "b", "both"), 0),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +34,8 @@ class LabelledGraph:
     node_data: list[dict[str, Any]]
     edge_data: Sequence[dict[str, Any]]
     notes: tuple[str, ...]
+    source: StatedGraph  # It was built from these two, and can be built again with other options.
+    link_options: LinkOptions
     graph: dict[str, Any] = field(default_factory=dict)  # Attributes of the whole, as in networkx.
     keys: tuple[Hashable, ...] = ()  # By edge, if parallel links are kept.
     name_attribute: str = "name"
@@ -83,7 +81,7 @@ class LabelledGraph:
     @cached_property
     def _edges_by_alias(self) -> dict[Hashable, list[int]]:
         """By name, by id, and, where parallel links are kept, by the two ends alone."""
-        ids = _names(self.edge_data, ("id",)).items() if self.keys else ()
+        ids = _names(self.edge_data, ("id",)).items()
         ends = ((at, edge[:2]) for edge, at in self._edge_positions.items() if self.keys)
         return _inverted({*self.edge_names.items(), *ids, *ends})
 
@@ -107,6 +105,8 @@ class LabelledGraph:
         """Where an edge is, by its ends or else its name or id. Undirected, they may be in either order."""
         if isinstance(edge, str | int) and (found := self._edges_by_alias.get(str(edge))):
             return _only(found, self.edges, f"links are called {edge!r} (given in {role})")
+        if isinstance(edge, tuple | list) and self.source.multigraph and not self.keys:
+            edge = edge[:2] if len(edge) == 3 else edge  # With no parallel links, the keys were dropped.
         if not isinstance(edge, tuple | list) or len(edge) not in (2, 2 + bool(self.keys)):
             raise InputError(f"{edge!r} (given in {role}) is not an edge. Give a pair of nodes.")
         edge = (*(self.nodes[self.node_position(end, role)] for end in edge[:2]), *edge[2:])
@@ -120,7 +120,9 @@ class LabelledGraph:
         """A new graph with the user's attributes. It is simple unless parallel links are kept."""
         kinds = (nx.MultiGraph, nx.MultiDiGraph) if self.keys else (nx.Graph, nx.DiGraph)
         graph: nx.Graph[Any] = kinds[self.directed]()
-        graph.graph.update(deepcopy(self.graph))
+        graph.graph.update(deepcopy(self.graph) | ({"parallel": "keep"} if self.keys else {}))
+        if stated := replace(self.metadata, columns={}).to_json():
+            graph.graph["dcndp_metadata"] = json.dumps(stated)  # As text, which any graph format can hold.
         with collector_paused():
             graph.add_nodes_from(zip(self.nodes, self.node_data, strict=True))
             tails, heads = (map(self.nodes.__getitem__, column) for column in self.ends.T.tolist())
@@ -184,144 +186,3 @@ def end_positions(links: list[Any], position: Mapping[Any, int]) -> Array:
         np.fromiter(map(position.__getitem__, map(itemgetter(end), links)), np.int64) for end in (0, 1)
     ]
     return np.column_stack(columns)
-
-
-def shortest_of_parallel(ends: Array, lengths: Array | None, directed: bool) -> Array:
-    """The rows to keep, in their order: of those with the same ends, the first of the shortest."""
-    tails, heads = ends.T if directed else (np.minimum(*ends.T), np.maximum(*ends.T))
-    keys = tails.astype(np.int64) << 32 | heads
-    order = np.argsort(keys)
-    same = np.flatnonzero(np.diff(keys[order]) == 0)
-    rivals = np.union1d(order[same], order[same + 1])
-    if lengths is not None:
-        rivals = rivals[np.argsort(lengths[rivals], kind="stable")]
-    kept = np.ones(len(keys), np.bool_)
-    kept[rivals] = False
-    kept[rivals[np.unique(keys[rivals], return_index=True)[1]]] = True
-    return np.flatnonzero(kept)
-
-
-@collector_paused()
-def simplify(
-    graph: "nx.Graph[Any] | LabelledGraph",
-    *,
-    directed: bool,
-    length: Values | None,
-    oneway: str | None = None,
-    keep: bool = False,
-) -> LabelledGraph:
-    """Drop loops, merge parallel edges to the shortest unless told to `keep` them, and say so.
-
-    A `LabelledGraph` comes from a file that was read with the same options.
-    """
-    if isinstance(graph, LabelledGraph):
-        return graph
-    nodes = tuple(graph)
-    if not nodes:
-        raise InputError("The graph has no nodes. Give a graph with at least one.")
-    position = {label: at for at, label in enumerate(nodes)}
-    # The view's own length takes a second pass.
-    links: list[Any] = _keyed_links(graph) if keep else list(iter(graph.edges(data=True)))
-    if oneway is not None:
-        links = _arcs(graph, links, oneway)
-    ends = end_positions(links, position)
-    is_loop = ends[:, 0] == ends[:, 1]
-    if loops := int(is_loop.sum()):
-        links, ends = [links[at] for at in np.flatnonzero(~is_loop).tolist()], ends[~is_loop]
-    notes = [f"Dropped {loops} loop(s)."] if loops else []
-    if directed and not graph.is_directed():
-        links += [(v, u, *rest) for u, v, *rest in links]
-        ends = np.r_[ends, ends[:, ::-1]]
-    if graph.is_directed() and not directed:
-        notes.append("Direction was ignored; ask for `directed` to keep it.")
-
-    lengths = None
-    if length is not None:
-        read = _length_reader(
-            length, either_order=oneway is not None or not (directed and graph.is_directed())
-        )
-        lengths = np.array([read(*link) for link in links], np.float64)
-    kept = shortest_of_parallel(_told_apart(ends, links) if keep else ends, lengths, directed)
-    if len(kept) < len(links) and oneway is None:
-        shortest = "" if lengths is None else " to the shortest"
-        notes.append(f"Merged {len(links) - len(kept)} parallel edge(s){shortest}.")
-    return LabelledGraph(
-        nodes,
-        ends[kept],
-        directed,
-        None if lengths is None else lengths[kept],
-        [dict(data) for _, data in graph.nodes(data=True)],
-        [dict(links[at][2]) for at in kept.tolist()],
-        tuple(notes),
-        keys=tuple(links[at][3] for at in kept.tolist()) if keep else (),
-    )
-
-
-def _keyed_links(graph: "nx.Graph[Any]") -> list[Any]:
-    """Each link as (u, v, data, key). The key is its id, unless a parallel link has the same."""
-    view: Any = graph.edges
-    links = (
-        view(keys=True, data=True) if graph.is_multigraph() else [(u, v, 0, d) for u, v, d in view(data=True)]
-    )
-    ids = [
-        data.get("id") if isinstance(data.get("id"), str | int) and data["id"] != "" else key
-        for *_, key, data in links
-    ]
-    counts = Counter((u, v, name) for (u, v, *_), name in zip(links, ids, strict=True))
-    clashing = {(u, v) for (u, v, _), count in counts.items() if count > 1}
-    return [
-        (u, v, data, key if (u, v) in clashing else name)
-        for (u, v, key, data), name in zip(links, ids, strict=True)
-    ]
-
-
-def _told_apart(ends: Array, links: list[Any]) -> Array:
-    """Ends numbered afresh for each key, so that only a link and its own copy count as parallel."""
-    number: dict[tuple[int, Hashable], int] = {}
-    keyed = [
-        number.setdefault((end, link[3]), len(number))
-        for pair, link in zip(ends.tolist(), links, strict=True)
-        for end in pair
-    ]
-    return np.array(keyed, np.int64).reshape(-1, 2)
-
-
-def _arcs(graph: "nx.Graph[Any]", links: list[Any], oneway: str) -> list[Any]:
-    """Each link in the directions that its attribute allows. A stated arc comes before an implied one."""
-    if not graph.is_directed():
-        raise InputError("An undirected graph does not keep which way its one-way links run. Give a DiGraph.")
-    if not isinstance(oneway, str) or (links and not any(oneway in link[2] for link in links)):
-        raise InputError(
-            f"No edge has the attribute {oneway!r} (given in `oneway`)."
-            f"{nearest(oneway, links[0][2] if links else ())} Name the one that says which links are one-way."
-        )
-    forward, backward = [], []
-    for u, v, data, *key in links:
-        way = 0 if is_blank(data.get(oneway)) else _ONE_WAY.get(str(data[oneway]).strip().lower())
-        if way is None:
-            raise InputError(
-                f"Edge ({u!r}, {v!r}) has {oneway} = {data[oneway]!r}. Write yes or 1 for one-way, no or 0 "
-                "for both ways, or -1 for one-way in reverse."
-            )
-        forward += [(u, v, data, *key)] * (way >= 0)
-        backward += [(v, u, data, *key)] * (way <= 0)
-    return forward + backward
-
-
-def _length_reader(length: Values, either_order: bool) -> Callable[..., float]:
-    if not isinstance(length, str | Mapping):
-        raise InputError(f"`length` is {length!r}. Give the name of an edge attribute, or a mapping by edge.")
-
-    def read(u: Any, v: Any, data: dict[str, Any], *key: Hashable) -> float:
-        if isinstance(length, str):
-            value = data.get(length)
-        else:
-            spellings = [(u, v, *key), (v, u, *key), (u, v), (v, u)][:: 1 if either_order else 2]
-            value = next((length[edge] for edge in spellings if edge in length), None)
-        if value is None:
-            named = f" {length!r}.{nearest(length, data)}" if isinstance(length, str) else "."
-            has = f" It has: {', '.join(map(str, data))}." if data and isinstance(length, str) else ""
-            raise InputError(f"Edge ({u!r}, {v!r}) has no length{named}{has} Give every edge a length.")
-        return non_negative(value, f"The length of edge ({u!r}, {v!r})")
-
-    return read

@@ -8,6 +8,8 @@ import networkx as nx
 
 from ..errors import one_of
 from ..graph.labelled import LabelledGraph, collector_paused
+from ..graph.stated.building import build_graph
+from ..graph.stated.record import LinkOptions, StatedGraph
 from .detect import detect_format, top_lines
 from .formats.adjacency import has_colons, read_colon_lists
 from .formats.counted import read_counted, read_dimacs, read_matrix_market
@@ -78,7 +80,6 @@ _FORMATS_BY_OPTION = {
     "layer": tuple(GIS_FORMATS),
     "snap": tuple(GIS_FORMATS),
 }
-_KEEP_PARALLEL = (*GIS_FORMATS, "epanet")
 
 
 def format_name(format: str, choices: tuple[str, ...] = FORMATS) -> str:
@@ -99,44 +100,28 @@ def read_graph(
     header: bool | None = None,
     encoding: str | None = None,
     length: str | None = None,
-    directed: bool = False,
+    directed: bool | None = None,
+    include_closed: bool = False,
     layer: str | None = None,
     snap: float | None = None,
 ) -> "nx.Graph[Any]":
     """The simple graph in a file, whose format is told from its content unless `format` is given.
 
+    It is directed if the file says so, unless `directed` is given.
     `length` comes out as a number on every edge, under that name; parallel edges merge to the shortest.
     What was changed or guessed is in ``graph.graph["dcndp_notes"]``.
     """
     options = Options(format, source_column, target_column, sheet, network, delimiter, header, length)
     options.layer, options.snap = None if layer is None else str(layer), snap
-    return as_annotated(read_simple(Source(path, encoding), options, directed), length)
-
-
-@collector_paused()
-def read_simple(source: Source, options: Options, directed: bool) -> LabelledGraph:
-    """The graph in the form that `Problem` keeps, which is several times quicker to make than networkx's."""
-    options.directed = directed
-    return _READERS[_checked_format(source, options)](source, options).simplified(options.length, directed)
-
-
-@collector_paused()
-def read_links(source: Source, options: Options) -> "nx.MultiGraph[Any]":
-    """Every link as written, with its id, if it has one, in the attribute `id`.
-
-    The graph is directed if the file has arcs, or if its links have a first and a second end and
-    `options.directed` or `options.oneway` asks for that.
-    """
-    kind = _checked_format(source, options)
-    graph = _READERS[kind](source, options).unmerged(options)
-    if kind in _KEEP_PARALLEL:
-        graph.graph["parallel"] = "keep"
+    links = LinkOptions(directed, parallel="merge", include_closed=include_closed, length=length).checked()
+    graph = as_annotated(build_graph(read_stated(Source(path, encoding), options), links))
+    graph.graph.update({} if length is None else {"dcndp_length": length})
     return graph
 
 
-def keeps_parallel(source: Source, options: Options) -> bool:
-    """Whether the file is of a format whose parallel links are kept by default."""
-    return _checked_format(source, options) in _KEEP_PARALLEL
+@collector_paused()
+def read_stated(source: Source, options: Options) -> StatedGraph:
+    return _READERS[_checked_format(source, options)](source, options).stated(options.length)
 
 
 def _checked_format(source: Source, options: Options) -> str:
@@ -152,26 +137,13 @@ def _checked_format(source: Source, options: Options) -> str:
     return kind
 
 
-def as_annotated(simple: LabelledGraph, length: str | None) -> "nx.Graph[Any]":
-    """As a networkx graph that carries the notes, and the name of its length."""
-    graph = simple.to_networkx()
-    graph.graph["dcndp_notes"] = list(simple.notes)
-    if length is not None:
-        graph.graph["dcndp_length"] = length
+def as_annotated(built: LabelledGraph) -> "nx.Graph[Any]":
+    """As a networkx graph that carries the notes."""
+    graph = built.to_networkx()
+    graph.graph["dcndp_notes"] = list(built.notes)
     return graph
 
 
-def largest_component(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
-    """A copy of the largest connected part, direction aside, with a note on what was left out."""
-    kept: set[Any] = max(nx.connected_components(graph.to_undirected(as_view=True)), key=len, default=set())
-    left_out = [node for node in graph if node not in kept]
-    part = graph.copy()
-    part.remove_nodes_from(left_out)
-    if left_out:
-        note = f"Kept the largest component: {len(part)} of {len(graph)} nodes."
-        part.graph["dcndp_notes"] = [*graph.graph.get("dcndp_notes", ()), note]
-        # Tables of costs and demand may still list these, which is no mistake.
-        part.graph["dcndp_left_out"] = [*graph.graph.get("dcndp_left_out", ()), *left_out]
-    if zones := [node for node in part.graph.pop("no_through", ()) if node in kept]:
-        part.graph["no_through"] = zones
-    return part
+def largest_component(graph: "nx.Graph[Any]") -> set[Any]:
+    """The nodes of the largest connected part, direction aside."""
+    return max(nx.connected_components(graph.to_undirected(as_view=True)), key=len, default=set())

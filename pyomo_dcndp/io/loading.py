@@ -2,24 +2,30 @@
 
 import os
 import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from ..dat.overrides import overridden, override_notes, within, without_default_penalty
 from ..dat.own_data import OwnData, with_data
 from ..dat.reader import is_dat, read_dat
 from ..errors import InputError, InputWarning, nearest
 from ..graph.builtin import BUILT_IN
-from ..graph.coercion import as_networkx, is_geo_frame
-from ..graph.labelled import LabelledGraph, simplify
+from ..graph.stated.building import build_graph
+from ..graph.stated.record import LinkOptions, StatedGraph
 from ..problem import Problem
+from ..problem.elements import CostTable
+from ..problem.links import link_options
 from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ..problem.restatement import with_note
 from ..problem.selection import marked_nodes
 from . import graphs
+from .objects import as_stated, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
 from .source import Source, content_suffix
@@ -86,37 +92,41 @@ def read(
         if not (_is_layer(graph) or is_geo_frame(graph) or str(graph).lower().endswith(".zip")):
             file_options.pop("snap", None)  # It is for the points alone.
     if isinstance(graph, str | os.PathLike):
-        network, stored, own_data = _open(os.fspath(graph), file_options, options, model)
+        opened, stored, own_data = _open(os.fspath(graph), file_options, options, model)
     elif is_geo_frame(graph) and "encoding" not in file_options:
-        from .geo.frames import frame_links
+        from .geo.frames import stated_frame
 
-        network, stored, own_data = frame_links(graph, _how(None, file_options, options)), {}, None
+        opened, stored, own_data = stated_frame(graph, _how(None, file_options, options)), {}, None
     else:
         _refuse(file_options, "a graph in memory")
-        network, stored, own_data = as_networkx(graph, _is_directed(options)), {}, None
-    looked_up = coordinates or any(columns) or _needs_networkx(options)
-    if isinstance(network, LabelledGraph):
-        if not (largest_component or looked_up):
-            return Problem(network, **options)
-        network = graphs.as_annotated(network, None)
-    elif network is graph and looked_up:
-        network = network.copy()  # Notes and places are about to be added.
-    network.graph.update({"dcndp_snap": snap} if snap is not None else {})
-    network.graph.update({"dcndp_encoding": encoding} if encoding else {})
-    add_node_table(network, options, columns)
-    kept = without_default_penalty(stored, network) if "penalty" in stored else stored
-    if largest_component:
-        whole, network = network, graphs.largest_component(network)
-        network.graph["dcndp_whole"] = whole  # Tables may name what was left out, which is no mistake.
-        kept = within(kept, network)
-    if coordinates is not None:
-        for node, (x, y) in read_coordinates(coordinates, network).items():
-            network.nodes[node].update(x=x, y=y)
+        opened, stored, own_data = graph, {}, None
+    stated = as_stated(opened)
+    kept = without_default_penalty(stored, opened) if "penalty" in stored else stored
+    given, for_tables = options, {"dcndp_snap": snap, "dcndp_encoding": encoding}
     try:
-        given = resolved(options, kept, network, _is_keyed(kept | options, network))
+        if largest_component or coordinates or any(columns) or _needs_networkx(options):
+            network = _looked_up(stated, kept | options)
+            network.graph |= for_tables
+            add_node_table(network, options, columns)
+            if largest_component:
+                whole, stated = network, _largest_component(_taken_over(stated, network), network)
+                kept = within(kept, whole.subgraph(stated.nodes))
+                network = _looked_up(stated, kept | options)
+                # Tables may name what was left out, which is no mistake.
+                left_out = [node for node in whole if node not in network]
+                network.graph = (
+                    whole.graph | network.graph | {"dcndp_whole": whole, "dcndp_left_out": left_out}
+                )
+            if coordinates is not None:
+                for node, (x, y) in read_coordinates(coordinates, network).items():
+                    network.nodes[node].update(x=x, y=y)
+            given = resolved(options, kept, network, network.is_multigraph() or network.is_directed())
+            stated = _taken_over(stated, network)
+        if isinstance(given.get("costs"), Mapping) and not isinstance(options["costs"], Mapping):
+            given["costs"] = CostTable(given["costs"])
         if given.get("no_through") and not through_zones:
-            given["no_through"] = _with_zones(given["no_through"], network)
-        problem = Problem(network, **overridden(kept, given))
+            given["no_through"] = _with_zones(given["no_through"], stated)
+        problem = Problem(stated, **overridden(kept, given))
     except InputError as error:
         if not stored or str(error).startswith(str(graph)):
             raise
@@ -136,36 +146,48 @@ def _is_layer(given: Any) -> bool:
 
 
 def _how(format: str | None, file_options: dict[str, Any], options: dict[str, Any]) -> Options:
-    named = {
-        name: options[name] for name in ("length", "costs", "oneway") if isinstance(options.get(name), str)
-    }
-    return Options(format, **file_options | named, directed=_is_directed(options))
+    named = {name: options[name] for name in ("length", "costs") if isinstance(options.get(name), str)}
+    return Options(format, **file_options | named)
 
 
-def _is_directed(options: dict[str, Any]) -> bool:
-    return bool(options.get("directed")) or options.get("oneway") is not None
+def _looked_up(stated: StatedGraph, options: dict[str, Any]) -> "nx.Graph[Any]":
+    """The graph that the problem will have, in which labels are looked up and to which tables are added."""
+    network = build_graph(stated, link_options(options)).to_networkx()
+    network.graph |= stated.attributes | {"dcndp_notes": list(stated.notes)}
+    return network
 
 
-def _is_keyed(options: dict[str, Any], graph: "nx.Graph[Any] | None" = None) -> bool:
-    """Whether `Problem` needs each link as it was written."""
-    parallel = options.get("parallel") or (graph and graph.graph.get("parallel"))
-    return parallel == "keep" or options.get("oneway") is not None
+def _taken_over(stated: StatedGraph, network: "nx.Graph[Any]") -> StatedGraph:
+    """With what was added to the nodes and the notes of the graph that `_looked_up` gave."""
+    node_data = [network.nodes[node] for node in stated.nodes]
+    return replace(stated, node_data=node_data, notes=tuple(network.graph["dcndp_notes"]))
+
+
+def _largest_component(stated: StatedGraph, network: "nx.Graph[Any]") -> StatedGraph:
+    nodes = graphs.largest_component(network)
+    if len(nodes) == len(network):
+        return stated
+    part = stated.with_nodes(np.array([node in nodes for node in stated.nodes]))
+    return replace(
+        part, notes=(*part.notes, f"Kept the largest component: {len(nodes)} of {len(network)} nodes.")
+    )
 
 
 def _needs_networkx(options: dict[str, Any]) -> bool:
     """Whether an option names nodes, edges or columns, which are looked up in a networkx graph."""
-    return not isinstance(options.get("length"), str | None) or any(
+    return any(
         OPTIONS[name].shape not in (Shape.VALUE, Shape.SWITCH)
         for name, value in options.items()
-        if value is not None and value is not False and name != "length"
+        if value is not None and value is not False and name not in ("length", "oneway")
     )
 
 
-def _with_zones(chosen: Any, graph: "nx.Graph[Any]") -> Any:
-    if chosen is True or not (zones := graph.graph.get("no_through")):
+def _with_zones(chosen: Any, stated: StatedGraph) -> Any:
+    if chosen is True or not (zones := stated.attributes.get("no_through")):
         return chosen
-    nodes = simplify(graph, directed=False, length=None)
-    return [*zones, *compress(nodes.nodes, marked_nodes(nodes, chosen, "`no_through`"))]
+    graph = build_graph(stated, LinkOptions(directed=False))
+    closed = compress(graph.nodes, marked_nodes(graph, chosen, "`no_through`"))
+    return [*filter(graph.has_node, zones), *closed]
 
 
 def _refuse(file_options: dict[str, Any], what: str) -> None:
@@ -175,7 +197,7 @@ def _refuse(file_options: dict[str, Any], what: str) -> None:
 
 def _open(
     name: str, file_options: dict[str, Any], options: dict[str, Any], model: Any
-) -> tuple["nx.Graph[Any] | LabelledGraph", dict[str, Any], OwnData | None]:
+) -> tuple[Any, dict[str, Any], OwnData | None]:
     """The graph, the keywords of `Problem` that the file itself gives, and its data for the model."""
     if not os.path.isfile(name):  # noqa: PTH113  Unlike Path.is_file, it takes any string.
         if name in BUILT_IN:
@@ -196,7 +218,4 @@ def _open(
 
             own_data.read(own_declarations(model))
         return graph, stored, own_data
-    how = _how(format, file_options, options)
-    if _is_keyed(options) or graphs.keeps_parallel(source, how):
-        return graphs.read_links(source, how), {}, None
-    return graphs.read_simple(source, how, how.directed), {}, None
+    return graphs.read_stated(source, _how(format, file_options, options)), {}, None

@@ -1,22 +1,20 @@
-"""A graph as its file states it, and the ways from there to a simple graph or a multigraph."""
+"""A graph as its file states it, while a reader gathers it."""
 
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from ..errors import nearest
-from ..graph.attribute_names import LINK_ID_NAMES, X_NAMES, Y_NAMES, squeezed
+from ..errors import InputError, nearest
+from ..graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..graph.compiled.jit import Array
-from ..graph.labelled import LabelledGraph, end_positions, shortest_of_parallel
+from ..graph.labelled import end_positions
 from ..graph.metadata import Metadata
+from ..graph.stated.record import UNDECLARED, Columns, StatedGraph
 from . import limits
 from .source import Source, shown
-from .tables.columns import Columns
 from .tables.numerals import INTEGER, plain_number
 
 Attributes = dict[str, Any]
@@ -36,11 +34,9 @@ class Options:
     delimiter: str | None = None
     header: bool | None = None
     length: str | None = None
-    directed: bool = False
     costs: str | None = None  # A column that must hold numbers, if there is one of this name.
     layer: str | None = None
     snap: float | None = None  # In metres.
-    oneway: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("source_column", "target_column", "sheet", "network", "layer"):  # May come as numbers.
@@ -67,11 +63,14 @@ class ParsedGraph:
     links: list[Link] = field(default_factory=list)
     labels: dict[Any, Any] | None = None  # By node, where the nodes are not just texts to be typed.
     edges: Edges | None = None  # In place of the links, from a table, which may have millions of rows.
-    mirrored: bool = False  # The format lists an undirected edge from both of its ends.
-    attributes: Attributes = field(default_factory=dict)  # Of the whole graph.
+    # These are as in `StatedGraph`.
+    multigraph: bool = False
+    keyed: bool = False
+    row_ids: bool = False
+    mirrored: bool = False
+    keys: list[Any] = field(default_factory=list)
+    attributes: Attributes = field(default_factory=dict)
     metadata: Metadata = field(default_factory=Metadata)
-    keyed: bool = False  # Every link is known by a key, parallel or not, as on a map.
-    row_ids: bool = False  # The attribute `id` only numbers the rows, so it does not tell links apart.
 
     def number_nodes(self, count: int, first: int, line: int | None) -> None:
         """Declare nodes that are known by their numbers."""
@@ -135,76 +134,30 @@ class ParsedGraph:
         for node, name in names.items():
             self.nodes[node]["label"] = name
 
-    def simplified(self, length: str | None, directed: bool) -> LabelledGraph:
-        """Type the labels, drop loops, merge parallel edges, and say so."""
+    def stated(self, length: str | None) -> StatedGraph:
+        """The record, with typed labels. The attribute of lengths takes the name as the user spelt it."""
         source, edges = self.source, self._checked_edges()
-        tails, heads = edges.ends.T
-        if loops := int((tails == heads).sum()):
-            source.notes.append(f"Dropped {loops} loop(s).")
-        rows = np.flatnonzero((tails != heads) & (heads >= 0))
         labels = self._checked_labels(edges)
-        lengths = None if length is None else self._read_lengths(edges, rows, length, labels)
-        ends = edges.ends[rows]
-        if directed:
-            two_way = np.flatnonzero([edges.arcs[row] is False for row in rows.tolist()])
-            rows, ends = np.r_[rows, rows[two_way]], np.r_[ends, ends[two_way, ::-1]]
-        else:
-            ends = np.column_stack([np.minimum(*ends.T), np.maximum(*ends.T)])
-            if any(edges.arcs):
-                source.notes.append("Direction was ignored; give --directed to keep it.")
-
-        kept = shortest_of_parallel(ends, None if lengths is None else lengths[rows], directed)
-        merged = len(ends) - len(kept)
-        if merged and not (self.mirrored and merged == len(kept)):
-            kind = "parallel" if directed else "parallel or opposite"
-            source.notes.append(f"Merged {merged} {kind} edge(s){' to the shortest' if length else ''}.")
-        # By tail, which is how networkx lists edges.
-        kept = np.sort(ends[kept, 0].astype(np.int64) << 32 | kept) % 2**32
-        rows, data = rows[kept], edges.data
-        return LabelledGraph(
+        if length is not None and not isinstance(edges.data, Columns) and (np.diff(edges.ends) != 0).any():
+            self._take_lengths(edges.data, length)
+        return StatedGraph(
             tuple(labels),
-            ends[kept],
-            directed,
-            None if lengths is None else lengths[rows],
             list(map(_with_coordinates, self.nodes.values())),
-            Columns(data.by_name, rows)
-            if isinstance(data, Columns)
-            else [data[row] for row in rows.tolist()],
-            tuple(source.notes),
+            edges.ends,
+            edges.data,
+            np.array([UNDECLARED if arc is None else arc for arc in edges.arcs], np.int8),
+            self.keys,
+            self.multigraph,
+            self.keyed,
+            self.row_ids,
+            self.mirrored,
             self.attributes,
-            metadata=self.metadata,
-        )
-
-    def unmerged(self, options: Options) -> "nx.MultiGraph[Any]":
-        """Every link as written, loops too. Where links share a key and their ends, they are one link."""
-        length, two_way_rows = options.length, options.oneway is not None
-        directed = options.directed or two_way_rows
-        edges = self._checked_edges()
-        labels = self._checked_labels(edges)
-        tails, heads = edges.ends.T
-        if length is not None:
-            self._read_lengths(edges, np.flatnonzero((tails != heads) & (heads >= 0)), length, labels)
-        oriented = any(edges.arcs) or (directed and None in edges.arcs)
-        graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if oriented else nx.MultiGraph()
-        graph.graph.update(self.attributes, dcndp_notes=list(self.source.notes))
-        graph.add_nodes_from(zip(labels, map(_with_coordinates, self.nodes.values()), strict=True))
-        records = list(edges.data)
-        id_name = link_id_name(list({name: None for data in records for name in data}))
-        written: set[tuple[int, int, int]] = set()
-        for (tail, head), data, arc in zip(edges.ends.tolist(), records, edges.arcs, strict=True):
-            if head < 0:
-                continue
-            # An arc and its way back share a key. Any other link takes its key in both directions.
-            is_arc = arc or (arc is None and (self.mirrored or (directed and not two_way_rows)))
-            ways = [(tail, head)] if is_arc else [(tail, head), (head, tail)]
-            key = next(key for key in count() if written.isdisjoint((*way, key) for way in ways))
-            written.update((*way, key) for way in ways)
-            data = data | {"id": data[id_name]} if id_name in data else data
-            stored = ways if arc is False and oriented and directed and not two_way_rows else ways[:1]
-            for u, v in stored:
-                graph.add_edge(labels[u], labels[v], key)
-                graph.edges[labels[u], labels[v], key].update(data)
-        return graph
+            self.metadata,
+            tuple(source.notes),
+            source.name,
+            edges.lines,
+            "row" if source.is_workbook else "line",
+        ).with_rows(edges.ends[:, 1] >= 0)
 
     def _checked_edges(self) -> Edges:
         if not self.nodes:
@@ -229,43 +182,33 @@ class ParsedGraph:
             ends, [link[2] for link in links], [link[3] for link in links], [link[4] for link in links]
         )
 
-    def _read_lengths(self, edges: Edges, rows: Array, length: str, labels: list[Any]) -> Array:
-        """A number for each link, checked in `rows`. The attribute takes the name as the user spelt it."""
-        if isinstance(edges.data, Columns):
-            values = edges.data.by_name[length]
-            lengths = np.array(values, np.float64)
-        else:
-            values = self._take_lengths(edges.data, length) if len(rows) else [0] * len(edges.data)
-            usable = (value if type(value) in (int, float) and abs(value) < 1e300 else -1 for value in values)
-            lengths = np.fromiter(usable, np.float64)
-        for row in rows[~((lengths[rows] >= 0) & (lengths[rows] < 1e300))][:1]:
-            u, v = (shown(labels[end]) for end in edges.ends[row])
-            raise self.source.error(
-                f"the length {length!r} of the edge from {u} to {v} is "
-                f"{'missing' if values[row] is None else shown(values[row])}. "
-                "Give every edge a finite number that is 0 or more.",
-                edges.lines[row],
-            )
-        return lengths
-
-    def _take_lengths(self, records: Sequence[Attributes], length: str) -> list[Any]:
+    def _take_lengths(self, records: Sequence[Attributes], length: str) -> None:
         names = list(dict.fromkeys(key for data in records for key in data))
         name = names[find_name(self.source, names, length, "--length")]
         for data in records:
             if name in data:
                 value = data.pop(name)
                 data[length] = plain_number(value) if isinstance(value, str) else value
-        return [data.get(length) for data in records]
+
+
+def frame_record(nodes: dict[Any, Attributes], links: list[Any], **fields: Any) -> StatedGraph:
+    """The record of a data frame's links, each (u, v, attributes). Its labels keep their types."""
+    texts = {node for node in nodes if isinstance(node, str)}
+    for node in nodes:
+        if not isinstance(node, str) and str(node) in texts:
+            raise InputError(
+                f"The data frame has both {node!r} and {str(node)!r}. Give both end columns the same type."
+            )
+    ends = end_positions(links, {node: at for at, node in enumerate(nodes)})
+    declared = np.full(len(links), UNDECLARED, np.int8)
+    return StatedGraph(
+        tuple(nodes), list(nodes.values()), ends, [link[2] for link in links], declared, **fields
+    )
 
 
 def typed_labels(texts: list[str]) -> list[Any]:
     """Integers if all are plainly written integers; otherwise the texts."""
     return list(map(int, texts)) if all(map(INTEGER.fullmatch, texts)) else texts
-
-
-def link_id_name(names: list[str]) -> str | None:
-    """The attribute that holds each link's id, if any does."""
-    return next((names[at] for wanted in LINK_ID_NAMES for at in matching_names(names, wanted)), None)
 
 
 def matching_names(names: list[str], wanted: str) -> list[int]:

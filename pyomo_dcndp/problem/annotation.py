@@ -2,21 +2,13 @@
 
 import dataclasses
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
 from typing import Any
 
 from ..errors import InputError, nearest
 from ..graph.labelled import LabelledGraph, Values, is_blank
 
-_OF_THE_WHOLE = ("crs", "no_through", "parallel")
 
-
-def annotated(
-    graph: LabelledGraph, whole: Mapping[str, Any], node_table: Any, names: Values | None, notes: list[str]
-) -> LabelledGraph:
-    """`whole` has the attributes of the graph itself."""
-    if kept := {name: whole[name] for name in _OF_THE_WHOLE if name in whole and name not in graph.graph}:
-        graph = dataclasses.replace(graph, graph=graph.graph | deepcopy(kept))
+def annotated(graph: LabelledGraph, node_table: Any, names: Values | None, notes: list[str]) -> LabelledGraph:
     if node_table is not None:
         graph = _joined(graph, node_records(node_table), "`node_table`", notes)
     if isinstance(names, str):

@@ -10,6 +10,7 @@ def refuse_senseless(
     nodes: bool,
     directed: bool,
     both_ways: bool,
+    links_fail: bool,
     path: bool,
     ends: int,
     weights: bool,
@@ -27,8 +28,8 @@ def refuse_senseless(
             "With facilities, `population` is the weight. Drop `demand` and `infected`.",
         ),
         (delay and nodes, "`delay` lengthens edges. Delete edges (--delete edges), or drop it."),
-        (both_ways and nodes, "`both_ways` joins arcs. Delete edges (--delete edges), or drop it."),
-        (both_ways and not directed, "`both_ways` joins arcs. Give `directed` or `oneway`, or drop it."),
+        (both_ways and not links_fail, "`both_ways` joins arcs. Delete edges (--delete edges), or drop it."),
+        (both_ways and not directed, "`both_ways` joins arcs. Give `directed` too, or drop it."),
     ]
     for present, message in faults:
         if present:

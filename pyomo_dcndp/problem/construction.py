@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, one_of
-from ..graph.coercion import as_networkx
-from ..graph.labelled import simplify
+from ..graph.labelled import LabelledGraph
+from ..graph.stated.attributes import states_direction
 from .annotation import annotated
 from .assembly import assemble, range_notes
 from .combinations import TWO_ENDS, refuse_senseless
 from .demand import demand_table, make_weights
 from .elements import make_elements
 from .goal import make_goal, pursuing
+from .links import make_graph
 from .objectives import make_objective
 from .parts import Parts
 from .scenarios.outcomes import make_scenarios
@@ -27,15 +28,14 @@ from .variant import closed_nodes, make_variant
 
 def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     """`given` holds every keyword of `Problem`."""
-    directed = bool(given.directed) or given.oneway is not None
-    graph = as_networkx(graph, directed)
     on_nodes = one_of(given.delete, ("nodes", "edges"), "kind of deletion") == "nodes"
-    parallel = one_of(given.parallel or graph.graph.get("parallel", "merge"), ("merge", "keep"), "`parallel`")
-    both_ways, is_path = bool(given.both_ways), given.objective == "path"
+    simple = make_graph(graph, vars(given))
+    directed, is_path = simple.directed, given.objective == "path"
     refuse_senseless(
         nodes=on_nodes,
-        directed=directed,
-        both_ways=both_ways,
+        directed=directed or (given.directed is None and given.both_ways and states_direction(simple.source)),
+        both_ways=simple.link_options.both_ways is True,
+        links_fail=simple.link_options.links_fail,
         path=is_path,
         ends=(given.source is not None) + (given.target is not None),
         weights=given.demand is not None or (given.infected is not None and not _is_empty(given.infected)),
@@ -43,14 +43,11 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
         delay=given.delay is not None,
     )
 
-    simple = simplify(
-        graph, directed=directed, length=given.length, oneway=given.oneway, keep=parallel == "keep"
-    )
-    notes = [*graph.graph.get("dcndp_notes", ()), *simple.notes]
-    simple = annotated(simple, graph.graph, given.node_table, given.names, notes)
+    notes = list(simple.notes)
+    simple = annotated(simple, given.node_table, given.names, notes)
     closed = closed_nodes(simple, given.no_through, notes)
-    variant = make_variant(simple, closed, given.facilities, given.population, given.delay)
-    elements = make_elements(simple, on_nodes, given.groups, both_ways)
+    variant = make_variant(simple, closed, given.facilities, given.population, given.delay, given.paths)
+    elements = make_elements(simple, on_nodes, given.groups)
     protected = elements.chosen(given.protect, "`protect`")
     candidates = (
         None if given.candidates is None else elements.chosen(given.candidates, "`candidates`", wholly=True)
@@ -60,7 +57,9 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     infected = None if given.infected is None else marked_nodes(simple, given.infected, "`infected`")
     if infected is not None and not infected.any():
         infected = None
-    demand = pairs = None if given.demand is None else demand_table(simple, _demand_rows(graph, given.demand))
+    demand = pairs = (
+        None if given.demand is None else demand_table(simple, _demand_rows(simple, given.demand))
+    )
     terminals = None
     if is_path:
         ends = [simple.node_position(end, "the source and target") for end in (given.source, given.target)]
@@ -87,28 +86,21 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
         simple,
         solved,
         given.objective,
-        given.cutoff,
+        None
+        if given.facilities is not None and str(given.cutoff).strip().lower() == "default"
+        else given.cutoff,
         given.p,
         given.penalty,
         lambda: variant.diameter(original),
     )
-    compact = assemble(
-        original,
-        solved,
-        elements,
-        objective,
-        elements.costs(given.costs, notes),
-        deletable,
-        given.success is not None,
-    )
+    costs = elements.costs(given.costs, notes, deletable, given.default_cost)
+    compact = assemble(original, solved, elements, objective, costs, deletable, given.success is not None)
     notes += range_notes(compact, objective, given.penalty is not None)
-    scenarios = make_scenarios(make_elements(simple, False, None, both_ways), elements, given)
+    scenarios = make_scenarios(make_elements(simple, False, None), elements, given)
     if scenarios:
         compact = under_scenarios(compact, solved.link, scenarios)
     parts = Parts(
         graph=simple,
-        parallel=parallel,
-        both_ways=both_ways,
         elements=elements,
         protected=protected,
         candidates=candidates,
@@ -132,12 +124,12 @@ def with_goal(parts: Parts, budget: Any = None, reduce_to: Any = None, raise_to:
     )
 
 
-def _demand_rows(graph: Any, demand: Any) -> Any:
+def _demand_rows(graph: LabelledGraph, demand: Any) -> Any:
     if not isinstance(demand, str):
         return demand
-    if demand not in graph.graph:
+    if demand not in graph.source.attributes:
         raise InputError(f"The graph has no attribute {demand!r}. Give `demand` as a mapping.")
-    return graph.graph[demand]
+    return graph.source.attributes[demand]
 
 
 def _is_empty(given: Any) -> bool:

@@ -8,13 +8,14 @@ from typing import Any, NoReturn, Self
 
 import networkx as nx
 
-from ..errors import InputWarning
+from ..errors import InputError, InputWarning
 from ..graph.compiled.jit import Array
 from ..graph.labelled import Values
 from .compact import CompactProblem
 from .construction import make_parts, with_goal
 from .goal import GOALS
 from .keywords import keywords_of
+from .links import LINK_KEYWORDS
 from .numbers import plain
 from .parts import Parts
 
@@ -31,15 +32,16 @@ class Problem:
         raise_to: For ``wiener`` and ``path``, the cheapest that lifts the value to at least this.
         objective: ``pairs``, ``harary``, ``power``, ``wiener``, ``path``, or a non-increasing function.
         cutoff: Pairs further apart count as cut: a number, ``"diameter"``, or ``None`` for no cut-off.
-            The default is 3 hops for ``pairs``, and none otherwise.
+            The default is 3 hops for ``pairs`` without facilities, and none otherwise.
         p: The base of ``power``; 0.5 by default.
         penalty: What a cut pair adds to ``wiener`` and ``path``; nodes times longest edge by default.
         source: One end, for ``path``.
         target: The other end.
         delete: ``nodes`` or ``edges``.
-        directed: Keep the direction of links, and count ordered pairs.
+        directed: Whether links have a direction, and pairs an order. By default, as the graph says.
         length: An edge attribute, or a mapping by edge. Without it distances are hops.
         costs: An attribute, or a mapping by node or edge in which the unlisted cost 1.
+        default_cost: The cost of whatever `costs` does not price.
         protect: Nodes or edges that cannot be deleted, or an attribute that is true on them.
         demand: Weights by (origin, destination), rows of the three, or a graph attribute with either.
         infected: Count only pairs from these nodes to the others; or an attribute that is true on them.
@@ -48,12 +50,17 @@ class Problem:
         candidates: Only these can be deleted; given like `protect`.
         groups: Nodes or edges that are deleted together: a mapping from each group's name to its members,
             rows of a name and a member, or an attribute that holds the name.
-        both_ways: With directed edge deletion, an arc and its way back are one element.
-        oneway: The edge attribute that says which links are one-way. The others become two arcs.
-        parallel: ``merge`` parallel links to the shortest, or ``keep`` each as an edge (u, v, key).
+        both_ways: Whether an arc and its way back are one element, or a list of the arcs that are. By
+            default they are if the graph holds them as one link.
+        oneway: The edge attribute that says which links are one-way, if it has no usual name; ``False`` to
+            follow none.
+        parallel: ``merge`` parallel links to the shortest, or ``keep`` each as an edge (u, v, key). By
+            default, distinct ones are kept when edges are deleted.
+        include_closed: Keep the links whose attribute ``in_service`` is false.
         facilities: A list of nodes, or an attribute that is true on them. The value is then about each
             node's way to the nearest.
         population: Who lives at each node: an attribute, or a mapping in which the unlisted count 0.
+        paths: ``to-facility``, as people travel, or ``from-facility``, as water flows.
         delay: A chosen edge is made longer by this much, and not removed: a number, attribute or mapping.
         node_table: More node attributes: a mapping by node, or a data frame whose first column is the node.
         names: The attribute that holds what people call a node or an edge, or a mapping by node.
@@ -85,20 +92,23 @@ class Problem:
         source: Hashable | None = None,
         target: Hashable | None = None,
         delete: str = "nodes",
-        directed: bool = False,
+        directed: bool | None = None,
         length: Values | None = None,
         costs: Values | None = None,
+        default_cost: float | None = None,
         protect: Iterable[Any] | str | None = None,
         demand: Any = None,
         infected: Iterable[Hashable] | str | None = None,
         no_through: Iterable[Hashable] | str | bool | None = None,
         candidates: Iterable[Any] | str | None = None,
         groups: Any = None,
-        both_ways: bool = False,
-        oneway: str | None = None,
+        both_ways: bool | Iterable[Any] | None = None,
+        oneway: str | bool | None = None,
         parallel: str | None = None,
+        include_closed: bool = False,
         facilities: Iterable[Hashable] | str | None = None,
         population: Values | None = None,
+        paths: str | None = None,
         delay: float | Values | None = None,
         node_table: Any = None,
         names: Values | None = None,
@@ -183,13 +193,18 @@ class Problem:
 
     @property
     def both_ways(self) -> bool:
-        """Whether an arc and its way back are one element."""
-        return self.parts.both_ways
+        """Whether any arc is one element with its way back."""
+        return self.delete == "edges" and self.parts.graph.reverse is not None
 
     @property
     def parallel(self) -> str:
         """``merge`` or ``keep``."""
-        return self.parts.parallel
+        return "keep" if self.parts.graph.keys else "merge"
+
+    @property
+    def paths(self) -> str:
+        """``to-facility`` or ``from-facility``."""
+        return self.parts.variant.paths
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -238,14 +253,27 @@ class Problem:
         """
         if changes and set(changes) <= set(GOALS):
             return from_parts(with_goal(self.parts, **changes))
-        options = self.options() | dict(self.parts.stated)
+        graph = self.parts.graph
+        as_given = {name: getattr(graph.link_options, name) for name in LINK_KEYWORDS}
+        options = self.options() | dict(self.parts.stated) | as_given
         stale = [*GOALS] if set(changes) & set(GOALS) else []
         stale += ["p", "penalty", "source", "target"] if "objective" in changes else []
         if all((options | changes).get(name) is None for name in ("failure", "success")):
             stale.append("samples")
+        stale += ["paths"] if changes.get("facilities", ()) is None else []
+        stale += ["oneway"] if changes.get("directed") is False else []
         for name in stale:
             options.pop(name, None)
-        return Problem(self.graph, **options | changes)
+        derived = Problem(graph, **options | changes)
+        if (
+            derived.directed > self.directed
+            and "demand" in options
+            and not {"demand", "directed"} & set(changes)
+        ):
+            raise InputError(
+                "The network is directed now, but the demand was added up by pair. Give it again."
+            )
+        return derived
 
     def mask(self, elements: Iterable[Any], role: str = "the deletion") -> Array:
         """One boolean per element: true for the given ones."""

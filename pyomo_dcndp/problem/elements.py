@@ -14,6 +14,10 @@ from ..graph.labelled import LabelledGraph, Values, is_blank
 from .selection import attribute, entries_of, flagged, labels_in, listed
 
 
+class CostTable(dict[Any, Any]):
+    """Costs that were read from a table. Unlike in a mapping made in Python, a gap may be an oversight."""
+
+
 @dataclass(frozen=True, eq=False)
 class Elements:
     """A *member* is a node or an edge, whichever are deleted. Elements are in the order of their first."""
@@ -61,7 +65,7 @@ class Elements:
     def _arcs_by_name(self) -> dict[str, list[int]]:
         found, graph = defaultdict(list), self.graph
         for at, data in enumerate(graph.edge_data):
-            for name in {graph.edge_names.get(at), data.get("id") if graph.keys else None} - {None}:
+            for name in {graph.edge_names.get(at), data.get("id")} - {None}:
                 found[str(name)].append(at)
         return found
 
@@ -98,13 +102,13 @@ class Elements:
             return named | (np.bincount(self.owner, ~picked, self.count) == 0)
         return named | (np.bincount(self.owner, picked, self.count) > 0)
 
-    def costs(self, given: Values | None, notes: list[str]) -> Array:
-        """1 where none is given. A group costs what is given for its name."""
-        prices = np.ones(self.count)
+    def costs(self, given: Values | None, notes: list[str], deletable: Array, default: Any = None) -> Array:
+        """A group costs what is given for its name. A table or a column must price all the `deletable`."""
+        prices = np.full(self.count, np.nan)
         entries: Iterable[tuple[Any, int, bool, Any]]
         if given is None:
-            return prices
-        if isinstance(given, str):
+            entries = ()
+        elif isinstance(given, str):
             values = attribute(self.graph, given, self.on_nodes, "`costs`")
             entries = zip(self.members, self.owner.tolist(), self.is_group[self.owner], values, strict=True)
         elif hasattr(given, "items"):
@@ -112,14 +116,23 @@ class Elements:
             entries = ((label, element, member is not None, cost) for label, element, member, cost in found)
         else:
             raise InputError(f"`costs` is a {type(given).__name__}. Give an attribute's name, or a mapping.")
-        stated: dict[int, float] = {}
         for label, element, in_group, cost in entries:
             if in_group:
-                notes.append("The costs of a group's members were not used: it costs 1, or its own cost.")
-                continue
-            prices[element] = price = non_negative(cost, f"The cost of {label!r}")
-            if (other := stated.setdefault(element, price)) != price:
-                raise InputError(f"Edge {label!r} has two costs, {other:g} and {price:g}. Give it one.")
+                notes.append("The costs of a group's members were not used: a group has a cost of its own.")
+            elif not (isinstance(given, str) and is_blank(cost)):
+                other, price = prices[element], non_negative(cost, f"The cost of {label!r}")
+                if not np.isnan(other) and other != price:
+                    raise InputError(f"Edge {label!r} has two costs, {other:g} and {price:g}. Give it one.")
+                prices[element] = price
+        gaps = np.isnan(prices)
+        if default is None and isinstance(given, str | CostTable) and (gaps & deletable).any():
+            first = int((gaps & deletable).argmax())
+            raise InputError(
+                f"`costs` has no cost for {(gaps & deletable).sum()} of the {deletable.sum()} that can be "
+                f"deleted, such as {'the group ' * bool(self.is_group[first])}{self.labels[first]!r}. "
+                "Price them in a table, give --default-cost, or leave them out of --candidates."
+            )
+        prices[gaps] = 1 if default is None else non_negative(default, "The default cost")
         check_magnitude(prices.max(initial=0), "The largest cost")
         return prices
 
@@ -132,11 +145,14 @@ class Elements:
         return element, member if self.groups and self.is_group[element] else None
 
 
-def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any, both_ways: bool) -> Elements:
+def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any) -> Elements:
+    both_ways = not on_nodes and graph.reverse is not None
     single = Elements(graph, on_nodes, np.arange(len(graph.nodes if on_nodes else graph.ends)))
     if groups is None and not both_ways:
         return single
-    leader = _both_ways(graph) if both_ways else single.owner
+    leader = single.owner
+    if both_ways and graph.reverse is not None:
+        leader = np.where(graph.reverse < 0, leader, np.minimum(leader, graph.reverse))
     group_of: dict[int, Hashable] = {}
     for name, member in () if groups is None else _memberships(Elements(graph, on_nodes, leader), groups):
         if group_of.setdefault(int(leader[member]), name) != name:
@@ -154,30 +170,6 @@ def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any, both_ways: 
         if on_nodes and graph.has_node(name) and owner[single.position(name, "`groups`")] != element:
             raise InputError(f"The group {name!r} has the name of a node outside it. Rename the group.")
     return elements
-
-
-def _both_ways(graph: LabelledGraph) -> Array:
-    """For each arc, the first of itself and its way back: the arc with the same key, or else the only one."""
-    leader = np.arange(len(graph.ends))
-    between: dict[tuple[int, int], dict[Hashable, int]] = defaultdict(dict)
-    for at, (tail, head) in enumerate(graph.ends.tolist()):
-        between[tail, head][graph.keys[at] if graph.keys else None] = at
-    for (tail, head), there in between.items():
-        back = between.get((head, tail), {})
-        pairs = [(at, back[key]) for key, at in there.items() if key in back]
-        left = [
-            [one[key] for key in one.keys() - other.keys()] for one, other in ((there, back), (back, there))
-        ]
-        if all(left):
-            if len(left[0]) + len(left[1]) > 2:
-                raise InputError(
-                    f"Several links join {graph.nodes[tail]!r} and {graph.nodes[head]!r}, so `both_ways` "
-                    "cannot tell which is the way back of which. Give both the same id, or use groups."
-                )
-            pairs.append((left[0][0], left[1][0]))
-        for at, other in pairs:
-            leader[at] = min(at, other)
-    return leader
 
 
 def _memberships(single: Elements, groups: Any) -> Iterator[tuple[Hashable, int]]:

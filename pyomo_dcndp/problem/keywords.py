@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.metadata import TO_FACILITY
+from .links import link_keywords
 from .numbers import plain
 from .parts import Parts
 
@@ -20,15 +22,14 @@ def keywords_of(parts: Parts) -> dict[str, Any]:
         "target": target,
         "delete": "nodes" if elements.on_nodes else "edges",
         "objective": objective.user_function.function if objective.user_function else objective.name,
-        "directed": graph.directed,
+        **link_keywords(graph, elements.on_nodes),
         "protect": elements.labels_of(parts.protected) or None,
         "costs": {elements.labels[at]: plain(costs[at]) for at in np.flatnonzero(costs != 1)} or None,
         "candidates": None if parts.candidates is None else elements.labels_of(parts.candidates),
         "groups": elements.members_by_group() or None,
-        "both_ways": parts.both_ways or None,
-        "parallel": None
-        if parts.parallel == graph.graph.get("parallel", "merge") == "merge"
-        else parts.parallel,
+        "paths": variant.paths
+        if {variant.paths, graph.metadata.paths} != {TO_FACILITY} and variant.facilities is not None
+        else None,
         "no_through": [] if graph.graph.get("no_through") else None,
         "names": None if graph.name_attribute == "name" else graph.name_attribute,
     }

@@ -6,7 +6,9 @@ Reading files, `.dat`, saved results and batch plans all follow `OPTIONS`.
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from ..graph.metadata import TO_FACILITY
 from .definition import Problem
+from .links import AS_STORED
 
 FORMAT_VERSION = 3  # Of the `.dat` files and saved results that are written.
 FORMAT_VERSIONS = range(1, FORMAT_VERSION + 1)  # Of those that are read.
@@ -54,13 +56,14 @@ OPTIONS = {
     "target": Option(Shape.NODE, {"": "sink"}),
     "delete": Option(Shape.VALUE, {"": "deletes"}),
     "directed": Option(Shape.SWITCH, {"": "directed"}),
-    "both_ways": Option(Shape.SWITCH, {"": "both_ways"}),
+    "both_ways": Option(Shape.SWITCH, {"": "both_ways"} | by_kind("TWO_WAY_{KIND}S", "edge", "link")),
     "groups": Option(Shape.GROUPS, by_kind("{kind}_group", *MEMBERS)),
     "protect": Option(Shape.ELEMENTS, by_kind("PROTECTED_{KIND}S", *MEMBERS, "group")),
     "candidates": Option(Shape.ELEMENTS, by_kind("CANDIDATE_{KIND}S", *MEMBERS, "group")),
     "infected": Option(Shape.NODES, {"node": "INFECTED"}),
     "no_through": Option(Shape.NODES, {"node": "NO_THROUGH_NODES"}),
     "facilities": Option(Shape.NODES, {"node": "FACILITY_NODES"}),
+    "paths": Option(Shape.VALUE, {"": "serves"}),
     "length": Option(Shape.BY_EDGE, {"edge": "length", "link": "link_length"}),
     "delay": Option(Shape.BY_EDGE, by_kind("{kind}_delay", "edge", "link")),
     "costs": Option(Shape.BY_ELEMENT, by_kind("{kind}_cost", *MEMBERS, "group")),
@@ -75,6 +78,8 @@ OPTIONS = {
     # These are stored as the graph that they make, or as another option.
     "oneway": Option(Shape.COLUMN, {}),
     "parallel": Option(Shape.VALUE, {}),
+    "include_closed": Option(Shape.SWITCH, {}),
+    "default_cost": Option(Shape.VALUE, {}),
     "node_table": Option(Shape.NODE_TABLE, {}),
     "names": Option(Shape.COLUMN, {}),
 }
@@ -91,7 +96,7 @@ TABLE_OPTIONS = tuple(
 def stored_options(problem: Problem) -> dict[str, Any]:
     """`problem.options()`, for a graph that carries no defaults of its own."""
     options = problem.options()
-    for keyword, usual in (("no_through", []), ("parallel", "merge")):
+    for keyword, usual in (("no_through", []), ("paths", TO_FACILITY), *AS_STORED.items()):
         if options.get(keyword) == usual:
             del options[keyword]
     return options

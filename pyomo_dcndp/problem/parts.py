@@ -21,8 +21,6 @@ class Parts:
     """Masks and tables are by position in `graph` or in `elements`, and None where the option is not used."""
 
     graph: LabelledGraph  # As the user knows it. That of `compact` may have more nodes and edges.
-    parallel: str
-    both_ways: bool
     elements: Elements
     protected: Array
     candidates: Array | None

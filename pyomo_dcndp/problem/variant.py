@@ -1,15 +1,16 @@
 """The options that change the graph that is solved: checked once, then applied as transforms."""
 
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, check_magnitude, non_negative
+from ..errors import InputError, check_magnitude, non_negative, one_of
 from ..graph.compiled.jit import Array
 from ..graph.evaluation import balls, diameter
 from ..graph.labelled import LabelledGraph
+from ..graph.metadata import FROM_FACILITY, PATHS, TO_FACILITY
 from .selection import amounts, marked_nodes
 from .transforms.delays import with_detours
 from .transforms.expansion import Expansion
@@ -25,8 +26,13 @@ class Variant:
     facilities: Array | None = None
     population: Array | None = None
     delay: Array | None = None
+    paths: str = TO_FACILITY
 
     def apply(self, graph: Expansion, objective: Any) -> Expansion:
+        if self.facilities is not None and self.paths == FROM_FACILITY and graph.directed:
+            graph = replace(
+                graph, ends=graph.ends[:, ::-1]
+            )  # A path from a facility, backwards, leads to it.
         if self.delay is not None:
             graph = with_detours(graph, self.delay)
         if self.no_through is not None:
@@ -34,9 +40,8 @@ class Variant:
         if self.facilities is not None:
             people = np.ones(len(self.facilities)) if self.population is None else self.population
             # 1 / 0 has no value, so harary leaves out those who live at a facility.
-            graph = with_hub(
-                graph, self.facilities, people * ~self.facilities if objective == "harary" else people
-            )
+            people = people * ~self.facilities if objective == "harary" else people
+            graph = with_hub(graph, self.facilities, people)
         return graph
 
     def diameter(self, graph: Expansion) -> float:
@@ -67,7 +72,7 @@ def closed_nodes(graph: LabelledGraph, no_through: Any, notes: list[str]) -> Arr
 
 
 def make_variant(
-    graph: LabelledGraph, closed: Array, facilities: Any, population: Any, delay: Any
+    graph: LabelledGraph, closed: Array, facilities: Any, population: Any, delay: Any, paths: Any
 ) -> Variant:
     sites = None
     if facilities is not None:
@@ -76,9 +81,16 @@ def make_variant(
             raise InputError("`facilities` picks no node. Name at least one, or leave the option out.")
     elif population is not None:
         raise InputError("`population` is who needs a facility. Give `facilities` too, or use `demand`.")
+    elif paths is not None:
+        raise InputError("`paths` says which way a facility serves. Give `facilities` too, or drop it.")
+    paths = graph.metadata.paths if paths is None else one_of(paths, PATHS, "`paths`")
     people = None if population is None else np.nan_to_num(amounts(graph, population, True, "population"))
     return Variant(
-        closed if closed.any() else None, sites, people, None if delay is None else _delays(graph, delay)
+        closed if closed.any() else None,
+        sites,
+        people,
+        None if delay is None else _delays(graph, delay),
+        paths,
     )
 
 

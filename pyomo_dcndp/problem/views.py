@@ -13,7 +13,7 @@ def variant_features(problem: Problem) -> dict[str, str]:
     variant = problem.parts.variant
     present = {
         "groups": problem.parts.elements.groups and "groups",
-        "both ways": problem.parts.both_ways and "links that are closed both ways",
+        "both ways": problem.both_ways and "links that are closed both ways",
         "parallel links": problem.parts.graph.keys and "parallel links that are kept",
         "no through": variant.no_through is not None and "nodes that paths may not pass",
         "facilities": variant.facilities is not None and "facilities",

@@ -3,9 +3,9 @@
 import networkx as nx
 import numpy as np
 import pytest
+from pyomo_dcndp.graph.coercion import as_networkx
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.graph.coercion import as_networkx
 
 pd, sparse = pytest.importorskip("pandas"), pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")

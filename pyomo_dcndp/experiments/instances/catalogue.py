@@ -93,8 +93,8 @@ def _graph(known: Entry) -> "nx.Graph[Any]":
         return graph
     path = published_file(known)
     if known.member is None:
-        graph = read_graph(path, length="weight" if known.lengths else None)
-        return largest_component(graph) if known.largest_component else graph
+        graph = read_graph(path, directed=False, length="weight" if known.lengths else None)
+        return graph.subgraph(largest_component(graph)).copy() if known.largest_component else graph
     with zipfile.ZipFile(path) as archive:
         lines = archive.read(known.member).decode("utf-8").splitlines()
     if known.member.endswith(".gml"):

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ...graph.attribute_names import squeezed
 from ...graph.compiled.jit import Array
+from ...graph.stated.record import Columns
 from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matching_names
 from ..source import Source, shown
 from ..tables.column_names import are_default, coordinate_columns
-from ..tables.columns import Columns, numbered_labels
+from ..tables.columns import numbered_labels
 from ..tables.grid import SPACES, Grid, Row, filled, usual_width
 from ..tables.numerals import INTEGER, MISSING, spelt_integer
 from ..tables.reading import read_grid
@@ -23,19 +23,7 @@ from .edge_ends import choose_ends
 from .edge_header import commented_header, named_ends, take_header
 from .matrix import is_matrix, parse_matrix
 
-_YES_NO = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), 1) | dict.fromkeys(
-    ("false", "f", "no", "n", "0", "0.0"), 0
-)
 _DICTIONARY = re.compile(r"\{(.*:.*)?\}")
-_KINDS = {"directed": 1, "undirected": 0, "mutual": 0}
-# By column and cell: 1 for an arc, 0 for both ways, -1 for an arc from the target to the source.
-_DIRECTIONS = {
-    "directed": _YES_NO | _KINDS,  # GMNS
-    "isdirected": _YES_NO,
-    "dirflag": {"1": 1, "0": 0, "-1": -1},  # Earlier GMNS
-    "type": _KINDS,  # Gephi
-    "direction": _KINDS,
-}
 
 
 def read_table(source: Source, options: Options) -> ParsedGraph:
@@ -94,12 +82,7 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
     if plain := _respellings(grid, words, tails, heads):
         tails, heads = ([plain.get(cell, cell) for cell in cells] for cells in (tails, heads))
         parsed.nodes, pairs = _numbered(tails, heads)
-    kinds = [arcs] * len(tails)
-    if directions := _stated_directions(grid, names, others, options):
-        kinds = [arcs if direction is None else direction != 0 for direction in directions]
-        backward = [at for at, direction in enumerate(directions) if direction == -1]
-        pairs[backward] = pairs[backward, ::-1]
-    parsed.edges = Edges(pairs, _attributes(grid, names, others, options), grid.lines, kinds)
+    parsed.edges = Edges(pairs, _attributes(grid, names, others, options), grid.lines, [arcs] * len(tails))
     for end, labels in enumerate((tails, heads)):
         if axes := coordinate_columns(names, end):
             for label, x, y in zip(labels, *map(grid.values, axes), strict=True):
@@ -112,29 +95,6 @@ def _numbered(tails: list[str], heads: list[str]) -> tuple[dict[Any, Attributes]
     # The empty cell goes first, so that its position becomes -1.
     nodes, positions = numbered_labels(["", *chain.from_iterable(zip(tails, heads, strict=True))])
     return {node: {} for node in nodes[1:]}, positions[1:].reshape(-1, 2) - 1
-
-
-def _stated_directions(grid: Grid, names: Row, others: list[int], options: Options) -> list[int | None]:
-    """What a column of `_DIRECTIONS` says of each row; nothing if there is no such column."""
-    columns = {squeezed(names[at]): at for at in others}
-    for name in filter(columns.__contains__, _DIRECTIONS):
-        cells, meanings = grid.column(columns[name]), _DIRECTIONS[name]
-        directions = [meanings.get(cell.lower()) for cell in cells]
-        if meanings is _KINDS and set(directions) == {None}:
-            continue  # A type of road, or a point of the compass.
-        for at, cell in enumerate(cells if options.directed else ()):
-            if cell and directions[at] is None:
-                raise grid.error(
-                    f"{names[columns[name]]!r} is {shown(cell)}. Write one of: {', '.join(meanings)}.", at
-                )
-        return directions
-    for name in ("oneway", "twoway", "bidirectional", "direction") if options.directed else ():
-        if name in columns and options.oneway is None:
-            grid.source.notes.append(
-                f"Each row is one arc, whatever {names[columns[name]]!r} says. A column `directed` of true "
-                "and false would be followed, as is the column that --oneway names."
-            )
-    return []
 
 
 def _refuse_ragged(grid: Grid) -> None:

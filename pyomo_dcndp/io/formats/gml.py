@@ -23,6 +23,7 @@ def read_gml(source: Source, options: Options) -> ParsedGraph:
     block = graphs[choose_network(source, [""] * len(graphs), options.network)]
     parsed, names, boxes = ParsedGraph(source), {}, []
     arcs = any(key == "directed" and value == "1" for key, value, _ in block)
+    parsed.multigraph = any(key == "multigraph" and value == "1" for key, value, _ in block)
     for key, value, line in block:
         if key.lower() not in ("node", "edge"):
             continue

@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
+from ...graph.metadata import Metadata
+from ...graph.stated.record import Columns
 from .. import limits
 from ..parsed import Options, ParsedGraph, typed_labels
 from ..source import Source, shown
-from ..tables.columns import Columns
 from ..tables.grid import Grid
 from ..tables.numerals import INTEGER
 from .edge_table import parse_edges
@@ -43,6 +44,7 @@ def read_tntp(source: Source, options: Options) -> ParsedGraph:
         )
     names = _COLUMNS[:2] + header[2:] if len(header) == len(grid.rows[0]) else _COLUMNS
     parsed = parse_edges(grid, names, options, arcs=True)
+    parsed.metadata = Metadata(link_word="road")
     nodes = source.whole(stated.get("NUMBER OF NODES", "0"), "the number of nodes", None)
     source.check_limit(nodes, limits.MAX_NODES, "nodes")
     if parsed.edges and all(INTEGER.fullmatch(node) and 1 <= int(node) <= nodes for node in parsed.nodes):

@@ -160,8 +160,7 @@ def _add_edge(parsed: ParsedGraph, edge: _Element, data: Attributes, arc: bool) 
     ends = edge.get("source"), edge.get("target")
     if not all(ends):
         raise parsed.source.error("an edge lacks its source or target. Mend or remove it.", edge.line)
-    if edge.get("id"):
-        data.setdefault("id", edge.get("id"))
+    parsed.keys.append(edge.get("id"))
     parsed.links.append((*ends, data, edge.line, arc))
 
 
@@ -169,4 +168,8 @@ def _finished(parsed: ParsedGraph) -> ParsedGraph:
     if not parsed.nodes:  # Some programs write only the edges.
         parsed.nodes = {end: {} for link in parsed.links for end in link[:2]}
     parsed.check_ends()
+    parsed.multigraph = True
+    parsed.row_ids = not any("id" in link[2] for link in parsed.links)
+    for link, key in zip(parsed.links, parsed.keys, strict=True):
+        link[2].update({"id": key} if key and "id" not in link[2] else {})
     return parsed

@@ -14,12 +14,8 @@ def read_lines(source: Source, options: Options) -> ParsedGraph:
     layer = read_layer(source, options.layer, "lines")
     from .network import Wishes, line_network
 
-    directed = options.directed or options.oneway is not None
     with naming(source):
-        network = line_network(
-            layer,
-            Wishes(options.snap, options.source_column, options.target_column, directed, options.length),
-        )
+        network = line_network(layer, Wishes(options.snap, options.source_column, options.target_column, options.length))
     source.notes += network.notes
     if "length" in (squeezed(options.length), squeezed(options.costs)):
         source.notes += filter(None, [network.length_note])
@@ -28,7 +24,7 @@ def read_lines(source: Source, options: Options) -> ParsedGraph:
                 "lengths in metres need a coordinate system that fits the layer. Set one in a GIS (a "
                 "shapefile's is its .prj), or give `map_length` for lengths in the map's own units."
             )
-    parsed = ParsedGraph(source, attributes={"crs": layer.crs})
+    parsed = ParsedGraph(source, attributes={"crs": layer.crs}, keyed=True, row_ids=network.row_ids)
     if not network.labelled:
         parsed.attributes["dcndp_numbered"] = True
     for node, data in network.nodes.items():

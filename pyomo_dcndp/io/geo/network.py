@@ -34,7 +34,6 @@ class Wishes:
     snap: float | None = None
     source_column: str | None = None
     target_column: str | None = None
-    directed: bool = False
     length: str | None = None
     # A data frame with end columns is an edge table first: they, and its own lengths, stand.
     is_frame: bool = False
@@ -48,6 +47,8 @@ class Network:
     attributes: dict[str, Any] = field(default_factory=dict)
     length_note: str | None = None  # For whoever uses `length`.
     labelled: bool = False  # By the layer's own columns.
+    keyed: bool = True
+    row_ids: bool = False  # As in `StatedGraph`.
 
 
 def line_network(layer: Layer, wishes: Wishes) -> Network:
@@ -77,12 +78,11 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
     as_table = wishes.is_frame and bool(ends)
     if not ends:
         network.attributes["dcndp_numbered"] = True
-    if not as_table:
-        network.attributes["parallel"] = "keep"
+    network.keyed = not as_table
+    network.row_ids = column_called(layer.columns, *LINK_ID_NAMES, "gid") is None
     _add_links(network, layer, found, as_table)
     notes += _left_out(layer, {feature for _, _, feature, _ in found})
     notes += _share_out(network, layer, found, wishes.length)
-    notes += [] if as_table else _retraced(network, wishes.directed)
     return network
 
 
@@ -199,13 +199,3 @@ def _share_out(
         f"{len(split)} feature(s), such as {layer.ids[next(iter(split))]!r}, meet other lines on the "
         f"way or have parts that lie apart. Each became several links{sharing}."
     ]
-
-
-def _retraced(network: Network, directed: bool) -> list[str]:
-    """A street that is drawn twice would pass for two, and then could not be cut by one deletion."""
-    paths = [data["geometry"] for *_, data in network.links if "geometry" in data]
-    repeats = len(paths) - len({path if directed else min(path, path[::-1]) for path in paths})
-    if not repeats:
-        return []
-    ways = "" if directed else " If they are the two ways of a street, give --directed."
-    return [f"{repeats} line(s) retrace another, and count as links but for --parallel merge.{ways}"]

@@ -1,5 +1,6 @@
 """A problem as JSON values, and back. It is part of the saved result's format."""
 
+import json
 import math
 import warnings
 from collections.abc import Callable
@@ -9,7 +10,9 @@ import networkx as nx
 import numpy as np
 
 from ...errors import InputError, InputWarning
+from ...graph.metadata import TO_FACILITY
 from ...problem.definition import Problem, from_parts
+from ...problem.links import stored_link_keywords
 from ...problem.model_data import MAPPINGS, OPTIONS, stored_options
 from ...problem.restatement import rows_aside, with_rows
 from ...problem.scenarios.listing import Scenario
@@ -46,6 +49,7 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
                 for edge, data in zip(graph.edges, graph.edge_data, strict=True)
             ],
             **({"crs": graph.graph["crs"]} if "crs" in graph.graph else {}),
+            **({"metadata": metadata} if (metadata := graph.metadata.to_json()) else {}),
             "options": options,
             "stated": defaults,
             "notes": problem.notes,
@@ -76,11 +80,17 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
         (*label_from_json([u, v, *key]), dict(data) | _geometry(data)) for u, v, *key, data in stored["edges"]
     )
     graph.graph.update({"crs": str(stored["crs"])} if "crs" in stored else {})
+    graph.graph["dcndp_metadata"] = json.dumps(stored.get("metadata", {}))
+    graph.graph["parallel"] = options.get("parallel")
+    options = stored_link_keywords(options, graph)
+    options.setdefault("paths", TO_FACILITY if "facilities" in options else None)
     graph.graph["dcndp_notes"] = list(map(str, stored["notes"]))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They were given when the problem was first read.
         problem = Problem(graph, **options)
     stated = {name: given for name, given in stored.get("stated", {}).items() if name in _STATED}
+    if "facilities" in options and stated.get("cutoff") == "default" and problem.cutoff is not None:
+        del stated["cutoff"]  # It was 3 hops in the releases that wrote version 2.
     problem = from_parts(problem.parts, stated={**problem.parts.stated, **stated})
     return _with_stored_rows(problem, stored["side_rows"]) if "side_rows" in stored else problem
 

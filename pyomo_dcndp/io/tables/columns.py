@@ -1,8 +1,4 @@
-"""A large table's edges, handled by column rather than one at a time."""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+"""Numbering the labels of a large table at once, rather than one at a time."""
 
 import numpy as np
 
@@ -10,26 +6,6 @@ from ...graph.compiled.jit import Array
 
 _CHUNK = 4096
 _LONGEST_COMPARED = 1000  # Bytes of a label; the comparison takes 24 times the memory of a chunk's text.
-
-
-@dataclass(frozen=True, eq=False)
-class Columns(Sequence[dict[str, Any]]):
-    """A dictionary for each of `rows`, without the empty cells."""
-
-    by_name: dict[str, list[Any]]
-    rows: Array
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __getitem__(self, at: Any) -> Any:
-        return self._record(self.rows[at])
-
-    def __iter__(self) -> Iterator[dict[str, Any]]:
-        return map(self._record, self.rows.tolist())
-
-    def _record(self, row: int) -> dict[str, Any]:
-        return {name: cells[row] for name, cells in self.by_name.items() if cells[row] is not None}
 
 
 def numbered_labels(cells: list[str]) -> tuple[list[str], Array]:

@@ -1,34 +1,37 @@
 """The Python objects that can stand for a graph."""
 
+import json
 import sys
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from ..errors import InputError
-from ..io.tables.column_names import are_default, end_columns
-from ..io.tables.column_values import MOST_COLUMNS, likelier_ends
-from .labelled import LabelledGraph
+from ..graph.labelled import collector_paused, end_positions
+from ..graph.metadata import Metadata
+from ..graph.stated.record import ARC, EDGE, Attributes, StatedGraph
+from .parsed import Options, frame_record
+from .tables.column_names import are_default, end_columns
 
 
-def as_networkx(graph: Any, directed: bool = True) -> "nx.Graph[Any] | LabelledGraph":
-    """The object as a networkx graph, which the caller must not change; a file's snapshot stays as it is.
-
-    A data frame does not say whether its rows are arcs: they are if `directed`.
-    """
-    if isinstance(graph, nx.Graph | LabelledGraph):
+@collector_paused()
+def as_stated(graph: Any) -> StatedGraph:
+    """A snapshot of what the object states: later changes to it do not reach the record."""
+    if isinstance(graph, StatedGraph):
         return graph
+    if isinstance(graph, nx.Graph):
+        return _from_networkx(graph)
     # Whoever holds one of these has imported its library already.
     pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
     if is_geo_frame(graph):
-        from ..io.geo.frames import frame_network
-        from ..io.geo.network import Wishes
+        from .geo.frames import stated_frame
 
-        return frame_network(graph, Wishes(directed=directed))
+        return stated_frame(graph, Options())
     if pandas and isinstance(graph, pandas.DataFrame):
-        return _from_edge_frame(graph, directed)
+        return _from_edge_frame(graph)
     if sparse and sparse.issparse(graph):
-        return _from_sparse(graph)
+        return _from_networkx(_from_sparse(graph))
     raise InputError(
         f"A {type(graph).__name__} is not a graph. Give a networkx graph, a pandas edge list or a SciPy "
         "sparse matrix, or read a file with dcndp.read."
@@ -43,9 +46,31 @@ def is_geo_frame(thing: Any) -> bool:
     return not {"LineString", "MultiLineString"}.isdisjoint(thing.geometry.geom_type)
 
 
-def _from_edge_frame(frame: Any, directed: bool) -> "nx.Graph[Any]":
-    if frame.index.nlevels > 1 and set(frame.index.names).isdisjoint([None, *frame.columns]):
-        frame = frame.reset_index()  # OSMnx and `groupby` put the ends in the index.
+def _from_networkx(graph: "nx.Graph[Any]") -> StatedGraph:
+    view: Any = graph.edges
+    # The view's own length takes a second pass.
+    links = list(iter(view(keys=True, data=True) if graph.is_multigraph() else view(data=True)))
+    whole = dict(graph.graph)
+    return StatedGraph(
+        tuple(graph),
+        [dict(data) for _, data in graph.nodes(data=True)],
+        end_positions(links, {label: at for at, label in enumerate(graph)}),
+        [dict(link[-1]) for link in links],
+        np.full(len(links), ARC if graph.is_directed() else EDGE, np.int8),
+        keys=[link[2] for link in links] if graph.is_multigraph() else (),
+        multigraph=graph.is_multigraph(),
+        keyed=whole.pop("parallel", None) == "keep",
+        metadata=Metadata(**json.loads(whole.pop("dcndp_metadata", "{}"))),
+        notes=tuple(whole.pop("dcndp_notes", ())),
+        attributes=whole | ({"no_through": list(whole["no_through"])} if "no_through" in whole else {}),
+    )
+
+
+def _from_edge_frame(frame: Any) -> StatedGraph:
+    if set(frame.index.names).isdisjoint([None, *frame.columns]) and (
+        frame.index.nlevels > 1 or end_columns(list(frame.columns))
+    ):
+        frame = frame.reset_index()  # OSMnx and `groupby` put the ends in the index, and others the ids.
     names = list(frame.columns)
     ends = _frame_ends(frame)
     columns = [frame.iloc[:, at].tolist() for at in range(len(names))]
@@ -57,22 +82,15 @@ def _from_edge_frame(frame: Any, directed: bool) -> "nx.Graph[Any]":
                 "drop it. If a node is named NA, read the file with dcndp.read or keep_default_na=False."
             )
     others = [at for at in range(len(names)) if at not in ends]
-    graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    links = [
+        (u, v, {names[at]: columns[at][row] for at in others if not missing[row, at]})
+        for row, (u, v) in enumerate(zip(*(columns[at] for at in ends), strict=True))
+    ]
     try:
-        for row, (u, v) in enumerate(zip(*(columns[at] for at in ends), strict=True)):
-            key = graph.add_edge(u, v)
-            graph.edges[u, v, key].update(
-                {names[at]: columns[at][row] for at in others if not missing[row, at]}
-            )
+        nodes: dict[Any, Attributes] = {end: {} for link in links for end in link[:2]}
     except TypeError as error:
         raise InputError(f"The data frame has a node that cannot be a label ({error}). Use text.") from None
-    texts = {node for node in graph if isinstance(node, str)}
-    for node in graph:
-        if not isinstance(node, str) and str(node) in texts:
-            raise InputError(
-                f"The data frame has both {node!r} and {str(node)!r}. Give both end columns the same type."
-            )
-    return graph
+    return frame_record(nodes, links)
 
 
 def _frame_ends(frame: Any) -> tuple[int, int]:
@@ -86,12 +104,6 @@ def _frame_ends(frame: Any) -> tuple[int, int]:
     pairs = [] if unnamed else end_columns(names)
     if pairs and (len(pairs) == 1 or pairs[0].rank < pairs[1].rank):
         return pairs[0].source, pairs[0].target
-    columns = (frame.iloc[:, at].tolist() for at in range(min(len(names), MOST_COLUMNS)))
-    if unnamed and (ends := likelier_ends([list(map(str, column)) for column in columns])):
-        raise InputError(
-            f"The ends of the data frame's edges seem to be in the columns {names[ends[0]]!r} and "
-            f"{names[ends[1]]!r}, not the first two. Name the right ones `source` and `target`."
-        )
     if len(names) == 2 or (unnamed and len(names) > 2):
         return 0, 1
     raise InputError(

@@ -1,0 +1,175 @@
+"""Rows between the same two nodes: repeats, the two directions of one link, and parallel links."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..compiled.jit import Array
+from .attributes import BOTH, Directions, id_column, line_of, spelt_id
+from .record import EDGE, Attributes, LinkOptions, StatedGraph
+
+_OSM_IDS = ("osmid", "osm_id", "osm_way_id")
+_MOST_PAIRS = 2500  # Beyond it, as in a log of messages, no row can be told to be another's way back.
+
+
+class Repeats(NamedTuple):
+    """Arrays by row."""
+
+    repeated: Array  # It says just what an earlier row says.
+    opposite: Array  # The row that runs back between its nodes and may be the same link, or -1.
+    one_link: Array  # The source says that it is; otherwise the user must.
+    unclear: Array  # Several rows might be its way back.
+
+
+class Row(NamedTuple):
+    """What can tell one link from another."""
+
+    at: int
+    tail: int
+    two_way: bool
+    marked: bool
+    data: Attributes
+    id: Hashable
+    osm_id: Hashable
+    key: Hashable
+    line: Hashable
+
+
+def groups_of(keys: Array) -> Iterator[list[int]]:
+    """The positions that share a value, for each value that occurs twice or more."""
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
+    for at in np.flatnonzero(np.diff(starts) > 1).tolist():
+        yield order[starts[at] : starts[at + 1]].tolist()
+
+
+def pair_keys(ends: Array, directed: bool) -> Array:
+    """One number for each row's two nodes."""
+    tails, heads = ends.T if directed else (np.minimum(*ends.T), np.maximum(*ends.T))
+    return tails.astype(np.int64) << 32 | heads
+
+
+def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[int], Row]:
+    """`ends` has the one-way links the right way round."""
+    ids, osm_ids, keys = id_column(graph), graph.column(*_OSM_IDS), graph.column("key")
+    named_keys = not all(re.fullmatch(r"e?\d+", str(key)) for key in graph.keys if key is not None)
+
+    def read(at: int) -> Row:
+        data: Any = graph.link_data[at]
+        if graph.row_ids:
+            data = {name: value for name, value in data.items() if name != "id"}
+        key = graph.keys[at] if len(graph.keys) else data.get(keys)
+        own_id = spelt_id(data.get(ids)) or (spelt_id(key) if named_keys else None)
+        way = found.ways[at] == BOTH, found.marked[at]
+        return Row(at, ends[at, 0], *way, data, own_id, spelt_id(data.get(osm_ids)), key, line_of(data))
+
+    return read
+
+
+def find_repeats(graph: StatedGraph, ends: Array, found: Directions, options: LinkOptions) -> Repeats:
+    repeats, read = no_repeats(len(ends)), row_reader(graph, ends, found)
+    for group in groups_of(pair_keys(ends, directed=False)):
+        rows = list(map(read, group))
+        if options.parallel != "keep" and not graph.multigraph:
+            rows = _without_exact_repeats(rows, repeats.repeated)
+        alike: dict[Hashable, tuple[list[Row], list[Row]]] = defaultdict(lambda: ([], []))
+        for row in rows:
+            alike[row.two_way, row.line, row.osm_id or row.id][bool(row.tail == rows[0].tail)].append(row)
+        for there, back in alike.values():
+            pairs = list(product(there, back)) if len(there) * len(back) <= _MOST_PAIRS else []
+            sure = _matched(
+                [pair for pair in pairs if _is_one_link(graph, *pair)], options.length, guess=True
+            )
+            loose = [] if sure else [pair for pair in pairs if _may_be_one_link(*pair)]
+            for one, other in sure or _matched(loose, options.length, guess=False):
+                repeats.opposite[[one, other]] = other, one
+                repeats.one_link[[one, other]] = bool(sure)
+            left = [[row for row in side if repeats.opposite[row.at] < 0] for side in (there, back)]
+            if all(left) and _may_be_one_link(left[0][0], left[1][0]):
+                repeats.unclear[left[0][0].at] = True
+    return repeats
+
+
+def no_repeats(count: int) -> Repeats:
+    repeated, one_link, unclear = np.zeros((3, count), np.bool_)
+    return Repeats(repeated, np.full(count, -1), one_link, unclear)
+
+
+def _without_exact_repeats(rows: list[Row], repeated: Array) -> list[Row]:
+    first: dict[Hashable, Row] = {}
+    for row in rows:
+        content = row.two_way or row.tail, row.two_way, repr(row.data | {"geometry": row.line})
+        repeated[row.at] = first.setdefault(content, row) is not row
+    return list(first.values())
+
+
+def _is_one_link(graph: StatedGraph, one: Row, other: Row) -> bool:
+    """Whether the source lists one link from both of its ends."""
+    if graph.mirrored:
+        return one.two_way
+    if graph.multigraph and graph.declared[one.at] == EDGE:
+        return False
+    same_way = one.osm_id is not None
+    if one.line is not None:
+        return (same_way and one.two_way) or one.id == other.id
+    if one.id != other.id or (one.marked and not one.two_way):
+        return False
+    # The two halves of a closed way have its id too.
+    same_way = same_way and _close(one.data.get("length"), other.data.get("length"))
+    return one.id is not None or (
+        one.two_way and (same_way or (graph.declared[one.at] > 0 and not one.osm_id))
+    )
+
+
+def _may_be_one_link(one: Row, other: Row) -> bool:
+    return not one.two_way and one.id == other.id
+
+
+def _close(one: Any, other: Any) -> bool:
+    try:
+        return math.isclose(float(one), float(other), rel_tol=1e-6)
+    except (TypeError, ValueError):
+        return one is other or str(one) == str(other)
+
+
+def _matched(pairs: list[tuple[Row, Row]], length: Any, guess: bool) -> list[tuple[int, int]]:
+    """Each row in one pair at most: those of one length first, then of one key, then any with no rival."""
+
+    def likeness(pair: tuple[Row, Row]) -> tuple[bool, bool]:
+        one, other = pair
+        is_as_long = isinstance(length, str) and _close(one.data.get(length), other.data.get(length))
+        return is_as_long, one.key is not None and one.key == other.key
+
+    matched: list[tuple[int, int]] = []
+    taken: set[int] = set()
+    for one, other in sorted(pairs, key=likeness, reverse=True):
+        if taken.isdisjoint((one.at, other.at)):
+            rivals = (
+                pair
+                for pair in pairs
+                if (pair[0] is one) != (pair[1] is other) and taken.isdisjoint((pair[0].at, pair[1].at))
+            )
+            if guess or any(likeness((one, other))) or next(rivals, None) is None:
+                matched.append((one.at, other.at))
+                taken |= {one.at, other.at}
+    return matched
+
+
+def refuse_indistinct(graph: StatedGraph, rows: list[Row]) -> None:
+    """Parallel links must have something that tells them from one link that is listed twice."""
+    first: dict[Hashable, Row] = {}
+    for other in rows:
+        if (one := first.setdefault((other.id, other.osm_id, other.key, other.line), other)) is other:
+            continue
+        u, v = graph.labels(other.at)
+        arcs = ", or --directed if each row is an arc" * bool(one.two_way and one.tail != other.tail)
+        raise graph.error(
+            f"the link between {u!r} and {v!r} is listed again with other values, and no id tells the two "
+            f"apart. Give --parallel keep if they are two links, --parallel merge if they are one{arcs}.",
+            other.at,
+        )
