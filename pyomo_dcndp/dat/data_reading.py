@@ -12,7 +12,19 @@ from ..errors import InputError
 from ..problem.links import stored_link_keywords
 from ..problem.model_data import FORMAT_VERSIONS, LISTS, MAPPINGS, OPTIONS, Shape
 from ..problem.scenarios.listing import Scenario
-from .schema import ENDS, KINDS, NAME_TABLES, OUTAGES, SCALARS, SETS, SWITCHES, TABLES, TEXT_TABLES, TWO_WAY, Table
+from .schema import (
+    ENDS,
+    KINDS,
+    NAME_TABLES,
+    OUTAGES,
+    SCALARS,
+    SETS,
+    SWITCHES,
+    TABLES,
+    TEXT_TABLES,
+    TWO_WAY,
+    Table,
+)
 
 MAX_DEFAULT_PAIRS = 2_000_000  # A default demand is listed pair by pair.
 _OF_ELEMENTS = (Shape.GROUPS, Shape.ELEMENTS, Shape.BY_ELEMENT)

@@ -30,6 +30,7 @@ class Metadata:
     facility_word: str = ""  # Singular: school, reservoir.
     population_word: str = ""  # Plural: people, buildings.
     units: dict[str, str] = field(default_factory=dict)  # By column, where the source gives one.
+    categories: dict[str, list[str]] = field(default_factory=dict)  # By column: all that the format allows.
     paths: str = TO_FACILITY  # Which way a facility serves, unless the user says.
     credit: str = ""  # A line that the data's licence asks for.
     columns: dict[str, str] = field(default_factory=dict)  # By option, such as `length`: the column it named.

@@ -14,7 +14,7 @@ from .detect import detect_format, top_lines
 from .formats.adjacency import has_colons, read_colon_lists
 from .formats.counted import read_counted, read_dimacs, read_matrix_market
 from .formats.edge_table import read_table
-from .formats.epanet import read_epanet
+from .formats.epanet.network import read_epanet
 from .formats.gml import read_gml
 from .formats.metis import read_metis
 from .formats.node_link import read_node_link

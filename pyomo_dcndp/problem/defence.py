@@ -20,7 +20,12 @@ def defender_of(problem: Any, defence: float | str | None, costs: Values | None)
         raise InputError("Give the most that the defence may cost (--defence), such as 3 or 10%.")
     notes: list[str] = []
     try:
-        defender = with_costs(problem, problem.parts.elements.costs(costs, notes, problem.compact.deletable[: problem.parts.elements.count])).replace(budget=defence)
+        defender = with_costs(
+            problem,
+            problem.parts.elements.costs(
+                costs, notes, problem.compact.deletable[: problem.parts.elements.count]
+            ),
+        ).replace(budget=defence)
     except InputError as error:
         raise InputError(f"In the defence: {str(error).replace('`costs`', '`defence_costs`')}") from None
     return from_parts(defender.parts, notes=tuple(f"In the defence: {note}" for note in notes))

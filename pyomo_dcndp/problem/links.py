@@ -25,7 +25,9 @@ def link_options(keywords: Mapping[str, Any]) -> LinkOptions:
     if isinstance(arcs := given.get("both_ways"), Iterable) and not isinstance(arcs, str):
         given["both_ways"] = list(arcs)
     on_edges = keywords.get("delete") == "edges"
-    links_fail = on_edges or any(keywords.get(name) is not None for name in ("scenarios", "hazard", "failure"))
+    links_fail = on_edges or any(
+        keywords.get(name) is not None for name in ("scenarios", "hazard", "failure")
+    )
     by_link = ("costs", "delay", "success", "failure") if on_edges else ("failure",)
     amounts = tuple(name for name in map(keywords.get, by_link) if isinstance(name, str))
     return LinkOptions(**given, links_fail=links_fail, amounts=amounts).checked()

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError, check_magnitude, nearest, non_negative
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, is_blank, is_true
+from ..graph.metadata import FROM_FACILITY
 
 
 def listed(labels: Any, role: str) -> list[Any]:
@@ -57,7 +58,9 @@ def flagged(graph: LabelledGraph, column: str, on_nodes: bool, role: str) -> Arr
         return np.array([is_true(flag) for flag in attribute(graph, column, on_nodes, role)], np.bool_)
     values = [_spelt(value) for value in attribute(graph, name.strip(), on_nodes, role)]
     chosen = {_spelt(value) for value in wanted.split(",")}
-    if absent := sorted(chosen - set(values)):
+    # A network may well have none of a kind that its format knows, but any other value is a slip.
+    known = graph.metadata.categories.get(name.strip(), []) if not chosen.isdisjoint(values) else []
+    if absent := sorted(chosen - {*values, *known}):
         raise InputError(
             f"No {'node' if on_nodes else 'edge'} has {name} = {absent[0]} (given in {role}). "
             f"Its values include: {', '.join(list(dict.fromkeys(values))[:8])}."
@@ -86,6 +89,10 @@ def amounts(graph: LabelledGraph, given: Any, on_nodes: bool, what: str) -> Arra
     entries: Iterable[tuple[int, Any]]
     if isinstance(given, str):
         entries = enumerate(attribute(graph, given, on_nodes, role))
+        if what == "population" and graph.metadata.paths == FROM_FACILITY:  # An inflow has no demand.
+            entries = (
+                (at, max(value, 0) if isinstance(value, int | float) else value) for at, value in entries
+            )
     elif hasattr(given, "items"):
         locate = graph.node_position if on_nodes else graph.edge_position
         entries = ((locate(label, role), value) for label, value in entries_of(given))

@@ -13,8 +13,7 @@ from support.shared_data import data_path
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError
 from pyomo_dcndp.io.geo.points import read_points
-from pyomo_dcndp.io.graphs import read_links
-from pyomo_dcndp.io.parsed import Options
+from pyomo_dcndp.io.graphs import as_annotated
 from pyomo_dcndp.io.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning", "ignore:'crs' was not")
@@ -25,7 +24,7 @@ STREETS = [[A, B], [B, C], [C, (500, 150), B], [C, (750, 50), (750, -50), C]]
 
 
 def links(path, **options):
-    return read_links(Source(path), Options(**options))
+    return as_annotated(dcndp.read(path, cutoff=None, **options).parts.graph)
 
 
 def notes(graph):

@@ -3,9 +3,9 @@
 import networkx as nx
 import numpy as np
 import pytest
-from pyomo_dcndp.graph.coercion import as_networkx
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.io.objects import as_stated
 
 pd, sparse = pytest.importorskip("pandas"), pytest.importorskip("scipy.sparse")
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
@@ -41,12 +41,12 @@ def test_frame_columns_are_found_by_name_and_keep_their_types():
 )
 def test_doubt_is_refused(thing, message):
     with pytest.raises(dcndp.InputError, match=message):
-        as_networkx(thing)
+        as_stated(thing)
 
 
 def test_stored_zeros_are_no_edges_and_the_matrix_is_untouched():
     matrix = sparse.csr_array(([0.0, 3.0], ([0, 1], [1, 2])), shape=(4, 4))
-    graph = as_networkx(matrix)
+    graph = dcndp.Problem(matrix).graph
     assert (len(graph), list(graph.edges), matrix.nnz) == (4, [(1, 2)], 2)
 
 

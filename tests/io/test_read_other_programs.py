@@ -15,7 +15,7 @@ from support.tables import read_costs
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError, read_graph
-from pyomo_dcndp.graph.labelled import shortest_of_parallel
+from pyomo_dcndp.graph.stated.repeats import pair_keys
 from pyomo_dcndp.io.graphs import largest_component
 from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
@@ -299,4 +299,4 @@ def test_demand_of_r_and_pandas(saved):
 
 
 def test_edges_stay_apart_where_integers_have_32_bits():
-    assert shortest_of_parallel(np.array([[0, 2], [1, 2]], np.int32), None, True).tolist() == [0, 1]
+    assert len(set(pair_keys(np.array([[0, 2], [1, 2]], np.int32), True))) == 2

@@ -15,7 +15,9 @@ def read_lines(source: Source, options: Options) -> ParsedGraph:
     from .network import Wishes, line_network
 
     with naming(source):
-        network = line_network(layer, Wishes(options.snap, options.source_column, options.target_column, options.length))
+        network = line_network(
+            layer, Wishes(options.snap, options.source_column, options.target_column, options.length)
+        )
     source.notes += network.notes
     if "length" in (squeezed(options.length), squeezed(options.costs)):
         source.notes += filter(None, [network.length_note])

@@ -79,7 +79,7 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
     if not ends:
         network.attributes["dcndp_numbered"] = True
     network.keyed = not as_table
-    network.row_ids = column_called(layer.columns, *LINK_ID_NAMES, "gid") is None
+    network.row_ids = layer.column(*LINK_ID_NAMES, "gid") is None
     _add_links(network, layer, found, as_table)
     notes += _left_out(layer, {feature for _, _, feature, _ in found})
     notes += _share_out(network, layer, found, wishes.length)
