@@ -4,7 +4,7 @@ from importlib import import_module
 
 from ..errors import InputError
 
-_MODULES = {"geo": ("pyogrio", "shapely", "pyproj"), "water": ("wntr",)}
+_MODULES = {"geo": ("pyogrio", "shapely", "pyproj")}
 
 
 def require_extra(extra: str, subject: str) -> None:

@@ -12,7 +12,7 @@ import pytest
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.errors import InputError, InputWarning
-from pyomo_dcndp.io.graphs import largest_component, read_graph
+from pyomo_dcndp.io.graphs import read_graph
 from pyomo_dcndp.io.tables.columns import numbered_labels
 
 ROADS = "from,to,km\nZürich,NA,12.5\nNA,007,1200\n007,New Town,3\n"
@@ -232,12 +232,12 @@ def test_other_columns_are_kept_and_never_fail(read):
 
 def test_changes_are_noted_and_reach_the_problem(read):
     text = "# Directed graph\na b 5\nb a 2\na b 3\nc c 1\nd\n"
-    graph = read(text, length="weight")
+    graph = read(text, length="weight", directed=False)
     assert (list(graph), lengths(graph, "weight")) == (list("abcd"), {("a", "b"): 2})
     with pytest.warns(InputWarning):
         said = " ".join(dcndp.Problem(graph, 1, objective="harary", length="weight").notes)
-    assert all(part in said for part in ("1 loop", "Direction was ignored", "Merged 2", "shortest"))
-    assert lengths(read(text, length="weight", directed=True), "weight") == {("a", "b"): 3, ("b", "a"): 2}
+    assert all(part in said for part in ("1 loop", "Merged 2", "shortest"))
+    assert lengths(read(text, length="weight"), "weight") == {("a", "b"): 3, ("b", "a"): 2}
 
 
 def test_guesses_are_noted_and_a_clean_file_has_no_notes(read):
@@ -327,6 +327,7 @@ def test_zip_of_one_file_and_paths_that_are_no_file(tmp_path):
 @pytest.mark.parametrize("directed", [False, True])
 def test_largest_component_leaves_the_original_alone(read, directed):
     graph = read("8 9\n1 2\n3 2\n", directed=directed)
-    part = largest_component(graph)
-    assert (list(part), part.is_directed(), "3 of 5 nodes" in notes(part)) == ([1, 2, 3], directed, True)
+    with pytest.warns(InputWarning, match="3 of 5 nodes"):
+        part = dcndp.read(graph, largest_component=True)
+    assert (part.nodes, part.directed) == ((1, 2, 3), directed)
     assert (len(graph), notes(graph)) == (5, "")

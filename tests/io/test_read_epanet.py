@@ -1,16 +1,9 @@
 """Water networks from EPANET."""
 
-import sys
-
-import networkx as nx
 import pytest
-from support.shared_data import data_path
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError
-from pyomo_dcndp.io.graphs import read_links
-from pyomo_dcndp.io.parsed import Options
-from pyomo_dcndp.io.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
 
@@ -45,12 +38,12 @@ Mühlbach
 
 def links(tmp_path, text, encoding="utf-8"):
     (path := tmp_path / "net.inp").write_text(text, encoding)
-    return read_links(Source(path), Options())
+    return dcndp.read(path, include_closed=True, directed=False).graph
 
 
 @pytest.mark.parametrize(("units", "metres"), [("", 304.8), ("[options]\nunits lps\n", 1000)])
 def test_every_link_is_read_whatever_its_status(tmp_path, units, metres):
-    graph = dcndp.Problem(links(tmp_path, NET.replace("[END]", units), "cp1252")).graph
+    graph = links(tmp_path, NET.replace("[END]", units), "cp1252")
     by_id = {key: data for *_, key, data in graph.edges(keys=True, data=True)}
     assert {key: (data["kind"], data["oneway"]) for key, data in by_id.items()} == {
         "p1": ("pipe", False),
@@ -61,7 +54,12 @@ def test_every_link_is_read_whatever_its_status(tmp_path, units, metres):
     assert [by_id[key]["length"] for key in ("p1", "lift")] == [metres, 0]
     assert by_id["p2"]["status"] == "closed" and by_id["p2"]["geometry"] == ((5, 2), (3, 4), (1, 2))
     assert dict(graph.nodes(data="base_demand")) == {"a": 2.5, "b": 4, "c": 7, "lake": 0}
-    assert graph.nodes["lake"] == {"kind": "reservoir", "base_demand": 0}  # And no place.
+    assert graph.nodes["lake"] == {
+        "kind": "reservoir",
+        "base_demand": 0,
+        "demand": 0,
+        "supply": True,
+    }  # And no place.
 
 
 @pytest.mark.parametrize(
@@ -70,7 +68,7 @@ def test_every_link_is_read_whatever_its_status(tmp_path, units, metres):
         ("p2 b a", "p1 b a", "line 11: the link 'p1' is also on line 10"),
         ("lake 50", "a 50", "line 8: the node 'a' is also on line 4"),
         ("v b c", "v b d", "line 15: the link 'v' ends at 'd'"),
-        ("1000 12", "long 12", "line 10: WNTR cannot read 'p1 a b long"),
+        ("1000 12", "long 12", "line 10: the pipe's length is 'long'"),
         (" 500 8 100 0 Closed", "", "line 11: "),
         ("Open\n", "Open", "line 10: 16 values"),
         ("[PUMPS]", "[PUMSP]", "line 12: .* is not a section"),
@@ -82,22 +80,3 @@ def test_every_link_is_read_whatever_its_status(tmp_path, units, metres):
 def test_a_damaged_file_gets_a_message(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         links(tmp_path, NET.replace(old, new))
-
-
-def test_without_the_extra_the_message_says_how_to_get_it(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "wntr", None)
-    with pytest.raises(InputError, match=r'this is an EPANET.*pip install "\.\[water\]"'):
-        links(tmp_path, NET)
-
-
-def test_ky4_is_supplied_by_five_sources():
-    graph = read_links(Source(data_path("real/ky4.inp")), Options())
-    sources = [node for node, kind in graph.nodes(data="kind") if kind != "junction"]
-    assert (len(graph), graph.size(), len(sources)) == (964, 1158, 5)
-    problem = dcndp.Problem(graph, facilities="kind=tank,reservoir", delete="edges", cutoff=None)
-    assert dcndp.evaluate(problem, []).objective == 964
-    closed = [edge for edge in problem.edges if edge[2] in ("P-252", "P-349", "P-539")]
-    graph = problem.graph
-    graph.remove_edges_from(closed)
-    supplied = set().union(*(nx.node_connected_component(graph, source) for source in sources))
-    assert dcndp.evaluate(problem, closed).objective == len(supplied) == 806

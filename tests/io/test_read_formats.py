@@ -31,7 +31,7 @@ def test_real_files_give_their_published_counts(path):
         path.write_bytes(gzip.compress(original.read_bytes()))
         network = "Attiro" if row["file"] == "Attiro.paj" else None
         for name, format in ((original, None), (original, row["format"]), (path, None)):
-            graph = read_graph(name, format=format, network=network)
+            graph = read_graph(name, format=format, network=network, directed=False)
             assert (len(graph), graph.number_of_edges()) == (int(row["nodes"]), int(row["edges"])), row[
                 "file"
             ]
@@ -158,7 +158,7 @@ def test_corners_of_the_formats(path, text, nodes, arcs):
     path.write_text(text, encoding="utf-8")
     graph = read_graph(path, directed=True)
     assert (list(graph), set(graph.edges)) == (nodes, set(arcs))
-    assert edges(read_graph(path)) == edges(nx.Graph(arcs))
+    assert edges(read_graph(path, directed=False)) == edges(nx.Graph(arcs))
 
 
 def test_gml_with_ids_only_and_a_repeated_edge(path):
@@ -172,7 +172,7 @@ def test_gml_with_ids_only_and_a_repeated_edge(path):
 
 def test_graphml_defaults_and_coordinates(path):
     path.write_text(GRAPHML)
-    graph = read_graph(path, length="KM")
+    graph = read_graph(path, length="KM", directed=False)
     assert [value for *_, value in graph.edges(data="KM")] == [2, 5]
     assert (graph.nodes["a"]["x"], graph.nodes["a"]["y"]) == (8.5, 47)
 

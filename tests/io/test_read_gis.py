@@ -71,10 +71,9 @@ def test_parts_are_one_link_unless_they_lie_apart_or_meet_another_line(tmp_path)
     assert "Left out 1 feature(s) with no line, such as 4" in notes(graph)
 
 
-def test_a_street_that_is_drawn_twice_is_noted(tmp_path):
+def test_a_street_that_is_drawn_twice_is_one_element(tmp_path):
     path = saved(layer([[A, B], [B, A]]), tmp_path / "a.gpkg")
-    assert "1 line(s) retrace another" in notes(links(path))
-    assert notes(links(path, directed=True)) == ""
+    assert [len(dcndp.read(path, delete="edges", directed=way).elements) for way in (None, True)] == [1, 1]
 
 
 def test_one_way_follows_the_direction_of_drawing():
@@ -84,7 +83,7 @@ def test_one_way_follows_the_direction_of_drawing():
 
 def test_a_column_called_length_is_kept_beside_the_measured_one(tmp_path):
     graph = links(saved(layer([[A, B]], length=[984]), tmp_path / "a.gpkg"), length="length")
-    assert lengths(graph) == [300] and graph.edges[1, 2, 0]["layer_length"] == 984
+    assert lengths(graph) == [300] and graph.edges[1, 2, 1]["layer_length"] == 984
     assert "`layer_length`" in notes(graph)
 
 
@@ -94,7 +93,7 @@ def test_without_a_coordinate_system_there_are_no_metres(tmp_path):
         with pytest.raises(InputError, match="coordinate system.*map_length"):
             links(path, length="length")
         graph = links(path, length="map_length")
-        assert graph.edges[1, 2, 0]["map_length"] == 400 and "map units" in notes(graph)
+        assert next(iter(graph[1][2].values()))["map_length"] == 400 and "map units" in notes(graph)
 
 
 def test_end_columns_name_the_nodes_where_the_map_bears_them_out(tmp_path):

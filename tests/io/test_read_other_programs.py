@@ -16,7 +16,6 @@ from support.tables import read_costs
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError, read_graph
 from pyomo_dcndp.graph.stated.repeats import pair_keys
-from pyomo_dcndp.io.graphs import largest_component
 from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
@@ -94,9 +93,6 @@ def test_suggestion_under_default_names_and_for_a_data_frame(saved):
     path = saved("V1,V2,V3\n" + lines(lambda at, u, v: f"{2000 + at % 2},{u},{v}"))
     with pytest.raises(InputError, match="--source-column 2 --target-column 3"):
         read_graph(path)
-    frame = pytest.importorskip("pandas").DataFrame([(2020, u, v) for u, v in NAMED])
-    with pytest.raises(InputError, match="columns 1 and 2, not the first two"):
-        dcndp.Problem(frame, 1)
 
 
 @pytest.mark.parametrize("size", [12, 60, 400])
@@ -167,24 +163,14 @@ def test_tuples_of_networkx(tmp_path, saved, delimiter, data):
     [
         ("directed", "TRUE", "FALSE"),
         ("Directed", "1", "0"),
-        ("dir_flag", "1", "0"),
         ("Type", "Directed", "Mutual"),
     ],
 )
 def test_a_direction_column(saved, name, one_way, two_way):
     rows = lines(lambda at, u, v: f"{at},{u},{v},{two_way if at % 4 == 3 else one_way}", EDGES)
     path = saved(f"link_id,from_node_id,to_node_id,{name}\n{rows}")
-    assert set(read_graph(path, directed=True).edges) == {*EDGES, (3, 2), (6, 5), (9, 1)}
+    assert set(read_graph(path).edges) == {*EDGES, (3, 2), (6, 5), (9, 1)}
     assert answer(path, directed=True) == (18, 35)
-
-
-def test_directions_that_are_reversed_unknown_or_unused(saved):
-    assert list(read_graph(saved("from,to,dir_flag\na,b,-1\n"), directed=True).edges) == [("b", "a")]
-    assert "'oneway'" in notes(read_graph(saved("from,to,oneway\na,b,no\n"), directed=True))
-    path = saved("from,to,directed\na,b,maybe\n")
-    assert len(read_graph(path)) == 2
-    with pytest.raises(InputError, match="line 2: 'directed' is 'maybe'"):
-        read_graph(path, directed=True)
 
 
 @pytest.mark.parametrize(
@@ -244,12 +230,11 @@ def test_zones_of_tntp_are_recorded(saved, first, zones):
     path = saved(f"<NUMBER OF NODES> 4\n<FIRST THRU NODE> {first}\n<END OF METADATA>\n3 2 ;\n3 4 ;\n")
     graph = read_graph(path)
     assert graph.graph.get("no_through") == zones
-    assert largest_component(graph).graph.get("no_through") == (zones and [2])
+    assert dcndp.read(path, largest_component=True).options().get("no_through") == (zones and [2])
 
 
 def test_formats_that_are_not_read_are_named(saved, tmp_path, monkeypatch):
-    for module in ("pyogrio", "wntr"):  # As without the extras.
-        monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.setitem(sys.modules, "pyogrio", None)  # As without the extra.
     with closing(sqlite3.connect(tmp_path / "roads")) as database:
         database.executescript(f"pragma application_id = {int.from_bytes(b'GPKG')}; create table links (id)")
     shapes = (9994).to_bytes(4) + bytes(96)
@@ -261,7 +246,6 @@ def test_formats_that_are_not_read_are_named(saved, tmp_path, monkeypatch):
         tmp_path / "roads.zip": "shapefile",
         saved(shapes, "a"): "shapefile",
         saved('{"features": [],\n"type": "FeatureCollection"}', "b"): "GeoJSON",
-        saved("; Town\n[TITLE]\n\n[JUNCTIONS]\n;ID\tElev\n J1\t4\t;\n", "c"): "EPANET",
     }.items():
         for read in (read_graph, lambda path: read_coordinates(path, nx.path_graph(2))):
             with pytest.raises(InputError, match=f"this is .*{name}"):

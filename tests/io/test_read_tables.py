@@ -5,7 +5,6 @@ import pytest
 from support.tables import read_costs
 
 from pyomo_dcndp.errors import InputError
-from pyomo_dcndp.io.graphs import largest_component
 from pyomo_dcndp.io.tables.labels import find_node
 from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
@@ -120,11 +119,12 @@ def test_places_may_be_more_or_fewer_than_the_nodes_but_not_all_unknown(saved):
 
 
 def test_rows_outside_the_largest_component_are_skipped(saved):
-    part = largest_component(nx.Graph([(0, 1), (1, 2), (8, 9)]))
-    assert read_costs(saved("9,5\n1,2\n"), part, on_edges=False) == {1: 2}
-    assert "table.csv: Skipped 1 row" in part.graph["dcndp_notes"][-1]
+    whole = nx.Graph([(0, 1), (1, 2), (8, 9)])
+    with pytest.warns(dcndp.InputWarning):
+        problem = dcndp.read(whole, largest_component=True, costs=saved("9,5\n1,2\n"), default_cost=1)
+    assert problem.options()["costs"] == {1: 2} and "table.csv: Skipped 1 row" in problem.notes[-1]
     with pytest.raises(InputError, match="outside the largest component"):
-        find_node("9", part, "--protect")
+        dcndp.read(whole, largest_component=True, protect=["9"])
 
 
 def test_typed_labels():

@@ -83,7 +83,7 @@ def as_words(case, folder, headed):
         "facilities": (["node"], lambda nodes: ([node] for node in nodes)),
         "population": (["node", "population"], dict.items),
     }
-    words = [folder / "graph.json"]
+    words = [folder / "graph.json", "--default-cost", 1]
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
         if name in tables and value:

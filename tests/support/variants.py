@@ -20,11 +20,12 @@ class Case:
         self.graph, self.options = graph, options
         self.directed = bool(options.get("directed") or options.get("oneway"))
         self.on_edges, self.keep = options.get("delete") == "edges", options.get("parallel") == "keep"
-        self.links = {}
+        self.links, self.two_way = {}, set()
         for u, v, key, data in sorted(
             graph.edges(keys=True, data=True), key=lambda link: self._length(link[3])
         ):
             two_way = options.get("oneway") and not data[options["oneway"]]
+            self.two_way |= {(frozenset((u, v)), *[key] * self.keep)} if two_way else set()
             for tail, head in [(u, v), (v, u)] if two_way else [(u, v)]:
                 self.links.setdefault((tail, head, key) if self.keep else (tail, head), data)
         self.group_of = {
@@ -88,9 +89,10 @@ class Case:
         )
 
     def _unit(self, member):
-        if self.on_edges and (self.options.get("both_ways") or not self.directed):
-            return frozenset(member[:2]), *member[2:]
-        return member
+        if not self.on_edges:
+            return member
+        link = frozenset(member[:2]), *member[2:]
+        return link if self.options.get("both_ways") or not self.directed or link in self.two_way else member
 
     def _length(self, data):
         return data[self.options["length"]] if "length" in self.options else 1

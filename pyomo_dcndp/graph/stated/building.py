@@ -12,7 +12,16 @@ from . import attributes, lengths
 from .attributes import BACKWARD, BOTH, FORWARD, NEITHER, UNSTATED, Directions
 from .edges import Edges, link_keys, networkx_order, partners, unclear_way_back, ways_back
 from .record import LinkOptions, StatedGraph, picked
-from .repeats import Repeats, find_repeats, groups_of, no_repeats, pair_keys, refuse_indistinct, row_reader
+from .repeats import (
+    Repeats,
+    find_repeats,
+    groups_of,
+    lists_each_direction,
+    no_repeats,
+    pair_keys,
+    refuse_indistinct,
+    row_reader,
+)
 
 # The attributes that are kept of a graph in memory, which may have any others.
 _OF_THE_WHOLE = ("crs", "no_through", "water", "dcndp_numbered")
@@ -30,8 +39,10 @@ def build_graph(stated: StatedGraph, options: LinkOptions) -> LabelledGraph:
     # A large plain list for node deletion is spared the comparison of its rows, which is slow.
     is_compared = keep or options.links_fail or found.marked.any()
     repeats = find_repeats(graph, ends, found, options) if is_compared else no_repeats(len(ends))
-    if options.both_ways is True and repeats.unclear.any():
+    if options.both_ways is True and options.parallel != "merge" and repeats.unclear.any():
         raise unclear_way_back(*graph.labels(int(repeats.unclear.argmax())))
+    if options.oneway is None and lists_each_direction(graph, ends, found):
+        found.ways[(found.ways == BOTH) & ~repeats.one_link] = FORWARD
 
     has_direction = options.directed or (options.directed is None and _may_be_directed(graph, found, repeats))
     edges = _edges(graph, ends, found, repeats, options, as_arcs=bool(has_direction))

@@ -82,17 +82,23 @@ def find_repeats(graph: StatedGraph, ends: Array, found: Directions, options: Li
             alike[row.two_way, row.line, row.osm_id or row.id][bool(row.tail == rows[0].tail)].append(row)
         for there, back in alike.values():
             pairs = list(product(there, back)) if len(there) * len(back) <= _MOST_PAIRS else []
-            sure = _matched(
-                [pair for pair in pairs if _is_one_link(graph, *pair)], options.length, guess=True
-            )
+            sure = _matched([pair for pair in pairs if _is_one_link(graph, *pair)], options, is_sure=True)
             loose = [] if sure else [pair for pair in pairs if _may_be_one_link(*pair)]
-            for one, other in sure or _matched(loose, options.length, guess=False):
+            for one, other in sure or _matched(loose, options, is_sure=False):
                 repeats.opposite[[one, other]] = other, one
                 repeats.one_link[[one, other]] = bool(sure)
             left = [[row for row in side if repeats.opposite[row.at] < 0] for side in (there, back)]
             if all(left) and _may_be_one_link(left[0][0], left[1][0]):
                 repeats.unclear[left[0][0].at] = True
     return repeats
+
+
+def lists_each_direction(graph: StatedGraph, ends: Array, found: Directions) -> bool:
+    """Whether it is a directed graph of OSMnx, in which even the row of a two-way street is only an arc."""
+    if not graph.column("osmid") or graph.column("from") or not (len(graph.keys) or graph.column("key")):
+        return False
+    two_way = ends[found.marked & (found.ways == BOTH)]
+    return bool(np.isin(pair_keys(two_way, directed=True), pair_keys(two_way[:, ::-1], directed=True)).any())
 
 
 def no_repeats(count: int) -> Repeats:
@@ -137,13 +143,15 @@ def _close(one: Any, other: Any) -> bool:
         return one is other or str(one) == str(other)
 
 
-def _matched(pairs: list[tuple[Row, Row]], length: Any, guess: bool) -> list[tuple[int, int]]:
-    """Each row in one pair at most: those of one length first, then of one key, then any with no rival."""
+def _matched(pairs: list[tuple[Row, Row]], options: LinkOptions, is_sure: bool) -> list[tuple[int, int]]:
+    """Each row in one pair at most: first those of one key or one length, then any with no rival."""
+    length = options.length if isinstance(options.length, str) else "length"
 
     def likeness(pair: tuple[Row, Row]) -> tuple[bool, bool]:
         one, other = pair
-        is_as_long = isinstance(length, str) and _close(one.data.get(length), other.data.get(length))
-        return is_as_long, one.key is not None and one.key == other.key
+        is_as_long = length in one.data and _close(one.data[length], other.data.get(length))
+        has_key = one.key is not None and one.key == other.key
+        return (is_as_long, has_key) if is_sure else (has_key, is_as_long)  # OSMnx numbers each way apart.
 
     matched: list[tuple[int, int]] = []
     taken: set[int] = set()
@@ -154,7 +162,12 @@ def _matched(pairs: list[tuple[Row, Row]], length: Any, guess: bool) -> list[tup
                 for pair in pairs
                 if (pair[0] is one) != (pair[1] is other) and taken.isdisjoint((pair[0].at, pair[1].at))
             )
-            if guess or any(likeness((one, other))) or next(rivals, None) is None:
+            if (
+                is_sure
+                or options.parallel == "merge"
+                or any(likeness((one, other)))
+                or next(rivals, None) is None
+            ):
                 matched.append((one.at, other.at))
                 taken |= {one.at, other.at}
     return matched
