@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 from support.tables import read_costs
 
+import pyomo_dcndp as dcndp
 from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io.tables.labels import find_node
 from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand

@@ -145,9 +145,11 @@ def _without_direction(edges: Edges, whole_pairs: bool) -> Edges:
 def _has_parallel_links(
     graph: StatedGraph, ends: Array, found: Directions, edges: Edges, directed: bool
 ) -> bool:
-    groups, read = list(groups_of(pair_keys(edges.ends, directed))), row_reader(graph, ends, found)
-    for group in () if graph.multigraph else groups:
-        refuse_indistinct(graph, list(map(read, edges.rows[group].tolist())))
+    groups = list(groups_of(pair_keys(edges.ends, directed)))
+    if groups and not graph.multigraph:
+        read = row_reader(graph, ends, found)
+        for group in groups:
+            refuse_indistinct(graph, list(map(read, edges.rows[group].tolist())))
     return bool(groups)
 
 

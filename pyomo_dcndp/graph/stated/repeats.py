@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..compiled.jit import Array
 from .attributes import BOTH, Directions, id_column, line_of, spelt_id
-from .record import EDGE, Attributes, LinkOptions, StatedGraph
+from .record import ARC, EDGE, Attributes, LinkOptions, StatedGraph
 
 _OSM_IDS = ("osmid", "osm_id", "osm_way_id")
 _MOST_PAIRS = 2500  # Beyond it, as in a log of messages, no row can be told to be another's way back.
@@ -35,6 +35,7 @@ class Row(NamedTuple):
     marked: bool
     data: Attributes
     id: Hashable
+    owns_id: bool  # No link between other nodes has its id, as those of one route would.
     osm_id: Hashable
     key: Hashable
     line: Hashable
@@ -56,17 +57,23 @@ def pair_keys(ends: Array, directed: bool) -> Array:
 
 def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[int], Row]:
     """`ends` has the one-way links the right way round."""
-    ids, osm_ids, keys = id_column(graph), graph.column(*_OSM_IDS), graph.column("key")
+    osm_ids, keys = graph.column(*_OSM_IDS), graph.column("key")
     named_keys = not all(re.fullmatch(r"e?\d+", str(key)) for key in graph.keys if key is not None)
+    names = [spelt_id(cell) for cell in graph.cells(None if graph.row_ids else id_column(graph))]
+    if named_keys and len(graph.keys):
+        names = [name or spelt_id(key) for name, key in zip(names, graph.keys, strict=True)]
+    places = Counter(
+        name for name, _ in set(zip(names, pair_keys(ends, directed=False).tolist(), strict=True))
+    )
 
     def read(at: int) -> Row:
         data: Any = graph.link_data[at]
         if graph.row_ids:
             data = {name: value for name, value in data.items() if name != "id"}
         key = graph.keys[at] if len(graph.keys) else data.get(keys)
-        own_id = spelt_id(data.get(ids)) or (spelt_id(key) if named_keys else None)
+        named = names[at], names[at] is not None and places[names[at]] == 1
         way = found.ways[at] == BOTH, found.marked[at]
-        return Row(at, ends[at, 0], *way, data, own_id, spelt_id(data.get(osm_ids)), key, line_of(data))
+        return Row(at, ends[at, 0], *way, data, *named, spelt_id(data.get(osm_ids)), key, line_of(data))
 
     return read
 
@@ -127,9 +134,9 @@ def _is_one_link(graph: StatedGraph, one: Row, other: Row) -> bool:
         return False
     # The two halves of a closed way have its id too.
     same_way = same_way and _close(one.data.get("length"), other.data.get("length"))
-    return one.id is not None or (
-        one.two_way and (same_way or (graph.declared[one.at] > 0 and not one.osm_id))
-    )
+    if not one.two_way:
+        return one.owns_id
+    return one.id is not None or same_way or (graph.declared[one.at] == ARC and not one.osm_id)
 
 
 def _may_be_one_link(one: Row, other: Row) -> bool:
