@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
@@ -35,7 +35,7 @@ class Row(NamedTuple):
     marked: bool
     data: Attributes
     id: Hashable
-    owns_id: bool  # No link between other nodes has its id, as those of one route would.
+    owns_id: bool  # It has an id, and no id recurs between other nodes, as that of a route would.
     osm_id: Hashable
     key: Hashable
     line: Hashable
@@ -62,16 +62,15 @@ def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[
     names = [spelt_id(cell) for cell in graph.cells(None if graph.row_ids else id_column(graph))]
     if named_keys and len(graph.keys):
         names = [name or spelt_id(key) for name, key in zip(names, graph.keys, strict=True)]
-    places = Counter(
-        name for name, _ in set(zip(names, pair_keys(ends, directed=False).tolist(), strict=True))
-    )
+    placed = {pair for pair in zip(names, pair_keys(ends, directed=False).tolist(), strict=True) if pair[0]}
+    are_own = len(placed) == len({name for name, _ in placed})
 
     def read(at: int) -> Row:
         data: Any = graph.link_data[at]
         if graph.row_ids:
             data = {name: value for name, value in data.items() if name != "id"}
         key = graph.keys[at] if len(graph.keys) else data.get(keys)
-        named = names[at], names[at] is not None and places[names[at]] == 1
+        named = names[at], are_own and names[at] is not None
         way = found.ways[at] == BOTH, found.marked[at]
         return Row(at, ends[at, 0], *way, data, *named, spelt_id(data.get(osm_ids)), key, line_of(data))
 
