@@ -29,17 +29,18 @@ class Baselines:
     def __init__(self, problems: Sequence[CompactProblem], run: Run) -> None:
         self.run = run
         self.problem = widest = max(problems, key=lambda problem: problem.capacity)
+        self.graph = graph = widest.intact  # The rules know nothing of what may fail.
         random = np.random.default_rng(run.seed)
         self._shuffles = [random.permutation(np.flatnonzero(widest.deletable)) for _ in range(RANDOM_DRAWS)]
         self._scores: dict[tuple[str, bytes], Array] = {}
 
         steps = 1 + int((np.cumsum(np.sort(widest.costs[widest.deletable])) <= widest.capacity).sum())
-        searches = _BETWEENNESS_WORK / (1 + len(widest.network.head))
-        self._sample = sources = min(max(int(searches / steps), _FEWEST_SOURCES), widest.node_count)
+        searches = _BETWEENNESS_WORK / (1 + len(graph.network.head))
+        self._sample = sources = min(max(int(searches / steps), _FEWEST_SOURCES), graph.node_count)
         self._batch = min(math.ceil(steps * sources / searches), max(1, steps // _FEWEST_ROUNDS))
         self.notes = []
-        if sources < widest.node_count:
-            self.notes.append(f"Betweenness was estimated from {sources} of {widest.node_count} nodes.")
+        if sources < graph.node_count:
+            self.notes.append(f"Betweenness was estimated from {sources} of {graph.node_count} nodes.")
         if self._batch > 1:
             self.notes.append(f"The rules of thumb were recomputed after every {self._batch} deletions.")
 
@@ -61,12 +62,12 @@ class Baselines:
 
     def degree(self, deleted: Array) -> Array:
         """A node's links in what remains, in and out; for an edge, the product of its ends' degrees."""
-        return self.problem.degrees(deleted)
+        return self.graph.degrees(deleted)
 
     def betweenness(self, deleted: Array) -> Array:
         """Shortest-path betweenness in what remains (Brandes 2001), over ordered pairs."""
-        scores, network = np.zeros(self.problem.element_count), self.problem.network
-        sources, halt = np.arange(self.problem.node_count), np.zeros(1, np.bool_)
+        scores, network = np.zeros(self.problem.element_count), self.graph.network
+        sources, halt = np.arange(self.graph.node_count), np.zeros(1, np.bool_)
         pairs = every_pair(np.ones(len(sources)), np.inf)
         sources = sources[~deleted[network.owner]] if network.on_nodes else sources
         if self._sample < len(sources):

@@ -39,7 +39,8 @@ class NextBest:
         self.exhausted = False
         self._numbered = numbered(problem)
         self._rows: list[Row] = []
-        if self.compact.rows is None:
+        self._by_model = self.compact.rows is None and not problem.parts.scenarios
+        if self._by_model:
             self._model = build(self._numbered, "benders")
             self._model.different = pyo.ConstraintList()
         self._listed: list[Array] = []
@@ -69,8 +70,9 @@ class NextBest:
         return found
 
     def _solve(self) -> Result:
-        if self.compact.rows is not None:
-            problem = with_rows(self._numbered, [*self.compact.rows.stated, *self._rows])
+        if not self._by_model:
+            stated = self.compact.rows.stated if self.compact.rows else ()
+            problem = with_rows(self._numbered, [*stated, *self._rows])
             return solve(problem, start=self._start(), **self.options)
         x = list(self._model.x.values())
         for columns, values, lower in self._rows[len(self._model.different) :]:
@@ -93,7 +95,7 @@ class NextBest:
         self._listed.append(deleted)
         self._require(self.compact.deletable & ~deleted, 1.0, 1.0)
         # The solver's own heuristics would keep finding the excluded sets, so it is given others.
-        for at in np.flatnonzero(deleted)[-_STARTS_PER_SET:]:
+        for at in () if self.problem.parts.scenarios else np.flatnonzero(deleted)[-_STARTS_PER_SET:]:
             allowed = self.compact.deletable.copy()
             allowed[at] = False
             brief = Run(self.options.get("time_limit"), threads=self.run.threads)

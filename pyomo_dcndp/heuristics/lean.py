@@ -32,7 +32,7 @@ def lean(
     if not len(members):
         return deleted
     judge = _Judge(problem, deleted.copy(), threads, steps)
-    for at in members[np.lexsort((problem.degrees()[members], -problem.costs[members]))].tolist():
+    for at in members[np.lexsort((problem.intact.degrees()[members], -problem.costs[members]))].tolist():
         if stopped():
             return deleted
         deleted[at] = False
@@ -50,15 +50,15 @@ class _Judge:
     def __init__(self, problem: CompactProblem, original: Array, threads: int, steps: float) -> None:
         self.problem, self.original, self.threads, self.steps = problem, original, threads, steps
         self.evaluation = 0.0 if steps == math.inf else problem.effort.steps + _STEPS_PER_CALL
-        self.search = 2 * self.evaluation / max(int(np.count_nonzero(problem.weights.source)), 1)
-        self.memory = make_ball(problem.network), problem.weights.target.copy()
-        network = problem.network
+        network, weights = problem.intact.network, problem.intact.weights
+        self.search = 2 * self.evaluation / max(int(np.count_nonzero(weights.source)), 1)
+        self.memory = make_ball(network), weights.target.copy()
         self.worthy = None  # By arc: whether its two ends are a pair that counts.
         if problem.all_pairs and network.on_nodes and problem.owner is None and not problem.directed:
             self.worthy = decay_values(problem.decay, network.length) > 0
 
     def needs(self, rest: Array, element: int) -> bool:
-        problem, network = self.problem, self.problem.network
+        problem, network = self.problem, self.problem.intact.network
         by_budget = problem.max_total is None
         if self.worthy is not None:
             arcs = slice(network.first[element], network.first[element + 1])
@@ -75,6 +75,8 @@ class _Judge:
 
     def _changes_own_pairs(self, rest: Array, element: int) -> bool:
         problem = self.problem
+        if problem.intact is not problem:  # What changes in the intact graph may not in any scenario.
+            return False
         given = problem.network, problem.decay, problem.weights
         source = problem.element_ends[element, :1].astype(np.int64)
         totals = (sums_by_source(*given, mask, source, *self.memory)[0] for mask in (rest, self.original))

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..graph.evaluation import watched_by
-from ..problem.compact import ROUNDING, CompactProblem
+from ..heuristics.lean import lean
+from ..problem.compact import CompactProblem
 from ..problem.scenarios.problem import ScenarioProblem
 from ..run import Run, Stopped
 from .exhaustive import improving_sets
@@ -70,7 +71,10 @@ def solve_under_scenarios(
             else:
                 _search(problem, settings, incumbent)
         with suppress(Stopped):
-            _put_back_needless(problem, incumbent)
+            if incumbent.deleted is not None and problem.rows is None:
+                trimmed = lean(problem, incumbent.deleted, run.threads)
+                incumbent.offer(problem, trimmed)
+                incumbent.deleted, incumbent.objective = trimmed, problem.value(trimmed)
 
 
 def _search(problem: ScenarioProblem, settings: Settings, incumbent: Incumbent) -> None:
@@ -137,18 +141,3 @@ class _Heuristic:
         if np.count_nonzero(weights) > count:
             weights = np.random.default_rng(seed).multinomial(count, weights).astype(float)
         return self.problem.under(self.problem.scenarios.weighted(weights)).copies
-
-
-def _put_back_needless(problem: ScenarioProblem, incumbent: Incumbent) -> None:
-    if incumbent.deleted is None or problem.rows is not None:
-        return
-    for at in sorted(np.flatnonzero(incumbent.deleted).tolist(), key=lambda at: -problem.costs[at]):
-        rest = incumbent.deleted.copy()
-        rest[at] = False
-        if problem.max_total is None:
-            needless = math.isclose(problem.value(rest), problem.value(incumbent.deleted), rel_tol=ROUNDING)
-        else:
-            needless = problem.meets_target(rest)
-        if needless:
-            incumbent.offer(problem, rest)
-            incumbent.deleted, incumbent.objective = rest, problem.value(rest)
