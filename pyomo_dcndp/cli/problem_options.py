@@ -140,6 +140,16 @@ class ProblemOptions(GraphOptions):
         Path | None,
         _chance(metavar="FILE", help="Rows of scenario,probability and a node or link that fails."),
     ] = None
+    hazard: Annotated[
+        list[str] | None,
+        _chance(
+            metavar="[YEARS=]SOURCE",
+            help="A GeoTIFF of depths, polygons or a column of depths, with its return period; repeatable.",
+        ),
+    ] = None
+    depth: Annotated[
+        float | None, _chance(help="A link fails where a hazard is deeper than this. By default 0.3.")
+    ] = None
     failure: Annotated[
         str | None, _chance(metavar="P|COLUMN", help="Each link fails by itself with this probability.")
     ] = None

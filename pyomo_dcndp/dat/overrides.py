@@ -22,6 +22,7 @@ def without_default_penalty(stored: dict[str, Any], graph: "nx.Graph[Any]") -> d
 
 def overridden(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     stale = [*GOALS] if any(goal in given for goal in GOALS) else []
+    stale += ["scenarios"] if given.get("hazard") is not None else []
     in_hops = "length" not in stored and stored.get("objective", "pairs") == "pairs"
     if given.get("length") is not None and in_hops and stored.get("cutoff") == 3:
         stale.append("cutoff")

@@ -34,6 +34,20 @@ def own_line(data: dict[Any, Any]) -> Array | None:
     return line[:, :2] if line.ndim == 2 and min(line.shape) > 1 and np.isfinite(line).all() else None
 
 
+def lines_of(places: Array, link_ends: Array, link_data: Iterable[dict[Any, Any]]) -> list[Array | None]:
+    """Each link's own line, from its source to its target; or else a straight one."""
+    width = (np.fmax.reduce(places) - np.fmin.reduce(places)).max()
+    lines: list[Array | None] = []
+    for ends, data in zip(places[link_ends], link_data, strict=True):
+        if (line := own_line(data)) is not None:
+            onwards, backwards = (np.abs(line[[0, -1]] - way).sum() for way in (ends, ends[::-1]))
+            if not min(onwards, backwards) > width:  # Otherwise the nodes have been given other places.
+                lines.append(line[::-1] if backwards < onwards else line)
+                continue
+        lines.append(None if np.isnan(ends).any() else ends)
+    return lines
+
+
 def could_be_degrees(places: Array) -> bool:
     """Whether all are in the range of longitude and latitude."""
     return not (np.abs(places) > (180, 90)).any()

@@ -7,10 +7,13 @@ from ..errors import InputError
 _MODULES = {"geo": ("pyogrio", "shapely", "pyproj")}
 
 
-def require_extra(extra: str, subject: str) -> None:
-    """`subject` starts the message, as in `streets.gpkg: this is a GeoPackage`."""
+def require_extra(extra: str, subject: str, also: str | None = None) -> None:
+    """`subject` starts the message, as in `streets.gpkg: this is a GeoPackage`.
+
+    `also` is a library of the extra that is slow to import, and that only this use needs.
+    """
     try:
-        for module in _MODULES[extra]:
+        for module in filter(None, (*_MODULES[extra], also)):
             import_module(module)
     except ImportError as error:
         raise InputError(

@@ -120,7 +120,7 @@ def read(
             if coordinates is not None:
                 for node, (x, y) in read_coordinates(coordinates, network).items():
                     network.nodes[node].update(x=x, y=y)
-            given = resolved(options, kept, network, network.is_multigraph() or network.is_directed())
+            given = resolved(options, kept, network)
             stated = _taken_over(stated, network)
         if isinstance(given.get("costs"), Mapping) and not isinstance(options["costs"], Mapping):
             given["costs"] = CostTable(given["costs"])

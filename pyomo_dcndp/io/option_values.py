@@ -17,6 +17,7 @@ from .tables import side_tables
 from .tables.labels import OUTSIDE, ElementLabels, find_node
 from .tables.node_table import NodeColumns, read_node_table
 from .tables.numerals import plain_number
+from .tables.scenario_table import read_scenarios
 
 _ABOUT_NODES = (Shape.NODE, Shape.NODES, Shape.BY_NODE)
 
@@ -41,10 +42,8 @@ def add_node_table(graph: "nx.Graph[Any]", options: dict[str, Any], columns: Nod
         options["names"] = graph.graph["dcndp_names"] = _spelt(str(names), known) or names
 
 
-def resolved(
-    options: dict[str, Any], stored: dict[str, Any], graph: "nx.Graph[Any]", keyed: bool
-) -> dict[str, Any]:
-    """With files read, and typed labels turned into the graph's own. `keyed` if links come unmerged."""
+def resolved(options: dict[str, Any], stored: dict[str, Any], graph: "nx.Graph[Any]") -> dict[str, Any]:
+    """With files read, and typed labels turned into the graph's own."""
     options, on_edges = dict(options), (stored | options).get("delete") == "edges"
     elements = ElementLabels(graph, on_edges, _group_names(stored.get("groups"), graph, on_edges))
     for keyword, option in OPTIONS.items():  # The groups come before what may name them.
@@ -54,12 +53,15 @@ def resolved(
         about_edges = shape is Shape.BY_EDGE or (on_edges and shape not in _ABOUT_NODES)
         own = shape in (Shape.ELEMENTS, Shape.BY_ELEMENT)
         labels = elements if own else ElementLabels(graph, about_edges)
-        if shape is Shape.BY_EDGE and isinstance(value, str) and keyword in TABLE_OPTIONS:
+        if keyword in ("delay", "failure", "success") and isinstance(value, str):
             value = plain_number(value)
         if shape is Shape.NODE:
             value = find_node(value, graph, role) if isinstance(value, str) else value
         elif shape is Shape.COLUMN:
             value = _spelt(str(value), _attributes(graph, True)) or value if keyword != "names" else value
+        elif shape is Shape.SCENARIOS:
+            if isinstance(value, str | os.PathLike) or hasattr(value, "to_csv"):
+                value = read_scenarios(value, graph)  # Here, rows may be about what was left out.
         elif shape is Shape.BY_PAIR:
             if isinstance(value, str | os.PathLike) and (value not in graph.graph or Path(value).is_file()):
                 value = side_tables.read_demand(Path(value), graph)
@@ -118,7 +120,7 @@ def _typed(item: Any, labels: ElementLabels, role: str) -> Any:
 def _from_file(path: Path, keyword: str, labels: ElementLabels) -> Any:
     if OPTIONS[keyword].shape in LISTS:
         return side_tables.read_list(path, labels, keyword.replace("_", ""))
-    return side_tables.read_amounts(path, labels, keyword.removesuffix("s").replace("_", " "))
+    return side_tables.read_amounts(path, labels, keyword.replace("costs", "cost").replace("_", " "))
 
 
 def _group_names(groups: Any, graph: "nx.Graph[Any]", on_edges: bool) -> list[Hashable]:

@@ -45,16 +45,24 @@ def content_suffix(path: str | Path) -> str:
 class Source:
     """One input file, and what was guessed or changed while reading it.
 
-    `has_options` is false for the files that --delimiter and --sheet do not reach.
+    `has_options` is false for the files that --delimiter and --sheet do not reach. If `data` is given,
+    `path` is only what messages call it.
     """
 
-    def __init__(self, path: str | Path, encoding: str | None = None, *, has_options: bool = True) -> None:
+    def __init__(
+        self,
+        path: str | Path,
+        encoding: str | None = None,
+        *,
+        has_options: bool = True,
+        data: bytes | None = None,
+    ) -> None:
         self.name, self.suffix = str(path), content_suffix(path)
         self.encoding, self.has_options = encoding, has_options
         self.notes: list[str] = []
         self.is_workbook = False
         self.binary_format: str | None = None
-        self.data = self._read(Path(path))
+        self.data = self._read(Path(path)) if data is None else data
 
     @property
     def is_text(self) -> bool:

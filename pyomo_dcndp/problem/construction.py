@@ -96,7 +96,7 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     costs = elements.costs(given.costs, notes, deletable, given.default_cost)
     compact = assemble(original, solved, elements, objective, costs, deletable, given.success is not None)
     notes += range_notes(compact, objective, given.penalty is not None)
-    scenarios = make_scenarios(make_elements(simple, False, None), elements, given)
+    scenarios = make_scenarios(make_elements(simple, False, None), elements, given, notes)
     if scenarios:
         compact = under_scenarios(compact, solved.link, scenarios)
     parts = Parts(

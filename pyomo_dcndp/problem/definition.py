@@ -65,7 +65,11 @@ class Problem:
         node_table: More node attributes: a mapping by node, or a data frame whose first column is the node.
         names: The attribute that holds what people call a node or an edge, or a mapping by node.
         scenarios: What may fail by chance: a list of `Scenario`, or of (name, probability, nodes and links
-            that fail). The intact network has what the probabilities leave of 1.
+            that fail). The intact network has what the probabilities leave of 1. It may also be a table, as a
+            file or a data frame.
+        hazard: A GeoTIFF of depths, a layer of polygons, or an edge attribute that holds depths. For several,
+            give a mapping by return period, such as ``{10: "often.tif", 100: "seldom.tif"}``.
+        depth: A link fails where a hazard is deeper than this; 0.3 by default.
         failure: The probability that a link fails by itself: a number, an attribute, or a mapping by link.
         success: The probability that a deletion works: a number, an attribute, or a mapping by element.
         samples: How many scenarios to draw for `failure` and `success`; 100 by default.
@@ -113,6 +117,8 @@ class Problem:
         node_table: Any = None,
         names: Values | None = None,
         scenarios: Any = None,
+        hazard: Any = None,
+        depth: float | None = None,
         failure: float | Values | None = None,
         success: float | Values | None = None,
         samples: int | None = None,
@@ -260,6 +266,7 @@ class Problem:
         stale += ["p", "penalty", "source", "target"] if "objective" in changes else []
         if all((options | changes).get(name) is None for name in ("failure", "success")):
             stale.append("samples")
+        stale += ["scenarios"] if changes.get("hazard") is not None else []
         stale += ["paths"] if changes.get("facilities", ()) is None else []
         stale += ["oneway"] if changes.get("directed") is False else []
         for name in stale:

@@ -80,6 +80,8 @@ OPTIONS = {
     "parallel": Option(Shape.VALUE, {}),
     "include_closed": Option(Shape.SWITCH, {}),
     "default_cost": Option(Shape.VALUE, {}),
+    "hazard": Option(Shape.VALUE, {}),
+    "depth": Option(Shape.VALUE, {}),
     "node_table": Option(Shape.NODE_TABLE, {}),
     "names": Option(Shape.COLUMN, {}),
 }

@@ -21,7 +21,7 @@ def test_a_run_keeps_the_tables_of_its_plan(edited, tmp_path):
     (tmp_path / "roads.csv").write_text("from,to,oneway\na,b,no\nb,c,no\n")
     for role, text in TABLES.items():
         (tmp_path / f"{role}.csv").write_text(text)
-    lines = ['instances = ["roads.csv"]', "budget = 1", 'delete = "edges"', 'oneway = "oneway"']
+    lines = ['instances = ["roads.csv"]', "budget = 1", "cutoff = 3", 'delete = "edges"', 'oneway = "oneway"']
     lines += ["both_ways = true", 'no_through = ["c"]', *(f'{role} = "{role}.csv"' for role in TABLES)]
     (plan := tmp_path / "plan.toml").write_text("\n".join(lines))
     (job,) = read_plan(plan)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,12 +11,14 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from ...errors import InputError
+from ...io.limits import MAX_BYTES
 from ...methods.registry import METHODS
 
 if TYPE_CHECKING:
     from ...problem import Problem
 
 WITHOUT_SOLVER = [name for name, method in METHODS.items() if "solver" not in method.uses]
+HAZARD_ROLE = "hazard "  # With its place among the hazards, the key of a map in `Job.files`.
 _Made = TypeVar("_Made")
 
 
@@ -25,35 +27,51 @@ class Snapshot:
     """A file as it was when the batch began, so that a later edit cannot pass for it."""
 
     path: str
-    content: bytes = field(repr=False)
+    content: bytes | None = field(repr=False)  # None for a file that is too large to keep.
+    sha256: str
+    companions: tuple["Snapshot", ...] = ()  # The files beside it that are part of it.
 
     @classmethod
-    def of(cls, path: str | Path) -> Self:
-        if not Path(path).is_file():
+    def of(cls, path: str | Path, companions: Iterable[Path] = ()) -> Self:
+        path = Path(path)
+        if not path.is_file():
             raise InputError(f"{path}: no such file. Paths in a plan start from the plan's folder.")
         try:
-            return cls(str(Path(path).absolute()), Path(path).read_bytes())
+            content = path.read_bytes() if path.stat().st_size <= MAX_BYTES else None
+            sha256 = _digest(path) if content is None else hashlib.sha256(content).hexdigest()
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Give a readable file.") from None
+        return cls(str(path.absolute()), content, sha256, tuple(map(cls.of, companions)))
 
-    @cached_property
-    def identity(self) -> dict[str, str]:
-        return {"name": Path(self.path).name, "sha256": hashlib.sha256(self.content).hexdigest()}
+    @property
+    def identity(self) -> dict[str, Any]:
+        beside = {"companions": [file.identity for file in self.companions]} if self.companions else {}
+        return {"name": Path(self.path).name, "sha256": self.sha256} | beside
 
     def is_current(self) -> bool:
-        return Path(self.path).is_file() and Path(self.path).read_bytes() == self.content
+        files = (self, *self.companions)
+        return all(Path(file.path).is_file() and _digest(Path(file.path)) == file.sha256 for file in files)
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
         """The file itself if it is here and unchanged, since it may refer to its neighbours; else a copy."""
-        original = Path(self.path)
         if self.is_current():
-            yield original
+            yield Path(self.path)
             return
         with TemporaryDirectory(prefix="dcndp-") as folder:
-            copy = Path(folder, original.name)
-            copy.write_bytes(self.content)
-            yield copy
+            for file in (self, *self.companions):
+                if file.content is None:
+                    raise InputError(
+                        f"{file.path} has changed since the batch began, or is not on this machine, and it "
+                        "is too large for the batch to keep a copy. Put it back, or start the batch again."
+                    )
+                Path(folder, Path(file.path).name).write_bytes(file.content)
+            yield Path(folder, Path(self.path).name)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_unedited(files: Collection[Snapshot], read: Callable[[], _Made]) -> _Made:
@@ -146,7 +164,13 @@ class Job:
                 from ...graph.builtin import BUILT_IN
 
                 graph = BUILT_IN[self.graph["name"]]()
+            maps = {role: paths.pop(role) for role in self.files if role.startswith(HAZARD_ROLE)}
             keywords: dict[str, Any] = {**self.problem, **paths}
+            if maps:
+                keywords["hazard"] = [
+                    (years, maps.get(f"{HAZARD_ROLE}{at}", column))
+                    for at, (years, column) in enumerate(keywords["hazard"])
+                ]
             # A plan may use the command line's short spellings, and they are part of a stored run's id.
             if "k" in keywords:
                 keywords["cutoff"] = keywords.pop("k")

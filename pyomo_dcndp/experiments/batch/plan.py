@@ -16,6 +16,7 @@ from ...errors import InputError, InputWarning, nearest, non_negative, one_of
 from ...formulations.scope import require_goal
 from ...graph.builtin import BUILT_IN
 from ...io import loading
+from ...io.hazards.hazard import companions, hazards_in
 from ...methods.registry import METHODS
 from ...methods.settings import Settings
 from ...methods.solving import solve
@@ -23,9 +24,9 @@ from ...problem.goal import GOALS
 from ...problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ...run import Run
 from ..instances.entries import entries
-from .jobs import Job, Snapshot, named_graph
+from .jobs import HAZARD_ROLE, Job, Snapshot, named_graph
 
-_TABLES = (*TABLE_OPTIONS, "coordinates")
+_TABLES = (*TABLE_OPTIONS, "coordinates", "scenarios")
 _PROBLEM_KEYS = {*loading.KEYWORDS, "budgets", "k", "facility"}  # The last two as on the command line.
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA
@@ -139,6 +140,9 @@ def _questions(item: Any, defaults: dict[str, Any], folder: Path, model: Snapsho
         for role in _TABLES
         if isinstance(problem.get(role), str) and _is_file(problem[role], folder)
     }
+    if "hazard" in problem:
+        problem["hazard"], maps = _hazards(problem["hazard"], folder)
+        tables |= maps
     questions = []
     for name, graph, files in _drawn(own) if drawn else [_stored(own, folder)]:
         budgets = [
@@ -148,6 +152,16 @@ def _questions(item: Any, defaults: dict[str, Any], folder: Path, model: Snapsho
         _require_solvable(new)
         questions += new
     return questions
+
+
+def _hazards(given: Any, folder: Path) -> tuple[list[list[Any]], dict[str, Snapshot]]:
+    """Each one's return period and column. A map has no column, and is among the snapshots."""
+    listed, maps = [], {}
+    for at, (years, source) in enumerate(hazards_in(given)):
+        if is_map := _is_file(_text(source, "A hazard"), folder):
+            maps[f"{HAZARD_ROLE}{at}"] = Snapshot.of(folder / source, companions(folder / source))
+        listed.append([years, None if is_map else source])
+    return listed, maps
 
 
 def _is_file(name: str, folder: Path) -> bool:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _TYPES = {
     "lines": "LineString|Curve|Unknown|Collection",
+    "polygons": "Polygon|Surface|Unknown|Collection",
     "points or outlines": "Point|Polygon|Surface|Unknown|Collection",
 }
 _LINKED_CRS = re.compile(r'"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(link|url)"', re.IGNORECASE)
@@ -40,7 +41,7 @@ def naming(source: Source) -> Iterator[None]:
 
 
 def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
-    """The layer of this name, or else the only one that holds `lines`, or `points or outlines`."""
+    """The layer of this name, or else the only one that holds what a key of `_TYPES` says."""
     what = GIS_FORMATS[source.binary_format or "geojson"]
     require_extra("geo", f"{source.name}: this is {what}")
     import pyogrio.errors

@@ -26,6 +26,7 @@ class Layer:
     ids: list[Any]
     on_earth: bool
     notes: list[str]
+    given_crs: Any = None  # The system that it was brought from.
 
     @property
     def crs(self) -> str:
@@ -84,7 +85,7 @@ def make_layer(shapes: Array, records: list[dict[str, Any]], ids: list[Any], crs
     degrees = to_degrees(points[:, :2], crs)
     if degrees is not None:
         return Layer(
-            shapely.set_coordinates(shapes.copy(), np.c_[degrees, points[:, 2]]), records, ids, True, []
+            shapely.set_coordinates(shapes.copy(), np.c_[degrees, points[:, 2]]), records, ids, True, [], crs
         )
     cause = "The coordinates do not fit the layer's" if _on_earth(crs) else "The layer has no"
     note = f"{cause} coordinate system, so it has no metres, longitudes or latitudes: all is in map units."

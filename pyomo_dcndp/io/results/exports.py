@@ -11,18 +11,19 @@ import networkx as nx
 from ...problem import Problem, plain
 from ...problem.impact import Loss
 from ...problem.views import by_element
-from ...result import Result, json_value, problem_and_mask
+from ...result import Evaluation, Result, json_value, problem_and_mask
 from ...result.fortification import DefenceSweep, Fortification
 from ...result.losses import Losses
 from ...result.ranking import Ranking
 from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
 from .marking import DEFENDED, OUTCOME, RANKED, Answer, Record, marked, outcome, problem_of, uniform
+from .scenario_exports import scenario_rows
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def result_csv(result: Result) -> bytes:
+def result_csv(result: Result | Evaluation) -> bytes:
     """A row per deleted or fortified element; or one with none, so that the status is never missing."""
     problem, _ = problem_and_mask(result)
     parts = {part.element: part for part in result.contributions or ()}
@@ -40,6 +41,12 @@ def result_csv(result: Result) -> bytes:
         rows = [*((element, {"role": "fortified"}) for element in result.fortified or ()), *deleted]
         columns.insert(0, "role")
     return _element_csv(problem, columns, rows, outcome(result))
+
+
+def scenarios_csv(evaluation: Evaluation) -> bytes:
+    """A row per scenario, with the nodes that are cut off as a JSON list."""
+    rows = [row | {"cut_off_nodes": _json_cell(row["cut_off_nodes"])} for row in scenario_rows(evaluation)]
+    return _csv([list(rows[0]), *(list(row.values()) for row in rows)])
 
 
 def ranking_csv(ranking: Ranking) -> bytes:

@@ -10,11 +10,10 @@ import numpy as np
 
 from ...errors import InputError, InputWarning
 from ...graph.compiled.jit import Array
-from ...graph.labelled import LabelledGraph
-from ...graph.places import LON_LAT, could_be_degrees, own_line, places_of
+from ...graph.places import LON_LAT, could_be_degrees, lines_of, places_of
 from ...problem import Problem
 from ...problem.impact import impact
-from ...result import Result, json_value, problem_and_mask
+from ...result import Evaluation, Result, json_value, problem_and_mask
 from .marking import DEFENDED, OUTCOME, Answer, Extras, Record, marked, outcome, problem_of, uniform, with_own
 
 _LOSS = ("before", "after", "loss", "stranded", "cut_off")
@@ -55,7 +54,7 @@ def write_geopackage(result: Answer, path: str | Path) -> None:
         path,
         {name: NewLayer(kind, shapes, _columns(records)) for name, (kind, shapes, records) in layers.items()},
         LON_LAT if in_degrees else None,
-        dict.fromkeys((*OUTCOME, *DEFENDED)) | outcome(result),
+        dict.fromkeys((*OUTCOME, *DEFENDED, "expected_loss")) | outcome(result),
     )
 
 
@@ -66,7 +65,7 @@ def _layers(
     problem = problem_of(result)
     check_mappable(problem)
     graph, extras = problem.parts.graph, dict(by_node or {})
-    if isinstance(result, Result) and result.deleted is not None:
+    if isinstance(result, Result | Evaluation) and result.deleted is not None:
         for loss in impact(*problem_and_mask(result)).losses:
             extras[loss.node] = {name: getattr(loss, name) for name in _LOSS} | extras.get(loss.node, {})
     nodes, edges = marked(result, extras, by_edge)
@@ -76,7 +75,9 @@ def _layers(
 
     places = places_of(graph.node_data)
     points = [None if np.isnan(place).any() else place[None] for place in places]
-    shapes, in_degrees = _in_degrees([*points, *_lines(graph, places)], graph.graph.get("crs"))
+    shapes, in_degrees = _in_degrees(
+        [*points, *lines_of(places, graph.ends, graph.edge_data)], graph.graph.get("crs")
+    )
     if not in_degrees:
         note = "The coordinates are not longitude and latitude: tell your map program their projection."
         warnings.warn(note, InputWarning, stacklevel=4)
@@ -87,20 +88,6 @@ def _layers(
         "edges": _Features("LineString", shapes[len(nodes) :], json_value(edges)),
     }
     return layers, in_degrees
-
-
-def _lines(graph: LabelledGraph, places: Array) -> list[Array | None]:
-    """Each link's own line, from its source to its target; or else a straight one."""
-    width = (np.nanmax(places, axis=0) - np.nanmin(places, axis=0)).max()
-    lines: list[Array | None] = []
-    for ends, data in zip(places[graph.ends], graph.edge_data, strict=True):
-        if (line := own_line(data)) is not None:
-            onwards, backwards = (np.abs(line[[0, -1]] - way).sum() for way in (ends, ends[::-1]))
-            if not min(onwards, backwards) > width:  # Otherwise the nodes have been given other places.
-                lines.append(line[::-1] if backwards < onwards else line)
-                continue
-        lines.append(None if np.isnan(ends).any() else ends)
-    return lines
 
 
 def _in_degrees(shapes: list[Array | None], crs: Any) -> tuple[list[Any], bool]:

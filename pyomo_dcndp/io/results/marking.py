@@ -8,21 +8,25 @@ import numpy as np
 from ...graph.places import places_of
 from ...problem import Problem
 from ...problem.views import affected
-from ...result import Result, json_value, problem_and_mask
+from ...result import Evaluation, Result, json_value, problem_and_mask
 from ...result.fortification import Fortification
 from ...result.ranking import Ranking
+from .scenario_exports import scenario_marks
 from .stored_problem import plain_attributes
 
 OUTCOME = ("status", "objective", "initial_objective", "bound", "gap")
 DEFENDED = ("defence", "defence_cost", "worst_case_proven", "undefended_objective", "baseline_objective")
 RANKED = ("rank", "damage", "objective", "stranded")
-Answer = Result | Ranking
+Answer = Result | Evaluation | Ranking
 Record = dict[str, Any]
 Extras = Mapping[Any, Record]  # By node, or by edge.
 
 
 def outcome(answer: Answer) -> Record:
-    return {name: getattr(answer, name) for name in (*OUTCOME, *DEFENDED) if hasattr(answer, name)}
+    fields = {name: getattr(answer, name) for name in (*OUTCOME, *DEFENDED) if hasattr(answer, name)}
+    if isinstance(answer, Evaluation) and answer.expected_loss is not None:
+        fields["expected_loss"] = answer.expected_loss
+    return fields
 
 
 def problem_of(answer: Answer) -> Problem:
@@ -37,6 +41,10 @@ def marked(
     graph, on_nodes = problem.parts.graph, problem.delete == "nodes"
     of_members, of_others = _marks(answer, problem)
     node_marks, edge_marks = (of_members, of_others) if on_nodes else (of_others, of_members)
+    if problem.parts.scenarios and not isinstance(answer, Ranking | Fortification):
+        for marks, more in zip((node_marks, edge_marks), scenario_marks(answer), strict=True):
+            for mark, chances in zip(marks, more, strict=True):
+                mark |= chances
 
     nodes = _records(graph.node_data, graph.node_names, node_marks, map((by_node or {}).get, graph.nodes))
     for record, (x, y) in zip(nodes, places_of(graph.node_data).tolist(), strict=True):

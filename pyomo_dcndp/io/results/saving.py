@@ -38,20 +38,25 @@ _Reader = Callable[[Any], Any]
 
 
 def save_result(
-    result: Result | list[SweepResult] | DefenceSweep | Ranking | Losses, path: str | Path
+    result: Result | Evaluation | list[SweepResult] | DefenceSweep | Ranking | Losses, path: str | Path
 ) -> None:
     """Write a result as .json, .csv, .graphml, .geojson or .gpkg, or a sweep as .json or .csv.
 
-    The JSON holds the problem too, and is the one that `load_result` reads. A ranking goes in the same
-    formats, and losses as .json or .csv; those two are tables, and are not loaded again.
+    The JSON holds the problem too, and is the one that `load_result` reads. A ranking or an evaluation
+    goes in the same formats, and losses as .json or .csv; those are not loaded again. With scenarios, an
+    evaluation's .csv has a row for each.
     """
-    if isinstance(result, Result | Ranking) and checked_suffix(path, RESULT_SUFFIXES) == ".gpkg":
+    if isinstance(result, Result | Evaluation | Ranking) and checked_suffix(path, RESULT_SUFFIXES) == ".gpkg":
         maps.write_geopackage(result, path)
         return
     if isinstance(result, Ranking):
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         write = exports.ranking_csv if suffix == ".csv" else _EXPORTS.get(suffix)
         data = write(result) if write else _json(result.to_dicts())
+    elif isinstance(result, Evaluation):
+        suffix = checked_suffix(path, RESULT_SUFFIXES)
+        write = exports.scenarios_csv if suffix == ".csv" and result.scenarios else _EXPORTS.get(suffix)
+        data = write(result) if write else _json(result.to_dict())
     elif isinstance(result, Losses):
         as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
         data = exports.losses_csv(result) if as_csv else _json(result.to_dicts())

@@ -1,6 +1,7 @@
 """From what a person typed, in an option or a table, to the graph's own nodes, edges and groups."""
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -133,6 +134,10 @@ class ElementLabels:
         keys = [*(data["id"] for _, data in records if "id" in data), *(key for key, _ in records)]
         return next(((*ends, key) for key in keys if _plain(str(key)) == _plain(cells[2])), None)
 
+    def links_called(self, name: str) -> list[Any]:
+        """The edges with an id that `find` gave; or, if none has it, with that name."""
+        return self._edges_by_text["id", name] or self._edges_by_text["name", name]
+
     def resembles(self, text: str) -> bool:
         """Whether it may be a slip for something that the graph has."""
         links = self._links if self.on_edges else ()
@@ -165,4 +170,13 @@ class ElementLabels:
         for tail, _, data in self.whole.edges(data=True):
             for name in {_name(self.whole, data), data.get("id")} - {None}:
                 found[str(name)] = found.get(str(name), False) or tail in self.graph
+        return found
+
+    @cached_property
+    def _edges_by_text(self) -> dict[tuple[str, str], list[Any]]:
+        graph: Any = self.graph
+        found = defaultdict(list)
+        for *edge, data in graph.edges(data=True, **{"keys": True} if graph.is_multigraph() else {}):
+            found["id", str(data.get("id"))].append(tuple(edge))
+            found["name", str(_name(self.whole, data))].append(tuple(edge))
         return found

@@ -22,6 +22,8 @@ from .table import Table, side_grid
 
 _AMOUNTS = {
     "cost": ("cost", "costs", "deletioncost", "price", "weight", "value"),
+    "failure": ("failure", "probability", "chance", "p"),
+    "success": ("success", "probability", "chance", "p"),
     "population": ("population", "value", "count"),
 }
 _DEMAND = Column("weight", ("demand", "weight", "trips", "flow", "volume", "passengers", "count", "value"))

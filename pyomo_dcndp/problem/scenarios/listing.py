@@ -45,11 +45,12 @@ class Listed(NamedTuple):
     return_period: float | None
 
 
-def listed_scenarios(given: Any, links: Elements) -> list[Listed]:
+def listed_scenarios(given: Any, hazards: list[Scenario], links: Elements) -> list[Listed]:
     """`links` has an element for each link, so that both directions of a two-way link fail together."""
-    scenarios = [_as_scenario(entry, links) for entry in _entries(given)]
-    if not scenarios:
+    scenarios = [] if given is None else [_as_scenario(entry, links) for entry in _entries(given)]
+    if given is not None and not scenarios:
         raise InputError("`scenarios` is empty. List at least one, or leave the option out.")
+    scenarios += hazards
     names = [str(scenario.name) for scenario in scenarios]
     if len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
@@ -97,7 +98,7 @@ def _as_scenario(entry: Any, links: Elements) -> Scenario:
     if not isinstance(entry, Mapping) or "name" not in entry:
         raise InputError(
             f"The scenario {entry!r} is malformed. Give its name, its probability and a list of what fails, "
-            "as in ('storm', 0.1, [(1, 2), (2, 3)]). For a file, use dcndp.read."
+            "as in ('storm', 0.1, [(1, 2), (2, 3)])."
         )
     if unknown := next((field for field in entry if field not in _FIELDS), None):
         raise InputError(

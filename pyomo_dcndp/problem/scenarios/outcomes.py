@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...graph.compiled.jit import Array
 from ..elements import Elements
 from ..numbers import plain
+from .from_files import hazard_scenarios, table_scenarios
 from .listing import Listed, Scenario, listed_scenarios, with_intact
 from .risk import Risk, make_risk
 from .sampling import Sampling, make_sampling
@@ -124,9 +125,14 @@ class Scenarios:
         return self.sampling.cause(number, np.array([each.probability for each in self._listed]))
 
 
-def make_scenarios(links: Elements, elements: Elements, options: SimpleNamespace) -> Scenarios | None:
+def make_scenarios(
+    links: Elements, elements: Elements, options: SimpleNamespace, notes: list[str]
+) -> Scenarios | None:
     """`options` holds the keywords of `Problem`."""
-    given = [] if options.scenarios is None else listed_scenarios(options.scenarios, links)
+    stated = table_scenarios(links.graph, options.scenarios, notes)
+    given = listed_scenarios(
+        stated, hazard_scenarios(links.graph, options.hazard, options.depth, notes), links
+    )
     sampling = make_sampling(links, elements, options.failure, options.success, options.samples, options.seed)
     risk = make_risk(options.risk)
     if sampling:
