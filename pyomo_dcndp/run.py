@@ -4,13 +4,13 @@ import logging
 import math
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .errors import non_negative, whole_number
+from .graph.compiled.clock import clock
 
 LOG = logging.getLogger("pyomo_dcndp")
 
@@ -41,7 +41,7 @@ class Run:
     interrupted: bool = False
     history: list[Progress] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=clock)
     evaluation_seconds: float = 0.0  # How long one evaluation from scratch takes.
 
     def __post_init__(self) -> None:
@@ -54,7 +54,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return clock() - self.started
 
     @property
     def reserve(self) -> float:

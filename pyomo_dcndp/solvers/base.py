@@ -10,6 +10,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 
 from ..errors import InputError, LicenceError
+from ..graph.compiled.clock import seconds_compiling
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
@@ -128,8 +129,11 @@ class Adapter(ABC):
         if hooks is not None and self._cutoff < math.inf:
             hooks = _BelowCutoff(hooks, self._cutoff)
         with nullcontext() if self.thread_safe else in_turn(self.run):
+            compiling = seconds_compiling()
             outcome = self._solve_relaxation() if hooks is None else self._solve(hooks, start)
         self.guard.raise_failure()
+        if outcome.ending == "time_limit" and seconds_compiling() > compiling and not self.run.stopped:
+            return self.solve(hooks, start)  # The solver's own clock ran on while a callback compiled.
         if outcome.ending == "interrupted" and self.guard.asked_to_stop:
             outcome = replace(outcome, ending="stopped")
         return outcome if self._cutoff == math.inf else self._within_cutoff(outcome)

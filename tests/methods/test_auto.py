@@ -8,6 +8,7 @@ import pytest
 from support.exact import SOLVERS
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.graph.compiled.clock import clock
 from pyomo_dcndp.methods.auto import solve_by_tree
 from pyomo_dcndp.methods.incumbent import Incumbent
 from pyomo_dcndp.methods.policy import SLICE, State, Step, next_step
@@ -86,8 +87,7 @@ def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal):
 
 def test_late_in_a_time_limit_the_heuristic_runs_before_the_root_is_done():
     problem = dcndp.Problem(nx.random_regular_graph(4, 28, 0), budget=4)
-    dcndp.solve(problem), dcndp.solve(problem, "memetic", iterations=5)  # No compiling under the limit.
-    incumbent, asked = Incumbent.of(problem.compact, Run(1000, started=time.perf_counter() - 997)), []
+    incumbent, asked = Incumbent.of(problem.compact, Run(1000, started=clock() - 997)), []
 
     def policy(state):
         if asked:  # The heuristic has had its run, so lift the limit that the proof might miss.

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -12,7 +11,7 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
-from .sources import source_digest
+from .cache import KernelCache
 
 Array = np.ndarray[Any, np.dtype[Any]]
 _Item = TypeVar("_Item")
@@ -20,14 +19,9 @@ _Answer = TypeVar("_Answer")
 
 
 def _compiled(function: Callable[..., _Answer], **options: Any) -> Callable[..., _Answer]:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No writable cache folder: compile in every process instead.
-        return numba.njit(**options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if not numba.config.DISABLE_JIT:
-        # Numba looks only at the kernel's own file, though the code of all that it calls is cached with it.
-        compiled._cache._cache_file._source_stamp = source_digest(Path(function.__code__.co_filename))
+        compiled._cache = KernelCache(function)
     return compiled
 
 

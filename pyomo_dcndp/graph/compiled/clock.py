@@ -1,0 +1,37 @@
+"""A clock that stands still while Numba compiles, so that compiling never spends a time limit."""
+
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _Pauses(event.Listener):
+    """Numba compiles in one thread at a time, but one kernel within another."""
+
+    depth = 0
+    # The seconds paused so far, and the reading at which the clock is stopped. One tuple, for other threads.
+    state: tuple[float, float | None] = (0.0, None)
+
+    def on_start(self, _: Any) -> None:
+        self.depth += 1
+        self.state = (self.state[0], clock())
+
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+        if not self.depth:
+            self.state = (time.perf_counter() - clock(), None)
+
+
+_PAUSES = _Pauses()
+event.register("numba:compile", _PAUSES)
+
+
+def clock() -> float:
+    """Seconds, as from `time.perf_counter`, less those spent compiling."""
+    paused, stopped_at = _PAUSES.state
+    return time.perf_counter() - paused if stopped_at is None else stopped_at
+
+
+def seconds_compiling() -> float:
+    return _PAUSES.state[0]
