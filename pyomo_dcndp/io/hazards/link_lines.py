@@ -12,8 +12,9 @@ from ...graph.compiled.jit import Array
 from ...graph.labelled import LabelledGraph
 from ...graph.places import LON_LAT, could_be_degrees, lines_of, places_of
 
-# A straight line bends in another projection, so it is cut into parts of about 100 m first.
-_PART_IN_DEGREES, _PART_IN_METRES = 0.001, 100.0
+# A straight line bends in another projection, so it is cut into parts of about 500 m first. Those bend by
+# less than a centimetre.
+_PART_IN_DEGREES, _PART_IN_METRES = 0.005, 500.0
 
 
 @dataclass(frozen=True)
