@@ -13,6 +13,7 @@ from support.tables import read_costs
 from pyomo_dcndp.errors import InputError
 from pyomo_dcndp.io import limits
 from pyomo_dcndp.io.graphs import FORMATS, read_graph
+from pyomo_dcndp.io.parsed import ParsedGraph
 from pyomo_dcndp.io.source import Source
 from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
@@ -180,6 +181,16 @@ def test_too_many_edges_are_refused_before_the_file_is_loaded(tmp_path, monkeypa
     monkeypatch.setattr(limits, "MAX_EDGES", 100)
     with pytest.raises(InputError, match="more than 100 edges"):
         Source(tmp_path / "graph")
+
+
+@pytest.mark.parametrize("colon", ["", ":"])
+def test_lists_of_neighbours_are_counted_before_they_are_split(tmp_path, monkeypatch, colon):
+    monkeypatch.setattr(limits, "MAX_EDGES", 100)
+    monkeypatch.delattr(ParsedGraph, "__init__")
+    lists = [[f"{u}:"] * bool(colon) + [str(v) for v in range(1, 21) if v != u] for u in range(1, 21)]
+    (tmp_path / "graph").write_text("20 190\n" * (not colon) + "\n".join(map(" ".join, lists)))
+    with pytest.raises(InputError, match="more than 100 edges"):
+        read_graph(tmp_path / "graph")
 
 
 def test_blank_lines_and_comments_are_no_edges(tmp_path, monkeypatch):

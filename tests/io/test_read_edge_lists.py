@@ -286,6 +286,16 @@ def test_coordinates_of_the_ends_become_the_nodes(read):
     assert dict(graph.nodes(data=True)) == {"a": {"x": 8, "y": 47}, "b": {"x": 7, "y": 46.5}}
 
 
+def test_the_names_of_the_ends_say_what_the_nodes_are(tmp_path):
+    for header, word in (
+        ("station1,station2", "station"),
+        ("from_stop_id,to_stop_id", "stop"),
+        ("a_id,b_id", "node"),
+    ):
+        (tmp_path / "a.csv").write_text(f"{header}\n1,2\n2,3\n")
+        assert dcndp.read(tmp_path / "a.csv", header=True).parts.graph.metadata.node_word == word
+
+
 def test_workbook(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "roads.xlsx"
     book.active.append(["Exported", "today"])

@@ -91,6 +91,11 @@ def test_doubt_is_refused(tmp_path, option, text, message):
         read(tmp_path, option, text)
 
 
+def test_a_header_above_numbers_may_resemble_a_node(tmp_path):
+    problem = read(tmp_path, "node_table", "town,people\nEly,5\n", "from,to\nEly,New Town\n")
+    assert problem.graph.nodes["Ely"] == {"people": 5}
+
+
 @pytest.mark.parametrize("labels", [[1, 2], [1.0, 2.0], ["1", "2"], ["1.0", "2.0"]])
 @pytest.mark.parametrize("text", ["2", "2.0"])
 def test_a_whole_number_is_one_node_however_it_is_written(tmp_path, labels, text):

@@ -21,6 +21,8 @@ def has_colons(lines: list[str]) -> bool:
 
 def read_colon_lists(source: Source, options: Options) -> ParsedGraph:
     lines = source.content_lines(("#", "%"))
+    # An edge may be listed from both of its ends.
+    source.check_limit(sum(len(line.split()) - 1 for _, line in lines) // 2, limits.MAX_EDGES, "edges")
     count = lines.pop(0) if lines and lines[0][1].isdecimal() else None
     lists = []
     for number, line in lines:

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...graph.compiled.jit import Array
+from ...graph.metadata import Metadata
 from ...graph.stated.record import Columns
 from ..parsed import Attributes, Edges, Options, ParsedGraph, find_name, matching_names
 from ..source import Source, shown
-from ..tables.column_names import are_default, coordinate_columns
+from ..tables.column_names import are_default, coordinate_columns, node_word
 from ..tables.columns import numbered_labels
 from ..tables.grid import SPACES, Grid, Row, filled, usual_width
 from ..tables.numerals import INTEGER, MISSING, spelt_integer
@@ -76,6 +77,8 @@ def parse_edges(grid: Grid, header: Row | None, options: Options, arcs: bool | N
         arcs = (declared[1] or declared[2]).lower() in ("asym", "directed")
 
     parsed = ParsedGraph(grid.source)
+    if word := node_word(*(names[end] for end in ends)):
+        parsed.metadata = Metadata(node_word=word)
     parsed.nodes, pairs = _numbered(tails, heads)
     words = [node for node in parsed.nodes if not INTEGER.fullmatch(node)]
     _refuse_stray_labels(grid, parsed, words, tails, heads)

@@ -1,6 +1,9 @@
 """METIS graphs: after `nodes edges [format]`, line i lists the neighbours of node i."""
 
+import re
+
 from ...errors import InputError
+from .. import limits
 from ..parsed import Attributes, Options, ParsedGraph
 from ..source import Source
 from ..tables.numerals import plain_number
@@ -23,6 +26,7 @@ def is_metis(source: Source, first_line: str) -> bool:
         return False
     if source.text.rstrip().count("\n") - source.text.count("%") > count + 2:
         return False
+    _check_size(source)
     notes = source.notes.copy()
     try:
         read_metis(source, Options())
@@ -33,7 +37,15 @@ def is_metis(source: Source, first_line: str) -> bool:
     return True
 
 
+def _check_size(source: Source) -> None:
+    """Refuse a file that declares too many edges, and is long enough to list them, before it is split."""
+    if header := re.search(r"^[ \t]*\d+[ \t]+(\d{1,19})\b", source.text[:100_000], re.MULTILINE):
+        if sum(map(source.text.count, " \t\n")) >= 2 * int(header[1]):
+            source.check_limit(int(header[1]), limits.MAX_EDGES, "edges")
+
+
 def read_metis(source: Source, options: Options) -> ParsedGraph:
+    _check_size(source)
     numbered = enumerate(source.text.rstrip().split("\n"), 1)
     lines = [(number, line.split()) for number, line in numbered if not line.lstrip().startswith(("%", "#"))]
     start = next((at for at, (_, words) in enumerate(lines) if words), None)

@@ -20,6 +20,7 @@ _END_WORDS = (
     ("1|a|first", "2|b|second"),
     ("0", "1"),  # PyPSA's bus0 and bus1.
 )
+_NODE_WORDS = {"station", "stop", "airport", "port", "town", "junction", "router", "protein"}
 _SURE_RANKS = 2
 _FILLER = re.compile("node|vertex|id$|^id")
 _NOT_A_NODE = re.compile("x|y|z|lat|latitude|lon|lng|long|longitude|year|day|.*(date|time|weight|cost|type)")
@@ -49,6 +50,12 @@ def end_columns(names: Sequence[object]) -> list[EndColumns]:
             if rest == other and source != target and not _NOT_A_NODE.fullmatch(rest)
         ]
     return sorted(found)
+
+
+def node_word(source: str, target: str) -> str | None:
+    """What the nodes are, if the names of both ends say so, as `station1` and `station2` do."""
+    words = (set(re.findall("[a-z]+", name.lower())) for name in (source, target))
+    return min(set.intersection(_NODE_WORDS, *words), default=None)
 
 
 def are_default(names: Sequence[object]) -> bool:

@@ -73,8 +73,9 @@ class HeaderFinder:
             if self.layout.has_numbers:
                 if sum(map(self.labels.knows, cells)) < self.layout.ends:
                     return at
-            elif _is_set_apart(grid, at) and not any(map(self.labels.resembles, cells)):
-                return at
+            elif _is_set_apart(grid, at):
+                if any(map(is_number, top[start][1:])) or not any(map(self.labels.resembles, cells)):
+                    return at
         if start and _is_set_apart(grid, start):
             if all(len(filled(row)) == 1 for row in top[:start]) and len(filled(top[start])) > 1:
                 grid.drop_titles(start)
