@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.compiled.jit import Array
 from ..graph.evaluation import watched_by
 from ..heuristics.lean import lean
 from ..problem.compact import CompactProblem
@@ -72,9 +73,24 @@ def solve_under_scenarios(
                 _search(problem, settings, incumbent)
         with suppress(Stopped):
             if incumbent.deleted is not None and problem.rows is None:
-                trimmed = lean(problem, incumbent.deleted, run.threads)
+                trimmed = lean(
+                    problem, incumbent.deleted, run.threads, doubtful=_doubtful(problem, incumbent.deleted)
+                )
                 incumbent.offer(problem, trimmed)
                 incumbent.deleted, incumbent.objective = trimmed, problem.value(trimmed)
+
+
+def _doubtful(problem: ScenarioProblem, deleted: Array) -> Array:
+    """The elements that may be needless. Under the mean, one that matters in any scenario is not."""
+    doubtful = deleted.copy()
+    if problem.max_total is None and not problem.scenarios.risk.level:
+        likeliest = problem.scenarios[int(problem.scenarios.probabilities.argmax())]
+        value = problem.value_in(likeliest, deleted)
+        for at in np.flatnonzero(deleted).tolist():
+            rest = deleted.copy()
+            rest[at] = False
+            doubtful[at] = math.isclose(problem.value_in(likeliest, rest), value)
+    return doubtful
 
 
 def _search(problem: ScenarioProblem, settings: Settings, incumbent: Incumbent) -> None:

@@ -23,7 +23,6 @@ _FEWEST_NODES_IN_LANES, _MOST_NODES_IN_LANES = 40, 1500
 # Neighbouring sources share a row once a table of regional cuts would have more entries than this.
 _MOST_REGIONAL_ENTRIES = 1_000_000
 _FEWEST_SOURCES_IN_REGIONS, _SOURCES_PER_REGION, _WORK_PER_STEP = 200, LANES, 2
-_WORK_PER_SCENARIO = 5e3  # What the interpreter adds.
 _LEVELS = 128  # Rounding x to so many costs the bound under 1% of the damage.
 
 
@@ -78,7 +77,7 @@ def choose_oracle(problem: CompactProblem, run: Run) -> tuple[Oracle, float]:
             < problem.intact.node_count * len(problem.scenarios)
         )
         oracle, work = _dense_oracle(problem.intact, run, small)
-        return ScenarioCuts(problem, oracle, run), len(problem.scenarios) * (work + _WORK_PER_SCENARIO)
+        return ScenarioCuts(problem, oracle, run), len(problem.scenarios) * work
     oracle, work = _dense_oracle(problem, run)
     if isinstance(oracle, LocalCuts) and _regions_pay(problem):
         if found := regions(problem, _SOURCES_PER_REGION, MOST_ENTRIES, run):

@@ -6,29 +6,46 @@ x makes the cut tight there.
 
 import copy
 import dataclasses
-from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...graph.compiled.jit import Array, in_threads
+from ...graph.compiled.jit import Array, in_threads, leaf_kernel, summing_kernel
 from ...problem.scenarios.problem import ScenarioProblem, with_failures
 from ...run import Run
 from ...separation.inseparable import Inseparable
 from ...separation.lanes import LaneCuts, Lanes, lane_arcs, lane_cuts
 from .local_cuts import LocalCuts
 
+_ARC_VISITS_PER_CALL = 20_000_000  # The clock is read between calls.
+
+
+class _Point(NamedTuple):
+    """Where cuts are made; see `LaneCuts.cuts`."""
+
+    x: Array
+    free: Array
+    left: float
+    columns: Array
+
+
+class _Totals(NamedTuple):
+    """Where cuts are added up. Only one of `mean` and `by_scenario` has rows."""
+
+    probabilities: Array
+    rows: Array  # The cuts of the present scenario.
+    mean: Array  # By source.
+    by_scenario: Array
+
 
 class ScenarioCuts:
     """One cut per source under the mean. Otherwise one in all, as the sources must share their weights."""
 
     def __init__(self, problem: ScenarioProblem, intact: LaneCuts | LocalCuts, run: Run) -> None:
-        self.problem, self.scenarios, self._oracles = problem, problem.scenarios, [intact]
-        self.run = run
+        self.problem, self.scenarios, self.run, self._oracles = problem, problem.scenarios, run, [intact]
         self.count = 1 if self.scenarios.risk.level else intact.count
         self.encoded_pairs: Any = intact.encoded_pairs
-        self._possible = np.flatnonzero(self.scenarios.probabilities)
 
     def twin(self) -> "ScenarioCuts":
         twin = copy.copy(self)
@@ -50,54 +67,103 @@ class ScenarioCuts:
         threads: int = 1,
     ) -> None:
         """See `LaneCuts.cuts`."""
-        threads, probabilities = min(threads, len(self._possible)), self.scenarios.probabilities
+        risk, probabilities = self.scenarios.risk, self.scenarios.probabilities
+        possible, point, width = np.flatnonzero(probabilities), _Point(x, free, left, columns), out.shape[1]
+        threads, step = (
+            min(threads, len(possible)),
+            1 + _ARC_VISITS_PER_CALL // (1 + self.problem.intact.arc_visits),
+        )
         self._oracles += [self._oracles[0].twin() for _ in range(len(self._oracles), threads)]
-        by_scenario = np.zeros((len(probabilities), out.shape[1])) if self.scenarios.risk.level else None
+        by_scenario = np.zeros((len(probabilities) if risk.level else 0, width))
 
         def part(thread: int) -> Array:
-            mean = np.zeros_like(out)
-            for at, rows in self._each(thread, threads, x, free, left, columns):
-                if by_scenario is None:
-                    rows *= probabilities[at]
-                    mean += rows
+            oracle, own = self._oracles[thread], possible[thread::threads]
+            mean = np.zeros((0 if risk.level else self.count, width))
+            totals = _Totals(probabilities, np.empty((oracle.count, width)), mean, by_scenario)
+            for start in range(0, len(own), step):
+                self.run.raise_if_stopped()
+                if isinstance(oracle, LaneCuts):
+                    self._by_lanes(oracle, own[start : start + step].copy(), point, totals)
                 else:
-                    by_scenario[at] = rows.sum(axis=0)
+                    self._by_searches(oracle, own[start : start + step], point, totals)
             return mean
 
-        out[:] = sum(in_threads(part, range(threads), threads))
-        if by_scenario is not None:
-            totals = by_scenario[:, -1] - by_scenario[:, :-1] @ x[columns]
-            out[0] = self.scenarios.risk.weights(totals, probabilities) @ by_scenario
+        means = in_threads(part, range(threads), threads)
+        if risk.level:
+            at_x = by_scenario[:, -1] - by_scenario[:, :-1] @ x[columns]
+            out[0] = risk.weights(at_x, probabilities) @ by_scenario
+        else:
+            out[:] = sum(means)
 
-    def _each(
-        self, thread: int, threads: int, x: Array, free: Array, left: float, columns: Array
-    ) -> Iterator[tuple[int, Array]]:
-        """The cuts of this thread's scenarios, each written over the last."""
-        oracle, problem = self._oracles[thread], self.problem
-        rows = np.empty((oracle.count, len(columns) + 1))
-        for at in self._possible[thread::threads].tolist():
-            self.run.raise_if_stopped()
-            if isinstance(oracle, LaneCuts):
-                failed, spared = problem.damage(at)
-                works = True if spared is None else ~np.append(spared, True)
-                lanes, pairs = self._without(oracle.lanes(), failed), self.encoded_pairs
-                lane_cuts(lanes, x * works, free & works, left, pairs, columns, 0, 1, rows.reshape(-1))
-            else:
-                damaged = copy.copy(oracle)
-                damaged.problem = dataclasses.replace(problem.intact, network=problem.network_at(at))
-                damaged.cuts(
-                    with_failures(x), np.append(free, (False, False)), left, self.encoded_pairs, columns, rows
-                )
-            yield at, rows
+    def _by_searches(self, oracle: LocalCuts, scenarios: Array, point: _Point, totals: _Totals) -> None:
+        x, free, damaged = with_failures(point.x), np.append(point.free, (False, False)), copy.copy(oracle)
+        for at in scenarios.tolist():
+            damaged.problem = dataclasses.replace(self.problem.intact, network=self.problem.network_at(at))
+            damaged.cuts(x, free, point.left, self.encoded_pairs, point.columns, totals.rows)
+            _add(totals, at)
 
-    def _without(self, lanes: Lanes, failed: Array) -> Lanes:
-        kept = ~failed[self._edge_of_arc]
-        first = np.zeros(len(kept) + 1, np.uint32)
-        np.cumsum(kept, out=first[1:])
-        return lanes._replace(first=first[lanes.first], tail=lanes.tail[kept], element=lanes.element[kept])
+    def _by_lanes(self, oracle: LaneCuts, scenarios: Array, point: _Point, totals: _Totals) -> None:
+        failed, spared = zip(*map(self.problem.damage, scenarios.tolist()), strict=True)
+        all_work = np.zeros((len(scenarios), 0), np.bool_)
+        masks = np.array(failed), all_work if spared[0] is None else np.array(spared)
+        intact = oracle.lanes()
+        lanes = intact._replace(
+            first=intact.first.copy(), tail=intact.tail.copy(), element=intact.element.copy()
+        )
+        own = point._replace(x=point.x.copy(), free=point.free.copy())
+        _add_lane_cuts(
+            intact,
+            point,
+            self._edge_of_arc,
+            scenarios,
+            *masks,
+            self.encoded_pairs,
+            lanes,
+            own,
+            totals,
+            totals.rows.reshape(-1),
+        )
 
     @cached_property
     def _edge_of_arc(self) -> Array:
-        return lane_arcs(dataclasses.replace(self.problem.intact, network=self.problem.by_edge, owner=None))[
-            2
-        ]
+        by_edge = dataclasses.replace(self.problem.intact, network=self.problem.by_edge, owner=None)
+        return lane_arcs(by_edge)[2]
+
+
+@leaf_kernel
+def _add_lane_cuts(
+    intact: Lanes,
+    point: _Point,
+    edge_of_arc: Array,
+    scenarios: Array,
+    failed: Array,
+    spared: Array,
+    pairs: Array,
+    lanes: Lanes,
+    own: _Point,
+    totals: _Totals,
+    flat_rows: Array,
+) -> None:
+    """`lanes` and `own` are written over with each scenario's arcs, and with its x where deletions work."""
+    for place in range(len(scenarios)):
+        count = 0
+        for node in range(len(intact.first) - 1):
+            for arc in range(intact.first[node], intact.first[node + 1]):
+                lanes.tail[count], lanes.element[count] = intact.tail[arc], intact.element[arc]
+                count += not failed[place, edge_of_arc[arc]]
+            lanes.first[node + 1] = count
+        for element in range(spared.shape[1]):
+            works = not spared[place, element]
+            own.x[element], own.free[element] = point.x[element] * works, point.free[element] and works
+        lane_cuts(lanes, own.x, own.free, own.left, pairs, own.columns, np.int64(0), np.int64(1), flat_rows)
+        _add(totals, scenarios[place])
+
+
+@summing_kernel
+def _add(totals: _Totals, scenario: int) -> None:
+    for source in range(len(totals.rows)):
+        row = totals.rows[source]
+        total = totals.mean[source] if len(totals.mean) else totals.by_scenario[scenario]
+        share = totals.probabilities[scenario] if len(totals.mean) else 1.0
+        for column in range(len(row)):
+            total[column] += share * row[column]
