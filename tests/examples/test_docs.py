@@ -17,6 +17,7 @@ DOCS = ROOT / "docs"
 WITH_SESSIONS = [
     "../README.md",
     "problem.md",
+    "links.md",
     "side-rows.md",
     "solvers.md",
     "extending.md",

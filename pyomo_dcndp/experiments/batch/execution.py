@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ...errors import whole_number
 from .folder import FAILURES, Folder
 from .jobs import Job
+from .questions import refuse_other_questions
 from .supervision import Supervisor
 from .tables import run_row
 
@@ -42,6 +43,8 @@ def execute(
     ]
     if scheduler is None:
         _require_solvers(waiting)
+    if waiting:
+        refuse_other_questions(distinct.values(), folder)
     token = folder.begin(jobs)
     done = len(distinct) - len(waiting)
 

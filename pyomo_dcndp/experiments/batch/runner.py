@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ...errors import DcndpError, InputWarning
 from .jobs import WITHOUT_SOLVER, Job, read_unedited
+from .questions import fingerprint
 
 if TYPE_CHECKING:
     from ...problem import Problem
@@ -106,7 +107,7 @@ def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
         _leave()  # Someone signalled this process. That is no answer to keep.
     maximised = problem.compact.penalty is not None
     goal = "least cost" if problem.budget is None else "most" if maximised else "least"
-    return {"status": result.status, "goal": goal, "result": result.to_dict(), **extra}
+    return {"status": result.status, "goal": goal, "question": fingerprint(problem), "result": result.to_dict(), **extra}
 
 
 def _relaxation(job: Job, problem: "Problem", method_run: str) -> dict[str, Any]:
