@@ -16,6 +16,7 @@ from ..dat.own_data import OwnData, with_data
 from ..dat.reader import is_dat, read_dat
 from ..errors import InputError, InputWarning, nearest
 from ..graph.builtin import BUILT_IN
+from ..graph.stated.attributes import closed_links
 from ..graph.stated.building import build_graph
 from ..graph.stated.record import LinkOptions, StatedGraph
 from ..problem import Problem
@@ -153,6 +154,7 @@ def _how(format: str | None, file_options: dict[str, Any], options: dict[str, An
 def _looked_up(stated: StatedGraph, options: dict[str, Any]) -> "nx.Graph[Any]":
     """The graph that the problem will have, in which labels are looked up and to which tables are added."""
     network = build_graph(stated, link_options(options)).to_networkx()
+    network.graph["dcndp_closed"] = set() if options.get("include_closed") else closed_links(stated)
     network.graph |= stated.attributes | {"dcndp_notes": list(stated.notes)}
     return network
 

@@ -108,7 +108,9 @@ def _typed(item: Any, labels: ElementLabels, role: str) -> Any:
     if not labels.on_edges and item not in labels.groups:
         return find_node(item, labels.graph, role)
     if (found := labels.find([item])) is OUTSIDE:
-        raise InputError(f"{item!r} (given in {role}) is outside the largest component. Leave it out.")
+        raise InputError(
+            f"{item!r} (given in {role}) is out of service, or outside the largest component. Leave it out."
+        )
     if found is None:
         raise InputError(
             f"This problem deletes edges, and has {labels.complaint([item])} Use {role}-edge U V, or "

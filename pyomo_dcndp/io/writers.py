@@ -15,9 +15,11 @@ import networkx as nx
 
 from ..dat.writer import dat_text
 from ..errors import InputError
+from ..graph.stated.attributes import direction_columns, is_one_way_by
 from ..problem import Problem
 from .atomic import replacing, write_text
 from .graphs import format_name, read_graph
+from .objects import as_stated
 from .source import PACKED_SUFFIXES, content_suffix, shown
 from .tables.cells import safe_cell
 
@@ -84,6 +86,12 @@ def _plain_copy(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
     label = {node: _plain_label(node) for node in graph}
     plain.add_nodes_from((label[node], _scalars(data)) for node, data in graph.nodes(data=True))
     plain.add_edges_from((label[u], label[v], _scalars(data)) for u, v, data in graph.edges(data=True))
+    stated = as_stated(plain)
+    # An undirected graph has lost the order of its ends, so a column of directions would now mislead.
+    for column in () if graph.is_directed() else direction_columns(stated):
+        if is_one_way_by(stated, column):
+            for *_, data in plain.edges(data=True):
+                data.pop(column, None)
     return plain
 
 
@@ -134,6 +142,8 @@ def _edge_list(graph: "nx.Graph[Any]") -> bytes:
 
 
 def _delimited(graph: "nx.Graph[Any]", delimiter: str) -> bytes:
+    if graph.is_directed():
+        nx.set_edge_attributes(graph, True, "directed")  # type: ignore[call-overload]
     text, rows = StringIO(), _rows(graph, _edge_columns(graph, numeric=False))
     usual, quoting = (
         csv.writer(text, delimiter=delimiter, quoting=mode) for mode in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)

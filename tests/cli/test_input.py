@@ -20,7 +20,9 @@ FILES = {
     "places.csv": "node,lon,lat\nZürich,8.5,47.4\nBern,7.4,46.9\n",
     "countries.csv": "NA,ZA\nZA,BW\n",
 }
-QUESTION = "roads.csv --length km -k 4 --costs costs.csv --demand trips.csv --largest-component"
+QUESTION = (
+    "roads.csv --length km -k 4 --costs costs.csv --default-cost 1 --demand trips.csv --largest-component"
+)
 
 
 @pytest.fixture
@@ -86,7 +88,9 @@ def test_a_converted_problem_has_the_same_answer(run):
 
 
 def test_costs_from_a_column(run):
-    assert run("evaluate roads.csv --costs toll --remove-edge NA Zürich --json")["cost"] == 2.5
+    assert (
+        run("evaluate roads.csv --costs toll --parallel merge --remove-edge NA Zürich --json")["cost"] == 2.5
+    )
 
 
 def test_a_converted_graph_keeps_its_length_and_places(run, tmp_path):
@@ -105,7 +109,7 @@ def test_a_converted_graph_keeps_its_length_and_places(run, tmp_path):
         ("evaluate roads.csv --protect Zurich", "Did you mean 'Zürich'"),
         ("evaluate roads.csv --costs cost.csv", "Did you mean 'costs.csv'"),
         ("evaluate roads.csv --costs toll", "--delete edges"),
-        ("evaluate roads.csv --costs tol --delete edges", "Did you mean 'Toll'"),
+        ("evaluate roads.csv --costs tol --delete edges --parallel keep", "Did you mean 'Toll'"),
         (
             "evaluate roads.csv --costs fee --delete edges",
             "line 4: the cost 'Fee' is '1.200', which may mean",

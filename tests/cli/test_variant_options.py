@@ -60,7 +60,7 @@ def test_paths_do_not_cross_the_zones_of_tntp(run):
 
 
 def test_kept_links_go_by_their_id_or_name(run):
-    water = "pipes.csv --parallel keep --delete edges --cutoff none --node-table towns.csv"
+    water = "pipes.csv --undirected --default-cost 1 --delete edges --cutoff none --node-table towns.csv"
     water += " --facilities kind=tank --population people"
     assert run(f"evaluate {water} --remove p1")["objective"] == 12
     assert run(f"evaluate {water} --names street --remove Mill --remove 1,2,p2")["objective"] == 0
@@ -77,18 +77,18 @@ def test_kept_links_go_by_their_id_or_name(run):
 def test_a_road_is_closed_both_ways_and_a_one_way_street_stays_so(run):
     streets = "evaluate pipes.csv --oneway OneWay --parallel keep --delete edges --cutoff none"
     assert run(streets)["objective"] == 8
-    assert run(f"{streets} --remove-edge 3 4")["objective"] == 5
-    assert run(f"{streets} --both-ways --remove p4")["objective"] == 4
+    assert run(f"{streets} --each-way --remove-edge 3 4")["objective"] == 5
+    assert run(f"{streets} --remove p4")["objective"] == 4
     assert "--undirected" in run(f"{streets} --undirected")
 
 
 def test_groups_are_named_wherever_an_element_is(run):
-    ask = "pipes.csv --delete edges --cutoff none --groups street"
+    ask = "pipes.csv --undirected --parallel merge --default-cost 1 --delete edges -k none --groups street"
     assert run(f"solve {ask} -b 1")["deleted"] == ["High"]
     assert run(f"solve {ask} -b 1 --protect High")["deleted"] == ["Mill"]
     assert run(f"solve {ask} -b 1 --costs c.csv", c_csv="group,cost\nHigh,2\n")["deleted"] == ["Mill"]
     assert "Give 'High'" in run(f"evaluate {ask} --remove-edge 2 3")
-    zones = "evaluate pipes.csv --node-table towns.csv --groups zone"
+    zones = "evaluate pipes.csv --undirected --node-table towns.csv --groups zone"
     assert run(zones, "--remove", "zone 1")["objective"] == 1
     halved = "group,source,target\na,,3\n"
     assert "only one end" in run("evaluate pipes.csv --delete edges --groups g.csv", g_csv=halved)
@@ -140,7 +140,7 @@ def test_a_node_table_gives_names_and_places_with_or_without_a_header(run):
 
 def test_the_largest_component_drops_what_tables_say_of_the_rest(run):
     files = {"far_csv": PIPES + "p5,8,9,1,no,Far\n", "g_csv": "a,p1\nb,p5\n", "c_csv": "a,2\nb,3\np4,5\n"}
-    ask = "far.csv --parallel keep --delete edges --groups g.csv --costs c.csv"
+    ask = "far.csv --default-cost 1 --delete edges --groups g.csv --costs c.csv"
     assert "Wrote" in run(f"convert {ask} part.dat --largest-component", **files)
     run(f"convert {ask} whole.dat", **files)
     for problem in (dcndp.read("part.dat"), dcndp.read("whole.dat", largest_component=True)):

@@ -24,7 +24,9 @@ def fingerprint(problem: "Problem") -> str:
     """Of the network and all that is asked of it, but for the budget."""
     from ...dat.schema import to_data
 
-    data = sorted((name, repr(value)) for name, value in to_data(problem).items() if name not in _NO_PART_OF_IT)
+    data = sorted(
+        (name, repr(value)) for name, value in to_data(problem).items() if name not in _NO_PART_OF_IT
+    )
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:20]
 
 
@@ -42,11 +44,15 @@ def refuse_other_questions(jobs: Iterable[Job], folder: Folder) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
             problem = job.load()
-        if record["question"] != fingerprint(problem) if "question" in record else _was_other(problem, record):
+        if (
+            record["question"] != fingerprint(problem)
+            if "question" in record
+            else _was_other(problem, record)
+        ):
             raise InputError(
-                f"The runs of {job.instance} in {folder.path} answered another question than the plan asks now, "
-                "as a default or a file has changed. Give a new folder (--out); or state the old defaults in "
-                "the plan, as CHANGELOG.md lists them."
+                f"The runs of {job.instance} in {folder.path} answered another question than the plan "
+                "asks now, as a default or a file has changed. Give a new folder, or state the old defaults "
+                "in the plan, as CHANGELOG.md lists them."
             )
 
 
@@ -61,15 +67,22 @@ def _was_other(problem: "Problem", record: Mapping[str, Any]) -> bool:
     given, is_map = graph.link_options, graph.source.keyed and bool(graph.source.file)
     if is_map or not math.isclose(evaluate(problem, []).objective, record["result"]["initial_objective"]):
         return True
-    tables = [file["name"].lower() for role, file in record["settings"].get("files", {}).items() if role != "graph"]
+    tables = [
+        file["name"].lower() for role, file in record["settings"].get("files", {}).items() if role != "graph"
+    ]
     if any(name.endswith((".geojson", ".json", ".gpkg", ".shp", ".zip")) for name in tables):
         return True  # Points went to other nodes.
-    if variant.facilities is not None and (problem.objective, problem.parts.stated["cutoff"]) == ("pairs", "default"):
+    if variant.facilities is not None and (problem.objective, problem.parts.stated["cutoff"]) == (
+        "pairs",
+        "default",
+    ):
         return True  # The cut-off was 3 hops.
     then = given._replace(
         directed=bool(given.directed),
         oneway=given.oneway or False,
-        both_ways=list(graph.edges) if given.both_ways is True and given.directed else given.both_ways or False,
+        both_ways=list(graph.edges)
+        if given.both_ways is True and given.directed
+        else given.both_ways or False,
         parallel=given.parallel or "merge",
         include_closed=True,
     )

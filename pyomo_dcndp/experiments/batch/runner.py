@@ -107,7 +107,13 @@ def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
         _leave()  # Someone signalled this process. That is no answer to keep.
     maximised = problem.compact.penalty is not None
     goal = "least cost" if problem.budget is None else "most" if maximised else "least"
-    return {"status": result.status, "goal": goal, "question": fingerprint(problem), "result": result.to_dict(), **extra}
+    return {
+        "status": result.status,
+        "goal": goal,
+        "question": fingerprint(problem),
+        "result": result.to_dict(),
+        **extra,
+    }
 
 
 def _relaxation(job: Job, problem: "Problem", method_run: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...errors import nearest
 from ..attribute_names import LINK_ID_NAMES, squeezed
 from ..compiled.jit import Array
+from ..metadata import Metadata
 from .record import ARC, EDGE, UNDECLARED, Attributes, StatedGraph
 
 FORWARD, BOTH, BACKWARD, NEITHER, UNSTATED = 1, 0, -1, 2, 3
@@ -30,6 +32,7 @@ _ONE_WAY = _SIDES | _meanings(
 )
 _ONE_WAY_NAMES = ("oneway", "is_oneway", "dir_travel")
 _TWO_WAY_NAMES = ("twoway", "is_twoway", "bidirectional")
+OSM_IDS = ("osmid", "osm_id", "osm_way_id")
 _EMPTY = frozenset(("", "none", "nan", "<na>", "null", "na"))
 # Unless it has a tag `oneway`, OpenStreetMap takes a way with one of these to be one-way.
 _IMPLY_ONE_WAY = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
@@ -38,7 +41,11 @@ _IMPLY_ONE_WAY = {"junction": ("roundabout", "circular"), "highway": ("motorway"
 class Directions(NamedTuple):
     ways: Array  # By row: FORWARD, BOTH, BACKWARD, NEITHER or UNSTATED.
     marked: Array  # By row: whether a one-way column says so. The others are just listed as arcs or edges.
+    declared: Array  # By row: ARC, EDGE or UNDECLARED, by the format or by a column such as `directed`.
     column: str | None = None
+
+    def at(self, rows: Array) -> "Directions":
+        return Directions(self.ways[rows], self.marked[rows], self.declared[rows], self.column)
 
 
 def directions(graph: StatedGraph, oneway: Any, strict: bool) -> Directions:
@@ -49,11 +56,11 @@ def directions(graph: StatedGraph, oneway: Any, strict: bool) -> Directions:
     if oneway is not False:
         ways = _with_tags(graph, ways, declared)
     if ways is None:
-        return Directions(listed, np.zeros(len(listed), np.bool_))
+        return Directions(listed, np.zeros(len(listed), np.bool_), declared)
     if column is not None:  # An empty cell means both ways, but it does not overrule a declared arc.
         ways[(ways == UNSTATED) & ((declared != ARC) | (oneway is not None))] = BOTH
     ways = _oriented(graph, ways, declared, strict)
-    return Directions(np.where(ways == UNSTATED, listed, ways), ways != UNSTATED, column)
+    return Directions(np.where(ways == UNSTATED, listed, ways), ways != UNSTATED, declared, column)
 
 
 def _declared(graph: StatedGraph, strict: bool) -> Array:
@@ -118,6 +125,7 @@ def _dialect(
     else:
         letters = {}
     is_esri = words & {"ft", "tf"} and words & {"", "b"}
+    letters |= {"2": BOTH} if graph.column("reverse_cost") else {}  # osm2pgrouting
     return letters | ({"n": NEITHER} if is_esri else {})
 
 
@@ -174,8 +182,8 @@ def turned(data: Attributes, one_way_column: str | None) -> Attributes:
         other = spelt.get(word[:-2] + "ab" if word.endswith("_ba") else word.removeprefix("reverse_"), name)
         if other != name:
             changes |= {name: data[other], other: data[name]}
-    if one_way_column in data and one_way_column not in changes:
-        changes[one_way_column] = "yes" if isinstance(data[one_way_column], str) else 1
+    if one_way_column is not None and one_way_column not in changes:
+        changes[one_way_column] = "yes" if isinstance(data.get(one_way_column, ""), str) else 1
     return data | changes if changes else data
 
 
@@ -190,18 +198,34 @@ def states_direction(graph: StatedGraph) -> bool:
     return bool(found.marked.any() or (found.ways == FORWARD).any())
 
 
+def direction_columns(graph: StatedGraph) -> list[str]:
+    """Those that may say which way a link runs."""
+    names = ("directed", "is_directed", "type", "direction", "reverse_cost", "other_tags", *_IMPLY_ONE_WAY)
+    return list(filter(None, map(graph.column, (*names, *_ONE_WAY_NAMES, *_TWO_WAY_NAMES))))
+
+
+def is_one_way_by(graph: StatedGraph, column: str) -> bool:
+    """Whether this column would make any link of a plain edge list one-way."""
+    records = [{name: data[name] for name in (column, "cost") if name in data} for data in graph.link_data]
+    plain = replace(graph, link_data=records, declared=np.full(len(records), UNDECLARED))
+    return not np.isin(directions(plain, None, strict=False).ways, (BOTH, UNSTATED)).all()
+
+
 def may_be_read(graph: StatedGraph) -> bool:
     """Whether any attribute may say which way a link runs, or which two arcs are one link."""
-    about_ways = (
-        "directed",
-        "is_directed",
-        "type",
-        "direction",
-        "reverse_cost",
-        "other_tags",
-        *_IMPLY_ONE_WAY,
-    )
-    return bool(graph.column(*about_ways, *_ONE_WAY_NAMES, *_TWO_WAY_NAMES, "geometry") or id_column(graph))
+    return bool(direction_columns(graph) or graph.column("geometry") or id_column(graph))
+
+
+def described(graph: StatedGraph) -> Metadata:
+    """With the credit and the words that an export of OpenStreetMap implies."""
+    metadata = graph.metadata
+    if graph.column(*OSM_IDS) and not metadata.credit:
+        metadata = replace(metadata, credit="© OpenStreetMap contributors")
+    if graph.column("osmid") and graph.column("highway") and metadata.link_word == Metadata().link_word:
+        metadata = replace(
+            metadata, node_word="corner", link_word="road", units={"length": "m"} | metadata.units
+        )
+    return metadata
 
 
 def in_service(graph: StatedGraph) -> Array:
@@ -210,6 +234,16 @@ def in_service(graph: StatedGraph) -> Array:
         return np.ones(len(graph.ends), np.bool_)
     advice = "Write true or false, or give --include-closed."
     return _coded(graph, column, _words(graph.cells(column)), _FLAGS, True, advice) != 0
+
+
+def closed_links(graph: StatedGraph) -> set[tuple[str, ...]]:
+    """The texts by which a table may name a link that is out of service: its id, or its ends."""
+    found: set[tuple[str, ...]] = set()
+    column = id_column(graph)
+    for row in np.flatnonzero(~in_service(graph)).tolist():
+        u, v, name = map(str, (*graph.labels(row), graph.link_data[row].get(column or "id")))
+        found |= {(name,), (u, v), (v, u), (u, v, name), (v, u, name)}
+    return found
 
 
 def id_column(graph: StatedGraph) -> str | None:

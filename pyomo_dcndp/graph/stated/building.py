@@ -79,7 +79,8 @@ def _usable_rows(
     is_loop = graph.ends[:, 0] == graph.ends[:, 1]
     if is_loop.any():
         notes.append(f"Dropped {is_loop.sum()} loop(s).")
-    ways, marked, column = attributes.directions(graph, options.oneway, strict=options.directed is not False)
+    found = attributes.directions(graph, options.oneway, strict=options.directed is not False)
+    ways = found.ways
     ways[ways == UNSTATED] = FORWARD if options.directed else BOTH
     is_open = np.ones(len(ways), np.bool_)
     if not options.include_closed:
@@ -88,7 +89,7 @@ def _usable_rows(
     if closed := int((~is_open & ~is_loop).sum()):
         notes.append(f"Left out {closed} link(s) that are out of service. --include-closed keeps them.")
     kept = is_open & ~is_loop
-    return graph.with_rows(kept), Directions(ways[kept], marked[kept], column)
+    return graph.with_rows(kept), found.at(kept)
 
 
 def _may_be_directed(graph: StatedGraph, found: Directions, repeats: Repeats) -> bool:
@@ -111,7 +112,9 @@ def _edges(
     if is_turned.any():
         data = list(data)
         for at in np.flatnonzero(is_turned).tolist():
-            data[at] = attributes.turned(data[at], found.column if found.ways[rows[at]] else None)
+            data[at] = attributes.turned(
+                data[at], (found.column or "oneway") if found.ways[rows[at]] else None
+            )
     pairs = np.where(repeats.opposite[rows] < 0, rows, np.minimum(rows, repeats.opposite[rows]))
     edges = Edges(rows, edge_ends, data, None, np.where(repeats.one_link[rows], pairs, rows), pairs)
     if isinstance(options.length, str):
@@ -195,7 +198,7 @@ def _labelled(
         options,
         {name: value for name, value in graph.attributes.items() if graph.file or name in _OF_THE_WHOLE},
         keys=tuple(link_keys(graph, edges, directed, links)) if keep else (),
-        metadata=graph.metadata.using(length=options.length),
+        metadata=attributes.described(graph).using(length=options.length),
     )
     if directed and isinstance(options.both_ways, list):
         arcs = np.array([built.edge_position(arc, "`both_ways`") for arc in options.both_ways], np.int64)

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled.jit import Array
-from .attributes import BOTH, Directions, id_column, line_of, spelt_id
+from .attributes import BOTH, OSM_IDS, Directions, id_column, line_of, spelt_id
 from .record import ARC, EDGE, Attributes, LinkOptions, StatedGraph
 
-_OSM_IDS = ("osmid", "osm_id", "osm_way_id")
 _MOST_PAIRS = 2500  # Beyond it, as in a log of messages, no row can be told to be another's way back.
 
 
@@ -33,6 +32,7 @@ class Row(NamedTuple):
     tail: int
     two_way: bool
     marked: bool
+    declared: int
     data: Attributes
     id: Hashable
     owns_id: bool  # It has an id, and no id recurs between other nodes, as that of a route would.
@@ -57,13 +57,13 @@ def pair_keys(ends: Array, directed: bool) -> Array:
 
 def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[int], Row]:
     """`ends` has the one-way links the right way round."""
-    osm_ids, keys = graph.column(*_OSM_IDS), graph.column("key")
+    osm_ids, keys = graph.column(*OSM_IDS), graph.column("key")
     named_keys = not all(re.fullmatch(r"e?\d+", str(key)) for key in graph.keys if key is not None)
     names = [spelt_id(cell) for cell in graph.cells(None if graph.row_ids else id_column(graph))]
     if named_keys and len(graph.keys):
         names = [name or spelt_id(key) for name, key in zip(names, graph.keys, strict=True)]
     placed = {pair for pair in zip(names, pair_keys(ends, directed=False).tolist(), strict=True) if pair[0]}
-    are_own = len(placed) == len({name for name, _ in placed})
+    are_own = len(placed) == len({name for name, _ in placed}) and set(names) != {"0"}
 
     def read(at: int) -> Row:
         data: Any = graph.link_data[at]
@@ -71,7 +71,7 @@ def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[
             data = {name: value for name, value in data.items() if name != "id"}
         key = graph.keys[at] if len(graph.keys) else data.get(keys)
         named = names[at], are_own and names[at] is not None
-        way = found.ways[at] == BOTH, found.marked[at]
+        way = found.ways[at] == BOTH, found.marked[at], found.declared[at]
         return Row(at, ends[at, 0], *way, data, *named, spelt_id(data.get(osm_ids)), key, line_of(data))
 
     return read
@@ -115,7 +115,8 @@ def no_repeats(count: int) -> Repeats:
 def _without_exact_repeats(rows: list[Row], repeated: Array) -> list[Row]:
     first: dict[Hashable, Row] = {}
     for row in rows:
-        content = row.two_way or row.tail, row.two_way, repr(row.data | {"geometry": row.line})
+        start = None if row.two_way and row.declared != ARC else row.tail
+        content = start, row.two_way, repr(row.data | {"geometry": row.line})
         repeated[row.at] = first.setdefault(content, row) is not row
     return list(first.values())
 
@@ -124,7 +125,7 @@ def _is_one_link(graph: StatedGraph, one: Row, other: Row) -> bool:
     """Whether the source lists one link from both of its ends."""
     if graph.mirrored:
         return one.two_way
-    if graph.multigraph and graph.declared[one.at] == EDGE:
+    if graph.multigraph and one.declared == EDGE:
         return False
     same_way = one.osm_id is not None
     if one.line is not None:
@@ -135,7 +136,7 @@ def _is_one_link(graph: StatedGraph, one: Row, other: Row) -> bool:
     same_way = same_way and _close(one.data.get("length"), other.data.get("length"))
     if not one.two_way:
         return one.owns_id
-    return one.id is not None or same_way or (graph.declared[one.at] == ARC and not one.osm_id)
+    return one.id is not None or same_way or (one.declared == ARC and not one.osm_id)
 
 
 def _may_be_one_link(one: Row, other: Row) -> bool:

@@ -14,7 +14,9 @@ from ..parsed import folded
 from ..source import shown
 from .numerals import is_number, spelt_integer
 
-OUTSIDE = object()  # What only the graph as a whole has, and not its largest component.
+OUTSIDE = (
+    object()
+)  # What only the graph as a whole has, and not its largest component or its links in service.
 
 
 def find_node(text: str, graph: "nx.Graph[Any]", role: str) -> Any:
@@ -111,6 +113,11 @@ class ElementLabels:
 
     def find(self, cells: Sequence[str], any_pair: bool = False) -> Any:
         """One text; or the two ends of an edge, and perhaps its key. None if there is no such thing."""
+        found = self._find(cells, any_pair)
+        is_closed = self.on_edges and tuple(cells) in self.graph.graph.get("dcndp_closed", ())
+        return OUTSIDE if found is None and is_closed else found
+
+    def _find(self, cells: Sequence[str], any_pair: bool) -> Any:
         if any_pair:
             pair = tuple(map(self.nodes.loose, cells))
             return None if None in pair else pair if all(end in self.graph for end in pair) else OUTSIDE

@@ -99,7 +99,9 @@ class Table:
                     respelt[cells[0]] = found
                 yield at, found
         if outside:
-            self.source.notes.append(f"Skipped {outside} row(s) about what is outside the largest component.")
+            self.source.notes.append(
+                f"Skipped {outside} row(s) about what is outside the largest component, or out of service."
+            )
         for text, node in list(respelt.items())[:1]:
             self.source.notes.append(
                 f"Matched {len(respelt)} label(s) spelt otherwise, such as {text!r} for {node!r}."

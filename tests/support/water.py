@@ -1,0 +1,62 @@
+"""Who is cut off by closing pipes, beside WNTR's pressure-driven simulation of the same closures."""
+
+import gzip
+import random
+from typing import NamedTuple
+
+import networkx as nx
+import wntr
+
+import pyomo_dcndp as dcndp
+
+DRY = 0.01  # Of its demand. EPANET lets a trickle through a closed pipe.
+
+
+class Closure(NamedTuple):
+    pipes: list
+    cut_off: set  # The junctions with a demand that have no path from a source.
+    dry: set  # Those that get no water at any time in the simulation.
+    parted: set  # Those with no path through the links that were open in it at some time.
+
+
+def compared(path, folder, closures, simulator=wntr.sim.WNTRSimulator):
+    """Each closure is of one to three random pipes. In every other one, the first is a pipe that matters."""
+    plain = folder / "network.inp"
+    plain.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
+    problem = dcndp.read(
+        plain, facilities="supply", population="demand", delete="edges", candidates="kind=pipe"
+    )
+    pipes = [edge[2] for edge in problem.options()["candidates"]]
+    rng = random.Random(path.name)
+    for number in range(closures):
+        while not _cut_off(problem, closed := rng.sample(pipes, rng.randint(1, 3))) and number % 2 == 0:
+            pass
+        yield Closure(closed, _cut_off(problem, closed), *_simulated(plain, closed, simulator))
+
+
+def _cut_off(problem, closed):
+    return {str(loss.node) for loss in dcndp.losses(dcndp.evaluate(problem, closed)) if loss.cut_off}
+
+
+def _simulated(path, closed, simulator):
+    model = wntr.network.WaterNetworkModel(str(path))
+    model.options.time.duration = 0
+    model.options.quality.parameter = "NONE"
+    model.options.hydraulic.demand_model = "PDD"
+    model.options.hydraulic.minimum_pressure, model.options.hydraulic.required_pressure = 0, 14
+    for name, control in list(model.controls()):
+        if any(action.target()[0].name in closed for action in control.actions()):
+            model.remove_control(name)
+    for pipe in map(model.get_link, closed):
+        pipe.check_valve, pipe.initial_status = False, wntr.network.LinkStatus.Closed
+    model.reset_initial_values()
+    results = simulator(model).run_sim(convergence_error=True)
+    wanted, got = wntr.metrics.expected_demand(model).iloc[0], results.node["demand"].iloc[0]
+    takers = [name for name in model.junction_name_list if wanted[name] > 0]
+    idle = {name for name in model.junction_name_list if wanted[name] == 0}
+    graph = model.to_graph().to_undirected()
+    status = results.link["status"].iloc[0]
+    graph.remove_edges_from([edge for edge in graph.edges(keys=True) if status[edge[2]] == 0])
+    sources = [*model.tank_name_list, *model.reservoir_name_list]
+    joined = set().union(*(nx.node_connected_component(graph, source) for source in sources))
+    return {name for name in takers if got[name] <= DRY * wanted[name]} | idle, set(takers) - joined
