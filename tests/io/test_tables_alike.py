@@ -70,8 +70,19 @@ def test_every_form_of_a_table_gives_the_same_problem(tmp_path, table):
         assert read(tmp_path, option, form(text), **options).options() == expected, name
 
 
-@pytest.mark.parametrize("text", ["2,main site\n4,\n", "2,\n4,\n", "Clinics\n\nnode;remarks\n2;new\n4\n"])
-def test_a_list_with_remarks_or_trailing_commas(tmp_path, text):
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2,main site\n4,\n",
+        "2,\n4,\n",
+        "Clinics\n\nnode;remarks\n2;new\n4\n",
+        "Clinics\nhospital\n2\n4\n",
+        "hospital,beds\n2,3\n4,40\n",
+        "id,junction\n1,2\n2,4\n",
+        "hospital,notes\n2,1\n4,3\n",
+    ],
+)
+def test_a_list_with_a_title_or_other_columns(tmp_path, text):
     assert read(tmp_path, "facilities", text).options()["facilities"] == [2, 4]
 
 
@@ -80,7 +91,7 @@ def test_a_list_with_remarks_or_trailing_commas(tmp_path, text):
     [
         ("facilities", "2,3\n4,1\n", "2 column.s., where node"),
         ("facilities", "2,yes\n4,no\n", "2 column.s., where node"),
-        ("facilities", "Foo\nBar\n2\n", "line 2.*no node 'Bar'"),
+        ("costs", "id,node,cost\n1,2,5\n2,9,6\n", "line 3.*no node '9'"),
         ("costs", "1,5\nnode,cost\n2,6\n", "line 2.*header below"),
         ("costs", "rank,town,cost\n1,2,5\n2,1,6\n", "Name them node,cost"),
         ("node_table", "rank,town,size\n1,2,50\n2,1,60\n", "--node-id"),
@@ -89,6 +100,15 @@ def test_a_list_with_remarks_or_trailing_commas(tmp_path, text):
 def test_doubt_is_refused(tmp_path, option, text, message):
     with pytest.raises(dcndp.InputError, match=message):
         read(tmp_path, option, text)
+
+
+def test_the_header_outweighs_what_a_column_holds(tmp_path):
+    assert read(tmp_path, "facilities", "id,node\n1,2\n2,4\n3,4\n").options()["facilities"] == [2, 4]
+
+
+def test_pairs_without_weights_may_have_a_title_and_remarks(tmp_path):
+    problem = read(tmp_path, "demand", "Pairs, 2024, final\n\nfrom,to,remarks\n1,3,new\n2,4,\n")
+    assert problem.options()["demand"] == {(1, 3): 1, (2, 4): 1}
 
 
 def test_a_header_above_numbers_may_resemble_a_node(tmp_path):

@@ -8,8 +8,10 @@ from ...graph.attribute_names import LINK_ID_NAMES, squeezed
 from .column_names import end_columns
 from .grid import Row
 
-NODE_NAMES = ("node", "nodeid", "vertex", "id", "name", "label")
-_LINK_NAMES = (*map(squeezed, LINK_ID_NAMES), "link", "edge", "pipe", "name", "label")
+_NODE_NAMES = ("node", "nodeid", "vertex", "junction", "junctionid")
+_ANY_NAMES = ("id", "name", "label", "element", "member")  # These may as well be the table's own.
+_REMARKS = ("remark", "note", "comment", "description")
+_LINK_NAMES = (*(squeezed(name) for name in LINK_ID_NAMES if name != "id"), "link", "edge", "pipe")
 
 
 class Column(NamedTuple):
@@ -52,16 +54,20 @@ class Layout:
                 found[column.role] = [at for at, other in enumerate(bare) if other == name]
         return found
 
-    def named_labels(self, names: Row) -> list[int]:
+    def named_labels(self, names: Row, surely: bool = False) -> list[int]:
         """The columns that are named as if one cell said what the row is about."""
-        usual = (*self.titles, *(NODE_NAMES if self.ends == 1 else _LINK_NAMES), "element", "member")
-        bare = _bare(names)
+        usual: tuple[str, ...] = _NODE_NAMES if self.ends == 1 else _LINK_NAMES
+        usual, bare = usual if surely else (*usual, *self.titles, *_ANY_NAMES), _bare(names)
         return [] if self.pairs else [bare.index(name) for name in dict.fromkeys(usual) if name in bare]
 
     def count_names(self, row: Row) -> int:
         """How many of the layout's columns the row names, were it a header."""
         ends = any(pair.sure for pair in end_columns(row))
         return (2 if ends else bool(self.named_labels(row))) + len(self.named_values(row))
+
+
+def heads_remarks(name: str) -> bool:
+    return squeezed(name).removesuffix("s") in _REMARKS
 
 
 def _bare(names: Row) -> Row:

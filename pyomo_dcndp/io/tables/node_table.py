@@ -93,8 +93,8 @@ def _column(source: Source, names: Row, given: Any, option: str) -> int | None:
 
 def _id_column(table: Table) -> int:
     """One that the header names so. Or else the first, unless another holds more of the graph's nodes."""
-    if named := list(filter(table.known, Layout(1).named_labels(table.header))):
-        return max(named, key=table.known)
+    if named := list(filter(table.known, table.label_columns(Layout(1), range(table.width)))):
+        return named[0]
     first, *others = map(table.known, range(table.width))
     most, is_index = max(others, default=0), table.header[:1] == [""]
     if first > most or not most or (first == most and not table.header):

@@ -14,9 +14,9 @@ from ..formats.tntp import is_trip_table, trip_grid
 from ..geo.points import is_point_file, read_points
 from ..parsed import typed_labels
 from ..source import Source, shown
-from .grid import Grid, filled
+from .grid import TOP, Grid, filled
 from .labels import ElementLabels
-from .layout import Column, Layout
+from .layout import Column, Layout, heads_remarks
 from .numerals import YES_NO
 from .table import Table, side_grid
 
@@ -101,13 +101,22 @@ def read_demand(path: str | Path, graph: "nx.Graph[Any]") -> list[tuple[Any, ...
         grid = trip_grid(source) if is_trip_table(source) else side_grid(source, layout, labels)
         if is_trip_table(source) or labelled_top(grid) is not None:
             grid = _headed(grid if is_trip_table(source) else _matrix_rows(grid))
-        elif max(map(len, map(filled, grid.rows))) == 2 and not any(map(layout.named_values, grid.rows[:3])):
+        elif _has_no_weights(grid, layout, labels):
             source.notes.append("There is no third column, so each listed pair weighs 1.")
             table = Table(grid, replace(layout, values=()), labels).find_columns()
             return [(*pair, 1) for _, pair in table.rows()]
         table = Table(grid, layout, labels).find_columns()
         weights = table.numbers("weight")
         return [(*pair, weights[at]) for at, pair in table.rows()]
+
+
+def _has_no_weights(grid: Grid, layout: Layout, labels: ElementLabels) -> bool:
+    top = grid.rows[:TOP]
+    if any(map(layout.named_values, top)):
+        return False
+    width = 2 if any(len(row) == 3 and heads_remarks(row[2]) for row in top) else None
+    data = [row for row in grid.rows if labels.knows(row[0])] or grid.rows
+    return all(len(filled(row[:width])) <= 2 for row in data)
 
 
 def _matrix_rows(grid: Grid) -> Grid:

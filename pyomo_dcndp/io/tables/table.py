@@ -1,7 +1,7 @@
 """A table that goes with a graph: each row is about a node, an edge or a pair, and gives values for it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...errors import InputError
@@ -11,7 +11,7 @@ from ..source import Source, shown
 from .column_names import are_default, end_columns
 from .grid import SPACES, TOP, Grid, Row, filled
 from .labels import OUTSIDE, ElementLabels
-from .layout import Column, Layout
+from .layout import Column, Layout, heads_remarks
 from .numerals import YES_NO, is_number
 from .reading import read_grid
 from .table_header import HeaderFinder
@@ -130,6 +130,7 @@ class Table:
     def find_columns(self) -> "Table":
         header, layout = self.header, self.layout
         free = [at for at in range(self.width) if any(header[at : at + 1]) or any(self.grid.column(at))]
+        free = [at for at in free if not any(map(heads_remarks, header[at : at + 1]))] or free
         if header and not header[0] and free[0] == 0 and len(free) > layout.ends + len(layout.required):
             free.pop(0)  # The row numbers of R or pandas.
         for role, places in layout.named_values(header).items():
@@ -171,10 +172,7 @@ class Table:
         bare = list(map(squeezed, header))
         pairs = [] if are_default(filled(header)) else end_columns(header)
         pairs = [pair for pair in pairs if pair.source in free and pair.target in free]
-        # Of an id and a name, the one that the graph knows better.
-        singles = sorted(
-            (at for at in layout.named_labels(header) if at in free), key=self.known, reverse=True
-        )
+        singles = self.label_columns(layout, free)
         if layout.ends == 1 and pairs and pairs[0].sure and not singles and not layout.partial:
             raise self.source.error(
                 f"its rows are about edges, where {layout} is needed. To delete edges, give --delete edges."
@@ -188,6 +186,12 @@ class Table:
         elif singles and not self.known(singles[0]) and any(map(self.known, free)):
             ways = []  # The table's own ids, which are not the graph's.
         return ways + [[at] for at in free if bare[at : at + 1] == ["group"] and self.labels.groups]
+
+    def label_columns(self, layout: Layout, free: Collection[int]) -> list[int]:
+        """The likeliest first: `node` before `id`; and of an id and a name, whichever matches more."""
+        sure = [at for at in layout.named_labels(self.header, surely=True) if self.known(at)]
+        named = [at for at in layout.named_labels(self.header) if at in free]
+        return sorted(named, key=lambda at: (at in sure, self.known(at)), reverse=True)
 
     def _finds(self, row: Row, columns: list[int]) -> bool:
         return max(columns) < len(row) and self.labels.find([row[at] for at in columns]) is not None
@@ -209,8 +213,9 @@ class Table:
             free = free[:leading] + [at for at in free[leading:] if not self._are_remarks(at)] or free[:1]
         if len(free) > ends + len(missing) and self.header:
             known = [at for at in free if self.known(at)]
-            if len(known) == ends:
-                return known
+            whole = [at for at in known if all(map(self.labels.knows, self.grid.column(at)))]
+            if len(known) == ends or whole == free[leading : leading + ends]:
+                return known[:ends]
         size = len(free) - len(missing)  # A link may be given by its id, or by its ends and a key.
         if size != ends and not (ends == 2 and not self.layout.pairs and size in (1, 3)):
             raise self._unclear()

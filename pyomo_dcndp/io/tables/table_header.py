@@ -73,7 +73,7 @@ class HeaderFinder:
             if self.layout.has_numbers:
                 if sum(map(self.labels.knows, cells)) < self.layout.ends:
                     return at
-            elif _is_set_apart(grid, at):
+            elif _is_set_apart(grid, at) or is_number(top[start][0]):
                 if any(map(is_number, top[start][1:])) or not any(map(self.labels.resembles, cells)):
                     return at
         if start and _is_set_apart(grid, start):
