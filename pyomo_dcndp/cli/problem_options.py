@@ -22,12 +22,20 @@ class GraphOptions:
     source_column: Annotated[str | None, _file(help="The column with one end of each edge.")] = None
     target_column: Annotated[str | None, _file(help="The column with the other end.")] = None
     sheet: Annotated[str | None, _file(help="The sheet of a workbook.")] = None
-    network: Annotated[str | None, _file(help="Which network, in a file with several.")] = None
+    network: Annotated[
+        str | None, _file(help="Which network of several; for OpenStreetMap, drive, bike or walk.")
+    ] = None
     delimiter: Annotated[str | None, _file(help="What separates the columns.")] = None
     header: Annotated[bool | None, _file(help="Whether the first row names the columns.")] = None
     encoding: Annotated[str | None, _file(help="The text's encoding.")] = None
     layer: Annotated[str | None, _file(help="Which layer, in a GIS file with several.")] = None
     snap: Annotated[float | None, _file(metavar="METRES", help="Join the ends of lines this close.")] = None
+    reach: Annotated[
+        float | None, _file(metavar="METRES", help="Leave out points and outlines farther from every link.")
+    ] = None
+    speeds: Annotated[
+        Path | None, _file(metavar="FILE", help="highway,speed in km/h, for OpenStreetMap.")
+    ] = None
     node_table: Annotated[
         Path | None, _file(metavar="FILE", help="The nodes' names, places and other columns.")
     ] = None
@@ -116,6 +124,10 @@ class ProblemOptions(GraphOptions):
     ] = None
     groups: Annotated[
         str | None, _problem(metavar=_TABLE, help="group,node or group,source,target: deleted whole.")
+    ] = None
+    whole_roads: Annotated[
+        bool | None,
+        _problem(help="Delete each run of links between two junctions whole; the default for OpenStreetMap."),
     ] = None
     both_ways: Annotated[
         bool | None,

@@ -4,6 +4,7 @@ Pyomo's own parser runs `include` and `load`, ignores a misspelt set, and reads 
 whatever Pyomo would read in some surprising way.
 """
 
+import json
 import re
 from typing import Any
 
@@ -51,6 +52,8 @@ def read_dat(
         graph, options = from_data(data, **overrides)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    if credit := re.search(r"^# Credit: (.+)", text[:1000], re.MULTILINE):
+        graph.graph["dcndp_metadata"] = json.dumps({"credit": credit[1]})
     if in_matrix and options.get("directed"):
         graph.graph["dcndp_notes"].append(
             "A + in a matrix is an arc from its column to its row, as in Pyomo."

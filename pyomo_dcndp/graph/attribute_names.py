@@ -6,6 +6,7 @@ import unicodedata
 LINK_ID_NAMES = ("id", "link_id", "edge_id", "arc_id", "pipe_id", "segment_id")
 X_NAMES = ("x", "lon", "lng", "long", "longitude", "xcoord", "xcoordinate", "easting", "posx")
 Y_NAMES = ("y", "lat", "latitude", "ycoord", "ycoordinate", "northing", "posy")
+POINTS = "dcndp_points"  # Of a node at which several points of a layer were gathered: the values of each.
 
 
 def squeezed(name: object) -> str:

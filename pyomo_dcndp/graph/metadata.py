@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 TO_FACILITY, FROM_FACILITY = PATHS = ("to-facility", "from-facility")
+OSM_CREDIT = "© OpenStreetMap contributors (ODbL, openstreetmap.org/copyright)"
 # By the last word of a column's name, as in `length_km`.
 _UNIT_WORDS = {
     word: unit
@@ -32,6 +33,7 @@ class Metadata:
     units: dict[str, str] = field(default_factory=dict)  # By column, where the source gives one.
     categories: dict[str, list[str]] = field(default_factory=dict)  # By column: all that the format allows.
     paths: str = TO_FACILITY  # Which way a facility serves, unless the user says.
+    whole_roads: bool = False  # Whether runs of links are deleted whole, unless the user says.
     credit: str = ""  # A line that the data's licence asks for.
     columns: dict[str, str] = field(default_factory=dict)  # By option, such as `length`: the column it named.
 

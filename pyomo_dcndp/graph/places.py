@@ -1,6 +1,7 @@
 """The coordinates that a graph's nodes came with."""
 
 import math
+import re
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -12,6 +13,7 @@ from .attribute_names import X_NAMES, Y_NAMES, squeezed
 from .compiled.jit import Array
 
 LON_LAT = "EPSG:4326"  # As the graph's attribute `crs`, which is empty if places are in no known system.
+_WKT_LINE = re.compile(r"\s*(?:MULTI)?LINESTRING\s*Z?M?\s*\(+([^()]*)\)+\s*", re.IGNORECASE)
 
 
 def coordinates(graph: "nx.Graph[Any]") -> Array:
@@ -25,8 +27,10 @@ def places_of(records: Iterable[dict[Any, Any]]) -> Array:
 
 
 def own_line(data: dict[Any, Any]) -> Array | None:
-    """Rows of x and y from a link's `geometry`: points, or a shapely line as OSMnx gives."""
+    """Rows of x and y from a link's `geometry`: points, a shapely line, or the WKT that OSMnx saves."""
     geometry = data.get("geometry")
+    if isinstance(geometry, str) and (text := _WKT_LINE.fullmatch(geometry)):
+        geometry = [point.split() for point in text[1].split(",")]
     try:
         line = np.array(getattr(geometry, "coords", geometry), np.float64)
     except (TypeError, ValueError, NotImplementedError):

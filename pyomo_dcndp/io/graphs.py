@@ -23,6 +23,7 @@ from .formats.tntp import read_tntp
 from .formats.ucinet import read_ucinet
 from .formats.xml_graphs import read_gexf, read_graphml
 from .geo.lines import read_lines
+from .geo.osm.reader import read_osm
 from .parsed import Options, ParsedGraph
 from .source import GIS_FORMATS, Source
 
@@ -51,6 +52,7 @@ _READERS: dict[str, Callable[[Source, Options], ParsedGraph]] = {
     "tntp": read_tntp,
     "counted": read_counted,
     **dict.fromkeys(GIS_FORMATS, read_lines),
+    "osm": read_osm,
     "epanet": read_epanet,
 }
 FORMATS = tuple(_READERS)
@@ -67,6 +69,7 @@ _OTHER_NAMES = {
     "salemi-buchanan": "counted",
     "gpkg": "geopackage",
     "shp": "shapefile",
+    "pbf": "osm",
     "inp": "epanet",
 }
 _TABLES = ("edgelist", "csv", "tsv", "xlsx", "matrix", "adjacency")
@@ -76,7 +79,8 @@ _FORMATS_BY_OPTION = {
     "sheet": _TABLES,
     "delimiter": _TABLES,
     "header": _TABLES,
-    "network": ("pajek", "ucinet", "graphml", "gexf", "gml"),
+    "network": ("pajek", "ucinet", "graphml", "gexf", "gml", "osm"),
+    "speeds": ("osm",),
     "layer": tuple(GIS_FORMATS),
     "snap": tuple(GIS_FORMATS),
 }

@@ -26,10 +26,11 @@ from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ..problem.restatement import with_note
 from ..problem.selection import marked_nodes
 from . import graphs
+from .geo.points import as_layer, layers_among, with_coordinates, with_layers, with_node_table
 from .objects import as_stated, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
-from .source import Source, content_suffix
+from .source import Source
 from .tables.node_table import NodeColumns
 from .tables.side_tables import read_coordinates
 
@@ -44,8 +45,8 @@ FILE_OPTIONS = (
     "encoding",
     "layer",
     "snap",
+    "speeds",
 )
-_LAYER_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp")
 KEYWORDS = (
     *OPTIONS,
     *FILE_OPTIONS,
@@ -53,6 +54,7 @@ KEYWORDS = (
     "largest_component",
     "coordinates",
     "through_zones",
+    "reach",
 )
 
 
@@ -63,6 +65,7 @@ def read(
     largest_component: bool = False,
     coordinates: str | Path | None = None,
     through_zones: bool = False,
+    reach: float | None = None,
     model: Any = None,
     **options: Any,
 ) -> Problem:
@@ -72,8 +75,9 @@ def read(
 
     The keywords are those of `Problem`, which override what a `.dat` file says, and those for reading a
     file: ``format``, ``source_column``, ``target_column``, ``sheet``, ``network``, ``delimiter``,
-    ``header``, ``encoding``, ``layer`` and ``snap``. Those that hold a list or a table may name a file, as
-    may ``coordinates``. ``node_id``, ``node_x`` and ``node_y`` pick the columns of a ``node_table``.
+    ``header``, ``encoding``, ``layer``, ``snap`` and ``speeds``. Those that hold a list or a table may name
+    a file, as may ``coordinates``. ``node_id``, ``node_x`` and ``node_y`` pick the columns of a
+    ``node_table``. Points and outlines that are over ``reach`` metres from every link are left out.
 
     ``no_through`` adds to the zones of a TNTP file, unless ``through_zones`` opens those.
 
@@ -86,12 +90,9 @@ def read(
     columns = NodeColumns(*(options.pop(name, None) for name in NodeColumns._fields))
     if through_zones and options.get("no_through") is None:
         options["no_through"] = False
-    snap, encoding = file_options.get("snap"), file_options.get("encoding")
+    encoding = file_options.get("encoding")
     if not _is_file(graph) and any(map(_is_file, (coordinates, *map(options.get, TABLE_OPTIONS)))):
         file_options.pop("encoding", None)  # It is for the tables alone.
-    if any(map(_is_layer, (coordinates, *map(options.get, TABLE_OPTIONS)))):
-        if not (_is_layer(graph) or is_geo_frame(graph) or str(graph).lower().endswith(".zip")):
-            file_options.pop("snap", None)  # It is for the points alone.
     if isinstance(graph, str | os.PathLike):
         opened, stored, own_data = _open(os.fspath(graph), file_options, options, model)
     elif is_geo_frame(graph) and "encoding" not in file_options:
@@ -103,14 +104,23 @@ def read(
         opened, stored, own_data = graph, {}, None
     stated = as_stated(opened)
     kept = without_default_penalty(stored, opened) if "penalty" in stored else stored
-    given, for_tables = options, {"dcndp_snap": snap, "dcndp_encoding": encoding}
     try:
+        if (places := as_layer(coordinates, encoding)) is not None:
+            stated, coordinates = with_coordinates(stated, places), None
+        if (table := as_layer(options.get("node_table"), encoding)) is not None:
+            stated, columns = with_node_table(stated, table, reach, *columns), NodeColumns()
+            del options["node_table"]
+        layers, uncut = layers_among(kept | options, stated, encoding), None
+        if reach is not None and table is None and not layers:
+            raise InputError("--reach is for points and outlines, and none are given. Leave it out.")
+        given = options = {name: value for name, value in options.items() if name not in layers}
         if largest_component or coordinates or any(columns) or _needs_networkx(options):
             network = _looked_up(stated, kept | options)
-            network.graph |= for_tables
+            network.graph["dcndp_encoding"] = encoding
             add_node_table(network, options, columns)
             if largest_component:
-                whole, stated = network, _largest_component(_taken_over(stated, network), network)
+                whole, uncut = network, _taken_over(stated, network)
+                stated = _largest_component(uncut, network)
                 kept = within(kept, whole.subgraph(stated.nodes))
                 network = _looked_up(stated, kept | options)
                 # Tables may name what was left out, which is no mistake.
@@ -123,6 +133,8 @@ def read(
                     network.nodes[node].update(x=x, y=y)
             given = resolved(options, kept, network)
             stated = _taken_over(stated, network)
+        stated, named = with_layers(stated, layers, reach, uncut)
+        given = given | named
         if isinstance(given.get("costs"), Mapping) and not isinstance(options["costs"], Mapping):
             given["costs"] = CostTable(given["costs"])
         if given.get("no_through") and not through_zones:
@@ -140,10 +152,6 @@ def read(
 
 def _is_file(given: Any) -> bool:
     return isinstance(given, str | os.PathLike) and os.path.isfile(given)  # noqa: PTH113  It takes any string.
-
-
-def _is_layer(given: Any) -> bool:
-    return isinstance(given, str | os.PathLike) and content_suffix(os.fspath(given)) in _LAYER_SUFFIXES
 
 
 def _how(format: str | None, file_options: dict[str, Any], options: dict[str, Any]) -> Options:

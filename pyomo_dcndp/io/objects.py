@@ -16,8 +16,11 @@ from .tables.column_names import are_default, end_columns
 
 
 @collector_paused()
-def as_stated(graph: Any) -> StatedGraph:
-    """A snapshot of what the object states: later changes to it do not reach the record."""
+def as_stated(graph: Any, length: Any = None) -> StatedGraph:
+    """A snapshot of what the object states: later changes to it do not reach the record.
+
+    `length` is that keyword of `Problem`. The links of one line of a map share the column that it names.
+    """
     if isinstance(graph, StatedGraph):
         return graph
     if isinstance(graph, nx.Graph):
@@ -27,7 +30,7 @@ def as_stated(graph: Any) -> StatedGraph:
     if is_geo_frame(graph):
         from .geo.frames import stated_frame
 
-        return stated_frame(graph, Options())
+        return stated_frame(graph, Options(length=length if isinstance(length, str) else None))
     if pandas and isinstance(graph, pandas.DataFrame):
         return _from_edge_frame(graph)
     if sparse and sparse.issparse(graph):

@@ -37,6 +37,7 @@ class Options:
     costs: str | None = None  # A column that must hold numbers, if there is one of this name.
     layer: str | None = None
     snap: float | None = None  # In metres.
+    speeds: Any = None  # A file or a mapping, by class of road.
 
     def __post_init__(self) -> None:
         for name in ("source_column", "target_column", "sheet", "network", "layer"):  # May come as numbers.

@@ -19,7 +19,11 @@ PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 DAMAGED = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 GIS_FORMATS = {"geojson": "GeoJSON", "geopackage": "a GeoPackage", "shapefile": "a shapefile"}
-_BINARY = {"geopackage": rb"SQLite format 3\0.{52}GP", "shapefile": rb"\0\0\x27\x0a\0\0"}
+_BINARY = {  # And XML that its own library decodes.
+    "geopackage": rb"SQLite format 3\0.{52}GP",
+    "shapefile": rb"\0\0\x27\x0a\0\0",
+    "osm": rb"\0\0\0.\n\tOSMHeader|(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<osm[\s>]",
+}
 _UNREAD = {
     "an SQLite database": rb"SQLite format 3\0",
     "the .dbf table of a shapefile": rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\0\0",
@@ -89,9 +93,9 @@ class Source:
         if self.is_workbook:
             raise self.error("this is an Excel workbook. Leave out --format, or give --format xlsx.")
         if self.binary_format:
+            what = GIS_FORMATS.get(self.binary_format, "an OpenStreetMap extract")
             raise self.error(
-                f"this is {GIS_FORMATS[self.binary_format]}, where text is expected. Leave out --format, or "
-                "export its table as CSV."
+                f"this is {what}, where text is expected. Leave out --format, or export its table as CSV."
             )
         text = self._decoded().replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         if "\0" in text:
@@ -195,6 +199,6 @@ class Source:
 def _start(file: IO[bytes]) -> bytes:
     """The first bytes, with the file left at its beginning."""
     file.seek(0)
-    start = file.read(100)
+    start = file.read(1000)
     file.seek(0)
     return start

@@ -83,6 +83,8 @@ def _plain_copy(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
     """With Python's own numbers, and just the attributes that any format can hold."""
     plain = graph.__class__()
     plain.graph["length"] = graph.graph.get("dcndp_length", "weight")
+    credit = json.loads(graph.graph.get("dcndp_metadata", "{}")).get("credit", "")
+    plain.graph["credit"] = " ".join(credit.split())
     label = {node: _plain_label(node) for node in graph}
     plain.add_nodes_from((label[node], _scalars(data)) for node, data in graph.nodes(data=True))
     plain.add_edges_from((label[u], label[v], _scalars(data)) for u, v, data in graph.edges(data=True))
@@ -93,6 +95,16 @@ def _plain_copy(graph: "nx.Graph[Any]") -> "nx.Graph[Any]":
             for *_, data in plain.edges(data=True):
                 data.pop(column, None)
     return plain
+
+
+def _credit(graph: "nx.Graph[Any]", mark: str = "") -> list[str]:
+    """The line that the data's licence asks for, if there is one."""
+    return [mark + line for line in [graph.graph["credit"]] if line]
+
+
+def _whole(graph: "nx.Graph[Any]") -> dict[str, Any]:
+    """The attributes of the graph itself. GEXF holds only its name."""
+    return {name: line for line in _credit(graph) for name in ("name", "credit")}
 
 
 def _plain_label(node: Any) -> Any:
@@ -138,7 +150,7 @@ def _edge_list(graph: "nx.Graph[Any]") -> bytes:
 
     header, *lines = (" ".join(map(word, row)) for row in _rows(graph, _edge_columns(graph, numeric=True)))
     kind = "Directed" if graph.is_directed() else "Undirected"
-    return "\n".join([f"# {kind} graph", f"# {header}", *lines, ""]).encode()
+    return "\n".join([f"# {kind} graph", *_credit(graph, "# "), f"# {header}", *lines, ""]).encode()
 
 
 def _delimited(graph: "nx.Graph[Any]", delimiter: str) -> bytes:
@@ -150,6 +162,7 @@ def _delimited(graph: "nx.Graph[Any]", delimiter: str) -> bytes:
     )
     for row in rows:
         cells = [safe_cell(value) for value in row] + [""] * (len(rows[0]) - len(row))
+        cells += [safe_cell("credit" if row is rows[0] else line) for line in _credit(graph)]
         # Bare, these would start a comment; or a new cell, where a spreadsheet expects semicolons.
         risky = cells[0].startswith(("#", "%", "/", "`")) or any(
             ";" in cell or "\t" in cell for cell in cells
@@ -160,7 +173,7 @@ def _delimited(graph: "nx.Graph[Any]", delimiter: str) -> bytes:
 
 def _pajek(graph: "nx.Graph[Any]") -> bytes:
     number = {node: at for at, node in enumerate(graph, 1)}
-    lines = [f"*Vertices {len(graph)}"]
+    lines = [*_credit(graph, "% "), f"*Vertices {len(graph)}"]
     for node, data in graph.nodes(data=True):
         placed = all(type(data.get(axis)) in (int, float) for axis in "xy")
         lines.append(f'{number[node]} "{node}"' + (f" {data['x']} {data['y']}" if placed else ""))
@@ -173,7 +186,7 @@ def _pajek(graph: "nx.Graph[Any]") -> bytes:
 
 
 def _node_link(graph: "nx.Graph[Any]") -> bytes:
-    document: dict[str, Any] = nx.node_link_data(graph, edges="edges") | {"graph": {}}
+    document: dict[str, Any] = nx.node_link_data(graph, edges="edges") | {"graph": _whole(graph)}
     return json.dumps(document, ensure_ascii=False, allow_nan=False, indent=1).encode()
 
 
@@ -182,7 +195,7 @@ def _by_networkx(
 ) -> bytes:
     """networkx types an attribute by its first value, so a column of mixed types becomes floats or text."""
     graph = graph.copy()
-    graph.graph.clear()
+    graph.graph = _whole(graph)
     for records in (
         [data for _, data in graph.nodes(data=True)],
         [data for *_, data in graph.edges(data=True)],

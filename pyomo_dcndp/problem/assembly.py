@@ -27,7 +27,7 @@ def assemble(
 ) -> CompactProblem:
     """If a deletion `may_fail`, there is always an element for what no deletion removes."""
     owner: Array | None = solved.owner
-    fixture, repeats = None, elements.is_group
+    fixture, repeats = None, elements.is_group | elements.is_road
     if may_fail or (solved.owner == FIXED).any():
         fixture, owner = elements.count, np.where(solved.owner == FIXED, elements.count, solved.owner)
         costs, deletable, repeats = np.r_[costs, 1.0], np.r_[deletable, False], np.r_[repeats, True]

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sized
+from numbers import Number
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,6 +11,8 @@ import numpy as np
 from ..errors import InputError, one_of
 from ..graph.labelled import LabelledGraph
 from ..graph.stated.attributes import states_direction
+from ..io.geo.points import is_frame, with_frames
+from ..io.objects import as_stated
 from .annotation import annotated
 from .assembly import assemble, range_notes
 from .combinations import TWO_ENDS, refuse_senseless
@@ -29,6 +32,9 @@ from .variant import closed_nodes, make_variant
 def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     """`given` holds every keyword of `Problem`."""
     on_nodes = one_of(given.delete, ("nodes", "edges"), "kind of deletion") == "nodes"
+    if not isinstance(graph, LabelledGraph) and any(map(is_frame, vars(given).values())):
+        graph, placed = with_frames(as_stated(graph, given.length), vars(given))
+        given = SimpleNamespace(**vars(given) | placed)
     simple = make_graph(graph, vars(given))
     directed, is_path = simple.directed, given.objective == "path"
     refuse_senseless(
@@ -46,8 +52,10 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     notes = list(simple.notes)
     simple = annotated(simple, given.node_table, given.names, notes)
     closed = closed_nodes(simple, given.no_through, notes)
+    elements = make_elements(simple, on_nodes, given.groups, _wants_whole_roads(given, simple))
     variant = make_variant(simple, closed, given.facilities, given.population, given.delay, given.paths)
-    elements = make_elements(simple, on_nodes, given.groups)
+    if variant.delay is not None and isinstance(given.delay, Number):
+        variant = dataclasses.replace(variant, delay=variant.delay * elements.shares_of_road())
     protected = elements.chosen(given.protect, "`protect`")
     candidates = (
         None if given.candidates is None else elements.chosen(given.candidates, "`candidates`", wholly=True)
@@ -122,6 +130,15 @@ def with_goal(parts: Parts, budget: Any = None, reduce_to: Any = None, raise_to:
     return dataclasses.replace(
         parts, goal=goal, compact=pursuing(parts.compact, goal), stated={**parts.stated, "budget": budget}
     )
+
+
+def _wants_whole_roads(given: SimpleNamespace, graph: LabelledGraph) -> bool:
+    if given.whole_roads not in (None, False, True):
+        raise InputError(f"`whole_roads` is {given.whole_roads!r}. Give True or False.")
+    if given.whole_roads and given.delete != "edges":
+        raise InputError("`whole_roads` joins links. Delete edges (--delete edges), or drop it.")
+    wanted = graph.metadata.whole_roads if given.whole_roads is None else given.whole_roads
+    return bool(wanted) and given.delete == "edges"
 
 
 def _demand_rows(graph: LabelledGraph, demand: Any) -> Any:

@@ -57,6 +57,8 @@ class Problem:
         parallel: ``merge`` parallel links to the shortest, or ``keep`` each as an edge (u, v, key). By
             default, distinct ones are kept when edges are deleted.
         include_closed: Keep the links whose attribute ``in_service`` is false.
+        whole_roads: Make each run of links between two junctions one element. By default, only for
+            OpenStreetMap.
         facilities: A list of nodes, or an attribute that is true on them. The value is then about each
             node's way to the nearest.
         population: Who lives at each node: an attribute, or a mapping in which the unlisted count 0.
@@ -77,7 +79,8 @@ class Problem:
         risk: What is optimised over the scenarios: ``mean`` (the default), ``worst``, or ``cvar:0.9`` for
             the mean of the worst tenth.
 
-    An attribute that is true on some nodes or edges may also be given as ``"kind=tank,reservoir"``.
+    An attribute that is true on some nodes or edges may also be given as ``"kind=tank,reservoir"``. A
+    GeoDataFrame of points or outlines may stand for `facilities`, `population` or `node_table`.
     """
 
     parts: Parts
@@ -110,6 +113,7 @@ class Problem:
         oneway: str | bool | None = None,
         parallel: str | None = None,
         include_closed: bool = False,
+        whole_roads: bool | None = None,
         facilities: Iterable[Hashable] | str | None = None,
         population: Values | None = None,
         paths: str | None = None,

@@ -1,5 +1,6 @@
-"""What can be deleted: single nodes or edges, links taken both ways, and named groups."""
+"""What can be deleted: single nodes or edges, links taken both ways, whole roads, and named groups."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from ..errors import InputError, check_magnitude, non_negative
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, Values, is_blank
 from .selection import attribute, entries_of, flagged, labels_in, listed
+from .whole_roads import first_of_road
 
 
 class CostTable(dict[Any, Any]):
@@ -26,6 +28,7 @@ class Elements:
     on_nodes: bool
     owner: Array  # By member: its element.
     groups: dict[Hashable, int] = field(default_factory=dict)  # By name: its element.
+    whole_roads: bool = False
 
     @property
     def members(self) -> tuple[Any, ...]:
@@ -50,6 +53,24 @@ class Elements:
         named = np.zeros(self.count, np.bool_)
         named[list(self.groups.values())] = True
         return named
+
+    @cached_property
+    def link(self) -> Array:
+        """By member: the first of itself and, for an arc of a two-way link, its way back."""
+        own, reverse = np.arange(len(self.owner)), None if self.on_nodes else self.graph.reverse
+        return own if reverse is None else np.where(reverse < 0, own, np.minimum(own, reverse))
+
+    @cached_property
+    def is_road(self) -> Array:
+        """By element: whether it is a whole road of several links."""
+        return (np.bincount(self.owner[np.unique(self.link)], minlength=self.count) > 1) & ~self.is_group
+
+    def shares_of_road(self) -> Array:
+        """By edge: its link's part of the length of its whole road; 1 if it is in none."""
+        lengths = np.ones(len(self.owner)) if self.graph.lengths is None else self.graph.lengths + 1e-300
+        firsts = np.unique(self.link)
+        totals = np.bincount(self.owner[firsts], lengths[firsts], self.count)
+        return np.where(self.is_road[self.owner], lengths[self.link] / totals[self.owner], 1)
 
     def labels_of(self, mask: Array) -> list[Any]:
         return [self.labels[at] for at in np.flatnonzero(mask[: self.count]).tolist()]
@@ -103,27 +124,24 @@ class Elements:
         return named | (np.bincount(self.owner, picked, self.count) > 0)
 
     def costs(self, given: Values | None, notes: list[str], deletable: Array, default: Any = None) -> Array:
-        """A group costs what is given for its name. A table or a column must price all the `deletable`."""
-        prices = np.full(self.count, np.nan)
-        entries: Iterable[tuple[Any, int, bool, Any]]
-        if given is None:
-            entries = ()
-        elif isinstance(given, str):
-            values = attribute(self.graph, given, self.on_nodes, "`costs`")
-            entries = zip(self.members, self.owner.tolist(), self.is_group[self.owner], values, strict=True)
-        elif hasattr(given, "items"):
-            found = ((label, *self.find(label, "`costs`"), cost) for label, cost in entries_of(given))
-            entries = ((label, element, member is not None, cost) for label, element, member, cost in found)
-        else:
-            raise InputError(f"`costs` is a {type(given).__name__}. Give an attribute's name, or a mapping.")
-        for label, element, in_group, cost in entries:
-            if in_group:
+        """A table or a column must price all the `deletable`.
+
+        A group costs what is given for its name, and a whole road the sum of what is given for its links.
+        """
+        stated: dict[int, dict[int | None, float]] = defaultdict(dict)  # By element, and then by link.
+        for label, element, member, cost in self._cost_entries(given):
+            if member is not None and self.is_group[element]:
                 notes.append("The costs of a group's members were not used: a group has a cost of its own.")
             elif not (isinstance(given, str) and is_blank(cost)):
-                other, price = prices[element], non_negative(cost, f"The cost of {label!r}")
-                if not np.isnan(other) and other != price:
+                price = non_negative(cost, f"The cost of {label!r}")
+                other = stated[element].setdefault(member and int(self.link[member]), price)
+                if other != price:
                     raise InputError(f"Edge {label!r} has two costs, {other:g} and {price:g}. Give it one.")
-                prices[element] = price
+        prices = np.full(self.count, np.nan)
+        prices[list(stated)] = [math.fsum(by_link.values()) for by_link in stated.values()]
+        if isinstance(given, str) and self.whole_roads:  # An empty cell leaves its whole road unpriced.
+            links = np.bincount(self.owner[np.unique(self.link)])
+            prices[[element for element in stated if len(stated[element]) < links[element]]] = np.nan
         gaps = np.isnan(prices)
         if default is None and isinstance(given, str | CostTable) and (gaps & deletable).any():
             first = int((gaps & deletable).argmax())
@@ -136,6 +154,19 @@ class Elements:
         check_magnitude(prices.max(initial=0), "The largest cost")
         return prices
 
+    def _cost_entries(self, given: Values | None) -> Iterator[tuple[Any, int, int | None, Any]]:
+        """Each label, its element, its member unless it is a group's name, and its cost."""
+        if isinstance(given, str):
+            values = attribute(self.graph, given, self.on_nodes, "`costs`")
+            yield from zip(self.members, self.owner.tolist(), range(len(values)), values, strict=True)
+        elif hasattr(given, "items"):
+            for label, cost in entries_of(given):
+                element, member = self.find(label, "`costs`")
+                is_name = self.is_group[element] and member is None
+                yield label, element, None if is_name else self.position(label, "`costs`"), cost
+        elif given is not None:
+            raise InputError(f"`costs` is a {type(given).__name__}. Give an attribute's name, or a mapping.")
+
     def find(self, label: Any, role: str) -> tuple[int, int | None]:
         """The element; and the member, if the label is that of one member of a group."""
         if isinstance(label, str | int | float) and label in self.groups:
@@ -145,14 +176,12 @@ class Elements:
         return element, member if self.groups and self.is_group[element] else None
 
 
-def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any) -> Elements:
+def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any, whole_roads: bool = False) -> Elements:
     both_ways = not on_nodes and graph.reverse is not None
     single = Elements(graph, on_nodes, np.arange(len(graph.nodes if on_nodes else graph.ends)))
-    if groups is None and not both_ways:
+    if groups is None and not (both_ways or whole_roads):
         return single
-    leader = single.owner
-    if both_ways and graph.reverse is not None:
-        leader = np.where(graph.reverse < 0, leader, np.minimum(leader, graph.reverse))
+    leader = single.link
     group_of: dict[int, Hashable] = {}
     for name, member in () if groups is None else _memberships(Elements(graph, on_nodes, leader), groups):
         if group_of.setdefault(int(leader[member]), name) != name:
@@ -161,11 +190,15 @@ def make_elements(graph: LabelledGraph, on_nodes: bool, groups: Any) -> Elements
                 f"{', counting its way back' * both_ways}. Put it in one."
             )
     first: dict[Hashable, int] = {}
-    merged = np.arange(len(leader))
+    merged = single.owner.copy()
+    if whole_roads:
+        merged = first_of_road(graph, leader, ~np.isin(leader, list(group_of)))
     for member in sorted(group_of):
         merged[member] = first.setdefault(group_of[member], member)
     owner = np.unique(merged[leader], return_inverse=True)[1]
-    elements = Elements(graph, on_nodes, owner, {name: int(owner[member]) for name, member in first.items()})
+    elements = Elements(
+        graph, on_nodes, owner, {name: int(owner[member]) for name, member in first.items()}, whole_roads
+    )
     for name, element in elements.groups.items():
         if on_nodes and graph.has_node(name) and owner[single.position(name, "`groups`")] != element:
             raise InputError(f"The group {name!r} has the name of a node outside it. Rename the group.")

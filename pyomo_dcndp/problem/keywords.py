@@ -27,6 +27,9 @@ def keywords_of(parts: Parts) -> dict[str, Any]:
         "costs": {elements.labels[at]: plain(costs[at]) for at in np.flatnonzero(costs != 1)} or None,
         "candidates": None if parts.candidates is None else elements.labels_of(parts.candidates),
         "groups": elements.members_by_group() or None,
+        "whole_roads": None
+        if elements.on_nodes or elements.whole_roads == graph.metadata.whole_roads
+        else elements.whole_roads,
         "paths": variant.paths
         if {variant.paths, graph.metadata.paths} != {TO_FACILITY} and variant.facilities is not None
         else None,

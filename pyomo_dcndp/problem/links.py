@@ -39,7 +39,7 @@ def make_graph(graph: Any, keywords: Mapping[str, Any]) -> LabelledGraph:
     if isinstance(graph, LabelledGraph):
         built = rebuilt(graph, options._replace(amounts=options.amounts or graph.link_options.amounts))
     else:
-        built = build_graph(as_stated(graph), options)
+        built = build_graph(as_stated(graph, options.length), options)
     named = {name: keywords[name] for name in ("length", "population", "costs")}
     return replace(built, metadata=built.metadata.using(**named))
 

@@ -57,6 +57,7 @@ OPTIONS = {
     "delete": Option(Shape.VALUE, {"": "deletes"}),
     "directed": Option(Shape.SWITCH, {"": "directed"}),
     "both_ways": Option(Shape.SWITCH, {"": "both_ways"} | by_kind("TWO_WAY_{KIND}S", "edge", "link")),
+    "whole_roads": Option(Shape.SWITCH, {"": "whole_roads"}),
     "groups": Option(Shape.GROUPS, by_kind("{kind}_group", *MEMBERS)),
     "protect": Option(Shape.ELEMENTS, by_kind("PROTECTED_{KIND}S", *MEMBERS, "group")),
     "candidates": Option(Shape.ELEMENTS, by_kind("CANDIDATE_{KIND}S", *MEMBERS, "group")),
@@ -101,4 +102,4 @@ def stored_options(problem: Problem) -> dict[str, Any]:
     for keyword, usual in (("no_through", []), ("paths", TO_FACILITY), *AS_STORED.items()):
         if options.get(keyword) == usual:
             del options[keyword]
-    return options
+    return options | ({"whole_roads": True} if problem.parts.elements.whole_roads else {})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, check_magnitude, nearest, non_negative
+from ..graph.attribute_names import POINTS
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, is_blank, is_true
 from ..graph.metadata import FROM_FACILITY
@@ -52,20 +53,31 @@ def attribute(graph: LabelledGraph, name: str, on_nodes: bool, role: str) -> lis
 
 
 def flagged(graph: LabelledGraph, column: str, on_nodes: bool, role: str) -> Array:
-    """Where an attribute is true; or, for `kind=tank,reservoir`, where it has one of those values."""
+    """Where an attribute is true; or, for `kind=tank,reservoir`, where it has one of those values.
+
+    A node with several points of a layer is picked if any of them is.
+    """
+    records = graph.node_data if on_nodes else graph.edge_data
     name, equals, wanted = column.partition("=")
-    if not equals or any(column in record for record in (graph.node_data if on_nodes else graph.edge_data)):
-        return np.array([is_true(flag) for flag in attribute(graph, column, on_nodes, role)], np.bool_)
-    values = [_spelt(value) for value in attribute(graph, name.strip(), on_nodes, role)]
+    if not equals or any(column in record for record in records):
+        name, equals = column, ""
+    name = name.strip() if equals else name
+    cells = [
+        [point[name] for point in record.get(POINTS, ()) if name in point] or [value]
+        for record, value in zip(records, attribute(graph, name, on_nodes, role), strict=True)
+    ]
+    if not equals:
+        return np.array([any(map(is_true, flags)) for flags in cells], np.bool_)
+    values = [_spelt(value) for some in cells for value in some]
     chosen = {_spelt(value) for value in wanted.split(",")}
     # A network may well have none of a kind that its format knows, but any other value is a slip.
-    known = graph.metadata.categories.get(name.strip(), []) if not chosen.isdisjoint(values) else []
+    known = graph.metadata.categories.get(name, []) if not chosen.isdisjoint(values) else []
     if absent := sorted(chosen - {*values, *known}):
         raise InputError(
             f"No {'node' if on_nodes else 'edge'} has {name} = {absent[0]} (given in {role}). "
             f"Its values include: {', '.join(list(dict.fromkeys(values))[:8])}."
         )
-    return np.array([value in chosen for value in values], np.bool_)
+    return np.array([not chosen.isdisjoint(map(_spelt, some)) for some in cells], np.bool_)
 
 
 def labels_in(chosen: Any, role: str) -> list[Any]:

@@ -14,6 +14,7 @@ def variant_features(problem: Problem) -> dict[str, str]:
     present = {
         "groups": problem.parts.elements.groups and "groups",
         "both ways": problem.both_ways and "links that are closed both ways",
+        "whole roads": problem.parts.elements.is_road.any() and "whole roads",
         "parallel links": problem.parts.graph.keys and "parallel links that are kept",
         "no through": variant.no_through is not None and "nodes that paths may not pass",
         "facilities": variant.facilities is not None and "facilities",

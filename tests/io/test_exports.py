@@ -103,6 +103,21 @@ def test_a_projected_graph_is_written_in_degrees_with_extra_values():
     assert (point["properties"]["beds"], line["properties"]["rank"]) == (3, 1)
 
 
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
+def test_projected_graphml_from_osmnx_is_mapped_in_degrees_with_its_shapes(tmp_path, suffix):
+    """It has each direction of a two-way street, and all its values are text."""
+    graph, line = nx.MultiDiGraph(crs=LOCAL), shapely.LineString(BEND)
+    graph.add_nodes_from((node, {"x": str(x), "y": str(y)}) for node, (x, y) in enumerate((C, B, A)))
+    graph.add_edge(0, 1, osmid="7", oneway="False", geometry=line.wkt)
+    graph.add_edge(1, 0, osmid="7", oneway="False", geometry=line.reverse().wkt)
+    graph.add_edge(1, 2, osmid="8", oneway="True")
+    nx.write_graphml(graph, tmp_path / "a.graphml")
+    result = dcndp.solve(dcndp.read(tmp_path / "a.graphml", budget=1, delete="edges"), "exhaustive")
+    features = geopandas.read_file(written(result, tmp_path / f"r.{suffix}"), layer=int(suffix == "gpkg"))
+    edges = features[features.geom_type == "LineString"].to_crs(LOCAL)
+    assert list(edges.two_way) == [True, False] and edges.geometry.iloc[0].equals_exact(line, 0.01)
+
+
 def test_a_ranking_and_a_defence_are_marked_on_every_member():
     def links(answer, name):
         lines = json.loads(result_geojson(answer))["features"][4:]

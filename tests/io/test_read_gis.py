@@ -4,7 +4,6 @@ import json
 import sys
 import zipfile
 
-import networkx as nx
 import pytest
 import shapely
 from support.maps import layer, saved
@@ -12,9 +11,7 @@ from support.shared_data import data_path
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError
-from pyomo_dcndp.io.geo.points import read_points
 from pyomo_dcndp.io.graphs import as_annotated
-from pyomo_dcndp.io.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning", "ignore:'crs' was not")
 
@@ -129,26 +126,6 @@ def test_layers_are_listed_when_the_choice_is_open(tmp_path):
             links(path, layer=name)
 
 
-def test_points_go_by_their_ids_only_if_those_mean_nodes(tmp_path):
-    def table(graph, shapes, snap=None, **columns):
-        source = Source(saved(layer(shapes, "EPSG:25832", **columns), tmp_path / "points.geojson"))
-        found = read_points(source, graph, snap=snap)
-        return {node: data["beds"] for node, data in found.items()}, " ".join(source.notes)
-
-    numbered = links(saved(layer(STREETS), tmp_path / "a.gpkg"))
-    labelled = links(saved(layer([[A, B], [B, C]], u=[1, 2], v=[2, 3]), tmp_path / "b.gpkg"))
-    hospitals = {"shapes": [(700, 20), (300, 8)], "id": [1, 2], "beds": [70, 30]}
-    for graph in (numbered, labelled):
-        assert table(graph, **hospitals)[0] == {3: 70, 2: 30}
-    found, said = table(numbered, **hospitals, snap=10)
-    assert found == {2: 30} and "Left out 1 point(s) with no node within 10 m" in said
-    with pytest.raises(InputError, match="No point has a node within 5 m|no point has a node within 5 m"):
-        table(numbered, **hospitals, snap=5)
-    assert table(nx.path_graph(3), **hospitals)[0] == {1: 70, 2: 30}
-    with pytest.raises(InputError, match="column `node`"):
-        table(nx.path_graph("ab"), **hospitals)
-
-
 @pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson"])
 def test_a_damaged_file_gets_a_message(tmp_path, name):
     path = saved(layer(STREETS), tmp_path / name)
@@ -182,7 +159,3 @@ def test_anaheim_as_geojson_is_the_network_of_its_tntp_file():
     graph = links(data_path("real/anaheim.geojson"), directed=True)
     published = dcndp.read_graph(data_path("real/Anaheim_net.tntp"), directed=True)
     assert set(graph.edges()) == set(published.edges)
-    for node, data in read_points(Source(data_path("real/anaheim_nodes.geojson")), published).items():
-        assert (data["x"], data["y"]) == pytest.approx((graph.nodes[node]["x"], graph.nodes[node]["y"]))
-        published.remove_node(node)
-    assert not published

@@ -26,7 +26,7 @@ from ...run import Run
 from ..instances.entries import entries
 from .jobs import HAZARD_ROLE, Job, Snapshot, named_graph
 
-_TABLES = (*TABLE_OPTIONS, "coordinates", "scenarios")
+_TABLES = (*TABLE_OPTIONS, "coordinates", "scenarios", "speeds")
 _PROBLEM_KEYS = {*loading.KEYWORDS, "budgets", "k", "facility"}  # The last two as on the command line.
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA

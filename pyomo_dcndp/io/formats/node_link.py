@@ -19,6 +19,8 @@ def read_node_link(source: Source, options: Options) -> ParsedGraph:
     if len(lists) != 1 or not all(isinstance(document.get(key, []), list) for key in ("nodes", *lists)):
         raise source.error(f"this is not node-link JSON, with one list of edges or links. {_SHAPE}")
     parsed = ParsedGraph(source, labels={}, multigraph=document.get("multigraph") is True)
+    if isinstance(whole := document.get("graph"), dict) and isinstance(whole.get("crs"), str):
+        parsed.attributes["crs"] = whole["crs"]
     nodes = [node if isinstance(node, dict) else {"id": node} for node in document.get("nodes", [])]
     key = next((key for key in ("id", "name", "key", "label") if any(key in node for node in nodes)), None)
     for at, node in enumerate(nodes):

@@ -67,7 +67,8 @@ def read_graphml(source: Source, options: Options) -> ParsedGraph:
         texts = [(label.text or "").strip() for data in element.findall("data") for label in data.iter(tag)]
         return _named(found, next(filter(None, texts), None))
 
-    parsed = ParsedGraph(source)
+    whole = _typed({data.get("key"): data.text or "" for data in graph.findall("data")}, kinds)
+    parsed = ParsedGraph(source, attributes={"crs": str(whole["crs"])} if "crs" in whole else {})
     for node in graph.iter("node"):
         drawn = [shape for data in node.findall("data") for shape in data.iter("Geometry")]  # By yEd.
         parsed.declare(node.get("id"), _place(drawn) | attributes(node), node.line)

@@ -25,7 +25,7 @@ def frame_layer(frame: Any) -> Layer:
 
 
 def stated_frame(frame: Any, options: Options) -> StatedGraph:
-    for name in ("format", "sheet", "network", "delimiter", "header", "layer"):
+    for name in ("format", "sheet", "network", "delimiter", "header", "layer", "speeds"):
         if getattr(options, name) is not None:
             raise InputError(f"`{name}` does not apply to a GeoDataFrame. Leave it out.")
     wishes = Wishes(options.snap, options.source_column, options.target_column, options.length, is_frame=True)
@@ -36,5 +36,6 @@ def stated_frame(frame: Any, options: Options) -> StatedGraph:
         keyed=network.keyed,
         row_ids=network.row_ids,
         attributes=network.attributes,
+        metadata=network.metadata,
         notes=(*network.notes, *filter(None, [network.length_note])),
     )

@@ -62,10 +62,7 @@ class Layer:
     def distances(self, here: Array, there: Array) -> Array:
         """Along the ground, between rows that start with x and y."""
         here, there = here[:, :2], there[:, :2]
-        if not (self.on_earth and len(here)):
-            return np.hypot(*(here - there).T)
-        # As lists, since pyproj takes an array of one for a number.
-        return np.array(_EARTH.inv(*here.T.tolist(), *there.T.tolist())[2])
+        return ground_distances(here, there) if self.on_earth else np.hypot(*(here - there).T)
 
     def near(self, places: Array, shapes: Array, reach: float) -> tuple[Array, Array, Array]:
         """Each place and shape that are within reach of each other, as positions, and how far apart."""
@@ -76,6 +73,16 @@ class Layer:
         apart = self.distances(gaps[::2], gaps[1::2])
         close = apart <= reach
         return place[close], shape[close], apart[close]
+
+
+def ground_distances(here: Array, there: Array) -> Array:
+    """In metres, between rows of longitude and latitude."""
+    return np.array(_EARTH.inv(*axes(here), *axes(there))[2])
+
+
+def axes(rows: Array) -> Any:
+    """The x and the y of some points for pyproj, which takes an array of one for a number."""
+    return rows.T if len(rows) > 1 else rows.T.tolist()
 
 
 def make_layer(shapes: Array, records: list[dict[str, Any]], ids: list[Any], crs: Any) -> Layer:
@@ -100,7 +107,7 @@ def to_degrees(points: Array, crs: Any) -> Array | None:
         transformer = pyproj.Transformer.from_crs(crs, LON_LAT, always_xy=True)
     except pyproj.exceptions.ProjError:
         return None
-    degrees = np.column_stack(transformer.transform(*points.T.tolist()))
+    degrees = np.column_stack(transformer.transform(*axes(points)))
     return None if (np.abs(degrees) > (360, 90)).any() else degrees
 
 

@@ -9,7 +9,7 @@ from .files import naming, read_layer
 
 
 def read_lines(source: Source, options: Options) -> ParsedGraph:
-    if options.format not in (None, source.binary_format or "geojson"):
+    if source.binary_format == "osm" or options.format not in (None, source.binary_format or "geojson"):
         raise source.error(f"this is not {GIS_FORMATS[str(options.format)]}. Leave out --format.")
     layer = read_layer(source, options.layer, "lines")
     from .network import Wishes, line_network
@@ -26,7 +26,9 @@ def read_lines(source: Source, options: Options) -> ParsedGraph:
                 "lengths in metres need a coordinate system that fits the layer. Set one in a GIS (a "
                 "shapefile's is its .prj), or give `map_length` for lengths in the map's own units."
             )
-    parsed = ParsedGraph(source, attributes={"crs": layer.crs}, keyed=True, row_ids=network.row_ids)
+    parsed = ParsedGraph(
+        source, attributes={"crs": layer.crs}, keyed=True, row_ids=network.row_ids, metadata=network.metadata
+    )
     if not network.labelled:
         parsed.attributes["dcndp_numbered"] = True
     for node, data in network.nodes.items():

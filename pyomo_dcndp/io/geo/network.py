@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -10,6 +10,7 @@ import shapely
 
 from ...errors import InputError, non_negative
 from ...graph.attribute_names import LINK_ID_NAMES, squeezed
+from ...graph.metadata import OSM_CREDIT, Metadata
 from ..tables.column_names import end_columns
 from ..tables.numerals import plain_number
 from .end_labels import EndLabels, label_ends
@@ -45,6 +46,7 @@ class Network:
     links: list[tuple[Any, Any, dict[str, Any]]]
     notes: list[str]
     attributes: dict[str, Any] = field(default_factory=dict)
+    metadata: Metadata = field(default_factory=Metadata)
     length_note: str | None = None  # For whoever uses `length`.
     labelled: bool = False  # By the layer's own columns.
     keyed: bool = True
@@ -75,6 +77,7 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
         for label in labels
     }
     network = Network(nodes, [], notes, {"crs": layer.crs}, labelled=bool(ends))
+    network.metadata = _metadata(layer)
     as_table = wishes.is_frame and bool(ends)
     if not ends:
         network.attributes["dcndp_numbered"] = True
@@ -84,6 +87,14 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
     notes += _left_out(layer, {feature for _, _, feature, _ in found})
     notes += _share_out(network, layer, found, wishes.length)
     return network
+
+
+def _metadata(layer: Layer) -> Metadata:
+    """Lines may be roads, pipes or cables, so only OpenStreetMap's columns say what to call them."""
+    words: dict[str, Any] = (
+        {"node_word": "junction", "link_word": "road"} if layer.column("highway", "fclass") else {}
+    )
+    return Metadata(**words, credit=OSM_CREDIT if layer.column("osm_id") else "")
 
 
 def _usable_labels(layer: Layer, snap: float | None, wishes: Wishes, notes: list[str]) -> EndLabels | None:
@@ -135,6 +146,8 @@ def _add_links(
     measure = "length" if layer.on_earth else "map_length"
     if as_table and own_length == measure:
         measure = "ground_length"
+    if layer.on_earth:
+        network.metadata = replace(network.metadata, units={measure: "m"})
     copied = {"id": layer.column(*_ID_NAMES), "name": layer.column("name")}
     measured: dict[int, float] = defaultdict(float)
     for u, v, feature, line in found:

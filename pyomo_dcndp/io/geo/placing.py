@@ -1,139 +1,111 @@
-"""Which node each point of a layer belongs to."""
+"""Which node each point or outline of a layer belongs to."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 import shapely
 
 from ...errors import InputError, non_negative
 from ...graph.compiled.jit import Array
-from ...graph.places import LON_LAT, coordinates, could_be_degrees
-from .layer import Layer, to_degrees
+from ...graph.stated.record import StatedGraph
+from .layer import Layer
+from .nearest import comparable_places, nearest_ends
 
-_ID_NAMES = ("node", "node_id", "id", "osm_id", "label", "name")
-_REACH = 100.0  # Metres. A building stands back from its junction.
-
-Records = dict[Any, dict[str, Any]]
-
-
-def node_records(layer: Layer, graph: "nx.Graph[Any]", id_column: str | None, snap: float | None) -> Records:
-    """The points' values by node. Notes are added to the layer's."""
-    found = _matched(layer, graph, id_column, snap)
-    if (crs := graph.graph.get("crs")) and str(crs).upper() != layer.crs:  # Places stay in one system.
-        for node, place in zip(graph, coordinates(graph).tolist(), strict=True):
-            if node in found:
-                found[node] |= dict(zip("xy", place, strict=True))
-    return found
+_NODE_COLUMNS = ("node", "node_id")
+_OWN_IDS = (
+    "id",
+    "osmid",
+    "label",
+    "name",
+)  # These may as well be the points' own: hospitals count from 1 too.
+_REACH = 500.0  # Metres.
 
 
-def _matched(layer: Layer, graph: "nx.Graph[Any]", id_column: str | None, snap: float | None) -> Records:
-    is_point = np.isin(shapely.get_type_id(layer.shapes), (0, 4))
-    is_point &= shapely.get_num_coordinates(layer.shapes) == 1
-    rows = np.flatnonzero(is_point).tolist()
-    if not rows:
-        raise InputError("The layer has no points. Give a layer of points; a GIS can make areas' centroids.")
-    if len(rows) < len(is_point):
-        layer.notes.append(f"Left out {len(is_point) - len(rows)} feature(s) that are not single points.")
-    spots, called = shapely.get_coordinates(layer.shapes[rows]), layer.column("name")
-    records = [layer.records[at] for at in rows]
-    records = [record | {"name": record[called]} if called in record else record for record in records]
-    places = _comparable_places(layer, graph)
-    reach = _REACH if snap is None else non_negative(snap, "--snap")
+class Placing(NamedTuple):
+    """What the user said, and where points may go."""
 
-    if id_column is not None:
-        columns = [layer.required_column(id_column, "the option for the node table's ids")]
-    elif graph.graph.get("dcndp_numbered"):  # No column can know those numbers.
-        columns = []
-    else:
-        columns = [name for wanted in _ID_NAMES if (name := layer.column(wanted))]
-    position = {str(node): at for at, node in enumerate(graph)}
-    for column in columns:
-        cells = enumerate(_text(record.get(column)) for record in records)
-        matches = [(row, position[text]) for row, text in cells if text in position]
-        if matches and (id_column or places is None or _lie_together(layer, spots, places, matches)):
-            return _by_id(layer, list(graph), records, spots, matches, column)
-    if id_column is not None or places is None:
-        raise InputError(
-            f"No {'column' if id_column is None else f'cell of {id_column!r}'} holds the graph's nodes, "
-            f"which look like {next(iter(graph))!r}. Give the points a column `node` that does"
-            f"{', or give the graph coordinates in the same system' * (id_column is None)}."
+    graph: StatedGraph  # With its closed links too: who lives on a closed road is not moved to an open one.
+    reach: float | None = None
+    id_column: str | None = None
+    whole: StatedGraph | None = None  # If the graph is its largest component.
+
+
+def place(layer: Layer, how: Placing, *, may_stray: bool = False) -> Array:
+    """By feature: the position of its node, or -1 if it is left out. Notes are added to the layer's.
+
+    `may_stray` if ids may name nodes that the graph lacks, as in a table of nodes.
+    """
+    if not np.isin(shapely.get_dimensions(layer.shapes), (0, 2)).any():
+        raise InputError("The layer has no points or outlines. Give a layer that has.")
+    convert = comparable_places(layer, how.graph)
+    if how.id_column is not None or convert is None:
+        return by_id(layer, how, may_stray=may_stray)
+    if not how.graph.attributes.get("dcndp_numbered") and layer.column(*_NODE_COLUMNS):
+        return by_id(layer, how, may_stray=may_stray)
+    if how.reach is None and not layer.on_earth:
+        raise InputError("The layer has no coordinate system. Set one, or give --reach in map units.")
+    reach = _REACH if how.reach is None else non_negative(how.reach, "--reach")
+    nodes, distances = nearest_ends(layer, how.graph, convert)
+    is_near = distances <= reach
+    is_elsewhere = np.zeros(len(nodes), np.bool_)
+    if how.whole is not None and not is_near.all():
+        is_elsewhere = ~is_near & (nearest_ends(layer, how.whole, convert)[1] <= reach)
+    is_far, beyond = ~is_near & ~is_elsewhere, f"over {reach:g} {layer.unit} from every link"
+    if is_far.any() and (how.reach is None or is_far.all()):
+        raise _too_far(layer, distances, is_far, beyond)
+    if is_near.any():
+        layer.notes.append(
+            f"Put {is_near.sum():,} feature(s) at the nearer end of the nearest link, which is up to "
+            f"{_rounded(distances[is_near].max())} {layer.unit} away."
         )
-    if snap is None and not layer.on_earth:
-        raise InputError("The points have no coordinate system. Set one, or give --snap in map units.")
-    return _by_place(layer, list(graph), records, spots, places, reach)
+    for left_out, why in ((is_far, beyond), (is_elsewhere, "outside the largest component")):
+        if left_out.any():
+            layer.notes.append(f"Left out {left_out.sum():,} feature(s) that are {why}.")
+    return np.where(is_near, nodes, -1)
+
+
+def by_id(layer: Layer, how: Placing, *, may_stray: bool) -> Array:
+    """The same, by the column that holds the graph's nodes."""
+    if how.id_column is None:
+        columns = [name for wanted in (*_NODE_COLUMNS, *_OWN_IDS) if (name := layer.column(wanted))]
+    else:
+        columns = [layer.required_column(str(how.id_column), "--node-id")]
+    positions = {str(node): at for at, node in enumerate(how.graph.nodes)}
+    known = set(map(str, (how.whole or how.graph).nodes))
+    for column in columns:
+        cells = [_text(record.get(column)) for record in layer.records]
+        if known.isdisjoint(cells):
+            continue
+        if strays := [cell for cell in cells if cell not in known]:
+            fault = f"{len(strays)} feature(s) have in {column!r} no node of the graph, such as {strays[0]!r}"
+            if not may_stray:
+                raise InputError(f"{fault}. Mend or remove them.")
+            layer.notes.append(f"{fault}, and were left out.")
+        return np.array([positions.get(cell, -1) for cell in cells])
+    raise InputError(
+        f"No {'column' if how.id_column is None else f'cell of {how.id_column!r}'} holds the graph's nodes, "
+        f"which look like {how.graph.nodes[0]!r}. Give the features a column `node` that does, or give the "
+        "graph coordinates in the same system and the features no such column."
+    )
+
+
+def _too_far(layer: Layer, distances: Array, is_far: Array, beyond: str) -> InputError:
+    at = int(np.where(is_far, distances, -1).argmax())
+    name = layer.records[at].get(layer.column("name"))
+    feature = f"{layer.ids[at]!r}" + (f" ({name})" if name else "")
+    where = f"is {_rounded(distances[at])} {layer.unit} away" if distances[at] < np.inf else "has no place"
+    way_out = (
+        "Check that it is of the same area" if is_far.all() else "Give --reach METRES to leave out what is"
+    )
+    return InputError(
+        f"{is_far.sum():,} of {len(is_far):,} feature(s) are {beyond}: {feature} {where}. {way_out}"
+        f"{', or give a larger --reach' if is_far.all() else ' farther than that'}."
+    )
+
+
+def _rounded(distance: float) -> str:
+    return f"{distance:,.0f}" if distance >= 100 else f"{round(distance, 2):.3g}"
 
 
 def _text(cell: Any) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
-
-
-def _comparable_places(layer: Layer, graph: "nx.Graph[Any]") -> Array | None:
-    """The nodes' places in the layer's terms; None if they have none that can be compared."""
-    places, crs = coordinates(graph), graph.graph.get("crs")
-    known = ~np.isnan(places[:, 0])
-    if not known.any():
-        return None
-    if not layer.on_earth:
-        return None if crs else places
-    degrees = to_degrees(places[known], LON_LAT if crs is None and could_be_degrees(places) else crs)
-    if degrees is None:
-        return None
-    places[known] = degrees
-    return places
-
-
-def _lie_together(layer: Layer, spots: Array, places: Array, matches: list[tuple[int, int]]) -> bool:
-    """Whether the ids mean nodes: hospitals, too, are numbered from 1."""
-    rows, nodes = np.array(matches).T
-    known = ~np.isnan(places[nodes, 0])
-    if not known.any():
-        return True
-    tree = shapely.STRtree(np.where(np.isnan(places[:, 0]), None, shapely.points(places)))
-    closest = tree.nearest(shapely.points(spots[rows[known]]))
-    return bool((places[closest] == places[nodes[known]]).all(axis=1).mean() > 0.5)
-
-
-def _by_id(
-    layer: Layer,
-    nodes: list[Any],
-    records: list[dict[str, Any]],
-    spots: Array,
-    matches: list[tuple[int, int]],
-    column: str,
-) -> Records:
-    found: Records = {}
-    for row, at in matches:
-        if nodes[at] in found:
-            raise InputError(f"Two points have {column} = {nodes[at]!r}. Keep one of them.")
-        found[nodes[at]] = records[row] | dict(zip("xy", spots[row].tolist(), strict=True))
-    if strays := len(records) - len(matches):
-        layer.notes.append(f"{strays} point(s) have in {column!r} no node of the graph, and were left out.")
-    return found
-
-
-def _by_place(
-    layer: Layer, nodes: list[Any], records: list[dict[str, Any]], spots: Array, places: Array, reach: float
-) -> Records:
-    known = np.flatnonzero(~np.isnan(places[:, 0]))
-    rows, at, apart = layer.near(spots, shapely.points(places[known]), reach)
-    closest: dict[int, tuple[int, float]] = {}
-    for pair in np.argsort(apart, kind="stable").tolist():
-        closest.setdefault(int(rows[pair]), (int(known[at[pair]]), float(apart[pair])))
-    within = f"within {reach:g} {layer.unit}"
-    if not closest:
-        raise InputError(f"No point has a node {within}. Give a larger --snap, or a column `node` of ids.")
-    found: Records = {}
-    for row, (node, _) in closest.items():
-        found.setdefault(nodes[node], records[row] | dict(zip("xy", places[node].tolist(), strict=True)))
-    farthest = max(distance for _, distance in closest.values())
-    layer.notes.append(
-        f"Put {len(closest)} point(s) at their nearest nodes, up to {farthest:.3g} {layer.unit} away."
-    )
-    if len(closest) < len(records):
-        layer.notes.append(f"Left out {len(records) - len(closest)} point(s) with no node {within} (--snap).")
-    if len(found) < len(closest):
-        layer.notes.append(
-            f"Left out {len(closest) - len(found)} point(s), and their values, whose node has a closer one."
-        )
-    return found

@@ -17,7 +17,7 @@ from ...result.losses import Losses
 from ...result.ranking import Ranking
 from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
-from .marking import DEFENDED, OUTCOME, RANKED, Answer, Record, marked, outcome, problem_of, uniform
+from .marking import DEFENDED, OUTCOME, RANKED, Answer, Record, credit, marked, outcome, problem_of, uniform
 from .scenario_exports import scenario_rows
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -46,7 +46,7 @@ def result_csv(result: Result | Evaluation) -> bytes:
 def scenarios_csv(evaluation: Evaluation) -> bytes:
     """A row per scenario, with the nodes that are cut off as a JSON list."""
     rows = [row | {"cut_off_nodes": _json_cell(row["cut_off_nodes"])} for row in scenario_rows(evaluation)]
-    return _csv([list(rows[0]), *(list(row.values()) for row in rows)])
+    return _csv([list(rows[0]), *(list(row.values()) for row in rows)], evaluation.problem)
 
 
 def ranking_csv(ranking: Ranking) -> bytes:
@@ -57,7 +57,7 @@ def ranking_csv(ranking: Ranking) -> bytes:
 def losses_csv(losses: Losses) -> bytes:
     names = losses.problem.names if losses.problem.parts.graph.node_names else None
     rows = ([*loss, *([] if names is None else [names.get(loss.node)])] for loss in losses)
-    return _csv([[*Loss._fields, *["name"] * (names is not None)], *rows])
+    return _csv([[*Loss._fields, *["name"] * (names is not None)], *rows], losses.problem)
 
 
 def defence_sweep_csv(results: DefenceSweep) -> bytes:
@@ -67,7 +67,7 @@ def defence_sweep_csv(results: DefenceSweep) -> bytes:
         [*map(outcome(result).get, columns), *(_json_cell(getattr(result, name)) for name in sets)]
         for result in results
     )
-    return _csv([columns + sets, *rows])
+    return _csv([columns + sets, *rows], results[0].problem)
 
 
 def _element_csv(
@@ -80,7 +80,7 @@ def _element_csv(
     header = [*["group"] * bool(groups), *ends, *columns, *shared]
     header += ["name"] * bool(graph.node_names if on_nodes else graph.edge_names)
     members: dict[Any, list[Any]] = {}
-    if groups or problem.both_ways:
+    if groups or problem.both_ways or problem.parts.elements.whole_roads:
         header.append("members")
         for member, at in zip(
             problem.parts.elements.members, problem.parts.elements.owner.tolist(), strict=True
@@ -93,7 +93,7 @@ def _element_csv(
             label = dict(zip(ends, [element] if on_nodes else element, strict=True), name=names.get(element))
         records.append(row | label | shared | {"members": _json_cell(members.get(element))})
     records = records or [shared] * bool(shared)
-    return _csv([header, *(list(map(record.get, header)) for record in records)])
+    return _csv([header, *(list(map(record.get, header)) for record in records)], problem)
 
 
 def _json_cell(elements: list[Any] | None) -> str | None:
@@ -113,7 +113,7 @@ def sweep_csv(results: Sweep) -> bytes:
         ]
         for result in results
     ]
-    return _csv([["budget", *OUTCOME, "cost", *rules, "deleted"], *rows])
+    return _csv([["budget", *OUTCOME, "cost", *rules, "deleted"], *rows], results[0].problem)
 
 
 def result_graphml(result: Answer) -> bytes:
@@ -122,6 +122,7 @@ def result_graphml(result: Answer) -> bytes:
     kinds = (nx.MultiGraph, nx.MultiDiGraph) if given.keys else (nx.Graph, nx.DiGraph)
     graph: Any = kinds[given.directed]()
     graph.graph.update({name: value for name, value in outcome(result).items() if value is not None})
+    graph.graph.update({name: _xml_text(line) for name, line in credit(problem_of(result)).items()})
     for node, data in zip(given.nodes, _typed(nodes), strict=True):
         name = _xml_text(node)
         while name in graph:  # 1 and "1" are different nodes.
@@ -147,7 +148,9 @@ def _xml_text(value: Any) -> str:
     return _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], str(value))
 
 
-def _csv(rows: list[list[Any]]) -> bytes:
+def _csv(rows: list[list[Any]], problem: Problem | None) -> bytes:
+    for name, line in credit(problem).items():
+        rows = [[*rows[0], name], *([*row, line] for row in rows[1:])]
     text = StringIO()
     usual, quoting = (csv.writer(text, quoting=mode) for mode in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
     for row in rows:

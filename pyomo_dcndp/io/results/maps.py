@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,11 +9,24 @@ import numpy as np
 
 from ...errors import InputError, InputWarning
 from ...graph.compiled.jit import Array
-from ...graph.places import LON_LAT, could_be_degrees, lines_of, places_of
+from ...graph.places import LON_LAT, could_be_degrees, lines_of, own_line, places_of
 from ...problem import Problem
 from ...problem.impact import impact
 from ...result import Evaluation, Result, json_value, problem_and_mask
-from .marking import DEFENDED, OUTCOME, Answer, Extras, Record, marked, outcome, problem_of, uniform, with_own
+from ..extras import require_extra
+from .marking import (
+    DEFENDED,
+    OUTCOME,
+    Answer,
+    Extras,
+    Record,
+    credit,
+    marked,
+    outcome,
+    problem_of,
+    uniform,
+    with_own,
+)
 
 _LOSS = ("before", "after", "loss", "stranded", "cut_off")
 
@@ -35,13 +47,14 @@ def check_mappable(problem: Problem) -> None:
 
 
 def result_geojson(result: Answer, by_node: Extras | None = None, by_edge: Extras | None = None) -> bytes:
-    """A point per node and a line per edge, with `deleted` on each. Without a place, the geometry is null."""
+    """A point per node and a line per link, with `deleted` on each. Without a place, the geometry is null."""
     features = [
         {"type": "Feature", "geometry": shape and {"type": kind, "coordinates": shape}, "properties": record}
         for kind, shapes, records in _layers(result, by_node, by_edge)[0].values()
         for shape, record in zip(shapes, records, strict=True)
     ]
-    document = {"type": "FeatureCollection", "result": json_value(outcome(result)), "features": features}
+    summary = json_value(outcome(result)) | credit(problem_of(result))
+    document = {"type": "FeatureCollection", "result": summary, "features": features}
     return json.dumps(document, allow_nan=False).encode()
 
 
@@ -54,7 +67,9 @@ def write_geopackage(result: Answer, path: str | Path) -> None:
         path,
         {name: NewLayer(kind, shapes, _columns(records)) for name, (kind, shapes, records) in layers.items()},
         LON_LAT if in_degrees else None,
-        dict.fromkeys((*OUTCOME, *DEFENDED, "expected_loss")) | outcome(result),
+        dict.fromkeys((*OUTCOME, *DEFENDED, "expected_loss", "credit"))
+        | outcome(result)
+        | credit(problem_of(result)),
     )
 
 
@@ -75,9 +90,16 @@ def _layers(
 
     places = places_of(graph.node_data)
     points = [None if np.isnan(place).any() else place[None] for place in places]
-    shapes, in_degrees = _in_degrees(
-        [*points, *lines_of(places, graph.ends, graph.edge_data)], graph.graph.get("crs")
-    )
+    lines = lines_of(places, graph.ends, graph.edge_data)
+    for record in edges:
+        if own_line(record) is not None:
+            del record["geometry"]  # As WKT, it would clash with the feature's own.
+    if graph.directed:  # A two-way link is one feature.
+        backs = [-1] * len(edges) if graph.reverse is None else graph.reverse.tolist()
+        firsts = [at for at, back in enumerate(backs) if not 0 <= back < at]
+        edges = [with_own(edges[at], {"two_way": backs[at] >= 0}) for at in firsts]
+        lines = [lines[at] for at in firsts]
+    shapes, in_degrees = _in_degrees([*points, *lines], graph.graph.get("crs"))
     if not in_degrees:
         note = "The coordinates are not longitude and latitude: tell your map program their projection."
         warnings.warn(note, InputWarning, stacklevel=4)
@@ -96,11 +118,11 @@ def _in_degrees(shapes: list[Array | None], crs: Any) -> tuple[list[Any], bool]:
     points = np.concatenate(drawn)
     in_degrees = could_be_degrees(points) and (crs is None or str(crs).upper() == LON_LAT)
     if crs and not in_degrees:  # As OSMnx states a projection.
-        with suppress(ImportError):
-            from ..geo.layer import to_degrees
+        require_extra("geo", "A map of a projected graph is brought to longitude and latitude")
+        from ..geo.layer import to_degrees
 
-            if (degrees := to_degrees(points, crs)) is not None:
-                points, in_degrees = degrees, True
+        if (degrees := to_degrees(points, crs)) is not None:
+            points, in_degrees = degrees, True
     pieces = iter(np.split(points, np.cumsum([len(shape) for shape in drawn])))
     return [None if shape is None else next(pieces).tolist() for shape in shapes], in_degrees
 

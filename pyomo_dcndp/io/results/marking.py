@@ -29,6 +29,11 @@ def outcome(answer: Answer) -> Record:
     return fields
 
 
+def credit(problem: Problem | None) -> Record:
+    """The line that the data's licence asks for, if there is one."""
+    return {"credit": text} if problem and (text := problem.parts.graph.metadata.credit) else {}
+
+
 def problem_of(answer: Answer) -> Problem:
     return answer.problem if isinstance(answer, Ranking) else problem_and_mask(answer)[0]
 

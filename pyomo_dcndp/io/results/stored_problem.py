@@ -48,7 +48,7 @@ def problem_to_json(problem: Problem) -> dict[str, Any]:
                 [*edge, plain_attributes(data) | _geometry(data)]
                 for edge, data in zip(graph.edges, graph.edge_data, strict=True)
             ],
-            **({"crs": graph.graph["crs"]} if "crs" in graph.graph else {}),
+            **{name: graph.graph[name] for name in ("crs", "water") if name in graph.graph},
             **({"metadata": metadata} if (metadata := graph.metadata.to_json()) else {}),
             "options": options,
             "stated": defaults,
@@ -80,6 +80,7 @@ def problem_from_json(stored: dict[str, Any], function: Callable[[float], float]
         (*label_from_json([u, v, *key]), dict(data) | _geometry(data)) for u, v, *key, data in stored["edges"]
     )
     graph.graph.update({"crs": str(stored["crs"])} if "crs" in stored else {})
+    graph.graph.update({"water": _lines(stored["water"])} if "water" in stored else {})
     graph.graph["dcndp_metadata"] = json.dumps(stored.get("metadata", {}))
     graph.graph["parallel"] = options.get("parallel")
     options = stored_link_keywords(options, graph)
@@ -116,6 +117,10 @@ def _geometry(data: dict[Any, Any]) -> dict[str, Any]:
     line: Any = data.get("geometry")
     is_line = isinstance(line, tuple | list) and all(isinstance(point, tuple | list) for point in line)
     return {"geometry": tuple(map(tuple, line))} if is_line else {}
+
+
+def _lines(stored: Any) -> list[list[list[float]]]:
+    return [[[float(x), float(y)] for x, y in line] for line in stored]
 
 
 def label_from_json(value: Any) -> Any:

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
-from ..geo.points import is_point_file
 from ..parsed import Attributes, find_name
 from ..source import Source, shown
 from .grid import Grid, Row, counts_rows
 from .labels import ElementLabels
 from .layout import Layout
 from .numerals import MISSING, is_number
-from .side_tables import opened, points
+from .side_tables import opened
 from .table import Table, side_grid
 
 _NULL = ("\\N", "NULL")  # As databases write an empty cell.
@@ -31,12 +30,7 @@ class NodeColumns(NamedTuple):
 def read_node_table(path: Path, graph: "nx.Graph[Any]", chosen: NodeColumns) -> dict[Any, Attributes]:
     """By node. A column with no name is `column2` and so on, and a place is also `x` and `y`."""
     with opened(path, graph) as source:
-        if not is_point_file(source):
-            records = _read_rows(source, graph, chosen)
-        elif chosen.node_x is not None or chosen.node_y is not None:
-            raise source.error("points have their own places. Leave out --node-x and --node-y.")
-        else:
-            records = points(source, graph, chosen.node_id)
+        records = _read_rows(source, graph, chosen)
         if absent := [node for node in graph if node not in records]:
             source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in it.")
         return records

@@ -11,7 +11,6 @@ import networkx as nx
 from ...graph.attribute_names import X_NAMES, Y_NAMES
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
-from ..geo.points import is_point_file, read_points
 from ..parsed import typed_labels
 from ..source import Source, shown
 from .grid import TOP, Grid, filled
@@ -44,8 +43,6 @@ def read_list(path: Path, labels: ElementLabels, what: str) -> list[Any]:
     names = (what, what.removesuffix("s"), what.replace("ies", "y"))
     layout = Layout(1 + labels.on_edges, (Column(what, names, numeric=False, optional=True),), names)
     with opened(path, labels.graph) as source:
-        if is_point_file(source) and not labels.on_edges:
-            return list(points(source, labels.graph))
         table = Table.read(source, layout, labels)
         if what in table.columns:
             flags = table.texts(what)
@@ -132,10 +129,7 @@ def _headed(grid: Grid) -> Grid:
 def read_coordinates(path: str | Path, graph: "nx.Graph[Any]") -> dict[Any, tuple[float, float]]:
     """Places by node, from rows of node, x and y (or longitude and latitude), or a TNTP node file."""
     with opened(path, graph) as source:
-        if is_point_file(source):
-            places = {node: (at["x"], at["y"]) for node, at in points(source, graph).items() if "x" in at}
-        else:
-            places = _listed_places(source, graph)
+        places = _listed_places(source, graph)
         if unplaced := [node for node in graph if node not in places and "x" not in graph.nodes[node]]:
             source.notes.append(f"{len(unplaced)} node(s), such as {shown(unplaced[0])}, have no place.")
         return places
@@ -151,8 +145,3 @@ def _listed_places(source: Source, graph: "nx.Graph[Any]") -> dict[Any, tuple[fl
         if places.setdefault(node, (float(xs[at]), float(ys[at]))) != (xs[at], ys[at]):
             raise table.grid.error(f"the node {node!r} has been given another place above. Keep one.", at)
     return places
-
-
-def points(source: Source, graph: "nx.Graph[Any]", id_column: str | None = None) -> dict[Any, dict[str, Any]]:
-    """The values of a layer of points, by node."""
-    return read_points(source, graph, id_column=id_column, snap=graph.graph.get("dcndp_snap"))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...graph.compiled.jit import Array
-from ...graph.places import coordinates
+from ...graph.places import coordinates, own_line
 from ...problem import Problem
 from .layout import laid_out
-from .projection import GAP, Plane, projection
+from .projection import Plane, projection
 
 _BOW = np.linspace(0, 1, 9)
 
@@ -78,7 +78,7 @@ class Geometry:
         near = 0.05 * max(np.ptp(known.real), np.ptp(known.imag))
         curves = {}
         for at, (tail, head) in enumerate(self._given[self.graph.ends].tolist()):
-            line = _own_line(self.graph.edge_data[at].get("geometry"))
+            line = _own_line(self.graph.edge_data[at])
             if line is not None:
                 line = min(line, line[::-1], key=lambda way: abs(way[0] - tail) + abs(way[-1] - head))
             if line is None or not max(abs(line[0] - tail), abs(line[-1] - head)) <= near:
@@ -106,11 +106,5 @@ def as_xy(points: Array) -> Array:
     return np.stack([points.real, points.imag], axis=-1)
 
 
-def _own_line(geometry: Any) -> Array | None:
-    if not isinstance(geometry, tuple | list) or len(geometry) < 2:
-        return None
-    try:
-        line = np.array([complex(*point[:2]) for point in geometry])
-    except (TypeError, ValueError, LookupError):  # Some other attribute of this name.
-        return None
-    return np.where(np.isfinite(line), line, GAP)
+def _own_line(data: dict[str, Any]) -> Array | None:
+    return None if (line := own_line(data)) is None else line[:, 0] + 1j * line[:, 1]

@@ -1,0 +1,3 @@
+"""OpenStreetMap extracts: `.osm` and `.osm.pbf` files."""
+
+EXTRACT = "dcndp_extract"  # The attribute of a graph that holds the name of its extract.

@@ -1,0 +1,138 @@
+"""What a way's tags mean to a driver, a cyclist and a walker, after the OpenStreetMap wiki."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+Tags = Mapping[str, str]
+NETWORKS = ("drive", "bike", "walk")
+# In km/h, by `highway` and then by network. A class with no speed is closed to that network by default.
+SPEEDS: dict[str, tuple[float | None, ...]] = {
+    "motorway": (100, None, None),
+    "motorway_link": (60, None, None),
+    "trunk": (80, 15, 5),
+    "trunk_link": (50, 15, 5),
+    "primary": (60, 15, 5),
+    "primary_link": (40, 15, 5),
+    "secondary": (50, 15, 5),
+    "secondary_link": (40, 15, 5),
+    "tertiary": (40, 15, 5),
+    "tertiary_link": (30, 15, 5),
+    "unclassified": (30, 15, 5),
+    "road": (30, 15, 5),
+    "residential": (30, 15, 5),
+    "service": (15, 15, 5),
+    "living_street": (10, 10, 5),
+    "track": (None, 10, 5),
+    "path": (None, 10, 5),
+    "cycleway": (None, 15, None),
+    "busway": (None, None, None),
+    "bridleway": (None, None, None),
+    "pedestrian": (None, None, 5),
+    "footway": (None, None, 5),
+    "corridor": (None, None, 5),
+    "platform": (None, None, 5),
+    "steps": (None, None, 2),
+    "ferry": (15, 15, 15),
+}
+SLOWEST = {"drive": 10.0, "bike": 10.0, "walk": 5.0}  # Where a tag opens a class that has no speed.
+
+# The keys of Key:access that bear on each network, the most specific first. `access` itself comes last.
+_MODES = {
+    "drive": ("motorcar", "motor_vehicle", "vehicle"),
+    "bike": ("bicycle", "vehicle"),
+    "walk": ("foot",),
+}
+_CLOSED = frozenset(
+    "no private permit delivery agricultural forestry military emergency bus psv use_sidepath".split()
+)
+_WALLS = frozenset(("wall", "fence", "hedge"))
+_STILES = _WALLS | {"stile", "horse_stile", "kissing_gate", "turnstile", "full-height_turnstile"}
+_POSTS = "bollard block planter chain log debris jersey_barrier cycle_barrier motorcycle_barrier bus_trap"
+_BARRIERS = {"drive": _STILES | {*_POSTS.split(), "sump_buster"}, "bike": _STILES, "walk": _WALLS}
+_ONE_WAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
+_KM_PER = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+_SPEED = re.compile(r"(?:\w+:zone:?)?(\d+(?:\.\d+)?) *(|km/h|kmh|kph|mph|knots)")
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+(?:\.\d+)?)(?::(\d+))?")  # mm, hh:mm or hh:mm:ss.
+_ISO_DURATION = re.compile(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?")
+
+
+@dataclass(frozen=True)
+class Profile:
+    network: str
+    speeds: Mapping[str, float | None]  # By class.
+
+    def directions(self, tags: Tags) -> tuple[bool, bool]:
+        """Whether the way may be used as it is drawn, and against that."""
+        kind = road_class(tags)
+        if kind not in self.speeds or tags.get("area") == "yes":
+            return False, False
+        usual = self.speeds[kind] is not None and (self.network == "drive" or tags.get("motorroad") != "yes")
+        if (
+            kind == "ferry" and self.network == "drive"
+        ):  # One that names only walkers or cyclists takes no cars.
+            usual &= "ferry" in tags or ("foot" not in tags and "bicycle" not in tags)
+        one_way = self._one_way(tags)
+        return (
+            one_way in (0, 1) and self._is_open(tags, usual, ":forward"),
+            one_way in (0, -1) and self._is_open(tags, usual, ":backward"),
+        )
+
+    def passes(self, tags: Tags) -> bool:
+        """Whether a node with the key `barrier` lets this traffic through. An untagged gate does."""
+        return self._is_open(
+            tags, tags["barrier"] not in _BARRIERS[self.network] or tags.get("access") == "yes"
+        )
+
+    def speed(self, tags: Tags, forward: bool, backward: bool) -> float:
+        """In km/h. A two-way road with a limit for each direction has the lower."""
+        sides = [side for side, used in ((":forward", forward), (":backward", backward)) if used]
+        limits = [_limit(tags.get(f"maxspeed{side}") or tags.get("maxspeed", "")) for side in sides]
+        usual = self.speeds[road_class(tags)] or SLOWEST[self.network]
+        return min(limit or usual for limit in limits) if self.network == "drive" else usual
+
+    def _is_open(self, tags: Tags, usual: bool, side: str = "") -> bool:
+        """A tag for this traffic settles it. The general `access` can only close."""
+        for key in (*_MODES[self.network], "access"):
+            if (value := tags.get(key + side) or tags.get(key)) and value != "unknown":
+                is_closed = all(word.strip() in _CLOSED for word in value.split(";"))
+                return not is_closed and (usual or key != "access")
+        return usual
+
+    def _one_way(self, tags: Tags) -> int | None:
+        """1 as drawn, -1 against that, and 0 for both. None if the direction changes with the time of day."""
+        value = next(filter(None, (tags.get(f"oneway:{mode}") for mode in _MODES[self.network])), None)
+        if value is None and self.network != "walk":
+            lanes = (tags.get(f"cycleway{side}", "") for side in ("", ":left", ":right"))
+            if self.network == "bike" and any(lane.startswith("opposite") for lane in lanes):
+                return 0
+            implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+            value = tags.get("oneway", "yes" if implied else "no")
+        return None if value == "reversible" else _ONE_WAY.get(value or "", 0)
+
+
+def make_profile(network: str, own_speeds: Mapping[str, float]) -> Profile:
+    column = NETWORKS.index(network)
+    usual = {kind: speeds[column] for kind, speeds in SPEEDS.items()}
+    return Profile(network, usual | {kind: speed or None for kind, speed in own_speeds.items()})
+
+
+def road_class(tags: Tags) -> str:
+    return "ferry" if tags.get("route") == "ferry" else tags.get("highway", "")
+
+
+def crossing_minutes(tags: Tags) -> float | None:
+    """How long a ferry takes, by Key:duration."""
+    text = tags.get("duration", "").strip() if road_class(tags) == "ferry" else ""
+    if not (match := _CLOCK.fullmatch(text) or _ISO_DURATION.fullmatch(text)):
+        return None
+    hours, minutes, seconds = (float(part or 0) for part in match.groups())
+    return 60 * hours + minutes + seconds / 60 or None
+
+
+def _limit(text: str) -> float | None:
+    """None for `none`, `signals`, a country's implied limit such as `DE:urban`, and anything else."""
+    if text == "walk":
+        return SLOWEST["walk"]
+    matches = filter(None, (_SPEED.fullmatch(part.strip()) for part in text.split(";")))
+    return min((float(match[1]) * _KM_PER[match[2]] for match in matches), default=None)
