@@ -76,12 +76,19 @@ def link_keys(graph: StatedGraph, edges: Edges, directed: bool, links: Array) ->
     own = [graph.keys[row] for row in edges.rows.tolist()] if len(graph.keys) else cells_of(edges.data, "key")
     # A graph that came out of a problem has its keys already.
     ids = own if graph.keyed and len(graph.keys) else cells_of(edges.data, "id")
-    places, partner = pair_keys(edges.ends, directed).tolist(), partners(links).tolist()
-    counts = Counter((place, name) for place, name in zip(places, ids, strict=True) if _is_key(name))
-    keys: list[Any] = [None] * len(places)
+    pairs, back = pair_keys(edges.ends, directed), partners(links)
+    # Nearly every link of a large map has an id and no parallel one, and needs no more thought.
+    first = np.where(back < 0, np.arange(len(pairs)), np.minimum(np.arange(len(pairs)), back))
+    _, place, parallels = np.unique(pairs, return_inverse=True, return_counts=True)
+    is_plain = (parallels[place] == 1) & np.fromiter(map(_is_key, ids), np.bool_)
+    is_plain &= (back < 0) | is_plain[back]
+    keys: list[Any] = [ids[at] if plain else None for at, plain in zip(first, is_plain, strict=True)]
+    others = np.flatnonzero(~is_plain).tolist()
+    places, partner = (dict(zip(others, column[others].tolist(), strict=True)) for column in (pairs, back))
+    counts = Counter((places[at], ids[at]) for at in others if _is_key(ids[at]))
     taken: set[tuple[int, Hashable]] = set()
     # One-way links go first, since the two arcs of another may have had different keys anyway.
-    for at in sorted(range(len(places)), key=lambda at: partner[at] >= 0):
+    for at in sorted(others, key=lambda at: partner[at] >= 0):
         if keys[at] is not None:
             continue
         arcs = [at] if partner[at] < 0 else [at, partner[at]]

@@ -44,7 +44,9 @@ def picked(records: Sequence[Attributes], rows: Array) -> Sequence[Attributes]:
 
 def cells_of(records: Sequence[Attributes], name: Any) -> list[Any]:
     """One attribute's values, with None where there is none."""
-    if isinstance(records, Columns) and name in records.by_name:
+    if isinstance(records, Columns):
+        if name not in records.by_name:
+            return [None] * len(records)
         return list(map(records.by_name[name].__getitem__, records.rows.tolist()))
     return [record.get(name) for record in records]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import osmium
@@ -19,6 +20,11 @@ class Relation(NamedTuple):
     tags: dict[str, str]
     ways: list[int]
     nodes: list[int]
+
+
+def tags_of(thing: Any) -> dict[str, str]:
+    """They are counted, since pyosmium ends an iteration by a C++ exception, which is slow."""
+    return dict(islice(thing.tags, len(thing.tags)))
 
 
 class Extract:
@@ -40,7 +46,7 @@ class Extract:
         """With their members, but for the holes of a multipolygon."""
         found = []
         for relation in self._objects(RELATION, osmium.filter.KeyFilter(key)):
-            if wanted(tags := dict(relation.tags)):
+            if wanted(tags := tags_of(relation)):
                 members = [(member.type, member.ref) for member in relation.members if member.role != "inner"]
                 ways, nodes = ([ref for kind, ref in members if kind == letter] for letter in "wn")
                 found.append(Relation(relation.id, tags, ways, nodes))
@@ -54,7 +60,7 @@ class Extract:
 
     def keys(self) -> Iterator[str]:
         tagged = self._objects(NODE | WAY | RELATION, osmium.filter.EmptyTagFilter())
-        return (tag.k for thing in tagged for tag in thing.tags)
+        return (key for thing in tagged for key in tags_of(thing))
 
     def vertices(self, way: Any) -> list[tuple[int, int, int]]:
         """The id, x and y of each of a way's nodes."""

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 Tags = Mapping[str, str]
 NETWORKS = ("drive", "bike", "walk")
@@ -43,6 +44,9 @@ _MODES = {
     "bike": ("bicycle", "vehicle"),
     "walk": ("foot",),
 }
+_RULING_KEYS = tuple(
+    "highway route ferry area access motor vehicle bicycle foot oneway junction cycleway maxspeed".split()
+)
 _CLOSED = frozenset(
     "no private permit delivery agricultural forestry military emergency bus psv use_sidepath".split()
 )
@@ -57,12 +61,29 @@ _CLOCK = re.compile(r"(?:(\d+):)?(\d+(?:\.\d+)?)(?::(\d+))?")  # mm, hh:mm or hh
 _ISO_DURATION = re.compile(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?")
 
 
+class Use(NamedTuple):
+    direction: int  # 1 only as it is drawn, -1 only against that, and 0 both ways.
+    speed: float  # In km/h.
+
+
 @dataclass(frozen=True)
 class Profile:
     network: str
     speeds: Mapping[str, float | None]  # By class.
+    _known: dict[tuple[tuple[str, str], ...], Use | None] = field(default_factory=dict)
 
-    def directions(self, tags: Tags) -> tuple[bool, bool]:
+    def use(self, tags: Tags) -> Use | None:
+        """None if the way is closed. A million ways have few different sets of the tags that matter."""
+        ruling = tuple(tag for tag in tags.items() if tag[0].startswith(_RULING_KEYS))
+        if ruling not in self._known:
+            forward, backward = self._directions(tags := dict(ruling))
+            is_open = forward or backward
+            self._known[ruling] = (
+                Use(forward - backward, self._speed(tags, forward, backward)) if is_open else None
+            )
+        return self._known[ruling]
+
+    def _directions(self, tags: Tags) -> tuple[bool, bool]:
         """Whether the way may be used as it is drawn, and against that."""
         kind = road_class(tags)
         if kind not in self.speeds or tags.get("area") == "yes":
@@ -84,7 +105,7 @@ class Profile:
             tags, tags["barrier"] not in _BARRIERS[self.network] or tags.get("access") == "yes"
         )
 
-    def speed(self, tags: Tags, forward: bool, backward: bool) -> float:
+    def _speed(self, tags: Tags, forward: bool, backward: bool) -> float:
         """In km/h. A two-way road with a limit for each direction has the lower."""
         sides = [side for side, used in ((":forward", forward), (":backward", backward)) if used]
         limits = [_limit(tags.get(f"maxspeed{side}") or tags.get("maxspeed", "")) for side in sides]

@@ -17,12 +17,11 @@ from ...parsed import Edges, ParsedGraph
 from ...source import Source
 from ..layer import ground_distances
 from . import EXTRACT
-from .extract import PER_DEGREE, UNPLACED, Extract
+from .extract import PER_DEGREE, UNPLACED, Extract, tags_of
 from .profiles import Profile, crossing_minutes, make_profile, road_class
 from .water import Water
 
 _KEPT_TAGS = ("name", "ref", "bridge", "tunnel")
-_ONE_WAY = {(True, True): "no", (True, False): "yes", (False, True): "-1"}
 
 
 @dataclass
@@ -57,7 +56,7 @@ def road_network(source: Source, network: str, speeds: Mapping[str, float]) -> P
     extract, profile = Extract(source), make_profile(network, speeds)
     water = Water(extract)
     ways = _read_ways(extract, profile, water)
-    barriers = [node.id for node in extract.nodes("barrier") if not profile.passes(dict(node.tags))]
+    barriers = [node.id for node in extract.nodes("barrier") if not profile.passes(tags_of(node))]
     way, ids, points, is_step = _vertices(ways, source)
     if not is_step.any():
         raise source.error(
@@ -102,16 +101,16 @@ def _read_ways(extract: Extract, profile: Profile, water: Water) -> _Ways:
         water.add(way)
         if "highway" not in way.tags and way.tags.get("route") != "ferry":
             continue
-        tags = dict(way.tags)
-        if not any(directions := profile.directions(tags)):
+        tags = tags_of(way)
+        if (use := profile.use(tags)) is None:
             continue
         if minutes := crossing_minutes(tags):
             ways.crossings[len(ways.sizes)] = minutes
-        vertices = extract.vertices(way)
+        vertices = extract.vertices(way)[:: use.direction or 1]
         ways.vertices.extend(chain.from_iterable(vertices))
         ways.sizes.append(len(vertices))
-        ways.speeds.append(profile.speed(tags, *directions))
-        texts = road_class(tags), _ONE_WAY[directions], *map(tags.get, _KEPT_TAGS)
+        ways.speeds.append(use.speed)
+        texts = road_class(tags), "yes" if use.direction else "no", *map(tags.get, _KEPT_TAGS)
         for column, cell in zip(ways.columns.values(), (way.id, *texts), strict=True):
             column.append(intern(cell) if isinstance(cell, str) else cell)
     return ways
