@@ -1,10 +1,12 @@
 """`dcndp info` and `convert`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..errors import InputError
 from ..io.destinations import refuse_input_as_output
 from .options import Json
 from .output import say, say_json, say_table, working
@@ -74,7 +76,7 @@ def convert(
             problem = question.load()
             export(problem, out, method)
         else:
-            problem = question.load(objective="pairs", cutoff=None, budget=None)
+            problem = _network_alone(question)
             graph = problem.graph
             graph.graph["dcndp_length"] = question.length or "weight"
             write_graph(graph, out)
@@ -84,16 +86,26 @@ def convert(
     say(f"Wrote {out}: {len(problem.nodes)} nodes, {len(problem.parts.graph.ends)} edges.")
 
 
+def _network_alone(question: ProblemOptions) -> "Problem":
+    """With its parallel links apart if they would be when edges are deleted."""
+    problem = question.load(objective="pairs", cutoff=None, budget=None)
+    with suppress(InputError):
+        if problem.parallel == "merge" and problem.replace(delete="edges").parallel == "keep":
+            return question.load(objective="pairs", cutoff=None, budget=None, delete="edges")
+    return problem
+
+
 def _left_behind(problem: "Problem", question: ProblemOptions) -> list[str]:
     """What a file of the graph alone does not say."""
     from ..problem.model_data import OPTIONS, stored_options
 
-    in_the_graph = {"length", "directed", "oneway", "parallel", "node_table"}
+    in_the_graph = {"length", "directed", "oneway", "parallel", "node_table", "both_ways", "include_closed"}
     usual = {"objective", "cutoff", "delete"}
     stated = (stored_options(problem).keys() - usual | question.keywords().keys()) - in_the_graph
     lost = [f"--{name.replace('_', '-')}" for name in OPTIONS if name in stated]
     notes = [f"The file holds the graph, but not {', '.join(lost)}. A .dat file holds all."] if lost else []
-    return notes + ["Read it with --parallel keep, or parallel links merge."] * (problem.parallel == "keep")
+    has_parallel_links = len({edge[:2] for edge in problem.edges}) < len(problem.edges)
+    return notes + ["Read it with --parallel keep, unless its parallel links have ids."] * has_parallel_links
 
 
 COMMANDS = (info, convert)

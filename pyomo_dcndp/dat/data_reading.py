@@ -61,10 +61,12 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
             options[keyword] = [(*ends, weight) for ends, weight in data[given["pair"]].items()]
         elif shape in _OF_ELEMENTS:
             used = [kind for kind in given if kind == member or (kind == "group" and not regrouped)]
+            unused = [name for kind, name in given.items() if kind not in used]
+            if unused and version >= 3 and "delete" not in overrides:
+                raise InputError(f"{unused[0]} has no use, since {member}s are deleted. Check `deletes`.")
             notes += [
                 f"{name} was not used, since {'nodes' if on_nodes else 'edges'} are deleted."
-                for kind, name in given.items()
-                if kind not in used
+                for name in unused
             ]
             parts = [_completed(data[given[kind]], kind, member, graph, data, doubled) for kind in used]
             if shape in LISTS and parts:

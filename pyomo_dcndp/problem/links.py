@@ -60,7 +60,7 @@ def link_keywords(graph: LabelledGraph, on_nodes: bool) -> dict[str, Any]:
         "both_ways": both_ways,
         "parallel": "keep" if graph.keys else None,
         "include_closed": True
-        if graph.link_options.include_closed and graph.source.column("in_service")
+        if graph.link_options.include_closed and graph.source.column("in_service", "br_status", "highway")
         else None,
     }
 

@@ -19,7 +19,7 @@ class Closure(NamedTuple):
     parted: set  # Those with no path through the links that were open in it at some time.
 
 
-def compared(path, folder, closures, simulator=wntr.sim.WNTRSimulator):
+def compared(path, folder, closures):
     """Each closure is of one to three random pipes. In every other one, the first is a pipe that matters."""
     plain = folder / "network.inp"
     plain.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
@@ -31,14 +31,14 @@ def compared(path, folder, closures, simulator=wntr.sim.WNTRSimulator):
     for number in range(closures):
         while not _cut_off(problem, closed := rng.sample(pipes, rng.randint(1, 3))) and number % 2 == 0:
             pass
-        yield Closure(closed, _cut_off(problem, closed), *_simulated(plain, closed, simulator))
+        yield Closure(closed, _cut_off(problem, closed), *_simulated(plain, closed))
 
 
 def _cut_off(problem, closed):
     return {str(loss.node) for loss in dcndp.losses(dcndp.evaluate(problem, closed)) if loss.cut_off}
 
 
-def _simulated(path, closed, simulator):
+def _simulated(path, closed):
     model = wntr.network.WaterNetworkModel(str(path))
     model.options.time.duration = 0
     model.options.quality.parameter = "NONE"
@@ -50,7 +50,7 @@ def _simulated(path, closed, simulator):
     for pipe in map(model.get_link, closed):
         pipe.check_valve, pipe.initial_status = False, wntr.network.LinkStatus.Closed
     model.reset_initial_values()
-    results = simulator(model).run_sim(convergence_error=True)
+    results = wntr.sim.EpanetSimulator(model).run_sim(str(path.with_name("run")), convergence_error=True)
     wanted, got = wntr.metrics.expected_demand(model).iloc[0], results.node["demand"].iloc[0]
     takers = [name for name in model.junction_name_list if wanted[name] > 0]
     idle = {name for name in model.junction_name_list if wanted[name] == 0}

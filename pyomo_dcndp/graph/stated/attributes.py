@@ -32,6 +32,7 @@ _ONE_WAY = _SIDES | _meanings(
 )
 _ONE_WAY_NAMES = ("oneway", "is_oneway", "dir_travel")
 _TWO_WAY_NAMES = ("twoway", "is_twoway", "bidirectional")
+_NO_ROAD = ("proposed", "planned", "construction", "abandoned", "razed")
 OSM_IDS = ("osmid", "osm_id", "osm_way_id")
 _EMPTY = frozenset(("", "none", "nan", "<na>", "null", "na"))
 # Unless it has a tag `oneway`, OpenStreetMap takes a way with one of these to be one-way.
@@ -230,10 +231,13 @@ def described(graph: StatedGraph) -> Metadata:
 
 def in_service(graph: StatedGraph) -> Array:
     """By row. An empty cell means that it is."""
-    if (column := graph.column("in_service")) is None:
-        return np.ones(len(graph.ends), np.bool_)
-    advice = "Write true or false, or give --include-closed."
-    return _coded(graph, column, _words(graph.cells(column)), _FLAGS, True, advice) != 0
+    usable = np.ones(len(graph.ends), np.bool_)
+    if (column := graph.column("in_service", "br_status")) is not None:  # pandapower, MATPOWER
+        advice = "Write true or false, or give --include-closed."
+        usable = _coded(graph, column, _words(graph.cells(column)), _FLAGS, True, advice) != 0
+    if (column := graph.column("highway")) is not None:
+        usable &= np.array([word not in _NO_ROAD for word in _words(graph.cells(column))], np.bool_)
+    return usable
 
 
 def closed_links(graph: StatedGraph) -> set[tuple[str, ...]]:

@@ -68,6 +68,8 @@ def read_graphml(source: Source, options: Options) -> ParsedGraph:
         return _named(found, next(filter(None, texts), None))
 
     whole = _typed({data.get("key"): data.text or "" for data in graph.findall("data")}, kinds)
+    for hyperedge in graph.iter("hyperedge"):
+        raise source.error("a hyperedge is not read. Write it as edges.", hyperedge.line)
     parsed = ParsedGraph(source, attributes={"crs": str(whole["crs"])} if "crs" in whole else {})
     for node in graph.iter("node"):
         drawn = [shape for data in node.findall("data") for shape in data.iter("Geometry")]  # By yEd.
