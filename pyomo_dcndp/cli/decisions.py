@@ -44,7 +44,7 @@ def rank(
     files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
     files.plot(plot, "plot_network")
-    files.report(report, title, "What matters most")
+    files.report(report, title)
 
     from ..analysis.ranking import rank as rank_elements
     from ..result.ranking import Ranking
@@ -96,7 +96,7 @@ def fortify(
     files.outputs(output, SWEEP_SUFFIXES if several else RESULT_SUFFIXES)
     files.losses(losses)
     files.plot(plot, "plot_network")
-    files.report(report, title, "What to defend")
+    files.report(report, title, "What to protect")
 
     from ..analysis.fortification.fortifying import sweep_defence
 

@@ -37,7 +37,9 @@ ReportFile = Annotated[Path | None, answer_option(help="One HTML page with the a
 Title = Annotated[
     str | None, answer_option(metavar="TEXT", help="A heading for the answer, plots and report.")
 ]
-Units = Annotated[str | None, answer_option(metavar="TEXT", help="What distances are in, such as minutes.")]
+Units = Annotated[
+    str | None, answer_option(metavar="TEXT", help="Such as minutes, or distance=km,weight=tonnes.")
+]
 
 
 class OutputFiles:
@@ -63,9 +65,7 @@ class OutputFiles:
     def plot(self, path: Path | None, function: str) -> None:
         self._add(path, PLOT_SUFFIXES, function)
 
-    def report(
-        self, path: Path | None, title: str | None, topic: str = "The most damaging deletions"
-    ) -> None:
+    def report(self, path: Path | None, title: str | None, topic: str = "What matters most") -> None:
         self._add(path, REPORT_SUFFIXES, "write_report", title=title or f"{topic} in {self._name}")
 
     def check(self, problem: "Problem") -> None:

@@ -117,6 +117,7 @@ def evaluate(
     losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
+    report: ReportFile = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
@@ -126,6 +127,7 @@ def evaluate(
     files.losses(losses)
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
+    files.report(report, title, "Losses")
 
     from ..analysis.explanation import explain as with_contributions
     from ..result import evaluate as score

@@ -15,8 +15,10 @@ _PER_NODE, _PER_ARC = (2e-8, 1.2e-7), (2e-9, 5e-9)
 class Effort:
     """Estimates in seconds on one core, from a few searches. They are right to a factor of about 2."""
 
-    def __init__(self, problem: CompactProblem) -> None:
-        self.problem, self.sources = problem, np.flatnonzero(problem.weights.source)
+    def __init__(self, problem: CompactProblem, repeats: int = 1) -> None:
+        """Each search is made so many times: once for each scenario."""
+        self.problem, self.sources = problem.intact, np.flatnonzero(problem.intact.weights.source)
+        self.repeats = repeats
 
     @cached_property
     def searches(self) -> float:
@@ -43,4 +45,4 @@ class Effort:
 
     def _visiting(self, nodes: int, arcs: int) -> float:
         weighted = int(self.problem.network.weighted)
-        return float(nodes * _PER_NODE[weighted] + arcs * _PER_ARC[weighted])
+        return float(self.repeats * (nodes * _PER_NODE[weighted] + arcs * _PER_ARC[weighted]))

@@ -17,18 +17,30 @@ from .node_losses import NodeLosses, node_losses, seconds_for_losses
 
 _SECONDS = 5.0  # For all parts, as estimated. They are asked for in the order of their worth.
 _MOST_PAIRS_PLOTTED, _MOST_LINKS_PLOTTED = 3e7, 5000
+_MOST_NODES_SHADED = 300_000  # Over all of the further views.
 
 
 class Extras:
     """A part that is left out is None. `patience` is the seconds after which one is given up anyway."""
 
     def __init__(self, problem: Problem, laid_out: bool, patience: float) -> None:
-        self.problem, self.effort, self.patience = problem, Effort(problem.compact), patience
+        self.problem, self.patience = problem, patience
+        self.effort = Effort(problem.compact, len(problem.parts.scenarios or [None]))
         self.seconds = _SECONDS - laid_out * min(len(problem.nodes) / 2000, 2.5)
+        self._one_scenario, self._nodes_left = Effort(problem.compact), _MOST_NODES_SHADED
 
     def losses(self, deleted: Array) -> NodeLosses:
         self.seconds -= seconds_for_losses(self.effort)
         return node_losses(self.problem, deleted)
+
+    def further_losses(self, deleted: Array) -> NodeLosses | None:
+        """For one of many views, each of which also adds to the size of the page."""
+        return node_losses(self.problem, deleted) if self._affords_view(self.effort) else None
+
+    def scenario_losses(self, problem: Problem, deleted: Array, at: int, needed: bool) -> NodeLosses | None:
+        """`problem` is this one, or the same with milder scenarios."""
+        has_time = self._affords_view(self._one_scenario)
+        return node_losses(problem, deleted, at) if has_time or needed else None
 
     def contributions(self, deleted: Array) -> list[Contribution] | None:
         if not self._affords(2 * deleted.sum() * self.effort.evaluation):
@@ -77,6 +89,10 @@ class Extras:
 
     def has_still_map(self) -> bool:
         return len(self.problem.edges) <= _MOST_LINKS_PLOTTED
+
+    def _affords_view(self, effort: Effort) -> bool:
+        self._nodes_left -= len(self.problem.nodes)
+        return self._nodes_left >= 0 and self._affords(seconds_for_losses(effort))
 
     def _affords(self, seconds: float) -> bool:
         """What takes a moment is never left out."""

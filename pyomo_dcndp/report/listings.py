@@ -1,100 +1,149 @@
-"""The page's tables. A row can point to nodes or links, which the map then highlights."""
+"""The page's tables. A row can point to nodes or links in one of the map's views."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..problem import Problem
 from ..problem.impact import Impact
 from ..result import Alternative, Contribution, Result, Table, element_text, set_text
+from ..result.access import Access
 from ..result.naming import naming
 from ..result.ranking import Ranking
 from ..result.sweeps import BASELINES
 from ..result.terms import Terms
-from ..result.text import amount, capital, change_text
-from .map_data import members
+from ..result.text import amount, capital, change_text, roughly
+from .views import member_kind, members
+
+_MOST_COLUMNS = 6
+
+
+class Target(NamedTuple):
+    view: int
+    kind: str  # node or link
+    members: list[int]
 
 
 class Listing(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     numeric: Sequence[int]  # Columns.
-    named: int = 0  # The column that stands for the row on the map.
-    kind: str = ""  # What the rows point to: node or link.
-    targets: Sequence[list[int]] = ()
-    total: int = 0  # Rows, with those that are not shown.
+    # The cell that stands for the row on the map. One beyond the headings is a set, on its own line.
+    named: int = 0
+    targets: Sequence[Target] = ()
+    total: int = 0  # Rows, with those that are not shown. A table that gives it is folded if it is long.
+
+
+def target(problem: Problem, view: int, elements: Sequence[Any] | None) -> Target:
+    return Target(view, member_kind(problem), members(problem, elements or []))
 
 
 def of_sets(
-    problem: Problem, table: Table, numeric: Iterable[int], named: int, sets: Iterable[list[Any] | None]
+    problem: Problem, table: Table, numeric: Iterable[int], sets: Iterable[tuple[int, list[Any] | None]]
 ) -> Listing:
-    """From a heading row and a row for each set of elements."""
-    targets = [members(problem, elements or []) for elements in sets]
+    """From a heading row and a row of figures for each view and its set."""
+    shown = list(sets)
+    rows = [(*row, set_text(elements, problem)) for row, (_, elements) in zip(table[1:], shown, strict=True)]
+    return Listing(table[0], rows, list(numeric), len(table[0]), [target(problem, *pair) for pair in shown])
+
+
+def proof_text(result: Result) -> str:
+    if result.status in ("optimal", "infeasible"):
+        return "proven"
+    return f"gap {result.gap:.2%}" if result.gap else "not proven"
+
+
+def contributions(terms: Terms, parts: list[Contribution], view: int) -> Listing:
+    problem = terms.problem
+    columns = {capital(terms.verbs[2]): [element_text(part.element, problem) for part in parts]}
+    if any(part.cost != 1 for part in parts):
+        columns["Cost"] = _columns(parts, "cost")[0]
+    columns["Damage alone"], columns["Lost if put back"] = _columns(parts, "alone", "marginal")
+    targets = [target(problem, view, [part.element]) for part in parts]
     return Listing(
-        table[0], table[1:], list(numeric), named, "node" if problem.delete == "nodes" else "link", targets
+        list(columns), list(zip(*columns.values(), strict=True)), range(1, len(columns)), 0, targets
     )
 
 
-def contributions(terms: Terms, parts: list[Contribution]) -> Listing:
-    names = [element_text(part.element, terms.problem) for part in parts]
-    rows = zip(names, *_columns(parts, "cost"), *_columns(parts, "alone", "marginal"), strict=True)
-    headings = capital(terms.verbs[2]), "Cost", "Damage alone", "Lost if put back"
-    return of_sets(terms.problem, [headings, *rows], (1, 2, 3), 0, ([part.element] for part in parts))
+def alternatives(terms: Terms, others: list[Alternative], views: list[int]) -> Listing:
+    rows = [(amount(o.objective), amount(o.cost), "proven" if o.proven else "not proven") for o in others]
+    sets = zip(views, (other.deleted for other in others), strict=True)
+    return of_sets(terms.problem, [("Value", "Cost", "Next best"), *rows], (0, 1), sets)
 
 
-def alternatives(terms: Terms, others: list[Alternative]) -> Listing:
-    rows = [
-        (
-            set_text(o.deleted, terms.problem),
-            amount(o.objective),
-            amount(o.cost),
-            "proven" if o.proven else "not proven",
-        )
-        for o in others
-    ]
-    headings = "Alternative", "Value", "Cost", "Next best"
-    return of_sets(terms.problem, [headings, *rows], (1, 2), 0, (other.deleted for other in others))
-
-
-def defence(terms: Terms, fortified: list[Any], undefended: list[Any]) -> Listing:
-    rows = [(element_text(one, terms.problem), "yes" if one in undefended else "no") for one in fortified]
-    headings = "Defend", "In the undefended worst case"
-    return of_sets(terms.problem, [headings, *rows], (), 0, ([one] for one in fortified))
-
-
-def ranking(terms: Terms, ranks: Ranking, most: int) -> Listing:
+def ranking(terms: Terms, ranks: Ranking, most: int, view: int) -> Listing:
     shown = ranks[:most]
-    rows = zip(
-        [amount(entry.rank) for entry in shown],
-        [element_text(entry.element, terms.problem) for entry in shown],
-        *_columns(shown, "damage"),
-        [change_text(entry.objective, ranks.initial_objective) for entry in shown],
-        *_columns(shown, "stranded"),
-        strict=True,
-    )
-    headings = "Rank", "Name", "Damage", "Change", f"{capital(terms.who)} stranded"
-    listing = of_sets(terms.problem, [headings, *rows], (0, 2, 3, 4), 1, ([entry.element] for entry in shown))
-    return listing._replace(total=len(ranks))
+    columns = {
+        "Rank": [amount(entry.rank) for entry in shown],
+        "Name": [element_text(entry.element, terms.problem) for entry in shown],
+        "Damage": _columns(shown, "damage")[0],
+        "Change": [change_text(entry.objective, ranks.initial_objective) for entry in shown],
+        cut_off_heading(terms): _columns(shown, "stranded")[0],
+    }
+    targets = [target(terms.problem, view, [entry.element]) for entry in shown]
+    rows = list(zip(*columns.values(), strict=True))
+    return Listing(list(columns), rows, (0, 2, 3, 4), 1, targets, len(ranks))
 
 
-def losers(terms: Terms, found: Impact, most: int) -> Listing:
-    losing = [(at, loss) for at, loss in enumerate(found.losses) if loss.loss or loss.cut_off]
+def losers(terms: Terms, found: Impact, most: int, view: int) -> Listing:
+    """The deleted themselves are left out."""
+    losing = [
+        (at, one) for at, one in enumerate(found.losses) if (one.loss or one.cut_off) and not one.deleted
+    ]
     shown = dict(sorted(losing, key=lambda entry: -entry[1].loss)[:most])
-    states = ["deleted" if loss.deleted else "cut off" if loss.cut_off else "" for loss in shown.values()]
+    states = ["cut off" * loss.cut_off for loss in shown.values()]
     values = _columns(list(shown.values()), "before", "after", "loss")
     rows = list(zip(map(naming(terms.problem).node, shown), *values, states, strict=True))
-    headings = "Node", "Before", "After", "Loss", "State"
-    return Listing(headings, rows, (1, 2, 3), 0, "node", [[at] for at in shown], len(losing))
+    headings = capital(terms.metadata.node_word), "Before", "After", "Loss", "State"
+    count, targets = 5 if any(states) else 4, [Target(view, "node", [at]) for at in shown]
+    return Listing(headings[:count], [row[:count] for row in rows], (1, 2, 3), 0, targets, len(losing))
 
 
-def rules(terms: Terms, result: Result, budget: float | None, values: dict[str, float]) -> Listing:
+def places(terms: Terms, found: Access, most: int, view: int) -> Listing:
+    """Where people lose their facility or go further to it: by street if there are streets, or by node."""
+    names, detours = naming(terms.problem), found.detours * terms.minds_detours
+    by_place = defaultdict(list)
+    for at in np.flatnonzero(found.stranded | (detours > 0)).tolist():
+        by_place[names.streets.nearest(at) or names.node(at)].append(at)
+    figures = {
+        place: [float(found.people[nodes] @ part[nodes]) for part in (found.stranded, detours > 0, detours)]
+        for place, nodes in by_place.items()
+    }
+    shown = sorted(figures, key=lambda place: (-figures[place][0], -figures[place][2]))[:most]
+    rows = [
+        (place, amount(stranded), amount(delayed), amount(roughly(added / delayed)) if delayed else "")
+        for place, (stranded, delayed, added) in zip(shown, map(figures.__getitem__, shown), strict=True)
+    ]
+    longer = "Delayed" if terms.in_time else "On a longer route"
+    headings = "Where", cut_off_heading(terms), longer, f"By ({terms.distance_unit or 'distance'})"
+    count = 4 if detours.any() else 2
+    targets = [Target(view, "node", by_place[place]) for place in shown]
+    return Listing(headings[:count], [row[:count] for row in rows], (1, 2, 3), 0, targets, len(figures))
+
+
+def rules(result: Result, budget: float | None, values: dict[str, float]) -> Listing:
     named = {"This answer": result.objective or 0} | {
         BASELINES[name]: value for name, value in values.items()
     }
     rows = [
         (name, amount(value), change_text(value, result.initial_objective)) for name, value in named.items()
     ]
-    return Listing((f"With a budget of {amount(budget)}", capital(terms.measure), "Change"), rows, (1, 2))
+    return Listing((f"With a budget of {amount(budget)}", "Value", "Change"), rows, (1, 2))
+
+
+def by_budget(table: Table) -> Listing:
+    """A sweep's rules of thumb, turned so that a few budgets are the columns: their names are long."""
+    if len(table) > 1 + _MOST_COLUMNS:
+        return Listing(table[0], table[1:], range(len(table[0])))
+    headings, *rows = zip(*table, strict=True)
+    return Listing(headings, rows, range(1, len(headings)))
+
+
+def cut_off_heading(terms: Terms) -> str:
+    return f"{capital(terms.who)} cut off" if terms.is_count else f"Cut off ({terms.who})"
 
 
 def _columns(records: Sequence[Any], *fields: str) -> list[list[str]]:

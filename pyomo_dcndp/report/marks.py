@@ -8,6 +8,11 @@ import numpy as np
 from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.views import affected
+from ..result.terms import Terms
+from ..result.text import capital, label_text
+from .node_losses import NodeLosses
+
+_FLAGS = ("", "yes", "y", "true", "1")  # What a table's own column of that name may hold.
 
 
 class Marked(NamedTuple):
@@ -30,10 +35,23 @@ def special_nodes(problem: Problem) -> tuple[str, Array]:
             [node in (problem.source, problem.target) for node in problem.nodes]
         )
     if problem.parts.variant.facilities is not None:
-        return "Facility", problem.parts.variant.facilities
+        return capital(Terms(problem).facility), problem.parts.variant.facilities
     return "Infected", np.zeros(
         len(problem.nodes), np.bool_
     ) if problem.parts.infected is None else problem.parts.infected
+
+
+def coloured_nodes(terms: Terms, deleted: Array, lost: NodeLosses) -> tuple[Array, Array]:
+    """The nodes that are coloured by their loss, and those that are marked as cut off. Neither is deleted."""
+    left = ~marked(terms.problem, deleted).nodes
+    has_scale = lost.access is None or terms.minds_detours
+    return left & ~lost.cut_off & ~np.isnan(lost.values) & has_scale, left & lost.cut_off
+
+
+def site_name(problem: Problem, at: int) -> str | None:
+    """The name of the facility that a layer of points has put at this node."""
+    name = problem.parts.graph.node_data[at].get("facility")
+    return label_text(name) if isinstance(name, str) and name.lower() not in _FLAGS else None
 
 
 def route(problem: Problem, deleted: Array) -> Array:

@@ -6,14 +6,15 @@ import numpy as np
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem
-from ..result import Result, element_text, set_text
+from ..result import Result, set_text
 from ..result.naming import listing, naming
-from ..result.ranking import Ranking
+from ..result.stranding import reach_text, unconnected_lines
 from ..result.terms import Terms
-from ..result.text import amount, capital, change_text, counted
+from ..result.text import amount, capital, change_text, counted, one
 from .marks import marked
+from .node_losses import NodeLosses
 
-_MOST_LISTED, _MOST_IN_A_SENTENCE = 20, 12
+_MOST_LISTED = 20
 
 
 def aim(terms: Terms) -> str:
@@ -39,35 +40,17 @@ def movement(terms: Terms, before: float | None, after: float | None) -> str:
     return f"from {amount(before, after)} to {terms.value(after, before)}{f' ({change})' * bool(change)}"
 
 
-def answer(result: Result, terms: Terms) -> str:
-    """What the set does, and the set itself if it is short."""
-    if result.deleted is None:
-        return "There is no such set." if result.status == "infeasible" else "No set was found in time."
-    verb, doing, _ = map(capital, terms.verbs)
-    if not result.deleted:
-        return f"{verb} nothing: the {terms.value_name} stays at {amount(result.initial_objective)}."
-    chosen = terms.chosen(result.deleted)
-    chosen += "" if terms.problem.compact.unit_costs else f" at a cost of {amount(result.cost)}"
-    values = movement(terms, result.initial_objective, result.objective)
-    return f"{doing} {chosen} takes the {terms.value_name} {values}.{named(verb, result.deleted, terms)}"
+def value_sentence(terms: Terms, before: float | None, after: float | None, case: str = "") -> str:
+    """What becomes of the objective. `case` starts the sentence, as in `With no defence`."""
+    start = f"{case}, the" if case else "The"
+    if before == after:
+        return f"{start} {terms.value_name} stays at {terms.value(before)}."
+    return f"{start} {terms.value_name} goes {movement(terms, before, after)}."
 
 
-def named(verb: str, elements: list[Any], terms: Terms) -> str:
-    """A further sentence that lists a short set."""
-    return f" {verb}: {set_text(elements, terms.problem)}." if len(elements) <= _MOST_IN_A_SENTENCE else ""
-
-
-def worst_alone(ranking: Ranking, terms: Terms) -> str:
-    """The finding of a ranking."""
-    if not ranking or not ranking[0].damage:
-        return f"Nothing that may be {terms.verbs[2]} changes the {terms.value_name} on its own."
-    first, ties = ranking[0], sum(entry.rank == 1 for entry in ranking) - 1
-    tied = f" It ties with {counted(ties, 'others')}." if ties else ""
-    name = element_text(first.element, terms.problem)
-    return (
-        f"{capital(terms.verbs[1])} {name} does the most damage alone: it takes the "
-        f"{terms.value_name} {movement(terms, ranking.initial_objective, first.objective)}.{tied}"
-    )
+def is_from_model(result: Result) -> bool:
+    """Whether the user's own model was solved, which may have other constraints or another aim."""
+    return bool(result.statistics.get("from_model"))
 
 
 def margin(problem: Problem) -> str:
@@ -87,7 +70,7 @@ def stop_reason(result: Result) -> str:
 
 def proof(result: Result, problem: Problem) -> tuple[str, str]:
     """A verdict, and the sentences behind it."""
-    by_cost, own_model = problem.compact.max_total is not None, result.statistics.get("from_model")
+    by_cost, own_model = problem.compact.max_total is not None, is_from_model(result)
     rivals = "that meets the target" if by_cost else "within the budget"
     rivals = "that your model allows" if own_model else rivals
     if result.status == "infeasible":
@@ -99,7 +82,7 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
         )
     if result.status == "optimal":
         better = "is better" if own_model else "is cheaper" if by_cost else "does more damage"
-        return "Proven best", f"No set {rivals} {better}{margin(problem)}. Another set may tie."
+        return "Proven best", f"No other choice {rivals} {better}{margin(problem)}. Another may tie."
     reason = stop_reason(result)
     if result.deleted is None:
         return "Not proven", f"{reason} A set may still exist; allow more time."
@@ -113,20 +96,25 @@ def proof(result: Result, problem: Problem) -> tuple[str, str]:
     )
 
 
-def loss_legend(terms: Terms, exact: bool) -> str:
+def loss_legend(terms: Terms, lost: NodeLosses) -> str:
     """What a node's colour means."""
-    what = "access" if terms.has_facilities else "connectivity"
-    text = f"Share of its {what} that a node lost"
-    if terms.problem.penalty is not None:
-        text = (
-            "A node's share of all the added distance" if exact else "Share of a node's distance that is new"
-        )
-    return text if exact else f"{text}, from a sample"
+    node = one(terms.metadata.node_word)
+    if lost.access:
+        return f"Added {terms.distance_unit or 'distance'} {terms.to_facility}"
+    if terms.problem.penalty is None:
+        return f"Share of its connectivity that {node} lost{', from a sample' * lost.is_sampled}"
+    if lost.is_sampled:
+        return f"Share of {node}'s distance that is new, from a sample"
+    return f"{capital(node)}'s share of all the added distance"
 
 
-def damage_legend(terms: Terms) -> str:
-    """What an element's colour means on the map of a ranking."""
-    return f"{'Fall' if terms.problem.penalty is None else 'Rise'} in the {terms.value_name}"
+def cut_off_legend(terms: Terms, lost: NodeLosses) -> str:
+    return f"No {terms.facility}{reach_text(terms, lost.access)}" if lost.access else "Cut off"
+
+
+def damage(terms: Terms) -> str:
+    """What damage is, to follow `the`."""
+    return f"{'fall' if terms.problem.penalty is None else 'rise'} in the {terms.value_name}"
 
 
 def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
@@ -146,27 +134,27 @@ def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
 def assumptions(terms: Terms) -> list[tuple[str, str]]:
     """Everything else that the answer depends on."""
     problem = terms.problem
-    graph, variant, elements = problem.parts.graph, problem.parts.variant, problem.parts.elements
-    size = f"{counted(len(graph.nodes), 'nodes')}, {counted(len(graph.ends), 'edges')}"
-    size += (
-        f", {'one-way' if problem.directed else 'two-way'}{', parallel links kept apart' * bool(graph.keys)}"
-    )
+    variant, elements = problem.parts.variant, problem.parts.elements
+    size = f"{terms.size}{', parallel links kept apart' * (problem.parallel == 'keep')}"
     way = "Length of a shortest path" if terms.has_lengths else "Hops on a shortest path"
-    way += " to the nearest facility that is left" * terms.has_facilities
     way += f", in {terms.units}" if terms.units else ""
-    cut = f"Counts as {amount(problem.penalty or 0)}"
+    way += f", {terms.to_facility}: the nearest that is left" * terms.has_facilities
+    cut = f"Counts as {amount(problem.penalty or 0)} {problem.penalty and terms.units or ''}".strip()
     rows = [("Network", size), ("Distance", way)]
     if terms.has_facilities:
         people = (
-            "Each node, as 1" if variant.population is None else counted(variant.population.sum(), terms.who)
+            f"Each {terms.metadata.node_word}, as 1"
+            if variant.population is None
+            else counted(variant.population.sum(), terms.who)
         )
         people += ", but for those at a facility" * (problem.objective == "harary")
-        rows += [("Who counts", people), ("Having no facility", cut)]
+        rows += [("Who counts", people), (f"Having no {terms.facility}", cut)]
     else:
         rows += [
             ("Pairs that count", _pairs(terms)),
             ("A pair that is cut", cut + ", as does a pair with a deleted end" * elements.on_nodes),
         ]
+    rows += unconnected_lines(terms)
     rows.append(("Costs", "1 each" if problem.compact.unit_costs else "As given; 1 where not listed"))
     if variant.delay is not None:
         extra = " to ".join(dict.fromkeys(map(amount, (variant.delay.min(), variant.delay.max()))))
@@ -174,7 +162,12 @@ def assumptions(terms: Terms) -> list[tuple[str, str]]:
             ("Delay", f"A chosen edge stays open, and is longer by {extra} {terms.units or ''}".strip())
         )
     if problem.both_ways:
-        rows.append(("Both ways", f"An edge and its way back are {terms.verbs[2]} together"))
+        rows.append(
+            (
+                "Both ways",
+                f"{capital(one(terms.metadata.link_word))} and its way back are {terms.verbs[2]} together",
+            )
+        )
     for heading, mask in (("Facilities", variant.facilities), ("No way through", variant.no_through)):
         if mask is not None:
             rows.append((heading, _some_nodes(problem, mask)))
@@ -192,7 +185,7 @@ def _pairs(terms: Terms) -> str:
     if problem.objective == "path":
         pairs = "One pair"
     elif terms.has_demand:
-        pairs = f"{counted(len(problem.compact.weights.amount), 'pairs')}, weighted by demand"
+        pairs = f"{counted(len(problem.compact.intact.weights.amount), 'pairs')}, weighted by demand"
     if problem.parts.infected is not None:
         pairs += f", from the infected ({_some_nodes(problem, problem.parts.infected)}) to the others"
     return pairs

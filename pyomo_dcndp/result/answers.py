@@ -98,7 +98,7 @@ class _Displayed:
         return under.estimate if (under := self.under_scenarios) else None
 
     def described(self, title: str | None = None, units: str | None = None) -> Self:
-        """A copy whose summary, plots and report have this title, and give distances in these units."""
+        """A copy whose summary, plots and report have this title and these units."""
         return dataclasses.replace(self, title=title or self.title, units=units or self.units)
 
     def summary(self) -> list[tuple[str, str]]:
@@ -183,7 +183,7 @@ class Result(_Displayed):
         blocks: For a model that holds built models, each one's set and value by its name. If there are
             several, ``deleted``, ``objective``, ``initial_objective`` and ``cost`` are found only there.
         title: What the question is called; see `described`.
-        units: What distances are measured in.
+        units: What the user said that distance or weight is measured in.
     """
 
     status: str
@@ -223,9 +223,7 @@ class Result(_Displayed):
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("Bound", rounded_text(self.bound, self.model_objective) + gap))
         if self.problem is not None:  # A wrong count is the first sign of a misread file.
-            graph = self.problem.parts.graph
-            links = counted(len(graph.ends), "directed edges" if graph.directed else "edges")
-            lines.append(("Network", f"{counted(len(graph.nodes), 'nodes')}, {links}"))
+            lines.append(("Network", Terms(self.problem).size))
         how = self.method + (f" on {self.solver}" if self.solver else "")
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
         return [*lines, ("Method", f"{how}, {self.seconds:.2f} s"), *(("Note", note) for note in self.notes)]
@@ -280,21 +278,22 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
 
 
 def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
-    problem, about = answer.problem, []
+    """With facilities, what becomes of the people stands before the objective."""
+    problem, about = answer.problem, [_objective_line(answer)]
     if problem is not None:
         terms = Terms(without_scenarios(problem), answer.units)
-        under, mask = answer.under_scenarios, problem.mask(answer.deleted or ())
-        about = _measure_lines(terms) + (under.summary() if under else stranding_lines(terms, mask))
-    return [
-        (set_heading(problem), deleted_text(answer)),
-        _objective_line(answer),
-        *about,
-        ("Cost", rounded_text(answer.cost)),
-    ]
+        about += _measure_lines(terms)
+        if under := answer.under_scenarios:
+            about += under.summary()
+        else:
+            stranded = stranding_lines(terms, problem.mask(answer.deleted or ()))
+            about = stranded + about if terms.has_facilities else about + stranded
+    lines = [(set_heading(problem), deleted_text(answer)), *about, ("Cost", rounded_text(answer.cost))]
+    return [(heading, label_text(text)) for heading, text in lines]
 
 
 def _measure_lines(terms: Terms) -> list[tuple[str, str]]:
-    return [("Measure", label_text(terms.measure)), *unconnected_lines(terms)]
+    return [("Measure", terms.measure), *unconnected_lines(terms)]
 
 
 def _objective_line(answer: Result | Evaluation) -> tuple[str, str]:

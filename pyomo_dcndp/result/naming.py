@@ -6,20 +6,23 @@ from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.elements import Elements
+from .roads import Roads
+from .streets import Streets
 from .text import label_text
 
 
 class Naming:
-    """Nodes and edges are given by position. A name that several share is followed by the label or ends."""
+    """Nodes and edges are given by position. A name that several share is followed by the label or ends.
+
+    Where roads meet at nodes that have only numbers, a place is called after its `streets` instead.
+    """
 
     def __init__(self, elements: Elements) -> None:
-        self._graph, self._on_nodes, self._owner = elements.graph, elements.on_nodes, elements.owner
-        self._groups = elements.groups
+        self._graph, self._on_nodes, self._groups = elements.graph, elements.on_nodes, elements.groups
+        self.roads = Roads(elements)
+        self.streets = Streets(self._graph, self.roads, self._groups)
 
     @property
     def has_names(self) -> bool:
@@ -27,32 +30,41 @@ class Naming:
 
     def node(self, at: int) -> str:
         label, name = self._graph.nodes[at], self._graph.node_names.get(at)
-        if name is None:
-            return label_text(label)
-        return label_text(name if self._node_uses[name] == 1 else f"{name} ({label})")
+        if name is not None:
+            return label_text(name if self._node_uses[name] == 1 else f"{name} ({label})")
+        place = self.streets.corner(at)
+        return label_text(label if place is None else f"{place} ({label})")
 
     def edge(self, at: int) -> str:
+        """With the rest of its road, if that is one element."""
+        if (text := self.streets.road(at)) is not None:
+            return label_text(text)
         graph, name = self._graph, self._graph.edge_names.get(at)
+        word, both = graph.metadata.link_word, " both ways" * (graph.directed and self.roads.is_two_way(at))
         if name is not None and self._edge_uses[name] == 1:
-            return label_text(name)
-        parts = [self.node(end) for end in graph.ends[at].tolist()]
-        if graph.keys and self._links_between[self._ends_and_name(at)] > 1:
+            # The name of a pipe or a road means all of it.
+            return label_text(f"{word} {name}" if name.isdigit() else name) + both * (word == "edge")
+        parts = [self.node(end) for end in self.roads.ends(at)]
+        if graph.keys and self._roads_between[self._ends_and_name(at)] > 1:
             parts.append(label_text(graph.keys[at]))
-        return f"{'' if name is None else label_text(name) + ' '}({', '.join(parts)})"
+        return f"{'' if name is None else label_text(name) + ' '}({', '.join(parts)}){both}"
 
     def element(self, label: Any) -> str:
-        if (at := self._member(label)) is None:
+        if (at := self.member(label)) is None:
             return label_text(label)
-        return self.node(at) if self._on_nodes else self.edge(at) + " both ways" * bool(self._two_way[at])
+        return self.node(at) if self._on_nodes else self.edge(at)
 
     def given_name(self, label: Any) -> str:
         """An element's name as the user wrote it, or else what it is called."""
-        names = self._graph.node_names if self._on_nodes else self._graph.edge_names
-        at = self._member(label)
-        return names[at] if at in names else self.element(label)
+        if (at := self.member(label)) is None:
+            return label_text(label)
+        if self._on_nodes:
+            return self._graph.node_names.get(at) or self.node(at)
+        name = self.streets.name(at) if self.streets.road(at) else self._graph.edge_names.get(at)
+        return name or self.edge(at)
 
-    def _member(self, label: Any) -> int | None:
-        """None for a group."""
+    def member(self, label: Any) -> int | None:
+        """The node or edge that an element's label names. None for a group."""
         if isinstance(label, str | int | float) and label in self._groups:
             return None
         return (self._graph.node_position if self._on_nodes else self._graph.edge_position)(label, "the set")
@@ -63,27 +75,18 @@ class Naming:
         return Counter(names.get(at) or str(label) for at, label in enumerate(self._graph.nodes))
 
     @cached_property
-    def _two_way(self) -> Array:
-        """By edge: whether it and its way back are one element, outside any group."""
-        if self._on_nodes:
-            return np.zeros(len(self._graph.ends), np.bool_)
-        return (np.bincount(self._owner)[self._owner] > 1) & ~np.isin(
-            self._owner, list(self._groups.values())
-        )
-
-    @cached_property
     def _edge_uses(self) -> Counter[str]:
-        two_way, names = self._two_way, self._graph.edge_names
-        links = {(name, ~int(self._owner[at]) if two_way[at] else at) for at, name in names.items()}
-        return Counter([*(name for name, _ in links), *map(str, self._groups)])
+        roads = {(name, int(self.roads.numbers[at])) for at, name in self._graph.edge_names.items()}
+        return Counter([*(name for name, _ in roads), *map(str, self._groups)])
 
     @cached_property
-    def _links_between(self) -> Counter[Any]:
-        return Counter(map(self._ends_and_name, range(len(self._graph.ends))))
+    def _roads_between(self) -> Counter[Any]:
+        return Counter(map(self._ends_and_name, self.roads.firsts))
 
     def _ends_and_name(self, at: int) -> tuple[Any, ...]:
-        ends = self._graph.ends[at].tolist()
-        return *(ends if self._graph.directed else sorted(ends)), self._graph.edge_names.get(at)
+        ends, first = self.roads.ends(at), self.roads.links(at)[0]
+        is_one_way = self._graph.directed and not self.roads.is_two_way(at)
+        return *(ends if is_one_way else sorted(ends)), is_one_way, self._graph.edge_names.get(first)
 
 
 _NAMINGS: WeakKeyDictionary[Elements, Naming] = WeakKeyDictionary()

@@ -7,10 +7,10 @@ import numpy as np
 from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.compact import ROUNDING
-from ..problem.demand import total_weight
 from ..problem.impact import Impact, impact, rounded
+from .access import Access, access
 from .terms import Terms
-from .text import rounded_text, singular
+from .text import amount, counted, roughly, rounded_text, singular
 from .unconnected import unconnected_weight
 
 _MOST_ARC_VISITS = 3e7  # For the split: well under a second.
@@ -41,52 +41,75 @@ def stranding(problem: Problem, deleted: Array, known: Impact | None = None) -> 
     return Stranding(weight, rounded(before.weight), *split)
 
 
-def stranding_lines(
-    terms: Terms, deleted: Array, thousands: str = "", known: Impact | None = None
-) -> list[tuple[str, str]]:
+def stranding_lines(terms: Terms, deleted: Array) -> list[tuple[str, str]]:
     """For a summary. There are none unless the objective has a penalty, or there are facilities."""
     problem = terms.problem
-    if problem.penalty is None and not terms.has_facilities:
-        return []
-
-    def number(value: float | None) -> str:
-        return rounded_text(value, thousands=thousands)
-
-    remembered = problem.compact.knows(deleted) and problem.compact.knows(problem.compact.nothing())
-    if not (remembered or known or terms.has_facilities or _is_quick(problem)):
-        return [("Penalty", f"{number(problem.penalty)} for a pair with no route")]
-    found = stranding(problem, deleted, known)
-    who = f"{number(found.weight)} of {number(found.within_reach)} "
-    who += singular(terms.who) if found.within_reach == 1 else terms.who
-    within = "" if problem.cutoff is None else f" within {terms.distance(problem.cutoff)}"
-    who += f" left with no {'facility' if terms.has_facilities else 'route'}{within}"
+    if terms.has_facilities:
+        return _access_lines(terms, access(problem, deleted))
     if problem.penalty is None:
-        return [("Stranded", who)]
-    default = "the default" if problem.parts.stated.get("penalty") is None else "a"
-    penalty = f"{default} penalty of {number(problem.penalty)}{f' {terms.units}' * bool(terms.units)}"
-    who += f", at {penalty} each"
+        return []
+    remembered = problem.compact.knows(deleted) and problem.compact.knows(problem.compact.nothing())
+    if not (remembered or _is_quick(problem)):
+        return [("Penalty", f"{rounded_text(problem.penalty)} for a pair with no route")]
+    found = stranding(problem, deleted)
+    who = f"{_part_of(terms, found.weight, found.within_reach)} left with no route{terms.within}"
+    who += f", at {(penalty := _penalty_text(terms))} each"
     if found.stranded_damage is None:
         return [("Stranded", who), ("Detoured", "not told apart on a graph this large; dcndp.losses does it")]
-    stranded = f"+{number(found.stranded_damage)} from {who}"
+    stranded = f"+{rounded_text(found.stranded_damage)} from {who}"
     return [
         ("Stranded", stranded if found.weight else f"0 (each would count {penalty})"),
-        ("Detoured", f"+{number(found.detoured_damage)} from longer routes"),
+        ("Detoured", f"+{rounded_text(found.detoured_damage)} from longer routes"),
     ]
 
 
-def unconnected_lines(terms: Terms, thousands: str = "") -> list[tuple[str, str]]:
+def unconnected_lines(terms: Terms) -> list[tuple[str, str]]:
     """For a summary: the weight that had no route to begin with, if any."""
-    weight, is_all = unconnected_weight(terms.problem.compact)
+    weight, is_all = unconnected_weight(terms.problem.compact.intact)
     if not weight:
         return []
-    some, total = (
-        rounded_text(value, thousands=thousands)
-        for value in (weight, total_weight(terms.problem.compact.weights))
-    )
-    who = f"{'' if is_all else 'at least '}{some} of {total} "
-    who += singular(terms.who) if total == "1" else terms.who
-    route = "no route to a facility" if terms.has_facilities else "no route"
-    return [("No route", f"{who} had {route} before anything was {terms.verbs[2]}")]
+    who = _part_of(terms, weight, terms.problem.compact.pair_weight)
+    route = f"no route {terms.to_facility}" if terms.has_facilities else "no route"
+    return [
+        ("No route", f"{'at least ' * (not is_all)}{who} had {route} before anything was {terms.verbs[2]}")
+    ]
+
+
+def reach_text(terms: Terms, found: Access) -> str:
+    """As in ` within 30 minutes`. With no cut-off, a route longer than the penalty counts as none."""
+    too_far = (found.stranded & ~found.isolated).any()
+    return terms.within or (f" within {terms.distance(terms.problem.penalty or 0)}" if too_far else "")
+
+
+def detour_text(terms: Terms, found: Access) -> str:
+    """As in `by 2.3 minutes on average, and 7.1 at most`."""
+    mean, most = roughly(found.mean_detour), roughly(found.detours.max())
+    by = f"by {counted(mean, terms.distance_unit) if terms.distance_unit else amount(mean)}"
+    return by if mean == most else f"{by} on average and {amount(most)} at most"
+
+
+def _access_lines(terms: Terms, found: Access) -> list[tuple[str, str]]:
+    stranded, isolated, delayed = map(found.weight, (found.stranded, found.isolated, found.detours > 0))
+    text = _part_of(terms, stranded, found.weight(found.served))
+    text += f" left with no {terms.facility}{reach_text(terms, found)}"
+    if 0 < isolated < stranded:
+        text += f", {rounded_text(isolated)} of them with no route at all"
+    if terms.problem.penalty is not None:
+        text += f"; each {'counts' if stranded else 'would count'} {_penalty_text(terms)}"
+    if not (delayed and terms.minds_detours):
+        return [("Stranded", text)]
+    who = f"{rounded_text(delayed)} {singular(terms.who) if delayed == 1 else terms.who}"
+    longer = "delayed" if terms.in_time else "on a longer route,"
+    return [("Stranded", text), ("Detoured", f"{who} {longer} {detour_text(terms, found)}")]
+
+
+def _part_of(terms: Terms, part: float, whole: float) -> str:
+    return f"{rounded_text(part)} of {rounded_text(whole)} {singular(terms.who) if whole == 1 else terms.who}"
+
+
+def _penalty_text(terms: Terms) -> str:
+    whose = "the default" if terms.problem.parts.stated.get("penalty") is None else "a"
+    return f"{whose} penalty of {rounded_text(terms.problem.penalty)} {terms.units or ''}".strip()
 
 
 def _is_quick(problem: Problem) -> bool:

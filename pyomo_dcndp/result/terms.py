@@ -1,34 +1,69 @@
-"""A problem's measure and its deletions, in the user's terms."""
+"""A problem's measure and its deletions, in the words and units of its source."""
 
-from ..graph.compiled.jit import Array
+from functools import cached_property
+
+from ..graph.metadata import FROM_FACILITY
 from ..problem import Problem
 from .naming import node_text
-from .text import amount, counted, label_text
+from .text import amount, counted, label_text, one, plural, singular
+from .units import TIMES, in_full, is_flow, units_of, uses_distance
 
 
 class Terms:
-    """`units` is what distance is measured in; or, where distance plays no part, what is counted."""
+    """`units` is what the user said that distance or weight is measured in: see `units_of`.
+
+    Attributes:
+        units: What distance is measured in, unless that is unknown or hops.
+        who: What has weight, to stand after a number: pairs, people, l/s.
+        nodes: What the nodes are called.
+        links: What the edges are called.
+    """
 
     def __init__(self, problem: Problem, units: str | None = None) -> None:
-        self.problem, variant = problem, problem.parts.variant
-        self.has_lengths = problem.parts.graph.lengths is not None
+        self.problem, parts = problem, problem.parts
+        self.metadata, variant = parts.graph.metadata, parts.variant
+        self.has_lengths, self.has_demand = parts.graph.lengths is not None, parts.demand is not None
         self.has_facilities, self.has_delays = variant.facilities is not None, variant.delay is not None
-        self.has_demand = problem.parts.demand is not None
-        in_hops = not (self.has_lengths or self.has_delays)
-        only_counts = problem.objective == "pairs" and problem.cutoff is None and not self.has_lengths
-        self.units = None if only_counts else units
-        self.distance_unit = self.units or ("hops" if in_hops else None)
-        self._things = units if only_counts else None
-        self.who = self._things or ("trips" if self.has_demand else "pairs")  # What has weight.
-        if self.has_facilities:
-            self.who = self._things or _served(variant.population)
+        self.units, self._weight_unit = units_of(problem, units)
+        self.distance_unit = self.units or (None if self.has_lengths or self.has_delays else "hops")
+        self.nodes, self.links = plural(self.metadata.node_word), plural(self.metadata.link_word)
+        self.who = self._weight_unit or self._weighed()
+        self.is_count = not (is_flow(self.who) or self.who == "units of demand")
+
+    @property
+    def in_time(self) -> bool:
+        """Whether distance is a time, so that a longer route is a delay."""
+        return self.units in (*TIMES, "min", "mins", "s", "h")
+
+    @property
+    def minds_detours(self) -> bool:
+        """Whether a longer route is worth telling of. A few more hops are not, if they count for nothing."""
+        return uses_distance(self.problem) or (self.has_lengths and self.is_count)
+
+    @property
+    def size(self) -> str:
+        """As in `34 nodes, 78 edges`. A two-way link counts once."""
+        graph = self.problem.parts.graph
+        nodes, arcs = counted(len(graph.nodes), self.nodes), len(graph.ends)
+        if not graph.directed:
+            return f"{nodes}, {counted(arcs, self.links)}"
+        if graph.reverse is None:
+            return f"{nodes}, {amount(arcs)} directed {singular(self.links) if arcs == 1 else self.links}"
+        one_way = int((graph.reverse < 0).sum())
+        return f"{nodes}, {counted((arcs + one_way) // 2, self.links)} ({amount(one_way)} one-way)"
+
+    @property
+    def members(self) -> str:
+        """What is deleted, in the plural."""
+        return self.nodes if self.problem.delete == "nodes" else self.links
 
     @property
     def verbs(self) -> tuple[str, str, str]:
         """What is done to the chosen: as in delete, deleting and deleted."""
         if self.has_delays:
             return "delay", "delaying", "delayed"
-        return ("close", "closing", "closed") if self.problem.both_ways else ("delete", "deleting", "deleted")
+        is_place = self.members not in ("nodes", "edges") or self.has_facilities or self.problem.both_ways
+        return ("close", "closing", "closed") if is_place else ("delete", "deleting", "deleted")
 
     @property
     def elements(self) -> str:
@@ -36,50 +71,89 @@ class Terms:
         elements = self.problem.parts.elements
         grouped = elements.is_group[self.problem.compact.deletable[: elements.count]]
         if not grouped.any():
-            return self.problem.delete
-        return "groups" if grouped.all() else f"{self.problem.delete} or groups"
+            return self.members
+        return "groups" if grouped.all() else f"{self.members} or groups"
 
     def chosen(self, deleted: list[object]) -> str:
-        """As in `1 group and 2 edges`."""
+        """As in `1 group and 2 roads`."""
         elements = self.problem.parts.elements
         groups = int(elements.is_group[elements.mask(deleted, "the set")].sum())
-        counts = (groups, "groups"), (len(deleted) - groups, self.problem.delete)
+        counts = (groups, "groups"), (len(deleted) - groups, self.members)
         return " and ".join(counted(*count) for count in counts if count[0]) or "nothing"
+
+    @cached_property
+    def facility(self) -> str:
+        """What a facility is called: by the source, or by a `kind` that only the facilities have."""
+        sites, kinds = self.problem.parts.variant.facilities, (set[str](), set[str]())
+        if self.metadata.facility_word or sites is None:
+            return self.metadata.facility_word or "facility"
+        for data, is_site in zip(self.problem.parts.graph.node_data, sites.tolist(), strict=True):
+            kinds[is_site].add(str(data.get("kind") or data.get("amenity") or "").lower().replace("_", " "))
+        others, own = kinds
+        are_words = len(own) <= 2 and all(kind.replace(" ", "").isalpha() for kind in own)
+        return " or ".join(sorted(own)) if are_words and not own & others else "facility"
+
+    @property
+    def demand(self) -> str:
+        return f"demand in {self.who}" if is_flow(self.who) else "demand"
+
+    @property
+    def to_facility(self) -> str:
+        """As in `to a school`, and `from a reservoir`."""
+        return f"{'from' if self.problem.parts.variant.paths == FROM_FACILITY else 'to'} {one(self.facility)}"
 
     def distance(self, distance: float) -> str:
         if self.distance_unit is None:
             return f"a distance of {amount(distance)}"
-        return f"{amount(distance)} {self.units}" if self.units else counted(distance, "hops")
+        return counted(distance, self.distance_unit)
+
+    @property
+    def within(self) -> str:
+        """The cut-off, with a space in front; empty if there is none."""
+        return "" if self.problem.cutoff is None else f" within {self.distance(self.problem.cutoff)}"
 
     @property
     def measure(self) -> str:
         """A name for the reported value."""
-        problem = self.problem
-        within = "" if problem.cutoff is None else f" within {self.distance(problem.cutoff)}"
+        problem, within = self.problem, self.within
         unit = f" in {self.units}" if self.units else ""
         if problem.objective == "path":
             ends = (node_text(end, problem) for end in (problem.source, problem.target))
             return "distance{} from {} to {}".format(unit, *ends)
-        unit = "" if within else unit
-        if problem.objective == "pairs" and self.has_facilities:
-            return f"{self.who}{within} of a facility" if within else f"{self.who} with a way to a facility"
         if problem.objective == "pairs":
-            return f"{self._things or ('demand' if self.has_demand else 'pairs')} connected{within}"
+            who = f"demand in {in_full(self.who)}" if is_flow(self.who) else self.who
+            if not self.has_facilities:
+                return f"{'demand' if self.has_demand and not self._weight_unit else who} connected{within}"
+            return (
+                f"{who}{within} of {one(self.facility)}"
+                if within
+                else f"{who} with a route {self.to_facility}"
+            )
+        unit = "" if within or problem.objective not in ("harary", "wiener", "power") else unit
         name = {
             "harary": "sum of 1 / distance",
             "wiener": "sum of distances",
             "power": f"sum of {problem.p} to the power of distance",
         }.get(problem.objective, "value of your function")
+        weighted = f" (over all {self.who})" if self.is_count else f" (weighted by {self.demand})"
         if self.has_facilities:
-            weighted = {"nodes": "", "people": "population-weighted "}.get(self.who, "demand-weighted ")
-            return f"{weighted}{name}{unit} to a facility{within}"
+            return f"{name}{unit} {self.to_facility}{within}{weighted}"
+        if self._weight_unit:
+            return f"{name}{unit}{within}{weighted}"
         return f"{'demand-weighted ' * self.has_demand}{name}{unit}{within}"
 
     @property
     def value_name(self) -> str:
-        """The measure, to follow `the`."""
+        """The measure, to follow `the`, with how it is taken over any scenarios."""
         is_count = self.problem.objective == "pairs" and not self.measure.startswith("demand")
-        return f"number of {self.measure}" if is_count else self.measure
+        name = f"number of {self.measure}" if is_count else self.measure
+        if not (scenarios := self.problem.parts.scenarios):
+            return name
+        level, some = (
+            scenarios.risk.level,
+            counted(len(scenarios), "samples" if scenarios.sampling else "scenarios"),
+        )
+        return f"{name} ({'mean' if not level else scenarios.risk.name} of {some})"
 
     def value(self, value: float | None, beside: float | None = None) -> str:
         """A reported value. That of a path which is cut is no real distance."""
@@ -87,20 +161,22 @@ class Terms:
             return f"the penalty for a cut pair, {amount(value)}"
         return amount(value, beside)
 
-
-def _served(population: Array | None) -> str:
-    """What the facilities serve. An amount with fractions, such as water, is no count of people."""
-    if population is None:
-        return "nodes"
-    return "units of demand" if (population % 1).any() else "people"
+    def _weighed(self) -> str:
+        """An amount with fractions, such as water, is no count of people."""
+        population = self.problem.parts.variant.population
+        if not self.has_facilities:
+            return "trips" if self.has_demand else "pairs"
+        if population is None:
+            return self.nodes
+        return "units of demand" if (population % 1).any() else "people"
 
 
 def preamble(problem: Problem | None, title: str | None, units: str | None) -> list[list[str]]:
-    """Rows to stand above a table: the title, and what the objective is where its name does not say."""
+    """Rows to stand above a table: the title, and what the objective is."""
     lines = [title] if title else []
     if problem is not None:
         terms = Terms(problem, units)
-        if units or terms.has_facilities or problem.penalty is not None:
+        if units or terms.units or terms.has_facilities or problem.penalty is not None:
             cut = "" if problem.penalty is None else f"; no route counts as {amount(problem.penalty)}"
             lines.append(f"The objective is the {terms.value_name}{cut}.")
     return [[label_text(line)] for line in lines]

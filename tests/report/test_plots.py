@@ -71,7 +71,7 @@ def test_a_sample_of_origins_is_scaled_up_and_announced(monkeypatch):
 
 def test_a_nodes_colour_is_the_share_of_its_pairs_that_it_lost():
     problem = dcndp.Problem(nx.union(nx.path_graph(5), nx.empty_graph("z")), cutoff=2)
-    lost = node_losses(problem, problem.mask([1])).shares
+    lost = node_losses(problem, problem.mask([1])).values
     assert lost == approx([1, 1, 2 / 4, 1 / 3, 0, np.nan], nan_ok=True)
 
 

@@ -7,11 +7,13 @@ from html.parser import HTMLParser
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
-from support.analyst import HOSTILE, command, hostile_problem, random_problem
+from support import scenarios
+from support.analyst import HOSTILE, command, hostile_problem, random_problem, town
+from support.shared_data import ROOT
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.report import extras, node_losses
-from pyomo_dcndp.report import page as report
+from pyomo_dcndp.report import draft, extras, node_losses
+from pyomo_dcndp.result.text import amount
 
 
 class Page(HTMLParser):
@@ -37,8 +39,9 @@ def _page(result, folder):
 def test_the_page_has_the_question_the_answer_and_nothing_from_outside(tmp_path):
     page = _page(dcndp.solve(dcndp.read("karate", budget=3, protect=[5])), tmp_path)
     assert "Which nodes, at most 3 in all, lower the number of pairs connected within 3 hops" in page.text
-    assert "from 480 to 147 (-69.4%). Delete: 0, 32, 33. Proven best." in page.text
-    assert "0 1 156 143" in page.text and "Degree 147" in page.text and "Protected 5" in page.text
+    assert "Deleting these 3 nodes does the most harm. 0 32 33 333 pairs of nodes are no longer" in page.text
+    assert "Proven best." in page.text and "from 480 to 147 (-69.4%)" in page.text
+    assert "0 156 143" in page.text and "Degree 147" in page.text and "Protected 5" in page.text
     assert [source[:22] for source in page.sources] == ["data:image/png;base64,"] * 3
 
 
@@ -71,7 +74,7 @@ def test_an_impossible_target_and_an_edited_model(tmp_path):
     model = dcndp.build(dcndp.Problem(nx.path_graph(5), 1))
     model.keep = pyo.Constraint(expr=model.x[2] <= 0)
     text = _page(dcndp.solve(model), tmp_path).text
-    assert "No set that your model allows is better" in text and "within the budget" not in text
+    assert "No other choice that your model allows is better" in text and "within the budget" not in text
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -83,7 +86,7 @@ def test_any_problem_has_a_report(seed, tmp_path):
 
 
 def test_a_table_that_would_take_long_is_left_out_but_the_set_is_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_SECONDS_PER_TABLE", 0)
+    monkeypatch.setattr(draft, "SECONDS_PER_TABLE", 0)
     text = _page(dcndp.solve(dcndp.read("karate", budget=3)), tmp_path).text
     assert text.count("Left out") == 2 and "Deleted: 0, 32, 33" in text
 
@@ -105,16 +108,16 @@ def test_on_a_large_network_the_costly_parts_are_left_out_and_losses_are_sampled
     assert text.count("Left out") == 4 and "dcndp rank works it out" in text and "from a sample" in text
     sampled = node_losses.node_losses(problem, problem.mask([0]))
     assert (
-        sampled.exact is None and sampled.shares[0] == 1 and sampled.shares[1] > 10 * sampled.shares[50] > 0
+        sampled.exact is None and sampled.values[0] == 1 and sampled.values[1] > 10 * sampled.values[50] > 0
     )
 
 
 def test_a_defence_is_called_proven_only_if_it_is(tmp_path):
     result = dcndp.fortify(dcndp.Problem(nx.star_graph(4), 1), defence=1)
     text = _page(result, tmp_path).text
-    assert (
-        "from 10 to 6 (-40.0%) rather than to 0, which averts 60.0% of the damage. Defend: 0. Proven" in text
-    )
+    assert "Protect this node. 0 The defence costs 1 of a budget of 1." in text
+    assert "With no defence: 10 60.0% of the worst case's damage is averted Proven best." in text
+    assert "from 10 to 6 (-40.0%). With none it goes to 0." in text
     stopped = dataclasses.replace(result, status="time_limit", worst_case_proven=False, worst_case_bound=2)
     text = _page(stopped, tmp_path).text
     assert "the worst case found" in text and "to 2 at worst" in text and "Proven best" not in text
@@ -122,7 +125,14 @@ def test_a_defence_is_called_proven_only_if_it_is(tmp_path):
 
 @pytest.mark.parametrize(
     "words",
-    ["solve -b 1", "sweep --budgets 1..2", "rank", "fortify -b 1 --defence 1", "fortify -b 1 --defence 0..1"],
+    [
+        "solve -b 1",
+        "evaluate --remove 3",
+        "sweep --budgets 1..2",
+        "rank",
+        "fortify -b 1 --defence 1",
+        "fortify -b 1 --defence 0..1",
+    ],
 )
 def test_every_command_passes_on_the_title_and_the_units(words, tmp_path, capfd):
     terms = "--title", "Who talks", "--units", "handshakes", "--report", tmp_path / "r.html"
@@ -130,3 +140,40 @@ def test_every_command_passes_on_the_title_and_the_units(words, tmp_path, capfd)
     assert status == 0
     for text in (printed, Page((tmp_path / "r.html").read_text("utf-8")).text):
         assert "Who talks" in text and "within 3 handshakes" in text
+
+
+def test_the_obvious_defence_is_told_truly_and_is_called_the_best_where_it_is(tmp_path):
+    roads = dcndp.read(ROOT / "examples" / "roads.csv", length="km", cutoff=60, delete="edges", budget=3)
+    text = _page(dcndp.fortify(roads, defence=2), tmp_path).text
+    worst = "(Ferryside, Southquay), (Kingsbridge, Eastbank)"
+    assert f"With no defence 124 {worst}, (Highmoor, Northgate) With the defence 144" in text
+    assert (
+        f"The budget covers 2 of them: {worst}. That would avert 29.0% of the damage, so here it is the best"
+        in text
+    )
+    assert "within 60 km" in text and "Distances in the worst case with the defence" in text
+
+
+def test_scenarios_give_the_expected_yearly_loss_and_who_is_cut_off(tmp_path):
+    """The weights are 0.045 and 0.055. The tide adds 2 minutes for 100, and the surge strands all 150."""
+    floods = [
+        dcndp.Scenario("Tide", None, [], [(2, 3)], 10),
+        dcndp.Scenario("Surge", None, [], [(2, 3), (2, 5)], 100),
+    ]
+    text = _page(dcndp.evaluate(town(scenarios=floods)), tmp_path).text
+    assert f"The expected yearly loss is {0.045 * 200 + 0.055 * (150 * 30 - 340):g} minutes." in text
+    assert "8.2 people left with no school within 30 minutes, in an average year" in text
+    assert (
+        "Surge (once in 100 years) 0.055 2 4,160 150 Cut off: " in text
+        and "Loss against return period" in text
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_problem_with_scenarios_has_a_report_that_claims_no_more_than_was_shown(seed, tmp_path):
+    case = scenarios.random_case(seed)
+    problem = dcndp.Problem(case.graph, **case.options)
+    answer = (dcndp.evaluate, dcndp.solve)[seed % 2](problem)
+    text = _page(answer, tmp_path).text
+    assert amount(answer.objective) in text and not re.search(r"\b(None|nan)\b", text.split("In each")[1])
+    assert ("fresh samples" in text) == (answer.estimate is not None)

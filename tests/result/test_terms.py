@@ -8,10 +8,12 @@ import networkx as nx
 import pytest
 from pytest import approx
 from support import variants
+from support.analyst import town
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.result import stranding
-from pyomo_dcndp.result.text import amount, describe_change, rounded_text
+from pyomo_dcndp.result.access import access
+from pyomo_dcndp.result.text import amount, describe_change, label_text, rounded_text
 
 
 def streets(**options):
@@ -27,7 +29,7 @@ def lines(answer):
 
 
 def test_things_go_by_their_names_and_no_two_by_the_same():
-    problem = streets()
+    problem = streets(directed=False)
     assert lines(dcndp.evaluate(problem, problem.elements))["Deleted"] == (
         "High St (Cross (1), Cross (2)), High St (Cross (2), Mill), Mill Lane, (5 (4), 5, 0), (5 (4), 5, 1)"
     )
@@ -40,10 +42,10 @@ def test_directions_groups_and_delays_are_worded_as_such():
     def said(element, **options):
         return dcndp.evaluate(streets(**options), [element]).summary()[0]
 
-    assert said((4, 3), oneway="oneway") == ("Deleted", "Mill Lane (5 (4), Mill)")
+    assert said((4, 3), oneway="oneway", both_ways=False) == ("Deleted", "Mill Lane (5 (4), Mill)")
     assert said((4, 3), oneway="oneway", both_ways=True) == ("Deleted", "Mill Lane both ways")
     assert said("High St", groups="name") == ("Deleted", "High St")
-    assert said((3, 4), delay=2, cutoff=3) == ("Delayed", "Mill Lane")
+    assert said((3, 4), delay=2, cutoff=3, directed=False) == ("Delayed", "Mill Lane")
 
 
 def test_names_title_and_units_are_in_the_json_only_if_there_are_any_and_come_back(tmp_path):
@@ -91,7 +93,7 @@ def test_a_population_with_fractions_is_not_called_people():
     assert said["Measure"] == "units of demand within 2 km of a facility"
     assert said["Stranded"] == "7.25 of 7.75 units of demand left with no facility within 2 km"
     summed = dcndp.evaluate(mains.replace(objective="wiener", penalty=9, cutoff=None), [2])
-    assert lines(summed)["Measure"] == "demand-weighted sum of distances to a facility"
+    assert lines(summed)["Measure"] == "sum of distances to a facility (weighted by demand)"
     named = dcndp.evaluate(mains.replace(cutoff=None), [2]).described(units="l/s")
     assert lines(named)["Stranded"] == "7.25 of 7.75 l/s left with no facility"
 
@@ -102,7 +104,7 @@ def test_the_stranded_are_those_that_the_oracle_stops_counting(seed):
     problem = dcndp.Problem(case.graph, **case.options)
     said = lines(found := dcndp.evaluate(problem, case.elements[:2]))
     assert ("Stranded" in said) == (problem.penalty is not None or "facilities" in case.options)
-    if problem.penalty is not None:
+    if problem.penalty is not None and "facilities" not in case.options:
         parts = [float(said[heading].split()[0]) for heading in ("Stranded", "Detoured")]
         assert sum(parts) == approx(case.score(case.elements[:2]) - case.score([]), rel=1e-4, abs=1e-9)
     if "Stranded" in said and problem.objective not in ("harary", "path"):
@@ -131,3 +133,75 @@ def test_the_summary_names_its_measure_and_counts_what_had_no_route_to_begin_wit
         options = case.options | {"objective": "wiener", "cutoff": "none"}
         low, high = (variants.Case(case.graph, options | {"penalty": m}).score([]) for m in (1e4, 1e4 + 1))
         assert float(said.get("No route", "0").split()[0]) == approx(high - low, rel=1e-4, abs=1e-6)
+
+
+def test_with_facilities_the_people_come_first_in_the_words_of_the_source():
+    assert dcndp.evaluate(town(), [(2, 3), (5, 7)]).summary()[:5] == [
+        ("Deleted", "High St between Mill Lane and Quay Road, the service road off Mill Lane"),
+        ("Stranded", "40 of 150 people left with no school; each counts a penalty of 30 minutes"),
+        ("Detoured", "100 people delayed by 2 minutes"),
+        ("Objective", "1620 (from 340, +376.5%)"),
+        ("Measure", "sum of distances in minutes to a school (over all people)"),
+    ]
+    said = lines(dcndp.evaluate(town(penalty=3.5), [(2, 3), (5, 7)]))["Stranded"]
+    assert said.startswith(
+        "140 of 150 people left with no school within 3.5 minutes, 40 of them with no route at all"
+    )
+
+
+def test_the_stranded_and_the_delayed_account_for_all_of_the_damage():
+    cases = [case for case in map(variants.random_case, range(150)) if "facilities" in case.options]
+    for case in cases:
+        options = case.options | {
+            "objective": "wiener",
+            "penalty": 7,
+            "cutoff": "none",
+            "reduce_to": None,
+            "p": None,
+        }
+        problem, oracle = dcndp.Problem(case.graph, **options), variants.Case(case.graph, options)
+        found = access(problem, problem.mask(chosen := case.elements[:2]))
+        penalties = found.people[found.stranded] @ (7 - found.before[found.stranded])
+        delays = found.weight(found.detours > 0) * found.mean_detour
+        assert penalties + delays == approx(oracle.score(chosen) - oracle.score([]), abs=1e-9)
+    assert len(cases) > 15
+
+
+@pytest.mark.parametrize(
+    ("length", "population", "units", "words"),
+    [
+        ("km", "homes", None, "homes within 2 km"),
+        ("length_m", "total_pop", None, "people within 2 metres"),
+        ("w", "w", None, "units of demand within a distance of 2"),
+        ("km", "w", "GPM", "demand in gallons a minute (GPM) within 2 km"),
+        ("w", "w", "l/s", "demand in litres a second (l/s) within a distance of 2"),
+        ("km", "homes", "leagues", "homes within 2 leagues"),
+        ("w", "w", "distance=km, weight=tonnes", "tonnes within 2 km"),
+    ],
+)
+def test_distance_and_weight_each_have_their_own_unit(length, population, units, words):
+    graph = nx.path_graph(3)
+    nx.set_edge_attributes(graph, 1, length)
+    nx.set_node_attributes(graph, 0.5, population)
+    problem = dcndp.Problem(graph, length=length, cutoff=2, facilities=[0], population=population)
+    assert lines(dcndp.evaluate(problem).described(units=units))["Measure"] == f"{words} of a facility"
+
+
+def test_numbered_corners_and_their_roads_are_called_after_the_streets_and_no_two_alike():
+    problem = town()
+    assert lines(dcndp.evaluate(problem, problem.elements))["Deleted"].split(", ") == [
+        "High St near Mill Lane",
+        "High St between Mill Lane and Quay Road",
+        "Mill Lane",
+        "High St near Quay Road",
+        "Quay Road between High St and Mill Lane (1 of 2)",
+        "Quay Road between High St and Mill Lane (2 of 2)",
+        "the service road off Mill Lane",
+    ]
+    corners = dcndp.evaluate(town(delete="nodes", protect=None), [2, 7])
+    assert lines(corners)["Deleted"] == "High St / Mill Lane (2), off Mill Lane (7)"
+
+
+def test_only_what_would_disturb_the_line_around_a_label_is_spelt_out():
+    assert label_text(kept := "東京\u3000駅 St\u00a0Ives می\u200cخانه 👩\u200d🔧") == kept
+    assert label_text("a\tb\u202ec\u2028\ud800") == r"a\tb\u202ec\u2028\ud800"

@@ -28,9 +28,13 @@ def plot_distances(
     found = distribution(problem.compact, deleted)
     by_demand = problem.compact.weights.listed and problem.objective != "path"
     terms = Terms(problem, result.units)
-    what = capital(terms.who) if terms.has_facilities else "Demand" if by_demand else "Pairs of nodes"
+    what = (
+        capital(terms.who) if terms.has_facilities else "Demand" if by_demand else f"Pairs of {terms.nodes}"
+    )
     ax = chart(
-        ax, f"Distance{' to a facility' * terms.has_facilities} ({terms.distance_unit or 'length'})", what
+        ax,
+        f"Distance{f' {terms.to_facility}' * terms.has_facilities} ({terms.distance_unit or 'length'})",
+        what,
     )
     longest = max(float(distances.max(initial=0)) for distances in found.distances) or 1.0
     whole = not any((distances % 1).any() for distances in found.distances)
@@ -41,7 +45,12 @@ def plot_distances(
     apart = (count + max(1, count // 10) + shift - 0.5) * width
     centres = np.r_[(np.arange(count) - 0.5 + shift) * width, apart]
     tallest = 0.0
-    for side, (name, colour) in enumerate((("Before", GREY), ("After", RED))):
+    cases = (
+        ("Intact", "Worst case with the defence")
+        if getattr(result, "fortified", None)
+        else ("Before", "After")
+    )
+    for side, (name, colour) in enumerate(zip(cases, (GREY, RED), strict=True)):
         bins = np.ceil(found.distances[side] / width * (1 - 1e-9)).astype(np.int64)
         heights = np.bincount(np.maximum(bins, 0 if shift else 1), found.weights[side], count)
         tallest = max(tallest, heights.max())

@@ -6,21 +6,24 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.font_manager import FontProperties
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from ...graph.compiled.jit import Array
 from ...problem import Problem
 from ...problem.views import affected
 from ...result.naming import element_text, naming
-from ...result.text import label_text
-from ..marks import special_nodes
+from ...result.text import amount, label_text
+from ..marks import site_name, special_nodes
 from ..wording import unplaced
-from .canvas import GREEN, GREY, Plot, as_text
+from .canvas import BLUE, GREEN, GREY, RED, Plot, as_text
 from .geometry import Geometry, along, as_xy
 from .labels import name_points
+from .setting import road_classes, scale_units, waters
 
 _MOST_NAMES, _MOST_ARROWS, _MOST_VECTORS = 20, 400, 5000
-SLATE = "#5f6b76"
+SLATE, _WATER = "#5f6b76", "#cfe3f1"
 
 
 class Drawing:
@@ -38,6 +41,7 @@ class Drawing:
         ink = np.nansum(np.hypot(*(self.points[self.ends[:, 0]] - self.points[self.ends[:, 1]]).T))
         self.opacity = float(np.clip(120 / (1 + ink), 0.04, 0.6))
         self.special_name, self.special = special_nodes(problem)
+        self._classes = road_classes(geometry.graph)
 
     def panels(self, count: int, titles: list[str]) -> list[Axes]:
         """Side by side, or one above the other for a wide map."""
@@ -61,7 +65,10 @@ class Drawing:
             ax.scatter(points[:, 0], points[:, 1], rasterized=many, **usual | style)  # type: ignore[arg-type]
 
     def plain_edges(self, ax: Axes, which: Array) -> None:
-        self.edges(ax, which, color=GREY, linewidth=self.line, alpha=self.opacity)
+        """Main roads are drawn heavier."""
+        for level in np.unique(self._classes[which]).tolist():
+            style = {"linewidth": self.line * (1 + level), "alpha": 0.8 if level else self.opacity}
+            self.edges(ax, which & (self._classes == level), color=GREY, **style)
 
     def edges(self, ax: Axes, which: Array, **style: Any) -> None:
         if not (lines := self.geometry.lines(np.flatnonzero(which))):
@@ -70,7 +77,8 @@ class Drawing:
         starts = np.cumsum([len(line) for line in lines])[:-1]
         segments = np.split(self._scaled(np.concatenate(lines)), starts)
         ax.add_collection(LineCollection(segments, rasterized=many, **{"zorder": 1} | style))
-        if self.problem.directed and len(self.ends) <= _MOST_ARROWS:
+        is_singled_out = style["color"] in (RED, BLUE) and self.problem.delete == "edges"
+        if self.problem.directed and len(lines if is_singled_out else self.ends) <= _MOST_ARROWS:
             tips, steps = np.array([along(line, 0.68) for line in lines]).T
             steps = as_xy(np.exp(1j * np.angle(steps)))
             head: dict[str, Any] = {"headwidth": 7, "headlength": 9, "headaxislength": 8, "width": 0.01}
@@ -90,6 +98,11 @@ class Drawing:
         self.nodes(ax, self.special, c=GREEN, s=size, marker="s", zorder=6, label=self.special_name)
         for line in self.geometry.projection.graticule():
             ax.plot(*self._scaled(line).T, color="#e6e9ec", linewidth=0.6, zorder=0)
+        lakes, rivers = ([self._scaled(line) for line in lines] for lines in waters(self.geometry))
+        if lakes or rivers:
+            ax.add_collection(PolyCollection(lakes, color=_WATER, linewidth=0, zorder=0))
+            ax.add_collection(LineCollection(rivers, color=_WATER, linewidth=1.2, zorder=0))
+        self._scale_bar(ax)
         margin = 0.04 * self.extent.max() + np.maximum(0.4 * self.extent.max() - self.extent, 0) / 2
         limits = np.c_[-margin, self.extent + margin]
         ax.set(xlim=limits[0], ylim=limits[1], aspect="equal")
@@ -98,7 +111,8 @@ class Drawing:
     def settle(self, ax: Axes, elements: list[Any]) -> None:
         """The last step: say what has no place, fix the sizes, and name these elements on the axes."""
         figure = ax.figure.figure
-        if note := unplaced(self.problem, self.geometry.placed, elements):
+        credit = label_text(self.geometry.graph.metadata.credit)
+        if note := f"{credit} {unplaced(self.problem, self.geometry.placed, elements)}".strip():
             figure.supxlabel(
                 textwrap.fill(note, 120, max_lines=3), fontsize=8.5, color=SLATE, **as_text(note)
             )
@@ -113,9 +127,26 @@ class Drawing:
             if len(elements) <= _MOST_NAMES
         }
         for at in np.flatnonzero(self.special & (self.special.sum() <= 5)).tolist():
-            names[naming(self.problem).node(at)] = self.geometry.places[at]
+            names[site_name(self.problem, at) or naming(self.problem).node(at)] = self.geometry.places[at]
         names = {name: place for name, place in names.items() if not np.isnan(place)}
         name_points(ax, self._scaled(np.array(list(names.values()), complex)), list(names))
+
+    def _scale_bar(self, ax: Axes) -> None:
+        """Of 1, 2 or 5 times a power of ten, and up to a fifth of the map's diagonal."""
+        if not (units := scale_units(self.geometry)):
+            return
+        most = self._size / 5
+        name, size = next((unit for unit in reversed(units) if unit[1] <= most), units[0])
+        power = 10 ** math.floor(math.log10(most / size))
+        count = power * max(step for step in (1, 2, 5) if step * power * size <= most * 1.000001)
+        style = {
+            "frameon": False,
+            "color": SLATE,
+            "fontproperties": FontProperties(size=8),
+            "label_top": True,
+        }
+        length = count * size / self._size
+        ax.add_artist(AnchoredSizeBar(ax.transData, length, f"{amount(count)} {name}", "lower left", **style))
 
     def _middle(self, element: Any) -> complex:
         """Of the member that is nearest to the middle of them all."""

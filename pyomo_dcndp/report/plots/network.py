@@ -1,6 +1,7 @@
 """The network before and after the deletion, and the map of a ranking."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,9 +17,9 @@ from ...result import Evaluation, Result, problem_and_mask
 from ...result.ranking import Ranking
 from ...result.terms import Terms
 from ...result.text import amount, capital, label_text
-from ..marks import marked, route
+from .. import wording
+from ..marks import coloured_nodes, marked, route
 from ..node_losses import NodeLosses, node_losses
-from ..wording import damage_legend, loss_legend
 from .canvas import BLUE, GREEN, RED, as_text, finished
 from .drawing import SLATE, Drawing
 from .geometry import Geometry
@@ -54,7 +55,7 @@ def draw_deletion(result: Result | Evaluation, geometry: Geometry, lost: NodeLos
     _before(drawing, before, deleted, capital(terms.verbs[2]))
     _after(drawing, after, deleted, terms, lost)
     for ax, gone in ((before, problem.compact.nothing()), (after, deleted)):
-        _single_out(drawing, ax, problem.mask(fortified), BLUE, "Defended", "D")
+        _single_out(drawing, ax, problem.mask(fortified), BLUE, "Protected", "D")
         on_route = np.isin(np.arange(len(drawing.ends)), route(problem, gone))
         drawing.edges(ax, on_route, color=GREEN, linewidth=7, alpha=0.35, zorder=2, label="Shortest route")
         drawing.frame(ax)
@@ -64,8 +65,9 @@ def draw_deletion(result: Result | Evaluation, geometry: Geometry, lost: NodeLos
         after.set_title("No set was found", fontsize=11)
     else:
         value = terms.value(result.objective, result.initial_objective)
-        after.set_title(f"After {terms.verbs[1]} {terms.chosen(result.deleted)}: {value}", fontsize=11)
-    _legend(before, 0)
+        case = "With the defence, after" if fortified else "After"
+        after.set_title(f"{case} {terms.verbs[1]} {terms.chosen(result.deleted)}: {value}", fontsize=11)
+    _legend(before, 0, after)
     drawing.settle(before, [*(result.deleted or ()), *fortified])
     return before
 
@@ -94,7 +96,7 @@ def draw_ranking(ranking: Ranking, geometry: Geometry) -> Axes:
             drawing.edges(ax, levels == level, color=colour, linewidth=width, zorder=2 + level)
         drawing.ring_short_edges(ax, affected(problem, problem.mask(worst)), RED)
     drawing.frame(ax)
-    _colour_bar(ax, scale, damage_legend(terms), FuncFormatter(lambda value, _: amount(value)))
+    _colour_bar(ax, scale, capital(wording.damage(terms)), FuncFormatter(lambda value, _: amount(value)))
     _legend(ax, 1.04)
     drawing.settle(ax, worst)
     return ax
@@ -130,13 +132,21 @@ def _after(drawing: Drawing, ax: Axes, deleted: Array, terms: Terms, lost: NodeL
     plain = ~gone.nodes
     if problem.objective != "path" and deleted.any():
         lost = lost or node_losses(problem, deleted)
-        coloured = np.flatnonzero(plain & ~np.isnan(lost.shares))
-        coloured = coloured[np.argsort(lost.shares[coloured])]
-        shares = lost.shares[coloured]
-        scale = ScalarMappable(Normalize(0, shares.max(initial=0) or 1), LOSS_COLOURS)
-        drawing.nodes(ax, coloured, c=scale.to_rgba(shares), edgecolors=SLATE, zorder=4)
-        _colour_bar(ax, scale, loss_legend(terms, lost.exact is not None), PercentFormatter(1))
-        plain[coloured] = False
+        shaded, cut_off = coloured_nodes(terms, deleted, lost)
+        top, has_more = lost.colour_range(shaded)
+        if top:
+            order = np.flatnonzero(shaded)[np.argsort(lost.values[shaded])]
+            scale = ScalarMappable(Normalize(0, top), LOSS_COLOURS)
+            drawing.nodes(ax, order, c=scale.to_rgba(lost.values[order]), edgecolors=SLATE, zorder=4)
+            ticks = FuncFormatter(lambda value, _: amount(value)) if lost.access else PercentFormatter(1)
+            _colour_bar(ax, scale, wording.loss_legend(terms, lost), ticks, has_more)
+            plain &= ~shaded
+        size, label = (
+            max(1.3 * drawing.area, 0.3 * drawing.mark * (cut_off.sum() <= 20)),
+            wording.cut_off_legend(terms, lost),
+        )
+        drawing.nodes(ax, cut_off, c="black", s=size, marker="^", zorder=5, label=label)
+        plain &= ~cut_off
     drawing.nodes(ax, plain, c="white", edgecolors=SLATE)
     if problem.delete == "edges":
         drawing.edges(ax, gone.edges, color=RED, linewidth=1.3, linestyle=":", zorder=3)
@@ -144,13 +154,23 @@ def _after(drawing: Drawing, ax: Axes, deleted: Array, terms: Terms, lost: NodeL
     drawing.nodes(ax, gone.nodes, c=RED, s=0.9 * drawing.mark, marker="X", linewidths=0.5, zorder=7)
 
 
-def _colour_bar(ax: Axes, scale: ScalarMappable, label: str, formatter: Formatter) -> None:
-    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((0.25, -0.04, 0.5, 0.025)), orientation="horizontal")
+def _colour_bar(
+    ax: Axes, scale: ScalarMappable, label: str, formatter: Formatter, has_more: bool = False
+) -> None:
+    place = ax.inset_axes((0.25, -0.04, 0.5, 0.025))
+    bar = ax.figure.colorbar(
+        scale, cax=place, orientation="horizontal", extend="max" if has_more else "neither"
+    )
     bar.locator, bar.formatter = MaxNLocator(5), formatter
     bar.ax.tick_params(labelsize=8)
     bar.set_label(label_text(label), fontsize=9, **as_text(label))
 
 
-def _legend(ax: Axes, height: float) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, ncols=4, loc="upper center", bbox_to_anchor=(0.5, height), fontsize=9)
+def _legend(ax: Axes, height: float, *others: Axes) -> None:
+    found = (panel.get_legend_handles_labels() for panel in (*others, ax))
+    if entries := {
+        label: handle for handles, labels in found for handle, label in zip(handles, labels, strict=True)
+    }:
+        style: dict[str, Any] = {"frameon": False, "ncols": 3, "loc": "upper center", "fontsize": 9}
+        for text in ax.legend(entries.values(), entries, bbox_to_anchor=(0.5, height), **style).texts:
+            text.set(**as_text(text.get_text()))
