@@ -34,6 +34,7 @@ class KernelCache(FunctionCache):
         self._cache_file: Any = None
         with suppress(RuntimeError):  # No folder is writable.
             super().__init__(function)
+        if self._cache_file is not None:
             self._cache_file._source_stamp = sources
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -1,6 +1,7 @@
 """What a model may hold. Anything that a solve would otherwise ignore is refused here, by its name."""
 
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -111,9 +112,8 @@ def branching(model: Model, variables: list[Any]) -> dict[str, Array]:
         least, most = (0, 2**31 - 1) if suffix.local_name == "priority" else (-1, 1)
         # What is said of one variable overrides what is said of all that are indexed with it.
         for key, value in sorted(suffix.items(), key=lambda item: not item[0].is_indexed()):
-            if key.ctype is not pyo.Var or not (
-                isinstance(value, int | float | np.number) and least <= value // 1 == value <= most
-            ):
+            is_whole = isinstance(value, Real) and float(value).is_integer()
+            if not (key.ctype is pyo.Var and is_whole and least <= value <= most):
                 raise InputError(
                     f"`{suffix.name}` gives {value!r} for `{key.name}`. It takes variables, and whole "
                     f"numbers from {least} to {most}."
