@@ -18,7 +18,7 @@ from .objective_options import Units, restated
 from .program import Program
 from .turns import in_turn
 
-Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupted", "stopped"]
+Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupted", "stopped", "full"]
 
 
 class Hooks(Protocol):
@@ -85,6 +85,7 @@ class Tuning:
     presolve: bool = True
     solver_cuts: bool = True
     solver_heuristics: bool = True
+    most_bytes: float = math.inf  # Of SCIP's own memory. The search then ends as `full`.
     options: Mapping[str, Any] = field(default_factory=dict)  # Native names; they have the last word.
     units: Units = Units()  # For those of the options that speak of the objective.
 

@@ -43,7 +43,7 @@ class Scip(Adapter):
         interface.set_instance(model)
         self.native = native = interface._solver_model
         variables = [interface._pyomo_var_to_solver_var_map[variable] for variable in model.z.values()]
-        self._search = search = _Search(native, variables)
+        self._search = search = _Search(native, variables, tuning.most_bytes)
         # Pyomo puts the objective in a dense row over an extra variable; a linear objective is better.
         native.delCons(interface._obj_con)
         native.setObjective(search.sum(range(len(program.cost)), program.cost.tolist()))
@@ -98,6 +98,8 @@ class Scip(Adapter):
             if self.guard.failure is None:
                 raise SolverError(f"scip failed: {error} Try another --solver.") from error
         ending, search = _ENDINGS.get(native.getStatus(), "stopped"), self._search
+        if ending == "stopped" and search.is_full():
+            ending = "full"
         point = search.values(native.getBestSol()) if native.getNSols() else None
         return Outcome(ending, point, search.bound(), native.getNTotalNodes())
 
@@ -106,7 +108,7 @@ class Scip(Adapter):
         self._search.add_constraints(rows)
 
     def close(self) -> None:
-        self.native.freeProb()
+        self.native.free()
 
 
 def ask_for_proof(native: Any) -> None:
@@ -139,8 +141,18 @@ class _Search:
 
     hooks: Hooks | None = None
 
-    def __init__(self, native: Any, variables: list[Any]) -> None:
-        self.native, self.variables = native, variables
+    def __init__(self, native: Any, variables: list[Any], most_bytes: float = math.inf) -> None:
+        self.native, self.variables, self._most_bytes = native, variables, most_bytes
+
+    def is_full(self) -> bool:
+        """SCIP's `limits/memory` counts only the blocks in use, which with dense cuts are under half."""
+        return self.native.getMemTotal() > self._most_bytes
+
+    def interrupts(self, hooks: Hooks) -> bool:
+        """Report the bound, and stop SCIP if it should not go on."""
+        if stop := hooks.progress(self.bound()) or self.is_full():
+            self.native.interruptSolve()
+        return stop
 
     def prepare(self, hooks: Hooks, guard: Guard, program: Program) -> None:
         native = self.native
@@ -243,8 +255,7 @@ class _Handler(pyscipopt.Conshdlr):
     def conssepalp(self, *flags: Any) -> dict[str, Any]:
         def step(hooks: Hooks) -> Any:
             node = self.model.getCurrentNode()
-            if hooks.progress(self.search.bound()):
-                self.model.interruptSolve()
+            if self.search.interrupts(hooks):
                 return SCIP_RESULT.DIDNOTRUN
             rows = hooks.tighten(self.search.values(None), node.getNumber(), node.getDepth() == 0)
             return self.search.add_cuts(rows, force=True) if rows else SCIP_RESULT.DIDNOTFIND
@@ -282,6 +293,4 @@ class _Watcher(pyscipopt.Eventhdlr):
         self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
 
     def eventexec(self, event: Any) -> None:
-        self.search.guarded(
-            lambda hooks: hooks.progress(self.search.bound()) and self.model.interruptSolve(), None
-        )
+        self.search.guarded(self.search.interrupts, None)

@@ -30,6 +30,7 @@ from .verification import Verifier
 _SCALED_VALUE = 1e5
 _LARGEST_SCALED_COST = 1e11
 _MOST_TIES = 100
+_MOST_BYTES_IN_SLICE = 2e8  # For a slice of `auto`. The process grows by about twice what SCIP counts.
 _GRACE_SECONDS = 2.0  # For completing the user's start, or the final set, whatever time is left.
 
 
@@ -128,6 +129,7 @@ def _search(verifier: Verifier, program: Program, scale: float, settings: Settin
         presolve=not plain_lp if settings.presolve is None else settings.presolve,
         solver_cuts=not plain_lp if settings.solver_cuts is None else settings.solver_cuts,
         solver_heuristics=not (plain_lp and settings.warm_start),
+        most_bytes=_MOST_BYTES_IN_SLICE if verifier.work_left < math.inf else math.inf,
         options=settings.options,
         units=Units(reading.sign * scale, verifier.scaling.value_to_solver(-reading.offset)),
     )
@@ -183,6 +185,8 @@ def _take_note(outcome: Outcome, verifier: Verifier, program: Program) -> None:
     found = outcome.point is not None or incumbent.deleted is not None
     if outcome.ending == "interrupted":
         incumbent.run.interrupted = True
+    elif outcome.ending == "full":
+        verifier.work_left = 0
     elif outcome.ending == "time_limit" and not incumbent.done:
         incumbent.limit_reached = "time_limit"
     elif outcome.ending == "stopped" and not (found or incumbent.done):

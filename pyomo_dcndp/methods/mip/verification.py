@@ -55,7 +55,7 @@ class Verifier:
         work: float = math.inf,
     ) -> None:
         self.reading, self.incumbent, self.cut_manager = reading, incumbent, cut_manager
-        self.heuristics, self._work_left = heuristics, work
+        self.heuristics, self.work_left = heuristics, work
         self.polled = False  # The solver has no callbacks for cuts, so calls of `progress` measure its work.
         self.roundings: list[Rounding] = []
         self.best_point: Array | None = None
@@ -67,7 +67,7 @@ class Verifier:
 
     @property
     def done(self) -> bool:
-        return self.incumbent.done or self._work_left <= 0
+        return self.incumbent.done or self.work_left <= 0
 
     def present(self, program: Program, objective_scale: float) -> Program:
         """The program as the solver is to see it."""
@@ -96,7 +96,7 @@ class Verifier:
             elif not rows and verdict.value <= self.incumbent.value:
                 self._unannounced = False
         self.incumbent.count("integer_cuts", len(rows))
-        self._work_left -= _ROUND_WORK + _ENTRY_WORK * len(rows.value)
+        self.work_left -= _ROUND_WORK + _ENTRY_WORK * len(rows.value)
         return rows
 
     def tighten(self, seen: Array, node: int, root: bool) -> Rows:
@@ -105,7 +105,7 @@ class Verifier:
             point, node, root, lambda rows, by: self.scaling.violated(rows, seen, by)
         )
         self.incumbent.count("fractional_cuts", len(rows))
-        self._work_left -= _ROUND_WORK + _ENTRY_WORK * len(rows.value)
+        self.work_left -= _ROUND_WORK + _ENTRY_WORK * len(rows.value)
         return rows
 
     def suggest(self, seen: Array) -> Array | None:
@@ -128,7 +128,7 @@ class Verifier:
                 # The solver meets the epigraph only to its tolerance.
                 slack = FEASIBILITY * self.reading.program.cost[-1] if self.reading.epigraph else 0.0
                 self.incumbent.resolution = min(2 * self._error(value) + slack, _COARSEST * size)
-        self._work_left -= _POLL_WORK * self.polled
+        self.work_left -= _POLL_WORK * self.polled
         return self.done
 
     def offer(self, deleted: Array | None, grace: float = 0.0) -> bool:
