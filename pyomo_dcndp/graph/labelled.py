@@ -1,9 +1,10 @@
 """A user's graph as a graph on positions 0..n-1, with the way back to its labels."""
 
+import ast
 import gc
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -54,12 +55,12 @@ class LabelledGraph:
     @cached_property
     def node_names(self) -> dict[int, str]:
         """By position, for the nodes that have one."""
-        return _names(self.node_data, (self.name_attribute, "name"))
+        return names_in(self.node_data, (self.name_attribute, "name"))
 
     @cached_property
     def edge_names(self) -> dict[int, str]:
         """By position: a street's name, or else a kept link's id."""
-        return _names(self.edge_data, (self.name_attribute, "name", *["id"] * bool(self.keys)))
+        return names_in(self.edge_data, (self.name_attribute, "name", *["id"] * bool(self.keys)))
 
     @cached_property
     def _node_positions(self) -> dict[Hashable, int]:
@@ -81,7 +82,7 @@ class LabelledGraph:
     @cached_property
     def _edges_by_alias(self) -> dict[Hashable, list[int]]:
         """By name, by id, and, where parallel links are kept, by the two ends alone."""
-        ids = _names(self.edge_data, ("id",)).items()
+        ids = names_in(self.edge_data, ("id",)).items()
         ends = ((at, edge[:2]) for edge, at in self._edge_positions.items() if self.keys)
         return _inverted({*self.edge_names.items(), *ids, *ends})
 
@@ -146,12 +147,23 @@ def is_true(flag: Any) -> bool:
     )
 
 
-def _names(records: Sequence[dict[str, Any]], attributes: tuple[str, ...]) -> dict[int, str]:
+def names_in(records: Sequence[dict[str, Any]], attributes: tuple[str, ...]) -> dict[int, str]:
+    """By position: the first of these attributes that a record has a value for."""
     names: dict[int, str] = {}
     for attribute in reversed(dict.fromkeys(attributes)):
         values = ((at, record[attribute]) for at, record in enumerate(records) if attribute in record)
-        names |= {at: str(value).strip() for at, value in values if not is_blank(value)}
+        names |= {at: name for at, value in values if (name := _name_text(value))}
     return names
+
+
+def _name_text(value: Any) -> str:
+    """Empty if there is none. OSMnx lists a link's several names, and saves that list, or a NaN, as text."""
+    if isinstance(value, str) and value.startswith(("['", '["')):
+        with suppress(ValueError, SyntaxError):
+            value = ast.literal_eval(value)
+    if isinstance(value, list):
+        return " / ".join(map(str, value))
+    return "" if is_blank(value) or str(value) == "nan" else str(value).strip()
 
 
 def _inverted(aliases: Iterable[tuple[int, Hashable]]) -> dict[Hashable, list[int]]:

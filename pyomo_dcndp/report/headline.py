@@ -85,6 +85,8 @@ def access_figures(terms: Terms, found: Access) -> list[KeyFigure]:
     note += f"; {amount(isolated)} {_verb(isolated, 'has', 'have')} no route at all" * (
         0 < isolated < stranded
     )
+    if unserved := found.weight(~found.served):
+        note += f" (another {amount(unserved)} had none to begin with)"
     figures = [KeyFigure(amount(stranded), f"{_who(terms, stranded)} {loses}{reach}", note)]
     if terms.minds_detours:
         delayed = found.weight(found.detours > 0)

@@ -109,7 +109,7 @@ def loss_legend(terms: Terms, lost: NodeLosses) -> str:
 
 
 def cut_off_legend(terms: Terms, lost: NodeLosses) -> str:
-    return f"No {terms.facility}{reach_text(terms, lost.access)}" if lost.access else "Cut off"
+    return f"Left with no {terms.facility}{reach_text(terms, lost.access)}" if lost.access else "Cut off"
 
 
 def damage(terms: Terms) -> str:

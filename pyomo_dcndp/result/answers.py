@@ -289,6 +289,8 @@ def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
             stranded = stranding_lines(terms, problem.mask(answer.deleted or ()))
             about = stranded + about if terms.has_facilities else about + stranded
     lines = [(set_heading(problem), deleted_text(answer)), *about, ("Cost", rounded_text(answer.cost))]
+    if problem is not None and (credit := problem.parts.graph.metadata.credit):
+        lines.append(("Data", credit))
     return [(heading, label_text(text)) for heading, text in lines]
 
 

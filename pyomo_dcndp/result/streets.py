@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.compiled.jit import Array
-from ..graph.labelled import LabelledGraph, is_blank
+from ..graph.labelled import LabelledGraph, names_in
 from .roads import Roads
 
 _NEAR = 12  # Links from a named street, for a place to be called after it.
@@ -39,11 +39,7 @@ class Streets:
         """By link: its name, or else its road number. Empty unless the links are roads."""
         if self.graph.metadata.link_word not in ("road", "street"):
             return {}
-        columns, names = (self.graph.name_attribute, "name", "ref"), {}
-        for at, data in enumerate(self.graph.edge_data):
-            if name := next((data[column] for column in columns if not is_blank(data.get(column))), None):
-                names[at] = str(name).strip()
-        return names
+        return names_in(self.graph.edge_data, (self.graph.name_attribute, "name", "ref"))
 
     def name(self, at: int) -> str | None:
         """The one that most of the links of this link's road have."""

@@ -5,7 +5,7 @@ from functools import cached_property
 from ..graph.metadata import FROM_FACILITY
 from ..problem import Problem
 from .naming import node_text
-from .text import amount, counted, label_text, one, plural, singular
+from .text import amount, counted, label_text, one, plural
 from .units import TIMES, in_full, is_flow, units_of, uses_distance
 
 
@@ -43,14 +43,17 @@ class Terms:
     @property
     def size(self) -> str:
         """As in `34 nodes, 78 edges`. A two-way link counts once."""
-        graph = self.problem.parts.graph
-        nodes, arcs = counted(len(graph.nodes), self.nodes), len(graph.ends)
-        if not graph.directed:
-            return f"{nodes}, {counted(arcs, self.links)}"
-        if graph.reverse is None:
-            return f"{nodes}, {amount(arcs)} directed {singular(self.links) if arcs == 1 else self.links}"
-        one_way = int((graph.reverse < 0).sum())
-        return f"{nodes}, {counted((arcs + one_way) // 2, self.links)} ({amount(one_way)} one-way)"
+        graph, elements = self.problem.parts.graph, self.problem.parts.elements
+        links, count = "links" if elements.whole_roads else self.links, len(graph.ends)
+        text = counted(count, links)
+        if graph.reverse is not None:
+            one_way = int((graph.reverse < 0).sum())
+            text = f"{counted((count + one_way) // 2, links)} ({amount(one_way)} one-way)"
+        elif graph.directed:
+            text = text.replace(" ", " directed ", 1)
+        if elements.whole_roads:
+            text += f" in {counted(elements.count, self.links)}"
+        return f"{counted(len(graph.nodes), self.nodes)}, {text}"
 
     @property
     def members(self) -> str:

@@ -25,6 +25,7 @@ _FLOWS = {
     }.items()
     for spelling in spellings.split()
 }
+_SYMBOLS = {"LPS": "l/s", "LPM": "l/min", "MLD": "Ml/d", "CMS": "m³/s", "CMH": "m³/h", "CMD": "m³/d"}
 # By a word in the name of the population's column: what it counts.
 _COUNTED = {
     word: word
@@ -79,4 +80,4 @@ def _stated(problem: Problem) -> Units:
         column = metadata.columns.get("population", "")
         counted = (_COUNTED[word] for word in re.findall("[a-z]+", column.lower()) if word in _COUNTED)
         weight = metadata.units.get(column) or metadata.population_word or next(counted, None)
-    return Units(distance and _DISTANCES.get(distance, distance), weight)
+    return Units(distance and _DISTANCES.get(distance, distance), weight and _SYMBOLS.get(weight, weight))

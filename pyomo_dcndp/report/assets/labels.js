@@ -1,6 +1,6 @@
 
 // Text on the map. Each name takes the nearest free spot, and one that finds none is left out.
-const LONGEST_LABEL = 38, LABEL_HEIGHT = 14, MOST_ROAD_NAMES = 18;
+const LONGEST_LABEL = 46, LABEL_HEIGHT = 14, MOST_ROAD_NAMES = 18;
 const ruler = document.createElement("canvas").getContext("2d");
 
 function addTo(group, tag, attributes) {
@@ -32,6 +32,7 @@ class Lettering {
   }
 
   measured(text, font) {
+    text = text.replace(/ \(\d+ of \d+\)$/, ""); // The map itself says which of them it is.
     const letters = [...text], shown = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : text;
     ruler.font = `${font} system-ui, sans-serif`;
     return [shown, ruler.measureText(shown).width];

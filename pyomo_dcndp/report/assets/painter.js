@@ -40,6 +40,8 @@ class Painter {
     if (onNodes) this.markNodes(view);
     else this.markLinks(view, gone);
     // A few marks stand on top of the closed links. Many would hide them.
+    const sites = network.special.filter((at) => !(onNodes && (gone.has(at) || view.defended.includes(at))));
+    if (network.special.length <= 50) this.marks(sites, "square", GREEN, Math.max(this.radius, 5.5));
     if (view.cut_off.length <= 20) this.marks(view.cut_off, "triangle", INK, Math.max(this.radius + 1.5, 6));
   }
 
@@ -83,7 +85,7 @@ class Painter {
       byShade(nodes).forEach((group, shade) => this.marks(group, "circle", scale.colours[shade], radius + shade / 24, radius > 2 && SLATE));
     }
     if (cut_off.length > 20) this.marks(cut_off, "triangle", INK, Math.max(radius + 1.5, cut_off.length > 200 ? 2.5 : 4));
-    this.marks(network.special, "square", GREEN, network.special.length > 50 ? radius + 1 : Math.max(radius, 5.5));
+    if (network.special.length > 50) this.marks(network.special, "square", GREEN, radius + 1);
   }
 
   markNodes(view) {

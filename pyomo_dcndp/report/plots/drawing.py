@@ -78,7 +78,9 @@ class Drawing:
         segments = np.split(self._scaled(np.concatenate(lines)), starts)
         ax.add_collection(LineCollection(segments, rasterized=many, **{"zorder": 1} | style))
         is_singled_out = style["color"] in (RED, BLUE) and self.problem.delete == "edges"
-        if self.problem.directed and len(lines if is_singled_out else self.ends) <= _MOST_ARROWS:
+        if (back := self.geometry.graph.reverse) is not None:  # A two-way link needs no arrows.
+            lines = self.geometry.lines(np.flatnonzero(which & ~((back >= 0) & which[back])))
+        if self.problem.directed and 0 < len(lines) and len(lines if is_singled_out else self.ends) <= _MOST_ARROWS:
             tips, steps = np.array([along(line, 0.68) for line in lines]).T
             steps = as_xy(np.exp(1j * np.angle(steps)))
             head: dict[str, Any] = {"headwidth": 7, "headlength": 9, "headaxislength": 8, "width": 0.01}
@@ -86,9 +88,13 @@ class Drawing:
             ax.quiver(*self._scaled(tips).T, *steps.T, units="inches", scale=11, pivot="mid", **head)
 
     def ring_short_edges(self, ax: Axes, which: Array, colour: str) -> None:
-        """On a large graph an edge may be too short to see."""
-        lines = self.geometry.lines(np.flatnonzero(which))
-        short = [along(line)[0] for line in lines if np.nansum(np.abs(np.diff(line))) < 0.03 * self._size]
+        """On a large graph an edge, or a whole road, may be too short to see."""
+        roads, short = naming(self.problem).roads.numbers, []
+        for road in np.unique(roads[which]).tolist():
+            lines = self.geometry.lines(np.flatnonzero(which & (roads == road)))
+            points = np.concatenate(lines) if lines else np.zeros(0)
+            if len(points) and np.nanmax(np.abs(points - points[0])) < 0.03 * self._size:
+                short.append(along(lines[len(lines) // 2])[0])
         x, y = self._scaled(np.array(short, complex)).T
         ax.scatter(x, y, 1.5 * self.mark, facecolors="none", edgecolors=colour, linewidths=1.3, zorder=7)
 
@@ -129,7 +135,11 @@ class Drawing:
         for at in np.flatnonzero(self.special & (self.special.sum() <= 5)).tolist():
             names[site_name(self.problem, at) or naming(self.problem).node(at)] = self.geometry.places[at]
         names = {name: place for name, place in names.items() if not np.isnan(place)}
-        name_points(ax, self._scaled(np.array(list(names.values()), complex)), list(names))
+        are_links = self.problem.delete == "edges" and len(elements) <= _MOST_NAMES
+        links = np.flatnonzero(affected(self.problem, self.problem.mask(elements)) & are_links)
+        clear = [along(line, share)[0] for line in self.geometry.lines(links) for share in np.linspace(0, 1, 12)]
+        points, kept = (self._scaled(np.array(some, complex)) for some in (list(names.values()), clear))
+        name_points(ax, points, list(names), kept)
 
     def _scale_bar(self, ax: Axes) -> None:
         """Of 1, 2 or 5 times a power of ten, and up to a fifth of the map's diagonal."""

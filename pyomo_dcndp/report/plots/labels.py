@@ -12,7 +12,7 @@ from ...graph.compiled.jit import Array
 from ...result import label_text
 from .canvas import as_text
 
-_LONGEST = 36
+_LONGEST = 46
 _DISTANCES = (10, 22, 38, 58, 82, 112, 150)  # In points.
 _ROTATIONS = np.exp(1j * np.radians(sorted(range(-165, 181, 15), key=abs)))
 _ATTEMPTS = 8
@@ -32,15 +32,19 @@ class _Spot(NamedTuple):
         )
 
 
-def name_points(ax: Axes, points: Array, labels: list[object]) -> None:
-    """The axes must have their final size and limits. A name that fits nowhere is left out."""
+def name_points(ax: Axes, points: Array, labels: list[object], clear: Array | None = None) -> None:
+    """The axes must have their final size and limits. A name that fits nowhere is left out.
+
+    No name hides the further points that are to be kept `clear`.
+    """
     if not labels:
         return
     pixels, per_point = ax.transData.transform(points), ax.figure.dpi / 72
     outwards = (pixels - pixels.mean(axis=0)) @ np.array([1, 1j])
     names = [_write(ax, point, label) for point, label in zip(points, labels, strict=True)]
+    seen = pixels if clear is None or not len(clear) else np.r_[pixels, ax.transData.transform(clear)]
     spots = [
-        _spots(ax, pixel, np.angle(outward), np.array(name.get_window_extent().size), pixels)
+        _spots(ax, pixel, np.angle(outward), np.array(name.get_window_extent().size), pixels, seen)
         for pixel, outward, name in zip(pixels, outwards, names, strict=True)
     ]
     chosen = _choose(spots, np.argsort(np.abs(outwards)).tolist())  # The middle has the least choice.
@@ -65,8 +69,11 @@ def _write(ax: Axes, point: Array, label: object) -> Annotation:
     )
 
 
-def _spots(ax: Axes, pixel: Array, outward: float, size: Array, marked: Array) -> list[_Spot]:
-    """The places within the frame that cross no marked point; nearest first, and then outwards first."""
+def _spots(ax: Axes, pixel: Array, outward: float, size: Array, marked: Array, seen: Array) -> list[_Spot]:
+    """The places within the frame that cross no marked point and hide none that must be seen.
+
+    The nearest come first, and then those that lie outwards.
+    """
     frame, spots = ax.get_window_extent(None).padded(6).translated(0, -6), []
     others = [Bbox([mark - 7, mark + 7]) for mark in marked if np.abs(mark - pixel).max() > 10]
     margin = size[0] / 2 + 3
@@ -79,7 +86,7 @@ def _spots(ax: Axes, pixel: Array, outward: float, size: Array, marked: Array) -
         box, line = Bbox(centre + np.array([-size, size]) / 2).padded(2), Path([pixel, end])
         if (
             frame.count_contains([*box.get_points(), end]) == 3
-            and not box.padded(5).count_contains(marked)
+            and not box.padded(5).count_contains(seen)
             and not any(line.intersects_bbox(other, filled=False) for other in others)
         ):
             spots.append(_Spot(box, line))
