@@ -132,7 +132,8 @@ def read(
                 for node, (x, y) in read_coordinates(coordinates, network).items():
                     network.nodes[node].update(x=x, y=y)
             given = resolved(options, kept, network)
-            stated = _taken_over(stated, network)
+            metadata = stated.metadata.using(population=network.graph.pop("dcndp_counted", None))
+            stated = replace(_taken_over(stated, network), metadata=metadata)
         stated, named = with_layers(stated, layers, reach, uncut)
         given = given | named
         if isinstance(given.get("costs"), Mapping) and not isinstance(options["costs"], Mapping):

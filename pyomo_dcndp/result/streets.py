@@ -36,8 +36,8 @@ class Streets:
 
     @cached_property
     def names(self) -> dict[int, str]:
-        """By link: its name, or else its road number. Empty unless the links are roads."""
-        if self.graph.metadata.link_word not in ("road", "street"):
+        """By link: its name, or else its road number. Empty but for roads and the lines of a map."""
+        if self.graph.metadata.link_word not in ("road", "street", "link"):
             return {}
         return names_in(self.graph.edge_data, (self.graph.name_attribute, "name", "ref"))
 

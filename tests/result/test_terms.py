@@ -205,3 +205,19 @@ def test_numbered_corners_and_their_roads_are_called_after_the_streets_and_no_tw
 def test_only_what_would_disturb_the_line_around_a_label_is_spelt_out():
     assert label_text(kept := "東京\u3000駅 St\u00a0Ives می\u200cخانه 👩\u200d🔧") == kept
     assert label_text("a\tb\u202ec\u2028\ud800") == r"a\tb\u202ec\u2028\ud800"
+
+
+def test_the_header_of_a_population_table_says_what_is_counted(tmp_path):
+    (tmp_path / "zones.csv").write_text("node,population\n1,28.4\n2,30.7\n")
+    problem = dcndp.read(nx.path_graph(3), facilities=[0], population=tmp_path / "zones.csv")
+    assert lines(dcndp.evaluate(problem, [2]))["Stranded"] == "30.7 of 59.1 people left with no facility"
+
+
+def test_the_names_of_an_osmnx_export_are_read_as_names():
+    problem = town(protect=None)
+    graph = problem.graph.copy()
+    graph.edges[5, 7]["name"], graph.edges[2, 5]["name"] = "nan", "['Mill Lane', 'Mill Row']"
+    assert dcndp.evaluate(dcndp.Problem(graph, delete="edges"), [(2, 5), (5, 7)]).names == [
+        "Mill Lane / Mill Row",
+        "the service road off Mill Lane / Mill Row",
+    ]

@@ -91,10 +91,8 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
 
 def _metadata(layer: Layer) -> Metadata:
     """Lines may be roads, pipes or cables, so only OpenStreetMap's columns say what to call them."""
-    words: dict[str, Any] = (
-        {"node_word": "junction", "link_word": "road"} if layer.column("highway", "fclass") else {}
-    )
-    return Metadata(**words, credit=OSM_CREDIT if layer.column("osm_id") else "")
+    link_word = "road" if layer.column("highway", "fclass") else "link"
+    return Metadata("junction", link_word, credit=OSM_CREDIT if layer.column("osm_id") else "")
 
 
 def _usable_labels(layer: Layer, snap: float | None, wishes: Wishes, notes: list[str]) -> EndLabels | None:

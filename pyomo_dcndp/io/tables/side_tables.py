@@ -76,6 +76,8 @@ def read_amounts(path: str | Path, labels: ElementLabels, what: str) -> dict[Any
         table = Table.read(source, Layout(1 + labels.on_edges, (column,)), labels)
         if labels.on_edges:
             table.drop_loops()
+        if what == "population" and table.columns[what] < len(table.header):  # It may say what is counted.
+            labels.graph.graph["dcndp_counted"] = table.header[table.columns[what]]
         numbers, first = table.numbers(what), dict[Any, int]()
         for at, element in table.rows():
             if labels.on_edges and isinstance(element, tuple) and not labels.graph.is_directed():

@@ -80,7 +80,11 @@ class Drawing:
         is_singled_out = style["color"] in (RED, BLUE) and self.problem.delete == "edges"
         if (back := self.geometry.graph.reverse) is not None:  # A two-way link needs no arrows.
             lines = self.geometry.lines(np.flatnonzero(which & ~((back >= 0) & which[back])))
-        if self.problem.directed and 0 < len(lines) and len(lines if is_singled_out else self.ends) <= _MOST_ARROWS:
+        if (
+            self.problem.directed
+            and 0 < len(lines)
+            and len(lines if is_singled_out else self.ends) <= _MOST_ARROWS
+        ):
             tips, steps = np.array([along(line, 0.68) for line in lines]).T
             steps = as_xy(np.exp(1j * np.angle(steps)))
             head: dict[str, Any] = {"headwidth": 7, "headlength": 9, "headaxislength": 8, "width": 0.01}
@@ -137,7 +141,9 @@ class Drawing:
         names = {name: place for name, place in names.items() if not np.isnan(place)}
         are_links = self.problem.delete == "edges" and len(elements) <= _MOST_NAMES
         links = np.flatnonzero(affected(self.problem, self.problem.mask(elements)) & are_links)
-        clear = [along(line, share)[0] for line in self.geometry.lines(links) for share in np.linspace(0, 1, 12)]
+        clear = [
+            along(line, share)[0] for line in self.geometry.lines(links) for share in np.linspace(0, 1, 12)
+        ]
         points, kept = (self._scaled(np.array(some, complex)) for some in (list(names.values()), clear))
         name_points(ax, points, list(names), kept)
 
