@@ -2,7 +2,7 @@
 
 Grow a tree of depth L from each root r. Its path P to a node t at depth l gives the row
 
-    x(P) + y[r, t] / f(l) >= 1          (3.29 and 3.33; in PBML it is 3.21, with y[r, t, l])
+    x(P) + y[r, t] / g(l) >= 1          (3.29 and 3.33; in PBML it is 3.21, with y[r, t, l])
 
 At a candidate answer the trees hold shortest paths of what is left, so no violated pair is missed. At an LP
 point they are a heuristic: nodes of small x go first. The model below has only the rows found here.
@@ -53,7 +53,7 @@ def separate(model, point):
     cuts = 0
     for r in sorted(graph, key=x.get):
         for path in tree_paths(neighbours, r, depth):
-            y = dcndp.joined(model, r, path[-1], len(path) - 1)  # y[r, t] / f(l), if the pair counts.
+            y = dcndp.joined(model, r, path[-1], len(path) - 1)  # y[r, t] / g(l), if the pair counts.
             if y is not None and sum(x[v] for v in path) + pyo.value(y) < 1 - TOLERANCE:
                 yield sum(model.x[v] for v in path) + y >= 1
                 cuts += 1
@@ -63,7 +63,13 @@ def separate(model, point):
 
 model = dcndp.base_model("pbm with BFS cuts")
 dcndp.refuse(
-    model, "edge deletion", "lengths", "groups", "no through", "facilities", takes=["parallel links"]
+    model,
+    "edge deletion",
+    "lengths",
+    "groups",
+    "no through",
+    "facilities",
+    takes=["parallel links", "both ways"],
 )
 dcndp.add_pairs(model)
 model.y = pyo.Var(model.PAIRS, within=pyo.NonNegativeReals)

@@ -18,11 +18,9 @@ import pyomo.environ as pyo
 
 import pyomo_dcndp as dcndp
 
-model = dcndp.base_model(
-    "interdiction"
-)  # The data, and a binary x[e] for each e in ELEMENTS: 1 if it is hit.
+model = dcndp.base_model("interdiction")  # The data, and a binary x[e] for each e in ELEMENTS.
 dcndp.refuse(model, "node deletion", "target", "cut-off", "facilities", "tuple labels")
-dcndp.refuse(model, takes=["delays", "groups", "both ways", "parallel links", "no through"])
+dcndp.refuse(model, takes=["delays", "groups", "both ways", "whole roads", "parallel links", "no through"])
 
 
 @model.BuildAction()

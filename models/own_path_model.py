@@ -14,7 +14,7 @@ import pyomo_dcndp as dcndp
 model = dcndp.base_model("own path model")
 dcndp.add_pairs(model)
 model.contact = pyo.Var(model.PAIRS, within=pyo.NonNegativeReals)
-model.separators = [dcndp.path_cuts("contact")]  # f(d) x(P) + contact[i, j] >= f(d), for each path P
+model.separators = [dcndp.path_cuts("contact")]  # g(d) x(P) + contact[i, j] >= g(d), for each path P
 dcndp.add_goal(model, lambda m: sum(m.weight[pair] * m.contact[pair] for pair in m.PAIRS))
 
 pyomo_postprocess = dcndp.pyomo_postprocess

@@ -1,12 +1,17 @@
-"""PBML, the path-based model with levels (Alozie 2021: 3.19 to 3.26). For lengths or edges, see weighted.py.
+"""PBML, the path-based model with levels (Alozie 2021: 3.19 to 3.26, and 5.1 to 5.10 with lengths).
 
-y[i, j, l] is 1 if i and j remain within l hops. It exists from their distance in the intact graph up to L.
+y[i, j, l] is 1 if i and j remain within distance l. It exists for each level l from their distance in the
+intact graph up to L. drop[l] is g(l) minus g at the next level, and k is the level before l.
 
-    minimise    sum of w[i, j] f(l) (y[i, j, l] - y[i, j, l - 1])
-    subject to  x(P) + y[i, j, l] >= 1           for each path P from i to j of l hops
-                y[i, j, l - 1] <= y[i, j, l]
-                y[i, j, l] <= y[i, j, l - 1]     for neighbours, so that the two are equal
+    minimise    sum of w[i, j] drop[l] y[i, j, l]
+    subject to  x(P) + y[i, j, l] >= 1       for each path P from i to j, at the first level that it fits
+                y[i, j, k] <= y[i, j, l]
+                y[i, j, l] <= y[i, j, k]     for neighbours, if nodes are deleted and hops are counted
                 sum of c[r] x[r] <= B
+                x[r] binary,  0 <= y[i, j, l] <= 1
+
+x(P) adds x over the nodes of P, ends included; or over its edges, if the data deletes edges. With lengths,
+neighbours are treated as any other pair, unlike in 5.6 and 5.7, since a detour can be shorter than an edge.
 
     dcndp solve instances/karate.dat --model models/pbml.py
     pyomo solve --solver=highs models/pbml.py instances/karate.dat
@@ -18,51 +23,39 @@ import pyomo.environ as pyo
 import pyomo_dcndp as dcndp
 
 model = dcndp.base_model("pbml")  # The data, and a binary x[r] for each r in ELEMENTS: 1 if r is deleted.
-dcndp.refuse(model, "edge deletion", "lengths", "facilities", "target", "maximising")
-dcndp.add_pairs(model, levels=True)  # PAIRS, with weight and distance; PAIR_LEVELS, from that distance to L.
-# A path with a chord is left out, since its shortcut's row implies its own. If an edit ends that, say False.
-dcndp.add_paths(model, chordless=True)  # PATHS, each with its nodes P[i, j, n] and length d[i, j, n].
+dcndp.add_pairs(model, levels="needed")  # PAIRS with their weights w, LEVELS with their drops, and so on.
+# PATHS, each with its nodes P[i, j, n] and length d[i, j, n]. A path that has a shortcut between two of its
+# own nodes is left out. Pass chordless=False if, in your model, the shortcut's row no longer implies its row.
+dcndp.add_paths(model, chordless=True, lazy=True)
 
-model.y = pyo.Var(model.PAIR_LEVELS, bounds=(0, 1), doc="1 if i and j remain within l")
+model.y = dcndp.PairVar(model.PAIR_LEVELS, bounds=(0, 1), doc="1 if i and j remain within l")
 
 
-@model.Constraint(model.PATHS, doc="3.21")
+# As long as this rule is unchanged, dcndp adds its rows as cuts. If you change it, they are all written out.
+@model.Constraint(model.PATHS, doc="3.21, 5.5")
 def path(m, i, j, n):
-    P, l = m.P[i, j, n], m.d[i, j, n]
+    P, d = m.P[i, j, n], m.d[i, j, n]
+    l = next(l for l in m.LEVELS if l >= d)
     return sum(m.x[r] for r in P) + m.y[i, j, l] >= 1
 
 
-@model.Constraint(model.PAIR_LEVELS, doc="3.22")
-def monotone(m, i, j, l):
-    if l == m.distance[i, j]:
+@model.Constraint(model.LEVEL_STEPS, doc="3.22, 5.6")
+def monotone(m, i, j, k, l):
+    return m.y[i, j, k] <= m.y[i, j, l]
+
+
+@model.Constraint(model.LEVEL_STEPS, doc="3.23")
+def neighbours_stay_close(m, i, j, k, l):
+    if (i, j) not in m.NEIGHBOURS:
         return pyo.Constraint.Skip
-    return m.y[i, j, l - 1] <= m.y[i, j, l]
+    return m.y[i, j, l] <= m.y[i, j, k]
 
 
-@model.Constraint(model.PAIR_LEVELS, doc="3.23")
-def neighbours_stay_close(m, i, j, l):
-    if m.distance[i, j] > 1 or l == 1:
-        return pyo.Constraint.Skip
-    return m.y[i, j, l] <= m.y[i, j, l - 1]
-
-
-@model.Constraint(doc="3.24")
-def budget(m):
-    return sum(m.cost[r] * m.x[r] for r in m.ELEMENTS) <= m.B
-
-
-@model.Expression()
 def connectivity(m):
-    total = 0
-    for i, j, l in m.PAIR_LEVELS:
-        nearer = m.y[i, j, l - 1] if l > m.distance[i, j] else 0
-        total += m.weight[i, j] * dcndp.worth(m, l) * (m.y[i, j, l] - nearer)
-    return total
+    return sum(m.drop[l] * m.weight[i, j] * m.y[i, j, l] for i, j, l in m.PAIR_LEVELS if m.drop[l])
 
 
-@model.Objective(sense=pyo.minimize, doc="3.19")
-def objective(m):
-    return m.connectivity
-
+# Adds `objective`, and the row `budget` or, if the data gives a target instead, `target`.
+dcndp.add_goal(model, connectivity)
 
 pyomo_postprocess = dcndp.pyomo_postprocess  # Makes `pyomo solve` print the deleted set.

@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 import pyomo_dcndp as dcndp
 
 model = dcndp.base_model("spreading")
-dcndp.refuse(model, "groups", "no through", "facilities", takes=["parallel links"])
+dcndp.refuse(model, "groups", "no through", "facilities", takes=["parallel links", "both ways"])
 pyomo_postprocess = dcndp.pyomo_postprocess
 
 

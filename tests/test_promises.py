@@ -1,8 +1,8 @@
 """The two promises: what was released keeps working, and stored files keep opening.
 
-`released/surface.json` lists what release 0.1.0 offered, and that release wrote the other files there. None
-of them is ever edited. Additions pass; a removal or a change fails. Only the public names and the command
-line are used here, so no rearrangement of the code is a reason to touch this file.
+`released/surface.json` lists what the manual of release 0.1.0 showed, and that release wrote the other files
+there, which are never edited. Additions pass. A removal or a change fails, until CHANGELOG.md gives its
+upgrade step and the list follows. Only the public names and the command line are used here.
 """
 
 import contextlib

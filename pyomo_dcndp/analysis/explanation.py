@@ -75,10 +75,10 @@ def problem_as_solved(result: Result) -> Problem | None:
     problem = problem_and_mask(result)[0]
     if isinstance(result, Fortification):
         return with_deletable(problem, problem.compact.deletable & ~problem.mask(result.fortified or ()))
-    if not result.statistics.get("from_model"):
+    if not result.solved_as:
         return problem
     rows = problem.parts.model_rows
-    return with_rows(problem, rows) if result.statistics.get("side_rows") == len(rows) else None
+    return with_rows(problem, rows) if result.side_rows == len(rows) else None
 
 
 def alternative_count(count: Any) -> int:

@@ -43,16 +43,14 @@ def sweep(
     from ..methods.solving import solve  # Waits for Pyomo, which plots and saving do without.
 
     model = problem if is_model(problem) else None
-    from_model = model is not None or isinstance(problem, Result) and "from_model" in problem.statistics
+    from_model = model is not None or isinstance(problem, Result) and problem.solved_as
     problem = _problem_of(problem)
     asked = [problem.replace(budget=budget) for budget in listed_budgets(budgets)]
     steps: dict[Any, Problem] = {step.budget: step for step in sorted(asked, key=attrgetter("budget"))}
     if model is not None and problem.budget is not None:
         steps = {budget: _restated_at(model, budget) for budget in steps}
     stated = [step.compact.rows.stated if step.compact.rows else [] for step in steps.values()]
-    marks = {"from_model": 1} if from_model else {}
-    if from_model and all(rows == stated[0] for rows in stated):  # A saved sweep holds one set of rows.
-        marks["side_rows"] = len(stated[0])
+    one_set = from_model and all(rows == stated[0] for rows in stated)  # A saved sweep holds one set of rows.
     run = Run(threads=options.get("threads", Run.threads), seed=options.get("seed", Run.seed))
     rules = Baselines([step.compact for step in steps.values()], run) if baselines else None
     notes = list(rules.notes) if rules else []
@@ -79,8 +77,8 @@ def sweep(
                     step, method, start=_best_start(step, last, [*given, *sets]), **options
                 )
             own: dict[str, Any] = vars(last) | {"notes": [*last.notes, *notes]}
-            counts = {name: count for name, count in last.statistics.items() if name != "side_rows"}
-            own["statistics"] = counts | marks
+            own["solved_as"] = (last.solved_as or "restated") if from_model else None
+            own["side_rows"] = len(stated[0]) if one_set else None
             if rules and sets and not values:
                 own["notes"].append("The rules of thumb found no set that meets the model's rows.")
             found[budget] = SweepResult(**own, budget=budget, baselines=values)

@@ -10,12 +10,12 @@ import typer
 
 from .. import __version__
 from ..errors import DcndpError, InputWarning
-from . import decisions, diagnostics, experiments, graphs, solve, sweep
+from . import decisions, diagnostics, experiments, graphs, pages, solve, sweep
 from .options import Command, with_option_groups
 from .output import printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _module in (solve, sweep, decisions, graphs, diagnostics, experiments):
+for _module in (solve, sweep, decisions, graphs, pages, diagnostics, experiments):
     for _command in _module.COMMANDS:
         app.command(cls=Command)(with_option_groups(_command))
 

@@ -14,7 +14,10 @@ _solver = in_panel("Solving")
 
 @dataclass
 class _General:
-    method: Annotated[str, _solver(help=f"{', '.join(METHODS)}. By default auto.")] = "auto"
+    method: Annotated[
+        str | None,
+        _solver(help=f"{', '.join(METHODS)}. By default auto, or with --model its own formulation."),
+    ] = None
     time_limit: Annotated[float | None, _solver(metavar="SECONDS", help="Then give the best set so far.")] = (
         None
     )
@@ -28,7 +31,7 @@ class _General:
 
     def keywords(self) -> dict[str, Any]:
         """As keywords of `solve`."""
-        keywords = dict(vars(self))
+        keywords = {name: value for name, value in vars(self).items() if name != "method" or value}
         keywords["options"] = dict(map(_native_option, keywords.pop("option") or ()))
         return keywords
 

@@ -136,7 +136,7 @@ def _portal(data: Mapping[str, Any]) -> Any:
 def _indexed(name: str, value: Any) -> dict[Any, Any]:
     if isinstance(value, dict):
         return {flat: value[key] for flat, key in flat_keys(value).items()}
-    return {None: list(flat_keys(value)) if name in schema.SETS else value}
+    return {None: list(flat_keys(value)) if name in schema.SETS else "custom" if callable(value) else value}
 
 
 def lacking(portal: Any, model: Model) -> list[str]:

@@ -13,8 +13,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..errors import InputError, one_of, whole_number
-from ..formulations.building import FORMULATIONS
 from ..formulations.indexing import Model
+from ..formulations.pages import FORMULATIONS
 from ..graph.compiled.jit import Array
 from ..io.user_files import Formulation, Rule, formulate
 from ..methods.mip.block_reading import VALID_CUTS

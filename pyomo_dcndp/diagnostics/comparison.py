@@ -10,8 +10,9 @@ import networkx as nx
 import pyomo.environ as pyo
 
 from ..errors import InputError, LicenceError, SolverError, one_of
-from ..formulations.building import FORMULATIONS, build
+from ..formulations.building import build
 from ..formulations.indexing import Model
+from ..formulations.pages import FORMULATIONS
 from ..formulations.scope import refusal, require_goal
 from ..io.user_files import Formulation, formulate
 from ..methods.mip.relaxation import bound

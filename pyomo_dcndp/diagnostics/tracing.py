@@ -225,7 +225,7 @@ def _path(reading: ModelReading, block: BlockReading, columns: list[int]) -> lis
         path = nx.shortest_path(links, *ends)
         if len(path) != len(involved) + 1:
             return None
-    index, edges = others[0].index(), {edge[:2] for edge in problem.edges}
+    index, edges = normalize_index(others[0].index()), {edge[:2] for edge in problem.edges}
     for way in (path, path[::-1]):
         pair, steps = normalize_index((way[0], way[-1])), zip(way, way[1:], strict=False)
         if isinstance(index, tuple) and index[: len(pair)] == pair:

@@ -1,1 +1,1 @@
-"""One abstract Pyomo model per file. No solver code."""
+"""What the pages in `models/` are written with, and how a page becomes a model. No solver code."""

@@ -12,30 +12,47 @@ from ..dat import schema
 from ..dat.data_reading import from_data
 from ..dat.own_data import LackingDataWarning
 from ..dat.portal import check_names, file_portal, flat_keys, lack_error, lacking, own_declarations
-from ..errors import DcndpError, InputError, InputWarning
+from ..errors import DcndpError, InputError
+from ..graph.labelled import collector_paused
 from ..problem import Problem
-from ..problem.restatement import with_note
-from ..problem.views import variant_features
-from .indexing import Model, NodeTable, PairTable
+from .blocks import Model, PathMode
+from .ignored_edits import check_meaning, record, refuse_new_data
+from .indexing import NodeTable, PairTable
+from .lazy import add_guard
+from .lazy_paths import EveryPathNeeded, finish_lazy_paths
+from .pickling import make_picklable
 from .scope import require_goal
 
-_BAD_DATA = (
-    ValueError,
-    LookupError,
-    RuntimeError,
-    TypeError,
-)  # What Pyomo raises for data that does not fit.
+# What Pyomo raises for data that does not fit.
+_BAD_DATA = (ValueError, LookupError, RuntimeError, TypeError)
 
 
 class DcndpAbstractModel(pyo.AbstractModel):
     """An abstract model that refuses misspelt, misread or missing data, which Pyomo would let pass."""
 
+    @collector_paused()
     def create_instance(
         self, filename: Any = None, data: Any = None, *arguments: Any, **options: Any
     ) -> Model:
         data = filename if data is None else data
         if isinstance(data, str | os.PathLike):
             data = file_portal(os.fspath(data), self)
+        try:
+            instance = self._instance(data, *arguments, **options)
+            finish_lazy_paths(instance)
+        except EveryPathNeeded:
+            written = self.clone()
+            written.as_built.paths = PathMode.WRITTEN
+            instance = written._instance(data, *arguments, **options)
+        if instance.lazy_family and instance.lazy_family.lazy:
+            add_guard(instance)
+        record(instance)
+        if instance.component_map(pyo.Objective):
+            check_meaning(instance)
+        make_picklable(instance)
+        return instance
+
+    def _instance(self, data: Any, *arguments: Any, **options: Any) -> Model:
         absent, given = [], []
         if isinstance(data, pyo.DataPortal):
             check_names(data, self)
@@ -62,25 +79,7 @@ class DcndpAbstractModel(pyo.AbstractModel):
         finally:
             log.removeFilter(is_theirs)
         _check_empty(instance, absent)
-        _note_variants(instance)
         return instance
-
-
-def _note_variants(instance: Model) -> None:
-    """Say so if a formulation may have been written on the graph alone, for a problem that is more."""
-    compiled = any(getattr(rule, "__name__", "") == "path_cuts" for rule in instance.separators)
-    if instance.lazy_family is not None or compiled:
-        return
-    taken = getattr(instance, "dcndp_takes", ())
-    if unknown := {
-        name: words for name, words in variant_features(instance.problem).items() if name not in taken
-    }:
-        note = (
-            f"The problem has {' and '.join(unknown.values())}, which the model `{instance.name}` may "
-            f"ignore. If its rows follow that, say so: dcndp.refuse(model, takes={list(unknown)})."
-        )
-        warnings.warn(note, InputWarning, stacklevel=3)
-        instance.problem = with_note(instance.problem, note)
 
 
 def _check_empty(instance: Model, absent: list[str]) -> None:
@@ -141,9 +140,10 @@ def _table(param: Any) -> schema.Table:
 
 
 def _read_problem(m: Model) -> None:
+    # A component that the user has declared again comes later, and is theirs.
+    ours = {name: part for name in schema.NAMES if (part := m.component(name)).is_constructed()}
+    refuse_new_data(m, [name for name in schema.NAMES if name not in ours])
     if m.problem is None:
-        # A component that the user has declared again comes later, and is theirs.
-        ours = {name: part for name in schema.NAMES if (part := m.component(name)).is_constructed()}
         data = {name: ours[name].value for name in ("format_version", *schema.SCALARS) if name in ours}
         data |= {name: list(ours[name]) or None for name in schema.SETS if name in ours}
         data |= {name: _table(ours[name]) for name in schema.TABLES if name in ours}
@@ -151,4 +151,5 @@ def _read_problem(m: Model) -> None:
         m.problem = Problem(graph, **options)
     flat_keys(m.problem.nodes)
     require_goal(m.problem)
-    m.B = m.problem.budget
+    m.B, m.as_built.problem = m.problem.budget, m.problem
+    m.as_built.members = {name: tuple(ours[name]) for name in schema.SETS if name in ours}

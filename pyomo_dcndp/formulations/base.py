@@ -13,8 +13,8 @@ from ..problem.demand import total_weight
 from ..problem.objectives import decay_values
 from ..problem.views import by_element
 from .abstract import DcndpAbstractModel, declare_data
-from .blocks import AsBuilt, is_ours, ours
-from .indexing import DeletionVar, ElementParam, Model, set_of
+from .blocks import AsBuilt, Model
+from .indexing import DeletionVar, ElementParam, PairWeight, set_of
 from .lazy import Separators
 
 
@@ -42,9 +42,7 @@ def base_model(name: str = "dcndp") -> Model:
     )
     model.x = DeletionVar(model.ELEMENTS, within=pyo.Binary, doc="1 if the element is deleted")
     model.protect = pyo.BuildAction(rule=_protect)
-    model.spent = pyo.Expression(
-        rule=lambda m: sum(c * x for c, x in zip(m.cost.values(), m.x.values(), strict=True))
-    )
+    model.spent = pyo.Expression(rule=lambda m: sum(m.cost[e] * m.x[e] for e in m.ELEMENTS))
     model.separators = Separators()
     return model
 
@@ -54,15 +52,10 @@ def add_goal(model: Model, connectivity: Callable[[Model], Any]) -> None:
 
     With a budget the model minimises that sum, or maximises the distances of `wiener` and `path`.
     In the minimum-cost form it minimises the cost, and `target` limits the sum (6.1 to 6.7).
+    If you declare a component of one of these names yourself, it takes the place of ours.
     """
     model.connectivity = pyo.Expression(rule=connectivity)
     model.state_goal = pyo.BuildAction(rule=_state_goal)
-
-
-def add_exact_goal(model: Model, connectivity: Callable[[Model], Any]) -> None:
-    """`add_goal` for a built-in formulation, whose least `connectivity` is known to be the graph's."""
-    add_goal(model, connectivity)
-    ours(model.connectivity)
 
 
 def worth(model: Model, distance: float) -> float:
@@ -71,6 +64,7 @@ def worth(model: Model, distance: float) -> float:
 
 
 def _protect(m: Model) -> None:
+    m.as_built.members["ELEMENTS"] = tuple(m.ELEMENTS)
     for variable, deletable in zip(
         m.x.values(), by_element(m.problem, m.problem.compact.deletable).values(), strict=True
     ):
@@ -79,34 +73,44 @@ def _protect(m: Model) -> None:
 
 
 def _state_goal(m: Model) -> None:
-    problem, compact = m.problem, m.problem.compact
-    exact = is_ours(m.connectivity)
-    ceiling, most = plain(compact.ceiling), compact.max_total
-    if exact and m.component("weight") is not None:
-        ceiling, most = _following_the_weights(m)
-    parts, goal, sense = m.as_built.parts, m.connectivity, pyo.minimize
+    ceiling, most = goal_constants(m)
     if most is not None:
-        parts["target"], goal = m.connectivity <= most, m.spent
-        m.target = pyo.Constraint(expr=parts["target"], doc="6.5")
+        goal = {
+            "target": pyo.Constraint(expr=m.connectivity <= most, doc="6.5"),
+            "objective": pyo.Objective(expr=m.spent, doc="6.1"),
+        }
     else:
-        m.budget = pyo.Constraint(expr=m.spent <= m.B, doc="3.16")
-        if problem.penalty is not None:
-            goal, sense = ceiling - m.connectivity, pyo.maximize
-    m.objective = pyo.Objective(expr=goal, sense=sense, doc=None if most is None else "6.1")
-    parts["spent"] = m.spent.expr
-    if exact:
-        parts |= {name: m.component(name) for name in ("x", "cost", "weight", m.lazy_family.variable)}
-        parts |= {"connectivity": m.connectivity.expr, "objective": goal}
+        stretched = m.problem.penalty is not None
+        goal = {
+            "budget": pyo.Constraint(expr=m.spent <= m.B, doc="3.16"),
+            "objective": pyo.Objective(
+                expr=ceiling - m.connectivity if stretched else m.connectivity,
+                sense=pyo.maximize if stretched else pyo.minimize,
+            ),
+        }
+    for name, component in goal.items():
+        if m.component(name) is None:
+            m.add_component(name, component)
 
 
-def _following_the_weights(m: Model) -> tuple[Any, Any]:
-    """The value with no pair connected, and the limit on `connectivity`, in terms of the mutable weights."""
-    problem, ceiling = m.problem, 0
+def pair_weights(m: Model) -> list[Any] | None:
+    """The mutable weights in the order of `pair_table`, if the model has them as `add_pairs` made them."""
+    weight = m.component("weight")
+    is_ours = isinstance(weight, PairWeight) and len(m.PAIRS) == len(m.pair_table.weight)
+    return list(weight.values()) if is_ours else None
+
+
+def goal_constants(m: Model) -> tuple[Any, Any]:
+    """The value with no pair connected, and the target's limit on `connectivity`. Both follow `weight`."""
+    problem, compact, ceiling = m.problem, m.problem.compact, 0
+    weights = None if problem.penalty is None and problem.budget is not None else pair_weights(m)
+    if weights is None:
+        return plain(compact.ceiling), compact.max_total
     if problem.penalty is not None:
-        listed = math.fsum(weight.value for weight in m.weight.values())
-        out_of_reach = max(total_weight(problem.compact.weights) - listed, 0)
-        ceiling = problem.penalty * (plain(out_of_reach) + sum(m.weight.values()))
+        out_of_reach = max(total_weight(compact.weights) - math.fsum(m.pair_table.weight), 0)
+        ceiling = problem.penalty * (plain(out_of_reach) + sum(weights))
     if problem.reduce_to is not None:
-        intact = sum(m.best[pair] * weight for pair, weight in m.weight.items())
+        best = decay_values(compact.decay, m.pair_table.distance).tolist()
+        intact = sum(g * weight for g, weight in zip(best, weights, strict=True))
         return ceiling, problem.reduce_to * (1 + ROUNDING) * intact
     return ceiling, None if problem.raise_to is None else (1 + ROUNDING) * ceiling - problem.raise_to

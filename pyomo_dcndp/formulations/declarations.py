@@ -1,37 +1,31 @@
-"""The index sets and data of a formulation that a user writes out on `base_model`. They add no row."""
+"""What a page declares on `base_model`: its refusals, its pairs and its paths. None of them adds a row."""
 
-from collections import Counter
 from collections.abc import Collection
-from typing import Any
+from functools import partial
+from itertools import pairwise
+from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError, one_of
-from ..problem import Problem, plain
-from ..problem.views import variant_features
-from ..separation.enumeration import short_paths
+from ..problem import plain
+from ..problem.objectives import decay_values
+from ..problem.views import solved_labels
+from ..separation.grouping import group_sources
 from ..separation.pairs import check_size, distance_levels, pair_table
+from ..separation.paths import PathRows
+from ..separation.projection import ProjectedRows
 from .base import worth
-from .indexing import Model
-from .pair_sets import by_pair, pair_ends, weigh_pairs
+from .blocks import Model, PathMode
+from .indexing import LabelSet, PairColumn, PairWeight, set_of
+from .lazy import LazyFamily
+from .lazy_paths import path_table, withhold_paths
+from .scope import VARIANTS, WAYS_OUT, refusal
 
-_BUILT_IN = "Solve without this model, or "
-_VARIANTS = ("groups", "both ways", "parallel links", "no through", "facilities", "delays")
-_WAYS_OUT = {
-    "budget": "Give a target (--reduce-to, or beta in a .dat file), or start from models/pbm.py.",
-    "target": "Give a budget (--budget, or B in a .dat file), or start from models/minimum_cost.py.",
-    "maximising": _BUILT_IN + "let dcndp.add_goal state its objective and its budget or target.",
-    "node deletion": "Delete edges (--delete edges), or start from models/pbm.py.",
-    "cut-off": _BUILT_IN + "give --cutoff none.",
-    "tuple labels": "Pyomo would split them. Rename the nodes, as with nx.relabel_nodes(graph, str).",
-    **dict.fromkeys(
-        ("edge deletion", "lengths", "fractional lengths", "direction", "costs", "demand", "infected")
-        + _VARIANTS,
-        _BUILT_IN + "start from models/pbm.py, which can.",
-    ),
-}
+UNWRITABLE = "`benders` has too many rows to write out. Use `pbm`, `pbml` or `ecm` for that."
 
 
 def refuse(model: Model, *features: str, takes: Collection[str] = ()) -> None:
@@ -39,76 +33,74 @@ def refuse(model: Model, *features: str, takes: Collection[str] = ()) -> None:
 
     The features are ``budget``, ``target``, ``maximising`` (`wiener` and `path`), ``node deletion``,
     ``edge deletion``, ``lengths``, ``fractional lengths``, ``direction``, ``costs``, ``demand``,
-    ``infected``, ``cut-off`` and ``tuple labels``; and the variants ``groups``, ``both ways``,
-    ``parallel links``, ``no through``, ``facilities`` and ``delays``.
+    ``infected``, ``cut-off`` and ``tuple labels``.
 
-    A variant that is neither refused nor in `takes` gets a note, unless `add_paths` or `path_cuts` gives
-    the model its paths, which follow all of them.
+    The variants ``groups``, ``both ways``, ``whole roads``, ``parallel links``, ``no through``,
+    ``facilities``, ``delays`` and ``scenarios`` are refused unless they are in `takes`. A model that gets
+    its paths from `add_paths` or `path_cuts` takes them all.
     """
-    for feature in takes:
-        one_of(feature, _VARIANTS, "variant")
-    model.dcndp_takes = {*getattr(model, "dcndp_takes", ()), *takes}
+    model.as_built.variants.update(one_of(variant, VARIANTS, "variant") for variant in takes)
     for feature in features:
-        one_of(feature, _WAYS_OUT, "feature")
+        one_of(feature, WAYS_OUT, "feature")
 
     def check(m: Model) -> None:
-        present = _features(m.problem)
         for feature in features:
-            if what := present[feature]:
-                raise InputError(f"This model cannot take {what}. {_WAYS_OUT[feature]}")
+            if what := refusal(m.problem, [feature]):
+                raise InputError(f"This model cannot take {what}. {WAYS_OUT[feature]}")
 
     model.add_component(unique_component_name(model, "refuse"), pyo.BuildAction(rule=check))
 
 
-def _features(problem: Problem) -> dict[str, str | bool]:
-    """What to call each feature, or False if the problem does not have it."""
-    compact, options = problem.compact, problem.options()
-    fractional = compact.lengths is not None and bool((compact.lengths % 1).any())
-    variants: dict[str, str | bool] = dict.fromkeys(_VARIANTS, False) | variant_features(problem)
-    return variants | {
-        "cut-off": problem.cutoff is not None and "a cut-off",
-        "budget": problem.budget is not None and "a budget in place of a target",
-        "target": problem.budget is None and "a target in place of a budget",
-        "maximising": compact.penalty is not None and f"`{problem.objective}`, which is maximised",
-        "node deletion": problem.delete == "nodes" and "node deletion",
-        "edge deletion": problem.delete == "edges" and "edge deletion",
-        "lengths": ("length" in options and "lengths") or variants["delays"] or variants["facilities"],
-        "fractional lengths": fractional and "lengths that are not whole numbers",
-        "direction": problem.directed and "direction",
-        "costs": "costs" in options and "costs",
-        "demand": ("demand" in options and "a demand")
-        or (problem.objective == "path" and "a single pair")
-        or variants["facilities"],
-        "infected": "infected" in options and "infected nodes",
-        "tuple labels": any(isinstance(node, tuple) for node in problem.nodes) and "tuples as labels",
-    }
+def add_pairs(model: Model, *, levels: bool | Literal["needed"] = False, weightless: bool = False) -> None:
+    """Declare `PAIRS`, the pairs that start within the cut-off. An undirected pair is listed in one order.
 
-
-def add_pairs(model: Model, *, levels: bool = False, weightless: bool = False) -> None:
-    """Declare `PAIRS`, the pairs that start within the cut-off, with their `weight` and intact `distance`.
-
-    An undirected pair is listed in one order only.
+    Each has its mutable `weight`, its `distance` in the intact graph, and `best`, which is g of that.
 
     Args:
         model: An abstract model from `base_model`.
         levels: Also declare `LEVELS`, which are the hops 1 to L or, with lengths, the whole distances
-            after which g drops; and `PAIR_LEVELS`, each pair with the levels from its distance up.
+            after which g drops; `drop`, by how much it does; `PAIR_LEVELS`, each pair with the levels from
+            its distance up; `LEVEL_STEPS`, each pair with two successive levels; and `NEIGHBOURS`, the
+            pairs that can be cut but not stretched. With ``"needed"`` and no cut-off, the hops after which
+            g does not drop are left out.
         weightless: List the pairs of weight 0 too.
     """
 
     def find(m: Model) -> None:
-        m.pair_table = pair_table(m.problem.compact, weightless)
+        compact = m.problem.compact
+        m.pair_table = pair_table(compact, weightless)
+        m.level_table = (
+            distance_levels(compact, levels is True and compact.lengths is None) if levels else None
+        )
+        if (
+            levels
+            and weightless
+            and not refusal(m.problem, ["edge deletion", "lengths", "groups", "scenarios"])
+        ):
+            m.lazy_family = _family(m, "recursion")  # As in ECM, which has a row per neighbour.
+            sources = m.pair_table.source[m.lazy_family.separator.pair_of]
+            check_size(np.diff(compact.network.first)[sources].sum(), "rows")
 
-    model.find_pairs = pyo.BuildAction(rule=find)
-    weigh_pairs(model, lambda m: m.pair_table)
-    model.distance = by_pair(model, lambda m: m.pair_table.distance)
     if levels:
-        refuse(model, "fractional lengths", "tuple labels")
-        model.LEVELS = pyo.Set(initialize=_levels)
-        model.PAIR_LEVELS = pyo.Set(dimen=3, initialize=_pair_levels)
+        refuse(model, "fractional lengths")
+    model.find_pairs = pyo.BuildAction(rule=find)
+    model.PAIRS = LabelSet(_pairs, 2, doc="the pairs within the cut-off")
+    model.weight = PairWeight(
+        model.PAIRS, lambda m: m.pair_table.weight, within=pyo.NonNegativeReals, mutable=True
+    )
+    model.distance = PairColumn(model.PAIRS, lambda m: m.pair_table.distance)
+    model.best = PairColumn(
+        model.PAIRS, lambda m: decay_values(m.problem.compact.decay, m.pair_table.distance)
+    )
+    if levels:
+        model.LEVELS = pyo.Set(initialize=lambda m: m.level_table[0].astype(int).tolist())
+        model.drop = pyo.Param(model.LEVELS, initialize=_drops, doc="g(l) - g(the next level)")
+        model.PAIR_LEVELS = LabelSet(_pair_levels, 3, doc="each pair with the levels from its distance up")
+        model.LEVEL_STEPS = LabelSet(_level_steps, 4, doc="each pair with two successive levels")
+        model.NEIGHBOURS = LabelSet(_neighbours, 2, doc="the pairs that can be cut but not stretched")
 
 
-def add_paths(model: Model, *, chordless: bool = False) -> None:
+def add_paths(model: Model, *, chordless: bool = False, lazy: bool = False) -> None:
     """Declare `PATHS`: (i, j, n) for the n-th simple path of each pair in `PAIRS`, within the cut-off.
 
     `P[i, j, n]` is the tuple of its nodes from i to j, or of its edges if edges are deleted, and
@@ -117,37 +109,104 @@ def add_paths(model: Model, *, chordless: bool = False) -> None:
     Args:
         model: An abstract model, after `add_pairs`.
         chordless: With hops and node deletion, leave out each path that has a shortcut between two of
-            its own nodes. The usual row of the shorter path implies that of the longer one.
+            its own nodes. Pass False if, in your model, a shortcut's row no longer implies the longer
+            path's.
+        lazy: Let `build` skip the listing, and leave the rows to be added as cuts. It does so only if the
+            rule `path` is that of ``models/pbm.py`` or ``models/pbml.py``, and nothing else uses the paths.
     """
     if model.component("find_pairs") is None:
         raise InputError("The paths are those of the model's pairs. Call dcndp.add_pairs(model) first.")
 
     def find(m: Model) -> None:
-        ends, elements = pair_ends(m, m.pair_table), m.problem.elements
-        paths = sorted(
-            short_paths(m.problem.compact, m.pair_table, chords=not chordless), key=lambda p: p.pair
-        )
-        counts: Counter[int] = Counter()
-        m.path_table = {}
-        for path in paths:
-            if worth(m, path.length) > 0:
-                counts[path.pair] += 1
-                on_path = tuple(elements[element] for element in path.elements)
-                m.path_table[*ends[path.pair], counts[path.pair]] = on_path, plain(path.length)
+        m.lazy_family = _family(m, "paths", chordless)
+        if not (lazy and withhold_paths(m, m.path_components)):
+            m.path_table = path_table(m)
+        del m.path_components
 
-    refuse(model, "tuple labels", takes=_VARIANTS)
+    refuse(model, takes=VARIANTS)
     model.find_paths = pyo.BuildAction(rule=find)
-    model.PATHS = pyo.Set(dimen=3, initialize=lambda m: list(m.path_table))
-    model.P = pyo.Param(model.PATHS, initialize=lambda m, i, j, n: m.path_table[i, j, n][0], within=pyo.Any)
-    model.d = pyo.Param(model.PATHS, initialize=lambda m, i, j, n: m.path_table[i, j, n][1])
+    model.PATHS = LabelSet(lambda m: list(m.path_table), 3, doc="each pair's paths, by number")
+    model.P = pyo.Param(model.PATHS, initialize=partial(_of_paths, 0), within=pyo.Any)
+    model.d = pyo.Param(model.PATHS, initialize=partial(_of_paths, 1))
+    model.path_components = [model.PATHS, model.P, model.d]
 
 
-def _levels(m: Model) -> list[int]:
-    compact = m.problem.compact
-    levels = distance_levels(compact, every_hop=compact.lengths is None)[0]
-    check_size((len(levels) - np.searchsorted(levels, m.pair_table.distance)).sum(), "pair variables")
-    return [int(level) for level in levels]
+def add_sources(model: Model) -> None:
+    """Declare `GROUPS`, the groups of sources of ``models/benders.py``, with the `intact` value of each.
+
+    The model's variable ``t`` on `GROUPS` then gets the lazy rows of that formulation.
+    """
+
+    def find(m: Model) -> None:
+        if m.as_built.paths is PathMode.WRITTEN:
+            raise InputError(UNWRITABLE)
+        rows, nodes = m.source_rows(m.problem.compact), solved_labels(m.problem)
+        firsts = rows.groups.source[rows.groups.first[:-1]].tolist()
+        keys = tuple(normalize_index(nodes[source]) for source in firsts)
+        m.lazy_family = LazyFamily("projected paths", "t", keys, rows, lazy=True)
+
+    refuse(model, takes=VARIANTS)
+    model.source_rows = _source_rows
+    model.find_sources = pyo.BuildAction(rule=find)
+    model.GROUPS = set_of(lambda m: m.lazy_family.keys, doc="each group of sources, by its first")
+    model.intact = pyo.Param(
+        model.GROUPS,
+        initialize=lambda m: dict(zip(m.GROUPS, m.lazy_family.separator.upper.tolist(), strict=True)),
+    )
+
+
+def joined(model: Model, u: Any, v: Any, length: float) -> Any:
+    """An expression that is at least 1 whenever u and v remain within `length` of each other.
+
+    Write cuts with it, and they work on every formulation that has pair variables. It is None if the
+    model has no variable for this: the pair has no weight, or that length is worth nothing.
+    """
+    y, value = model.component("y"), worth(model, length)
+    if y is None or value == 0:
+        return None
+    level = [level for level in getattr(model, "LEVELS", ()) if level >= length][:1]
+    # A user's own y may be a plain Var, which knows a pair in one order only.
+    for ends in [(u, v)] if model.problem.directed else [(u, v), (v, u)]:
+        if (index := y.index_set().get(normalize_index((*ends, *level)))) in y:
+            return y[index] if level else y[index] / value
+    return None
+
+
+def _source_rows(compact: Any) -> ProjectedRows:
+    return ProjectedRows(compact, group_sources(compact))
+
+
+def _family(m: Model, name: str, chordless: bool = False) -> LazyFamily:
+    rows = PathRows(m.problem.compact, m.pair_table, m.level_table and m.level_table[0])
+    return LazyFamily(
+        name, "y", tuple(_pair_levels(m) if m.level_table else _pairs(m)), rows, False, chordless
+    )
+
+
+def _pairs(m: Model) -> list[tuple[Any, Any]]:
+    nodes, table = solved_labels(m.problem), m.pair_table
+    return [(nodes[i], nodes[j]) for i, j in zip(table.source.tolist(), table.partner.tolist(), strict=True)]
+
+
+def _drops(m: Model) -> dict[int, float]:
+    return dict(zip(m.LEVELS, map(plain, m.level_table[1].tolist()), strict=True))
 
 
 def _pair_levels(m: Model) -> list[tuple[Any, Any, int]]:
-    return [(i, j, level) for i, j in m.PAIRS for level in m.LEVELS if level >= m.distance[i, j]]
+    rows, pairs = PathRows(m.problem.compact, m.pair_table, m.level_table[0]), _pairs(m)
+    levels = rows.level_of.astype(int).tolist()
+    return [(*pairs[pair], level) for pair, level in zip(rows.pair_of.tolist(), levels, strict=True)]
+
+
+def _level_steps(m: Model) -> list[tuple[Any, ...]]:
+    return [(*lower, upper[2]) for lower, upper in pairwise(m.PAIR_LEVELS) if lower[:2] == upper[:2]]
+
+
+def _neighbours(m: Model) -> list[tuple[Any, Any]]:
+    if refusal(m.problem, ["edge deletion", "lengths"]):
+        return []
+    return [pair for pair, hops in zip(_pairs(m), m.pair_table.distance.tolist(), strict=True) if hops == 1]
+
+
+def _of_paths(part: int, m: Model) -> dict[Any, Any]:
+    return {key: path[part] for key, path in m.path_table.items()}

@@ -1,26 +1,55 @@
 """Pyomo components indexed by the user's labels, which Pyomo would flatten and order."""
 
-import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.indexed_component import IndexedComponent, normalize_index
 from pyomo.core.base.param import IndexedParam, ParamData
+from pyomo.core.base.set import OrderedScalarSet
 from pyomo.core.base.var import IndexedVar
 
 from ..dat.portal import flat_keys
 from ..errors import InputError
-from .amounts import Amount
-from .blocks import is_ours, ours
-
-Model = Any  # Pyomo has no type information.
-Rule = Callable[..., Any]
+from ..graph.compiled.jit import Array
+from ..problem import plain
+from ..problem.views import solved_labels
+from .blocks import Model
+from .pickling import picklable
 
 
 def set_of(members: Callable[[Model], Iterable[Any]], doc: str) -> Any:
     """A Pyomo set of labels, or of tuples of them."""
-    return pyo.Set(dimen=None, initialize=lambda m: list(flat_keys(members(m))), doc=doc)
+    return picklable(pyo.Set(dimen=None, initialize=lambda m: list(flat_keys(members(m))), doc=doc))
+
+
+class LabelSet(OrderedScalarSet):
+    """A set of tuples whose items reach a rule whole, even if they are tuples themselves."""
+
+    def __init__(self, members: Callable[[Model], list[Any]], width: int, doc: str) -> None:
+        super().__init__(dimen=width, initialize=[], doc=doc)
+        self._members = members
+        self._whole: dict[Hashable, Any] = {}  # By the flat form, which Pyomo stores.
+
+    def construct(self, data: Any = None) -> None:
+        if self.is_constructed():
+            return
+        if data is not None:
+            raise InputError(f"The data gives `{self.name}`, which follows from the problem. Leave it out.")
+        model = self.parent_block()
+        members = self._members(model)
+        super().construct()
+        if any(isinstance(label, tuple) for label in solved_labels(model.problem)):
+            self._whole, self._dimen = flat_keys(members), None
+        self._update_impl(self._whole or members)
+
+    def __iter__(self) -> Iterator[Any]:
+        flat = super().__iter__()
+        return (self._whole.get(member, member) for member in flat) if self._whole else flat
+
+    def get(self, value: Any, default: Any = None) -> Any:
+        found = super().get(value, default)
+        return found if found is default else self._whole.get(found, found)
 
 
 def deletion_variables(model: Model) -> list[Any]:
@@ -36,36 +65,9 @@ def deletion_variables(model: Model) -> list[Any]:
     return variables
 
 
-def forall(
-    model: Model, indices: Callable[[Model], Iterable[tuple[Any, ...]]], doc: str, carrying: int = 0
-) -> Callable[[Rule], Rule]:
-    """Like `@model.Constraint(...)`, but the rule gets its labels whole even if they are tuples.
-
-    The last `carrying` items of each index go to the rule, but are no part of the row's name.
-    """
-
-    def declare(rule: Rule) -> Rule:
-        def fill(m: Model) -> None:
-            rows = m.component(rule.__name__)
-            if not is_ours(rows):
-                return
-            listed = list(indices(m))
-            names = flat_keys(key[: len(key) - carrying] for key in listed)
-            for name, key in zip(names, listed, strict=True):
-                rows[name] = rule(m, *key)
-            m.as_built.rows[rule.__name__] = [row.expr for row in rows.values()]
-
-        model.add_component(rule.__name__, ours(pyo.Constraint(pyo.Any, doc=doc)))
-        model.add_component(f"build_{rule.__name__}", pyo.BuildAction(rule=fill))
-        return rule
-
-    return declare
-
-
 class _EitherOrder(IndexedComponent):
     """Indexed by two nodes, which may come in either order unless the problem is directed."""
 
-    trailing = 0  # Indices after the two nodes.
     by_element = False  # Then indexed by pairs only when edges are deleted.
     _nodes: set[Hashable] | None = None
 
@@ -76,9 +78,10 @@ class _EitherOrder(IndexedComponent):
             return
         if problem.directed and not (self.by_element and problem.both_ways):
             return
-        end = len(flat) - self.trailing - (self.by_element and problem.parallel == "keep")
+        has_level = self.index_set().local_name == "PAIR_LEVELS"
+        end = len(flat) - has_level - (self.by_element and problem.parallel == "keep")
         if self._nodes is None:  # Not NODES, which may hold a file's stand-ins for the labels.
-            self._nodes = set(map(normalize_index, problem.nodes))
+            self._nodes = set(map(normalize_index, solved_labels(problem)))
         for middle in range(1, end):
             if {normalize_index(flat[:middle]), normalize_index(flat[middle:end])} <= self._nodes:
                 yield flat[middle:end] + flat[:middle] + flat[end:]
@@ -92,23 +95,20 @@ class _EitherOrder(IndexedComponent):
             return index
 
     def __getitem__(self, index: Any) -> Any:
-        return super().__getitem__(self._stored(index))
+        try:
+            return self._data[index]
+        except (KeyError, TypeError):
+            return super().__getitem__(self._stored(index))
 
     def __setitem__(self, index: Any, value: Any) -> Any:
         return super().__setitem__(self._stored(index), value)
 
     def __contains__(self, index: Any) -> bool:
-        return bool(super().__contains__(normalize_index(self._stored(index))))
+        return bool(super().__contains__(self.index_set().get(self._stored(index), index)))
 
 
 class PairVar(_EitherOrder, IndexedVar):
-    """A variable indexed by two nodes."""
-
-
-class LevelVar(PairVar):
-    """A variable indexed by two nodes and a level."""
-
-    trailing = 1
+    """A Pyomo `Var` on `PAIRS` or `PAIR_LEVELS` that finds an undirected pair in either order."""
 
 
 class DeletionVar(PairVar):
@@ -117,21 +117,30 @@ class DeletionVar(PairVar):
     by_element = True
 
 
-class PairParam(_EitherOrder, IndexedParam):
-    """A mutable parameter indexed by two nodes."""
+class PairColumn(IndexedParam):
+    """A parameter on `PAIRS` whose values are known to be valid. Pyomo's checks would treble the build."""
 
-    def __getitem__(self, index: Any) -> Any:
-        entry = super().__getitem__(index)
-        # To name an entry, Pyomo looks it up again and insists on getting the same object.
-        naming = sys._getframe(1).f_code is ParamData.index.__code__
-        return Amount(entry) if type(entry) is ParamData and not naming else entry
+    def __init__(self, pairs: Any, values: Callable[[Model], Array], **options: Any) -> None:
+        super().__init__(pairs, initialize={}, **options)
+        self._column = values
 
-    def values(self, *arguments: Any, **options: Any) -> Iterator[Any]:
-        """The parameters themselves, which solver interfaces know by their identity."""
-        return map(self._data.__getitem__, self.keys(*arguments, **options))
+    def construct(self, data: Any = None) -> None:
+        if self.is_constructed():
+            return
+        super().construct(data)
+        values = self._column(self.parent_block()).tolist()
+        for pair, value in zip(self.index_set(), map(plain, values), strict=True):
+            if self.mutable:
+                entry = ParamData(self)
+                entry._index, entry._value, value = pair, value, entry
+            self._data.setdefault(pair, value)
 
 
-class ElementParam(PairParam):
+class PairWeight(_EitherOrder, PairColumn):
+    """`weight`."""
+
+
+class ElementParam(_EitherOrder, IndexedParam):
     """A parameter indexed like x."""
 
     by_element = True

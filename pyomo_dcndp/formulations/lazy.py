@@ -7,22 +7,32 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.component import Component
 from pyomo.core.expr.numeric_expr import NumericExpression
+from pyomo.repn import ampl
+from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.repn.quadratic import QuadraticRepnVisitor
 
+from ..errors import InputError
 from ..separation.family import Family
-from .indexing import Model
+from .blocks import Model
+from .pickling import Functions
 
 GUARD = "lazy_rows_pending"
+_ADVICE = (
+    "this model has lazy rows: solve it with dcndp.solve, write it with dcndp.export, or build it with "
+    "lazy=False"
+)
 
 
 @dataclass(frozen=True)
 class LazyFamily:
-    """The value of `model.lazy_family`."""
+    """The value of `model.lazy_family`: the formulation that a model may be. Its rows decide if it is."""
 
-    name: str
-    variable: str  # The name of the connectivity variable, whose order is that of the family's columns.
-    own_rows: tuple[str, ...]  # The names of the constraints that it cannot do without.
+    name: str  # "paths", "recursion" or "projected paths".
+    variable: str  # The name of the connectivity variable.
+    keys: tuple[Any, ...]  # Its indices, in the order of the separator's columns.
     separator: Family
-    lazy: bool = True  # If not, the rows are all written out, and `separator` only measures connectivity.
+    lazy: bool  # If not, the rows are all written out, and `separator` only measures connectivity.
+    chordless: bool = False
 
 
 class LazyModelNeedsDcndpSolve(NumericExpression):
@@ -51,20 +61,37 @@ class LazyModelNeedsDcndpSolve(NumericExpression):
         return None
 
     def _to_string(self, values: Any, verbose: Any, smap: Any) -> str:
+        if smap is not None:  # The GAMS and BARON writers, which take any text for an expression.
+            _refuse_to_write()
         return GUARD
 
 
-LazyModelNeedsDcndpSolve.__name__ = "this model has lazy rows: use dcndp.solve, or build it with lazy=False"
+def _refuse_to_write(*arguments: Any) -> None:
+    raise InputError(f"Pyomo cannot write or solve it alone, since {_ADVICE}.")
+
+
+LazyModelNeedsDcndpSolve.__name__ = _ADVICE
+# Pyomo's LP and NL writers would report an unknown expression as a bug of their own.
+for _handlers in (
+    LinearRepnVisitor.exit_node_dispatcher,
+    QuadraticRepnVisitor.exit_node_dispatcher,
+    ampl._operator_handles,
+):
+    _handlers[LazyModelNeedsDcndpSolve] = _refuse_to_write
 
 
 def add_guard(model: Model) -> None:
     """Add the row that only `dcndp.solve` can get past. Deactivate it to solve the bare relaxation."""
+    if model.component(GUARD) is None:
+        model.add_component(
+            GUARD, pyo.Constraint(expr=LazyModelNeedsDcndpSolve((sum(model.x.values()),)) <= 0)
+        )
 
-    def guard(m: Model) -> Any:
-        anchor = next(iter(m.component(m.lazy_family.variable).values()), None)
-        return pyo.Constraint.Skip if anchor is None else _guard(anchor)
 
-    model.add_component(GUARD, pyo.Constraint(rule=guard))
+def drop_guard(model: Model) -> None:
+    """Unless something still needs it."""
+    if not (model.separators or (model.lazy_family and model.lazy_family.lazy)):
+        model.del_component(GUARD)
 
 
 class Separators(Component, MutableSequence[Any]):
@@ -72,8 +99,7 @@ class Separators(Component, MutableSequence[Any]):
 
     def __init__(self) -> None:
         super().__init__(ctype=pyo.BuildAction)  # A type that every solver interface passes over.
-        self._functions: list[Any] = []
-        self._guarding = False
+        self._functions = Functions()
 
     def set_value(self, functions: Any) -> None:
         """What Pyomo calls for `model.separators = [...]`."""
@@ -108,16 +134,10 @@ class Separators(Component, MutableSequence[Any]):
 
     def _update_guard(self) -> None:
         model = self.parent_block()
-        if self._constructed and self._functions and model.component(GUARD) is None:
-            model.add_component(GUARD, pyo.Constraint(expr=_guard(sum(model.x.values()))))
-            self._guarding = True
-        elif self._guarding and not self._functions:
-            model.del_component(GUARD)
-            self._guarding = False
+        if self._constructed and self._functions:
+            add_guard(model)
+        elif self._constructed:
+            drop_guard(model)
 
     def _pprint(self) -> Any:
         return [("Size", len(self))], None, None, None
-
-
-def _guard(anchor: Any) -> Any:
-    return LazyModelNeedsDcndpSolve((anchor,)) <= 0

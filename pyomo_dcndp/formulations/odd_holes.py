@@ -14,8 +14,8 @@ import pyomo.environ as pyo
 
 from ..errors import InputError
 from ..separation.cycles import odd_holes
-from .indexing import Model
-from .pair_sets import joined
+from .blocks import Model
+from .declarations import joined
 
 _MOST_PER_ROUND = 150
 

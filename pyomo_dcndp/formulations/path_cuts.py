@@ -34,9 +34,19 @@ def path_cuts(variable: str = "y") -> Callable[[Model, Any], VariableRows]:
     """
     if not isinstance(variable, str):
         raise InputError('Give path_cuts the name of the pair variable, as in dcndp.path_cuts("y").')
-    bindings: WeakKeyDictionary[Model, _Binding] = WeakKeyDictionary()  # Instances share the separator.
+    return PathCuts(variable)
 
-    def path_cuts(model: Model, point: Any) -> VariableRows:
+
+class PathCuts:
+    def __init__(self, variable: str) -> None:
+        self.variable = variable
+        self._bindings: WeakKeyDictionary[Model, _Binding] = WeakKeyDictionary()  # Models may share it.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PathCuts, (self.variable,)
+
+    def __call__(self, model: Model, point: Any) -> VariableRows:
+        variable, bindings = self.variable, self._bindings
         y = model.component(variable)
         if not isinstance(y, pyo.Var) or not y.is_indexed() or not y.index_set().isfinite():
             raise InputError(
@@ -51,8 +61,6 @@ def path_cuts(variable: str = "y") -> Callable[[Model, Any], VariableRows]:
             values[: len(model.x)] = values[: len(model.x)].round()
         return VariableRows(columns, family.rows(values, Effort(exact=point.integer)))
 
-    return path_cuts
-
 
 def _bind(model: Model, y: Any) -> _Binding:
     problem = model.problem
@@ -65,7 +73,7 @@ def _bind(model: Model, y: Any) -> _Binding:
     arrival = position if "facilities" in problem.options() else arrival
     found = []
     for key in y.index_set():
-        parts = key if isinstance(key, tuple) else (key,)
+        parts = normalize_index(key) if isinstance(key, tuple) else (key,)
         splits = [(parts[:middle], parts[middle:]) for middle in range(1, len(parts))]
         ends = [(position[i], arrival[j]) for i, j in splits if i in position and j in position]
         if len(ends) != 1:

@@ -1,57 +1,81 @@
-"""The features of a problem that a formulation or a method may be unable to take."""
+"""The features of a problem that a model or a method may be unable to take, and how they are refused."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
 
 from ..errors import InputError
+from ..problem import Problem
+from ..problem.views import variant_features
 
-if TYPE_CHECKING:
-    from ..problem import Problem
-
-_FEATURES: dict[str, Callable[["Problem"], object]] = {
-    "node deletion": lambda p: p.delete != "edges",
-    "edge deletion": lambda p: p.delete == "edges",
-    "lengths": lambda p: p.compact.lengths is not None,
-    "lengths that are not whole numbers": lambda p: (
-        p.compact.lengths is not None and (p.compact.lengths % 1).any()
+# A model that is written on the graph alone would miss these, so it must declare those that it takes.
+VARIANTS = (
+    "groups",
+    "both ways",
+    "whole roads",
+    "parallel links",
+    "no through",
+    "facilities",
+    "delays",
+    "scenarios",
+)
+_BUILT_IN = "Solve without this model, or "
+WAYS_OUT = {
+    "budget": "Give a target (--reduce-to, or beta in a .dat file), or start from models/pbm.py.",
+    "target": "Give a budget (--budget, or B in a .dat file), or start from models/pbm.py.",
+    "maximising": _BUILT_IN + "let dcndp.add_goal state its objective and its budget or target.",
+    "node deletion": "Delete edges (--delete edges), or use `pbm` (models/pbm.py).",
+    "cut-off": _BUILT_IN + "give --cutoff none.",
+    "tuple labels": "Pyomo would split them. Rename the nodes, as with nx.relabel_nodes(graph, str).",
+    **dict.fromkeys(
+        ("edge deletion", "lengths", "fractional lengths", "direction", "costs", "demand", "infected")
+        + VARIANTS,
+        _BUILT_IN + "use `pbm` (models/pbm.py), which can.",
     ),
-    "facilities": lambda p: p.compact.origin is not None and p.compact.origin.min() < 0,
-    "groups": lambda p: p.compact.has_groups,
-    "costs": lambda p: not p.compact.unit_costs,
-    "a target in place of a budget": lambda p: p.compact.max_total is not None,
-}
-# Here and not in the registry of methods, because an abstract model checks its data too.
-LIMITS: dict[str, tuple[str, ...]] = {
-    "ecm": ("edge deletion", "facilities", "groups", "lengths"),
-    "pbml": ("lengths that are not whole numbers",),
-    "subdivision": ("node deletion",),
 }
 
 
-def require_goal(problem: "Problem") -> None:
+def features(problem: Problem) -> dict[str, str]:
+    """Those that the problem has, and what to call each."""
+    compact, parts, variants = problem.compact, problem.parts, variant_features(problem)
+    facilities = variants.get("facilities")
+    lengths = compact.intact.lengths  # Not those of the scenarios' copies.
+    present = {
+        "cut-off": problem.cutoff is not None and "a cut-off",
+        "budget": problem.budget is not None and "a budget in place of a target",
+        "target": problem.budget is None and "a target in place of a budget",
+        "maximising": compact.penalty is not None and f"`{problem.objective}`, which is maximised",
+        "node deletion": problem.delete == "nodes" and "node deletion",
+        "edge deletion": problem.delete == "edges" and "edge deletion",
+        "lengths": variants.get("delays") or facilities or (lengths is not None and "lengths"),
+        "fractional lengths": lengths is not None
+        and (lengths % 1).any()
+        and "lengths that are not whole numbers",
+        "direction": problem.directed and "direction",
+        "costs": not compact.unit_costs and "costs",
+        "demand": (parts.demand is not None and "a demand")
+        or (parts.terminals and "a single pair")
+        or facilities,
+        "infected": parts.infected is not None and "infected nodes",
+        "tuple labels": any(isinstance(node, tuple) for node in problem.nodes) and "tuples as labels",
+    }
+    return variants | {feature: words for feature, words in present.items() if isinstance(words, str)}
+
+
+def refusal(problem: Problem, cannot_take: Sequence[str]) -> str | None:
+    """The first of these features that the problem has, in words."""
+    present = features(problem) if cannot_take else {}
+    return next((present[feature] for feature in cannot_take if feature in present), None)
+
+
+def refuse_feature(method: str, feature: str | None, able: Sequence[str]) -> None:
+    if feature:
+        others = ", ".join(f"`{name}`" for name in able)
+        raise InputError(f"The method `{method}` cannot take {feature}. Use {others} or `auto`.")
+
+
+def require_goal(problem: Problem) -> None:
     """Refuse a problem that can be evaluated but not solved."""
     if problem.budget is None and problem.compact.max_total is None:
         raise InputError(
             "The problem has no goal. Give a budget (--budget 3, or B in a .dat file), or a target "
             "(--reduce-to, --raise-to)."
         )
-
-
-def refusal(problem: "Problem", cannot_take: Sequence[str]) -> str | None:
-    """The first of these features that the problem has."""
-    return next((feature for feature in cannot_take if _FEATURES[feature](problem)), None)
-
-
-def refuse_feature(method: str, feature: str | None, able: Sequence[str] = ("pbm", "benders")) -> None:
-    if feature:
-        others = ", ".join(f"`{name}`" for name in able)
-        raise InputError(f"The method `{method}` cannot take {feature}. Use {others} or `auto`.")
-
-
-def require_scope(model: Any, method: str) -> None:
-    """Make an abstract model refuse data that it cannot take."""
-    import pyomo.environ as pyo  # Not at the top: the methods with no model start sooner without it.
-
-    model.check_scope = pyo.BuildAction(
-        rule=lambda m: refuse_feature(method, refusal(m.problem, LIMITS[method]))
-    )

@@ -5,14 +5,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
-from pyomo.common.modeling import unique_component_name
 from pyomo.core.base.label import LPFileLabeler, ShortNameLabeler
 
 from ..errors import InputError
 from ..formulations.building import build
+from ..formulations.declarations import UNWRITABLE
 from ..formulations.indexing import Model
-from ..formulations.lazy import GUARD
-from ..formulations.pair_sets import unwritten_rows
+from ..formulations.lazy_paths import write_paths
 from ..methods.mip.components import remove_generated_rows
 from ..methods.mip.reading import ModelReading
 from ..problem import Problem
@@ -60,10 +59,7 @@ def _completed(model: Model) -> Model:
     reading = ModelReading(whole, relaxed=True)  # A row that would be met falsely is as wrong in a file.
     for block in reading.blocks:
         if block.lazy:
-            rows = pyo.ConstraintList()
-            block.model.add_component(unique_component_name(block.model, "remaining_paths"), rows)
-            for row in unwritten_rows(block.model):
-                rows.add(row)
-        if block.model.component(GUARD) is not None:
-            block.model.del_component(GUARD)
+            if block.model.component("path") is None:
+                raise InputError(UNWRITABLE)
+            write_paths(block.model)
     return whole

@@ -26,7 +26,7 @@ _OUR_BUILD = "pyomo_dcndp.formulations.building"
 
 def solve_with_files(
     problem: Problem,
-    method: str = "auto",
+    method: str | None = None,
     model_file: str | Path | None = None,
     callback_files: Sequence[str | Path] = (),
     **options: Any,

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 
-from ..formulations.scope import LIMITS
-
 # Settings that go together. `gap` is among them, since a method with no bound cannot use it.
 TREE = frozenset({"gap", "reductions", "leaf_fixing", "warm_start"})
 SOLVER = frozenset({"solver", "options", "presolve", "solver_cuts"})
@@ -30,23 +28,26 @@ class Method:
         return getattr(import_module(module, __package__), function)
 
 
-def _formulation(name: str, uses: frozenset[str], runner: str = ".runners:formulation") -> Method:
-    return Method(runner, uses, LIMITS.get(name, ()), "formulation", takes_rows=False)
+def _formulation(uses: frozenset[str], *refused: str, runner: str = ".runners:formulation") -> Method:
+    """`refused` is what the formulation's page refuses, so that it is known without Pyomo."""
+    return Method(runner, uses, refused, "formulation", takes_rows=False)
 
 
 METHODS = {
     "auto": Method(".runners:auto", TREE | {"solver"}),
     "tree": Method(".runners:tree", TREE),
-    "pbm": _formulation("pbm", PAIR_MODEL),
-    "pbml": _formulation("pbml", PAIR_MODEL),
-    "ecm": _formulation("ecm", PAIR_MODEL - PATH_ROWS),
-    "subdivision": _formulation("subdivision", PAIR_MODEL),
-    "benders": _formulation("benders", MODEL | TREE, ".auto:solve_by_solver"),
+    "pbm": _formulation(PAIR_MODEL),
+    "pbml": _formulation(PAIR_MODEL, "fractional lengths"),
+    "ecm": _formulation(
+        PAIR_MODEL - PATH_ROWS, "edge deletion", "facilities", "groups", "scenarios", "lengths"
+    ),
+    "subdivision": _formulation(PAIR_MODEL, "node deletion"),
+    "benders": _formulation(MODEL | TREE, runner=".auto:solve_by_solver"),
     "memetic": Method(".runners:memetic", HEURISTIC, kind="heuristic"),
     "centrality": Method(
         ".runners:centrality",
         HEURISTIC | {"parents"},
-        ("edge deletion", "costs", "a target in place of a budget"),
+        ("edge deletion", "costs", "target"),
         "heuristic",
         takes_rows=False,
     ),

@@ -27,7 +27,7 @@ _SLOW_SECONDS = 5.0
 
 def solve(
     problem: Problem | Any,
-    method: str = "auto",
+    method: str | None = None,
     *,
     solver: str = Settings.solver,
     time_limit: float | None = None,
@@ -58,9 +58,10 @@ def solve(
     Args:
         problem: A `Problem`; or a Pyomo model from `build` or `create_instance`, which is solved as it
             is now and holds the values afterwards.
-        method: ``auto``, or another name that ``dcndp solve --help`` lists. A model is solved by its own
-            formulation; or, if you have added only linear rows on x, by ``tree``, ``memetic`` or
-            ``exhaustive``. A setting that the method does not use gets a note in the result.
+        method: ``auto``, or another name that ``dcndp solve --help`` lists. With none, a problem is solved
+            by ``auto`` and a model by its own formulation. If you have added only linear rows on x, a model
+            can also be solved by ``tree``, ``memetic`` or ``exhaustive``, and ``auto`` then takes the tree.
+            A setting that the method does not use gets a note in the result.
         solver: ``auto``, ``scip``, ``highs``, ``gurobi``, ``cplex``, or any MIP solver of Pyomo's.
         time_limit: Seconds for everything, set-up included.
         gap: Stop when the relative gap is this small.
@@ -88,33 +89,35 @@ def solve(
     """
     settings = Settings.among(locals())
     run = Run(time_limit, gap, threads, seed, log, progress)
-    one_of(method, METHODS, "method")
+    one_of("auto" if method is None else method, METHODS, "method")
     if solver != "auto":
         from ..solvers.choice import check_solver
 
         check_solver(solver)
     with run.catching_interrupts():
         if isinstance(problem, Problem):
-            return _solve_problem(problem, method, settings, run, start)
+            return _solve_problem(problem, method or "auto", settings, run, start)
         return _solve_model(problem, method, settings, run, start)
 
 
 def _solve_model(
-    model: Any, method: str, settings: Settings, run: Run, start: Iterable[Any] | None
+    model: Any, method: str | None, settings: Settings, run: Run, start: Iterable[Any] | None
 ) -> Result:
     from .mip.model_solving import solve_model
     from .mip.restating import load_set, restate
 
-    if method != "auto" and METHODS[method].kind != "formulation":
-        problem = restate(model)
-        result = _solve_problem(problem, method, settings, run, start)
-        load_set(model, problem, result.deleted)
-        return _remembering_rows(result, problem)
-    same = None
-    if not settings.separators:
+    same, without_model = None, method not in (None, "auto") and METHODS[str(method)].kind != "formulation"
+    if without_model:
+        same = restate(model)
+    elif not settings.separators:
         with suppress(InputError):
             same = restate(model)
-    result = solve_model(model, method, settings, run, start)
+    suits_tree = set(settings.given()) <= METHODS["tree"].uses and not getattr(model, "heuristics", None)
+    if same and method and (without_model or (method == "auto" and suits_tree)):
+        result = _solve_problem(same, method, settings, run, start)
+        load_set(model, same, result.deleted)
+        return _remembering_rows(result, same)
+    result = solve_model(model, method or "auto", settings, run, start)
     if same is None:
         return result
     if same.compact.rows and (result.seconds > _SLOW_SECONDS or result.status == "time_limit"):
@@ -128,8 +131,12 @@ def _solve_model(
 def _remembering_rows(result: Result, problem: Problem) -> Result:
     """`alternatives` and `sweep` can then keep to the model's rows without the model."""
     rows = problem.compact.rows
-    statistics = result.statistics | {"from_model": 1, "side_rows": len(rows.stated) if rows else 0}
-    return dataclasses.replace(result, problem=rows_aside(problem), statistics=statistics)
+    return dataclasses.replace(
+        result,
+        problem=rows_aside(problem),
+        solved_as=result.solved_as or "restated",
+        side_rows=len(rows.stated) if rows else 0,
+    )
 
 
 def _solve_problem(

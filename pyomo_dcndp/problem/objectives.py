@@ -1,10 +1,13 @@
 """The objectives, each as a non-increasing function g of distance."""
 
+import copyreg
 import ctypes
 import math
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -37,6 +40,15 @@ class UserFunction:
         self._failure: BaseException | None = None
         self._pointer = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(self)
         self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value or 0
+        _BY_ADDRESS[self.address] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle  # It takes a lambda too.
+
+        return _load_function, (cloudpickle.dumps(self.function),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "UserFunction":
+        return self
 
     def __call__(self, distance: float) -> float:
         if distance not in self._values:
@@ -68,6 +80,21 @@ class UserFunction:
                     f"The objective function is increasing: {high:g} at distance {near:g} but {low:g} at "
                     f"{far:g}. Give a function that never rises with distance."
                 )
+
+
+_BY_ADDRESS: "WeakValueDictionary[int, UserFunction]" = WeakValueDictionary()
+
+
+def _load_function(stored: bytes) -> UserFunction:
+    return UserFunction(pickle.loads(stored))
+
+
+def _load_decay(fields: dict[str, Any], user: UserFunction | None) -> Decay:
+    return Decay(**fields)._replace(address=user.address if user else 0)
+
+
+# An address means nothing in another process, so a pickle holds the function itself.
+copyreg.pickle(Decay, lambda decay: (_load_decay, (decay._asdict(), _BY_ADDRESS.get(decay.address))))
 
 
 @dataclass(frozen=True, eq=False)

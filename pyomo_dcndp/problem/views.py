@@ -19,6 +19,7 @@ def variant_features(problem: Problem) -> dict[str, str]:
         "no through": variant.no_through is not None and "nodes that paths may not pass",
         "facilities": variant.facilities is not None and "facilities",
         "delays": variant.delay is not None and "delays",
+        "scenarios": problem.parts.scenarios is not None and "scenarios",
     }
     return {feature: words for feature, words in present.items() if isinstance(words, str)}
 
@@ -29,8 +30,16 @@ def affected(problem: Problem, deleted: Array) -> Array:
 
 
 def solved_labels(problem: Problem) -> list[Hashable]:
-    """For each node of `problem.compact`, the label of the node that it stands for."""
-    return [HUB if at < 0 else problem.nodes[at] for at in problem.compact.origins.tolist()]
+    """For each node of `problem.compact`, the label of the node that it stands for.
+
+    Under scenarios the node 7 is `7@1` in the first copy of the graph, `7@2` in the second, and so on.
+    """
+    compact = problem.compact.copies
+    origins = compact.origins.tolist()
+    if not compact.copy_of:
+        return [HUB if at < 0 else problem.nodes[at] for at in origins]
+    size = int((compact.copy_of.origins >= 0).sum())
+    return [HUB if at < 0 else f"{problem.nodes[at]!r}@{1 + node // size}" for node, at in enumerate(origins)]
 
 
 def by_element(problem: Problem, values: Array) -> dict[Any, Any]:

@@ -50,7 +50,7 @@ def value_sentence(terms: Terms, before: float | None, after: float | None, case
 
 def is_from_model(result: Result) -> bool:
     """Whether the user's own model was solved, which may have other constraints or another aim."""
-    return bool(result.statistics.get("from_model"))
+    return result.solved_as is not None
 
 
 def margin(problem: Problem) -> str:

@@ -182,6 +182,10 @@ class Result(_Displayed):
         alternatives: The next-best different sets; filled in by `explain`, if asked for.
         blocks: For a model that holds built models, each one's set and value by its name. If there are
             several, ``deleted``, ``objective``, ``initial_objective`` and ``cost`` are found only there.
+        solved_as: How a Pyomo model was solved, or ``None`` if a `Problem` was given. ``written``: on its
+            own rows alone. ``lazy``: its formulation was recognised, and the path rows were added as cuts.
+            ``restated``: it was recognised as a problem with rows on x, and solved with no model.
+        side_rows: The number of those rows on x, or ``None`` if the model held more than that.
         title: What the question is called; see `described`.
         units: What the user said that distance or weight is measured in.
     """
@@ -205,6 +209,8 @@ class Result(_Displayed):
     contributions: list[Contribution] | None = field(default=None, repr=False)
     alternatives: list[Alternative] | None = field(default=None, repr=False)
     blocks: dict[str, Evaluation] | None = field(default=None, repr=False)
+    solved_as: str | None = field(default=None, repr=False)
+    side_rows: int | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, but for the problem, as JSON values."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem.compact import CompactProblem
+from ..problem.objectives import decay_values
 from .pairs import PairTable
 
 MAX_PATHS = 500_000
@@ -18,6 +19,15 @@ class Path(NamedTuple):
     pair: int
     elements: tuple[int, ...]
     length: float
+
+
+def valued_paths(
+    problem: CompactProblem, pairs: PairTable, most_edges: int | None, chordless: bool
+) -> list[tuple[Path, float]]:
+    """The paths with g > 0, and their g, pair by pair. A pair's single edges come before its other paths."""
+    paths = sorted(short_paths(problem, pairs, most_edges, chords=not chordless), key=lambda path: path.pair)
+    worth = decay_values(problem.decay, np.array([path.length for path in paths], np.float64))
+    return [(path, g) for path, g in zip(paths, worth.tolist(), strict=True) if g > 0]
 
 
 def short_paths(

@@ -11,7 +11,7 @@ from ..problem.objectives import decay_values
 from ..run import Run
 from .family import Effort, merge_tolerance, steering
 from .labels import BLOCKED, Labels, clear_labels, label_search, make_labels, tree_labels
-from .pairs import PairTable, check_size, distance_levels, pair_table
+from .pairs import PairTable, check_size
 from .rows import Rows
 
 _MAX_ROWS = 200_000
@@ -39,6 +39,10 @@ class PathRows:
         self.pair_of = np.repeat(np.arange(len(counts)), counts)
         self.level_of = levels[np.arange(counts.sum()) - self._offset[self.pair_of]]
         self.upper = np.ones(counts.sum())
+
+    def column(self, pair: int, length: float) -> int:
+        """The position of the variable that a path of this length bounds."""
+        return int(self._offset[pair] + (0 if self.levels is None else np.searchsorted(self.levels, length)))
 
     def complete(self, deleted: Array, run: Run) -> Array:
         problem, pairs = self.problem, self.pairs
@@ -82,14 +86,6 @@ class PathRows:
 
     def _sources(self) -> Array:
         return np.flatnonzero(np.diff(self.pairs.first))
-
-
-def recursion_rows(problem: CompactProblem) -> PathRows:
-    """Variables for every hop and every pair, weighted or not, as a recursion over neighbours needs."""
-    pairs = pair_table(problem, weightless=True)
-    rows = PathRows(problem, pairs, distance_levels(problem, every_hop=True)[0])
-    check_size(np.diff(problem.network.first)[pairs.source[rows.pair_of]].sum(), "rows")
-    return rows
 
 
 @leaf_kernel

@@ -20,7 +20,7 @@ def leaves_fixed(problem, careful=False):
     model, graph = dcndp.build(problem), problem.graph
     for leaf in (node for node in graph if graph.degree[node] == 1):
         (centre,) = graph[leaf]
-        replaceable = model.x[centre].ub == 1 and model.cost[centre] <= model.cost[leaf]
+        replaceable = model.x[centre].ub == 1 and model.cost[centre].value <= model.cost[leaf].value
         if graph.degree[centre] > 1 and (replaceable or not careful):
             model.x[leaf].fix(0)
     return model
@@ -133,7 +133,10 @@ def test_given_problems_keep_their_labels():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"formulation": "subdivision", "max_nodes": 2}, "No problem was checked. The method `subdivision`"),
+        (
+            {"formulation": "subdivision", "max_nodes": 2},
+            "No problem was checked. This model cannot take node deletion",
+        ),
         ({"time_limit": 0}, "No problem was checked"),
         ({"problems": []}, "No problem was checked"),
         ({"formulation": lambda problem: problem}, "nothing to check"),

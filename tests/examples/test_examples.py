@@ -117,7 +117,7 @@ def test_each_kind_of_extension_gives_the_optimum_on_each_solver(path, solver):
     options = {"budget": 3, "cutoff": 2}
     files = (ROOT / path, []) if path.startswith("models") else (None, [ROOT / path])
     problem = dcndp.Problem(GRAPH, **options)
-    method = "auto" if "whole" in path else "pbm"
+    method = None if "whole" in path else "pbm"
     result = plugins.solve_with_files(problem, method, *files, solver=solver, warm_start=False)
     if "distance" in path:
         options |= {"objective": runpy.run_path(str(ROOT / path))["fading"], "cutoff": 4}

@@ -11,9 +11,9 @@ from support.shared_data import ROOT
 
 import pyomo_dcndp as dcndp
 
+PAGES = ("ecm", "pbm", "pbml", "subdivision", "benders")
 FILES = [
-    *(f"models/{name}" for name in ("ecm", "pbm", "pbml", "weighted", "edge_deletion", "minimum_cost")),
-    *(f"models/{name}" for name in ("contagion", "own_path_model", "whole_formulation", "facility_access")),
+    *(f"models/{name}" for name in (*PAGES, "own_path_model", "whole_formulation")),
     "callbacks/bfs_path_cuts",
 ]
 NEW = {"no_through", "groups", "both_ways", "facilities", "delay", "parallel"}
@@ -28,7 +28,6 @@ def assert_agrees(model, case):
     result, best = dcndp.solve(model, solver="highs", warm_start=False), case.optimum()
     assert result.status == ("infeasible" if best is None else "optimal"), case.options
     assert result.model_objective == pytest.approx(best, abs=1e-6), case.options
-    assert not any("may ignore" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("path", FILES)
@@ -44,6 +43,8 @@ def test_a_page_agrees_with_enumeration_or_refuses(path):
             assert "cannot take" in str(refusal) or "`spreading`" in str(refusal)
             continue
         assert_agrees(model, case)
+        if path.removeprefix("models/") in PAGES:
+            assert dcndp.solve(model, "exhaustive").model_objective == pytest.approx(case.optimum(), abs=1e-6)
         solved += 1
     assert solved or path in ("models/ecm", "models/whole_formulation", "callbacks/bfs_path_cuts")
 
@@ -75,14 +76,15 @@ def test_a_callback_refuses_a_variant_or_stays_valid(options):
     assert found.objective == dcndp.solve(problem, "exhaustive").objective
 
 
-def test_a_model_written_on_the_graph_alone_gets_a_note():
+def test_a_model_written_on_the_graph_alone_is_refused_until_it_declares_the_variant():
     model = dcndp.base_model("neighbours")
     model.kept = pyo.Var(model.EDGES, bounds=(0, 1))
     model.rows = pyo.Constraint(model.EDGES, rule=lambda m, u, v: m.kept[u, v] >= 1 - m.x[u] - m.x[v])
     dcndp.add_goal(model, lambda m: sum(m.kept.values()))
     problem = dcndp.Problem(nx.path_graph(4), 1, cutoff=1, no_through=[1])
-    with pytest.warns(dcndp.InputWarning, match="may not pass, which the model `neighbours` may ignore"):
-        instance = dcndp.build(problem, model)
-    assert any("may ignore" in note for note in dcndp.solve(instance, solver="highs").notes)
+    with pytest.raises(dcndp.InputError, match="`neighbours` cannot take nodes that paths may not pass"):
+        dcndp.build(problem, model)
     dcndp.refuse(model, takes=["no through"])
-    assert dcndp.build(problem, model).problem.notes == ()
+    assert dcndp.solve(dcndp.build(problem, model), solver="highs").objective == 1
+    with pytest.raises(dcndp.InputError, match="cannot take facilities"):
+        dcndp.build(problem.replace(facilities=[0]), model)

@@ -8,7 +8,8 @@ from typer.testing import CliRunner
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.cli import app
-from pyomo_dcndp.formulations.scope import LIMITS, refusal
+from pyomo_dcndp.formulations.scope import refusal
+from pyomo_dcndp.methods.registry import METHODS
 
 KITE = nx.krackhardt_kite_graph()
 
@@ -59,7 +60,9 @@ def test_random_problems_from_the_problem_or_from_a_lazy_model(tmp_path, seed):
     graph, options = oracle.random_case(seed, most_nodes=6)
     problem = dcndp.Problem(graph, **options)
     methods = [
-        name for name in ("pbm", "pbml", "ecm", "subdivision") if not refusal(problem, LIMITS.get(name, ()))
+        name
+        for name in ("pbm", "pbml", "ecm", "subdivision")
+        if not refusal(problem, METHODS[name].cannot_take)
     ]
     method, path = methods[seed // 4 % len(methods)], tmp_path / ("model.lp", "model.mps")[seed % 2]
     dcndp.export(dcndp.build(problem, method) if seed % 4 < 2 else problem, path, method)
@@ -107,7 +110,7 @@ def test_what_cannot_be_written_whole_is_refused_and_leaves_no_file(tmp_path):
         (problem, "model.txt", "End it in .lp or .mps"),
         (dcndp.build(problem, "benders"), "model.lp", "too many rows"),
         (with_separator, "model.lp", "separators"),
-        (met_falsely, "model.lp", "met falsely"),
+        (met_falsely, "model.lp", "falsely"),
         (KITE, "model.lp", "Give a Problem"),
     ]:
         with pytest.raises(dcndp.InputError, match=message):

@@ -14,7 +14,7 @@ import pytest
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis.baselines import Baselines
 from pyomo_dcndp.experiments.batch.plan import read_plan
-from pyomo_dcndp.formulations.building import FORMULATIONS
+from pyomo_dcndp.formulations.pages import FORMULATIONS
 from pyomo_dcndp.methods.registry import METHODS, Method
 from pyomo_dcndp.methods.settings import Settings
 

@@ -96,7 +96,9 @@ def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
 
             starting()
             scripts = [file for file in (job.model, *job.callbacks) if file]
-            result = read_unedited(scripts, prepare)(**job.options)
+            # A plan that lists a model measures that model, so `auto` does not put the tree in its place.
+            own = {"method": None} if job.model and job.options["method"] == "auto" else {}
+            result = read_unedited(scripts, prepare)(**{**job.options, **own})
             extra = {}
             if job.lp_bound and result.status != "interrupted":
                 starting()
@@ -118,7 +120,7 @@ def _outcome(job: Job, starting: Callable[[], None]) -> dict[str, Any]:
 
 def _relaxation(job: Job, problem: "Problem", method_run: str) -> dict[str, Any]:
     """The LP bound of a new copy of the run's model. Failing to find it does not cost the run its result."""
-    from ...formulations.building import FORMULATIONS
+    from ...formulations.pages import FORMULATIONS
     from ...io.user_files import blaming, load_callbacks, load_model
     from ...methods.mip.relaxation import bound
     from ...problem import Problem

@@ -1,6 +1,6 @@
 """Doing a job in a process of its own and watching it, so that any ending becomes a record.
 
-A process pool will not do: tests/experiments/test_process_pools.py shows what the usual ones get wrong.
+A process pool will not do: one crash fails its other runs, and a run outlives a batch that is killed.
 """
 
 import datetime

@@ -165,6 +165,9 @@ def _result(record: dict[str, Any], problem: Problem | None) -> Result:
         record, _RESULT | ({"initial_objective": _optional(_number)} if "blocks" in record else {})
     )
     fields |= _read(record, {name: reader for name, reader in _EXPLAINED.items() if name in record})
+    if fields["statistics"].get("from_model") and "solved_as" not in record:  # Versions 1 and 2.
+        route = "restated" if not fields["solver"] else "lazy" if fields["cuts_by"] else "written"
+        fields |= {"solved_as": route, "side_rows": fields["statistics"].get("side_rows")}
     _check_value(fields, problem)
     fields["_names"] = _read(record, {"names": _list_of(_text)})["names"] if "names" in record else None
     result: Result
@@ -240,6 +243,8 @@ _BLOCK = {"deleted": _labels, **dict.fromkeys(("objective", "initial_objective",
 _CONTRIBUTION = {"element": label_from_json, "cost": _number, "alone": _number, "marginal": _number}
 _ALTERNATIVE: dict[str, _Reader] = {"deleted": _labels, "objective": _number, "cost": _number, "proven": bool}
 _EXPLAINED = {
+    "solved_as": _optional(_text),
+    "side_rows": _optional(_number),
     "contributions": _list_of(lambda part: Contribution(**_read(part, _CONTRIBUTION))),
     "alternatives": _list_of(lambda other: Alternative(**_read(other, _ALTERNATIVE))),
     **dict.fromkeys(("title", "units"), _text),

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ...formulations.benders import benders
-from ...formulations.building import build
+from ...formulations.building import abstract_model
 from ...problem import Problem, numbered
 from ...reductions.inseparable import inseparable_pairs
 from ...separation.grouping import group_sources
@@ -15,7 +14,7 @@ from ..incumbent import Incumbent
 from ..settings import Settings
 from ..tree.search import Tree
 from .branch_and_cut import Restriction, branch_and_cut
-from .reading import ModelReading
+from .restating import plain_reading
 
 
 def solve_projected(
@@ -31,7 +30,9 @@ def solve_projected(
         separator.inseparable = inseparable_pairs(
             compact, run, compact.nothing(), compact.deletable, capacity, separator.inseparable
         )
-    reading = ModelReading(build(problem, benders(separator=separator)))
+    page = abstract_model("benders")
+    page.source_rows = lambda _: separator
+    reading = plain_reading(problem, page)
     restriction = _restriction(tree) if tree else None
     branch_and_cut(reading, settings, incumbent, incumbent.deleted, restriction, work)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...errors import InputError, SolverError
-from ...formulations.building import build
+from ...formulations.building import abstract_model
 from ...formulations.indexing import Model
 from ...graph.compiled.jit import Array
 from ...problem import Problem, numbered
@@ -25,6 +25,7 @@ from .block_reading import BlockReading
 from .branch_and_cut import Restriction, branch_and_cut
 from .components import LP_SUFFIXES, suffixes
 from .reading import ModelReading
+from .restating import plain_reading
 
 
 def solve_model(
@@ -47,7 +48,7 @@ def solve_model(
             run.notes.append(
                 f"`{suffix.name}` is empty, since only an LP has duals. dcndp.bound fills it in."
             )
-    incumbent = Incumbent(run, reading.sign, reading.whole_objective, statistics={"from_model": 1})
+    incumbent = Incumbent(run, reading.sign, reading.whole_objective)
     incumbent.method = reading.formulation
     branch_and_cut(reading, settings, incumbent, None if start is None else _start(reading, start))
     if incumbent.deleted is None and not (incumbent.done or incumbent.limit_reached):
@@ -76,7 +77,12 @@ def _result(reading: ModelReading, incumbent: Incumbent) -> Result:
             blocks[block.name] = evaluate(block.problem, block.problem.labels(deleted[block.x]))
             notes += _departures(block, deleted[block.x], result if len(reading.blocks) == 1 else None)
     alone = len(reading.blocks) == 1 and reading.blocks[0].model is reading.model
-    return dataclasses.replace(result, notes=list(dict.fromkeys(notes)), blocks=None if alone else blocks)
+    return dataclasses.replace(
+        result,
+        notes=list(dict.fromkeys(notes)),
+        blocks=None if alone else blocks,
+        solved_as="lazy" if any(block.lazy for block in reading.blocks) else "written",
+    )
 
 
 def _departures(block: BlockReading, deleted: Array, result: Result | None) -> Iterator[str]:
@@ -106,5 +112,5 @@ def solve_formulation(problem: Problem, settings: Settings, incumbent: Incumbent
     kept = needless_leaves(problem.compact) if settings.leaf_fixing else None
     if kept is not None:
         incumbent.statistics["fixed"] = int(kept.sum())
-    reading = ModelReading(build(numbered(problem), incumbent.method))
+    reading = plain_reading(numbered(problem), abstract_model(incumbent.method))
     branch_and_cut(reading, settings, incumbent, incumbent.deleted, Restriction(kept))

@@ -95,7 +95,7 @@ class ModelReading:
         turned = rows.select(unknown & equal)
         turned = Rows(turned.first, turned.column, -turned.value, -turned.lower)
         self.user_rows = Rows.stack([rows.select(unknown), turned])
-        self._split_objective([b for b in exact if b.is_as_built("connectivity") and not products])
+        self._split_objective([b for b in exact if b.states_connectivity and not products])
 
     @property
     def problem(self) -> Problem:

@@ -1,5 +1,6 @@
 """A model as a problem plus linear rows on x, which is all that the methods with no solver can take."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,13 @@ from ...separation.rows import Row
 from ...solvers.program import Columns
 from .block_reading import BlockReading
 from .components import active_rows, only_objective
-from .reading import load_values, read_blocks
+from .reading import ModelReading, load_values, read_blocks
 
 
 def load_set(model: Model, problem: Problem, deleted: list[Any] | None) -> None:
     """Put a set and its true connectivity in a model that `restate` takes, or clear it."""
     (block,), point = built_blocks(model), None
-    lazy, x = block.lazy_family, list(block.x.values())
+    lazy, x = block.lazy_family, [block.x[element] for element in problem.elements]
     if deleted is not None:
         mask = problem.mask(deleted)
         point = np.r_[mask[: len(x)], lazy.separator.complete(mask, Run())]
@@ -41,25 +42,36 @@ def model_with_rows(problem: Problem, method: str) -> Model:
 
 
 def restate(model: Model) -> Problem:
-    """Refuses a model that is anything more than a built-in formulation with linear rows on x."""
+    """Refuses a model that is anything more than a known formulation with linear rows on x."""
     block, *others = read_blocks(model)
     _require(not others, "The model has several blocks")
+    return restate_block(block, model)
+
+
+def plain_reading(problem: Problem, abstract: Model) -> ModelReading:
+    """A page's model of the problem, for a method that takes the two to be the same."""
+    reading = ModelReading(build(problem, abstract))
+    with suppress(InputError):
+        same = restate_block(reading.blocks[0], reading.model)
+        if not same.compact.rows and same.budget == problem.budget:
+            return reading
+    page = f"models/{abstract.name}.py"
+    raise InputError(f"{page} has been edited. Put it back, and give your copy of it with --model.")
+
+
+def restate_block(block: BlockReading, model: Model) -> Problem:
     _require(block.family is not None, "The formulation is your own")
     _require(
         not any(getattr(m, "separators", None) for m in (model, block.model)), "The model has separators"
     )
-    problem, objective = block.problem, only_objective(model)
+    problem = block.problem
     _check_connectivity_variables(block)
-    on_budget = problem.budget is not None
-    kept_goal = objective.expr is block.model.as_built.parts.get("objective")
-    kept_goal &= block.is_as_built("connectivity") and (on_budget or block.is_as_built("spent"))
-    minimised = problem.penalty is None or not on_budget
-    _require(kept_goal and objective.is_minimizing() == minimised, "The objective has been changed")
+    _require(block.is_problems_objective(only_objective(model)), "The objective has been changed")
 
-    goal = block.model.component("budget" if on_budget else "target")
-    if not on_budget:
-        _require(block.is_as_built("target") and goal.active, "The row `target` has been changed")
-    elif block.limit_of("budget", "spent") != problem.budget:
+    goal = block.model.component("target" if problem.budget is None else "budget")
+    if problem.budget is None:
+        _require(block.has_problems_target, "The row `target` has been changed")
+    elif block.budget != problem.budget:
         goal, problem = None, problem.replace(budget=float(problem.compact.costs.sum()) * (1 + 1e-9))
     columns = Columns(block.x_variables)
     rows: list[Row] = []
@@ -83,7 +95,7 @@ def restate(model: Model) -> Problem:
 
 def _check_connectivity_variables(block: BlockReading) -> None:
     assert block.family is not None
-    lower, upper, integer = Columns(block.own_variables).bounds()
+    lower, upper, integer = block.own_bounds
     block.check_bounds(lower, integer)
     _require(block.edit is None, str(block.edit))
     if (capped := upper < block.family.upper * (1 - 1e-9)).any():
@@ -93,6 +105,6 @@ def _check_connectivity_variables(block: BlockReading) -> None:
 def _require(condition: object, otherwise: str) -> None:
     if not condition:
         raise InputError(
-            f"{otherwise}, and the methods with no solver take only a built-in formulation with linear rows "
-            "on x. Leave out the method, and the model is solved as written."
+            f"{otherwise}, and the methods with no solver take only the formulations of models/ "
+            "with linear rows on x. Leave out the method, and the model is solved as written."
         )

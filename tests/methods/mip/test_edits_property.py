@@ -1,6 +1,7 @@
 """A model edited at random is solved, bounded, traced, exported and checked as plain Pyomo reads it.
 
-DCNDP_EDIT_CASES sets the number of complete models. The other tests take a quarter or an eighth as many.
+DCNDP_EDIT_CASES sets the number of complete models. The edited pages are as many, and the other tests
+take a quarter or an eighth as many.
 """
 
 import math
@@ -8,6 +9,7 @@ import os
 import random
 from dataclasses import dataclass, replace
 
+import networkx as nx
 import pyomo.environ as pyo
 import pytest
 from support import oracle
@@ -21,6 +23,7 @@ from support.model_edits import (
     price_x,
     turn_objective,
 )
+from support.page_edits import OF_TEXT, page_text, run_text
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.diagnostics.small_cases import small_cases
@@ -170,14 +173,14 @@ def test_a_lazy_model_is_solved_as_its_complete_form_or_refused_with_the_way_out
     (model, options), complete = case.built(lazy=True), case.built()[0]
     best = plain_optimum(complete)
     if best is not None and math.isinf(best):
-        with pytest.raises(dcndp.InputError, match="unbounded|lazy=False"):
+        with pytest.raises(dcndp.InputError, match="unbounded|lazy=False|Use `ecm`"):
             dcndp.solve(model)
         return
     for solver in SOLVERS:
         try:
             result = dcndp.solve(model, solver=solver, **settings(rng, model))
         except dcndp.InputError as error:
-            assert case.method != "ecm" and "lazy=False" in str(error)
+            assert case.method != "ecm" and ("lazy=False" in str(error) or "Use `ecm`" in str(error))
             return
         assert_agrees(result, model, best)
         if best is not None:
@@ -225,6 +228,30 @@ def test_rows_from_a_separator_count_as_if_they_were_written(seed):
             assert_graph_value(result, model, case.graph, options)
 
 
+@pytest.mark.parametrize("seed", range(CASES))
+def test_an_edited_page_is_solved_as_written_whichever_way_is_taken(seed):
+    case, rng = Case.drawn(seed, OF_TEXT), random.Random(seed)
+    if any(isinstance(node, tuple) for node in case.graph):  # The edits use plain Pyomo sets.
+        case = Case(
+            nx.gnm_random_graph(6, 8, seed), {"budget": 2, "objective": "harary"}, "pbml", case.edits, seed
+        )
+    text = page_text(case.method.replace("subdivision", "pbm"))
+    for edit in case.edits:
+        text = edit(text, rng, case.graph)
+    page = run_text(text)
+    best = plain_optimum(dcndp.build(case.problem, page, lazy=False))
+    for method, solver in [("auto", "auto"), (None, rng.choice(SOLVERS)), ("tree", "auto")]:
+        model = dcndp.build(case.problem, page)
+        try:
+            result = dcndp.solve(model, method, solver=solver)
+        except dcndp.InputError as error:
+            assert "no solver take only" in str(error) if method == "tree" else math.isinf(best)
+            continue
+        assert_agrees(result, model, best)
+        if best is not None:
+            assert_graph_value(result, model, case.graph, case.options)
+
+
 def parent(cases, lazy, seed):
     """Two edited models with some x tied together, and the sum or the worse of their objectives."""
     rng, top, goals, stated = random.Random(seed), pyo.ConcreteModel(), [], {}
@@ -258,14 +285,14 @@ def test_a_parent_of_edited_blocks_is_solved_as_written(seed, tmp_path):
     (top, stated), complete = parent(cases, lazy, seed), parent(cases, [False, False], seed)[0]
     best = plain_optimum(complete)
     if best is not None and math.isinf(best):
-        with pytest.raises(dcndp.InputError, match="unbounded|lazy=False"):
+        with pytest.raises(dcndp.InputError, match="unbounded|lazy=False|Use `ecm`"):
             dcndp.solve(top)
         return
     for solver in SOLVERS:
         try:
             result = dcndp.solve(top, solver=solver)
         except dcndp.InputError as error:
-            assert "lazy=False" in str(error)
+            assert "lazy=False" in str(error) or "Use `ecm`" in str(error)
             return
         assert_agrees(result, top, best)
         for (name, options), case in zip(stated.items(), cases, strict=True) if best is not None else ():

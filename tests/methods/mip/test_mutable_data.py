@@ -61,12 +61,3 @@ def test_the_result_s_problem_has_the_present_data():
 def test_a_negative_cost_is_refused():
     with pytest.raises(ValueError, match="NonNegativeReals"):
         dcndp.build(dcndp.Problem(GRAPH, 1)).cost[0] = -1
-
-
-def test_a_rule_can_test_them_like_numbers():
-    model = dcndp.build(dcndp.Problem(GRAPH, 1, costs={3: 2.5, 4: 0}))
-    assert [v for v in GRAPH if model.cost[v] > 1] == [3] == [max(GRAPH, key=model.cost.__getitem__)]
-    assert (float(model.cost[3]), bool(model.cost[4]), model.weight[0, 1] != 1) == (2.5, False, False)
-    model.limit = pyo.Constraint(expr=model.cost[3] >= 5 * model.x[3])
-    model.cost[3] = 0.5
-    assert model.limit.ub == 0.5
