@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..errors import InputError, whole_number
+from ..errors import InputError, one_of, whole_number
 from ..graph.compiled.jit import Array
 from ..graph.single_deletions import single_deletions
 from ..problem import Problem, plain
 from ..problem.compact import ROUNDING
 from ..problem.impact import rounded
+from ..problem.scenarios.reinforced import about_what_fails
 from ..result.ranking import Rank, Ranking
 
 
@@ -17,6 +18,7 @@ def rank(
     problem: Problem,
     top: int | None = None,
     *,
+    by: str = "damage",
     threads: int = 1,
     progress: Callable[[float], None] | None = None,
 ) -> Ranking:
@@ -25,20 +27,33 @@ def rank(
     Args:
         problem: Its budget or target, if any, is not used.
         top: List only so many.
+        by: With scenarios, ``averted`` orders by the gain from reinforcing each element alone.
         threads: Cores to use.
         progress: Called now and then with the share of the work that is done.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph).")
     top = None if top is None else whole_number(top, "The number of elements to list", 1)
+    if one_of(by, ("damage", "averted"), "order of a ranking") == "averted" and not problem.parts.scenarios:
+        raise InputError(
+            "What an element averts depends on what may fail. Give --scenarios, --hazard or --failure."
+        )
+    problem = about_what_fails(problem)
     compact, threads = problem.compact, whole_number(threads, "The number of threads", 1, 1024)
-    graph = compact.network, compact.reverse_network, compact.decay, compact.weights
-    damage, stranded = single_deletions(*graph, compact.deletable, threads, progress or (lambda _: None))
+    averted, progress = None, progress or (lambda _: None)
+    if problem.parts.scenarios:
+        from .scenario_ranking import single_changes
+
+        damage, stranded, averted = single_changes(problem, threads, progress)
+    else:
+        graph = compact.network, compact.reverse_network, compact.decay, compact.weights
+        damage, stranded = single_deletions(*graph, compact.deletable, threads, progress)
     intact = compact.value(compact.nothing(), threads)
     problem.check_objective()
 
-    order, ranks = _worst_first(damage, np.flatnonzero(compact.deletable), compact.whole_valued)
-    shared = damage[order[ranks - 1]]
+    key = damage if averted is None or by == "damage" else averted
+    order, ranks = _worst_first(key, np.flatnonzero(compact.deletable), compact.whole_valued)
+    shared = damage[order[ranks - 1] if key is damage else order]
     after = intact + shared
     if compact.penalty is None:
         after = intact - shared
@@ -52,10 +67,11 @@ def rank(
             rounded(value),
             rounded(lost),
             plain(compact.costs[at]),
+            None if averted is None else rounded(float(averted[at])),
         )
         for at, fall, place, value, lost in zip(*columns, strict=True)
     )
-    return Ranking(entries, problem, plain(intact))
+    return Ranking(entries, problem, plain(intact) if averted is None else rounded(intact))
 
 
 def _worst_first(damage: Array, elements: Array, whole: bool) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""`dcndp rank` and `fortify`."""
+"""`dcndp rank`, `fortify` and `repair`."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -11,16 +11,18 @@ import typer
 from ..analysis.budgets import listed_budgets
 from ..errors import InputError, whole_number
 from ..io.destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES
-from .options import Json, in_panel
+from .options import Json, edge_list, in_panel
 from .output import printable, say, say_json, working
 from .output_files import LossesFile, OutputFiles, ReportFile, Title, Units, answer_option
 from .problem_options import ProblemOptions
+from .solve import elements_from_flags
 from .solver_options import SolverOptions
 
 if TYPE_CHECKING:
     from ..problem import Problem
 
-_defence = in_panel("The defence")
+_defence, _repairs = in_panel("The defence"), in_panel("The repairs")
+_Threads = Annotated[int, typer.Option(help="Cores to use.")]
 _Output = Annotated[
     list[Path] | None,
     answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
@@ -32,7 +34,10 @@ def rank(
     top: Annotated[
         int | None, answer_option(metavar="N", help="Show only the worst N; --output has all.")
     ] = None,
-    threads: Annotated[int, typer.Option(help="Cores to use.")] = 1,
+    by: Annotated[
+        str, answer_option(metavar="ORDER", help="damage (the default) or, with scenarios, averted.")
+    ] = "damage",
+    threads: _Threads = 1,
     output: _Output = None,
     plot: Annotated[Path | None, answer_option(help="The ranking on a map: .png, .svg or .pdf.")] = None,
     report: ReportFile = None,
@@ -52,10 +57,10 @@ def rank(
     if top is not None:
         whole_number(top, "The number of elements to list", 1)
     with working():
-        problem = question.load()
+        problem = _load(question)
         files.check(problem)
     with _progress_bar() as progress:
-        whole = rank_elements(problem, None if output else top, threads=threads, progress=progress)
+        whole = rank_elements(problem, None if output else top, by=by, threads=threads, progress=progress)
     ranking = Ranking(whole[:top], problem, whole.initial_objective).described(title, units)
     with files.after_printing(ranking, whole.described(title, units)):
         if as_json:
@@ -76,7 +81,7 @@ def fortify(
         str | None,
         _defence(metavar="FILE|COLUMN", help="Like --costs, for protecting; 1 each by default."),
     ] = None,
-    baseline: Annotated[bool, _defence(help="Also try protecting the undefended worst set.")] = True,
+    baseline: Annotated[bool, _defence(help="Also try the obvious defence, to compare with.")] = True,
     output: _Output = None,
     losses: LossesFile = None,
     plot: Annotated[
@@ -87,7 +92,7 @@ def fortify(
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Find what to protect, so that the worst deletion does the least damage."""
+    """Find what to protect against the worst deletion; or, with scenarios, what to reinforce."""
     several = ".." in defence or "," in defence
     defences = listed_budgets(defence) if several else [defence]
     if several and (losses or plot):
@@ -101,9 +106,9 @@ def fortify(
     from ..analysis.fortification.fortifying import sweep_defence
 
     with working() as progress:
-        problem = question.load()
+        problem = _load(question)
         files.check(problem)
-        costs, notes = _defence_costs(question, problem, defence_costs) if defence_costs else (None, [])
+        costs, notes = _amounts(question, problem, defence_costs, "--defence-costs", "the defence")
         results = sweep_defence(
             problem, defences, defence_costs=costs, baseline=baseline, progress=progress, **how.keywords()
         )
@@ -118,15 +123,94 @@ def fortify(
             say(answer)
 
 
-def _defence_costs(question: ProblemOptions, problem: "Problem", given: str) -> tuple[Any, list[str]]:
+def repair(
+    question: ProblemOptions,
+    remove: Annotated[
+        list[str] | None,
+        _repairs(metavar="NODE", help="A node, group or link's id that has failed; repeatable."),
+    ] = None,
+    remove_edge: Annotated[
+        list[str] | None, edge_list("--remove-edge", "An edge that has failed; repeatable.", "The repairs")
+    ] = None,
+    scenario: Annotated[
+        str | None, _repairs(metavar="NAME", help="Or: which scenario has happened, if there are several.")
+    ] = None,
+    repair_times: Annotated[
+        str | None,
+        _repairs(metavar="FILE|COLUMN", help="How long each repair takes, like --costs; 1 each by default."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, _repairs(metavar="SECONDS", help="Then give the best order so far.")
+    ] = None,
+    gap: Annotated[float, _repairs(help="Stop at this relative gap, such as 0.01.")] = 0.0,
+    threads: _Threads = 1,
+    output: _Output = None,
+    plot: Annotated[Path | None, answer_option(help="The recovery curve: .png, .svg or .pdf.")] = None,
+    title: Title = None,
+    units: Units = None,
+    as_json: Json = False,
+) -> None:
+    """Find the order in which to reopen what has failed, so that the least is lost over time."""
+    files = OutputFiles(question, repair_times)
+    files.outputs(output, RESULT_SUFFIXES)
+    files.plot(plot, "plot_recovery")
+
+    from ..analysis.reinforcement.repairing import repair as in_order
+
+    if remove_edge and question.delete is None:
+        question.delete = "edges"
+    with working():
+        problem = _load(question)
+        files.check(problem)
+        removed = (
+            elements_from_flags(problem, remove, remove_edge, "--remove") if remove or remove_edge else None
+        )
+        times, notes = _amounts(question, problem, repair_times, "--repair-times", "the repair times")
+        limits: dict[str, Any] = {
+            "time_limit": time_limit,
+            "gap": gap,
+            "threads": threads,
+            "seed": question.seed or 0,
+        }
+        found = in_order(problem, removed, scenario=scenario, repair_times=times, **limits)
+    found.notes.extend(notes)
+    found = found.described(title, units)
+    with files.after_printing(found):
+        if as_json:
+            say_json(found.to_dict())
+        else:
+            say(found)
+
+
+def _load(question: ProblemOptions) -> "Problem":
+    """With no attacker and no --delete, the question is about links if only they fail."""
+    from ..problem.scenarios.reinforced import what_fails
+
+    if any(
+        given is not None
+        for given in (question.delete, question.budget, question.reduce_to, question.raise_to)
+    ):
+        return question.load()
+    if question.scenarios is not None or not (question.hazard or question.failure):
+        if what_fails(problem := question.load()) != {"edges"}:
+            return problem
+    question.delete = "edges"
+    return question.load()
+
+
+def _amounts(
+    question: ProblemOptions, problem: "Problem", given: str | None, flag: str, what: str
+) -> tuple[Any, list[str]]:
     """And any notes. The graph is read again with these as its costs, so that they mean all that those do."""
     from ..problem.views import by_element
 
+    if not given:
+        return None, []
     try:
         priced = question.load(costs=given)
     except InputError as error:
-        raise InputError(str(error).replace("--costs", "--defence-costs")) from None
-    notes = [f"In the defence: {note}" for note in priced.notes if note not in problem.notes]
+        raise InputError(str(error).replace("--costs", flag)) from None
+    notes = [f"In {what}: {note}" for note in priced.notes if note not in problem.notes]
     return by_element(priced, priced.compact.costs), notes
 
 
@@ -140,4 +224,4 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
         yield lambda share: display.update(task, completed=share)
 
 
-COMMANDS = (rank, fortify)
+COMMANDS = (rank, fortify, repair)

@@ -70,7 +70,7 @@ def solve(
     with working() as progress:
         problem = question.load()
         files.check(problem)
-        first = _typed_elements(problem, start, start_edge, "--start") if start or start_edge else None
+        first = elements_from_flags(problem, start, start_edge, "--start") if start or start_edge else None
         result = solve_with_files(
             problem,
             model_file=model,
@@ -136,7 +136,7 @@ def evaluate(
         question.delete = "edges"
     with working():
         problem = question.load()
-        found = score(problem, _typed_elements(problem, remove, remove_edge, "--remove"))
+        found = score(problem, elements_from_flags(problem, remove, remove_edge, "--remove"))
         found = with_contributions(found) if explain else found
     notes = [*problem.notes, *_breaches(problem, found)]
     found = found.described(title, units)
@@ -158,7 +158,9 @@ def _breaches(problem: "Problem", found: "Evaluation") -> list[str]:
     return [f"The set {breach}." for breach, holds in breaches.items() if holds]
 
 
-def _typed_elements(problem: Any, nodes: list[str] | None, edges: list[Any] | None, flag: str) -> list[Any]:
+def elements_from_flags(
+    problem: Any, nodes: list[str] | None, edges: list[Any] | None, flag: str
+) -> list[Any]:
     from ..io.option_values import typed_elements
 
     if edges and problem.delete == "nodes":

@@ -20,6 +20,11 @@ def defence_model(problem: Problem, defence: float | str, *, defence_costs: Valu
     `budget`, and `problem`. Give it to `fortify`. Or run your own loop, adding to the empty list `attacks`:
     `objective` then asks for the cheapest defence.
     """
+    if isinstance(problem, Problem) and problem.parts.scenarios:
+        raise InputError(
+            "`defence_model` is against an attacker, and cannot take scenarios. For reinforcement with "
+            "rows of your own, copy models/reinforcement.py."
+        )
     model = master_problem(defender_of(problem, defence, defence_costs))
     model.problem = problem
     return model

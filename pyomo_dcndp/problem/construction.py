@@ -31,7 +31,10 @@ from .variant import closed_nodes, make_variant
 
 def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     """`given` holds every keyword of `Problem`."""
-    on_nodes = one_of(given.delete, ("nodes", "edges"), "kind of deletion") == "nodes"
+    on_nodes = (
+        one_of("nodes" if given.delete is None else given.delete, ("nodes", "edges"), "kind of deletion")
+        == "nodes"
+    )
     if not isinstance(graph, LabelledGraph) and any(map(is_frame, vars(given).values())):
         graph, placed = with_frames(as_stated(graph, given.length), vars(given))
         given = SimpleNamespace(**vars(given) | placed)
@@ -119,7 +122,7 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
         objective=objective,
         scenarios=scenarios,
         compact=compact,
-        stated={"cutoff": given.cutoff, "penalty": given.penalty},
+        stated={"delete": given.delete, "cutoff": given.cutoff, "penalty": given.penalty},
         notes=tuple(dict.fromkeys(notes)),
     )
     return with_goal(parts, given.budget, given.reduce_to, given.raise_to)

@@ -6,6 +6,7 @@ from ..errors import InputError
 from ..graph.labelled import Values
 from .definition import Problem, from_parts
 from .restatement import with_costs
+from .scenarios.reinforced import require_no_attacker
 
 
 def defender_of(problem: Any, defence: float | str | None, costs: Values | None) -> Problem:
@@ -14,8 +15,13 @@ def defender_of(problem: Any, defence: float | str | None, costs: Values | None)
         raise InputError(
             f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph, budget)."
         )
-    if problem.budget is None:
-        raise InputError("A defence is against the worst deletion within a budget. Give one (--budget).")
+    if problem.parts.scenarios:
+        require_no_attacker(problem)
+    elif problem.budget is None:
+        raise InputError(
+            "A defence is against the worst deletion within a budget, or against scenarios. Give --budget, "
+            "or one of --scenarios, --hazard and --failure."
+        )
     if defence is None:
         raise InputError("Give the most that the defence may cost (--defence), such as 3 or 10%.")
     notes: list[str] = []

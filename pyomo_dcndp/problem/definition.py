@@ -37,7 +37,8 @@ class Problem:
         penalty: What a cut pair adds to ``wiener`` and ``path``; nodes times longest edge by default.
         source: One end, for ``path``.
         target: The other end.
-        delete: ``nodes`` or ``edges``.
+        delete: ``nodes`` (the default) or ``edges``. If it is not given and only links fail in the
+            scenarios, `fortify`, `rank` and `repair` are about links.
         directed: Whether links have a direction, and pairs an order. By default, as the graph says.
         length: An edge attribute, or a mapping by edge. Without it distances are hops.
         costs: An attribute, or a mapping by node or edge in which the unlisted cost 1.
@@ -98,7 +99,7 @@ class Problem:
         penalty: float | None = None,
         source: Hashable | None = None,
         target: Hashable | None = None,
-        delete: str = "nodes",
+        delete: str | None = None,
         directed: bool | None = None,
         length: Values | None = None,
         costs: Values | None = None,

@@ -266,7 +266,8 @@ def problem_and_mask(result: Any) -> tuple[Problem, Array]:
             "This result does not hold its problem. Load one that save_result or --output wrote; if the "
             "objective was your own function, give it again as load_result(path, objective=...)."
         )
-    return result.problem, result.problem.mask(result.deleted or ())
+    problem = getattr(result, "reinforced", result.problem)  # A reinforcement is measured once it is made.
+    return problem, problem.mask(result.deleted or ())
 
 
 def tidy(number: float) -> Any:

@@ -1,7 +1,7 @@
 """The answer of `fortify`, and the answers at several defence budgets."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from .answers import STATUSES, Result
 from .naming import set_text
@@ -45,6 +45,7 @@ class Fortification(Result):
     undefended_objective: float = 0
     baseline_fortified: list[Any] | None = None
     baseline_objective: float | None = None
+    baseline_heading: ClassVar[str] = "Worst set protected"
 
     def averted(self, objective: float | None = None) -> float | None:
         """The share of the undefended damage that this defence removes, or one that leaves `objective`."""
@@ -57,30 +58,35 @@ class Fortification(Result):
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
-        problem, intact = self.problem, self.initial_objective or 0
-        lines = [*self._title_line(), ("Status", f"{self.status} ({_STATUSES[self.status]})")]
+        lines = [*self._title_line(), ("Status", f"{self.status} ({self._meaning()})")]
         if self.fortified is not None:
             spent = f"cost {rounded_text(self.defence_cost)} of {rounded_text(self.defence)}"
-            lines.append(("Fortified", f"{set_text(self.fortified, problem)} ({spent})"))
-        lines += [line for line in super().summary() if line[0] not in ("Title", "Status", *_LAST)]
-        if self.fortified is not None and not self.worst_case_proven:
-            limit = (
-                ""
-                if self.worst_case_bound is None
-                else f", to {rounded_text(self.worst_case_bound)} at worst"
-            )
-            lines.append(("Worst case", f"not proven: another deletion may do more damage{limit}"))
-        undefended = set_text(self.undefended_deleted, problem)
-        lines.append(("Undefended", f"{describe_change(self.undefended_objective, intact)} by {undefended}"))
+            lines.append(("Fortified", f"{set_text(self.fortified, self.problem)} ({spent})"))
+        outcome = self._outcome_lines()
+        lines += [line for line in outcome if line[0] not in ("Title", "Status", *_LAST)]
         if share := _share_text(self.averted()):
             text = f"{share} of that damage"
             if self.baseline_objective is not None and self.baseline_fortified:
-                obvious = set_text(self.baseline_fortified, problem)
-                text += (
-                    f"; protecting {obvious} would avert {_share_text(self.averted(self.baseline_objective))}"
-                )
+                obvious = _share_text(self.averted(self.baseline_objective))
+                text += f"; {self._baseline_text()} would avert {obvious}"
             lines.append(("Averted", text))
-        return lines + [line for line in super().summary() if line[0] in _LAST]
+        return lines + [line for line in outcome if line[0] in _LAST]
+
+    def _meaning(self) -> str:
+        return super()._meaning().replace(STATUSES[self.status], _STATUSES[self.status])
+
+    def _outcome_lines(self) -> list[tuple[str, str]]:
+        lines = super().summary()
+        if self.fortified is not None and not self.worst_case_proven:
+            text = "not proven: another deletion may do more damage"
+            if self.worst_case_bound is not None:
+                text += f", to {rounded_text(self.worst_case_bound)} at worst"
+            lines.append(("Worst case", text))
+        change = describe_change(self.undefended_objective, self.initial_objective or 0)
+        return [*lines, ("Undefended", f"{change} by {set_text(self.undefended_deleted, self.problem)}")]
+
+    def _baseline_text(self) -> str:
+        return f"protecting {set_text(self.baseline_fortified, self.problem)}"
 
 
 class DefenceSweep(list[Fortification]):
@@ -96,7 +102,8 @@ class DefenceSweep(list[Fortification]):
 
     def table(self) -> Table:
         """A heading row, then the answer at each defence budget."""
-        rows = [("Defence", "Objective", "Averted", "Worst set protected", "Averted", "Status", "Fortified")]
+        baseline = (self[0] if self else Fortification).baseline_heading
+        rows = [("Defence", "Objective", "Averted", baseline, "Averted", "Status", "Fortified")]
         for r in self:
             status = r.status + (f", gap {r.gap:.2%}" if r.gap and r.status != "optimal" else "")
             status += ", worst case not proven" * (r.fortified is not None and not r.worst_case_proven)

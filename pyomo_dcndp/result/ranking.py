@@ -22,6 +22,7 @@ class Rank(NamedTuple):
         stranded: The weight of the pairs that it parts or puts beyond the cut-off; or the people who lose
             every facility.
         cost: Its cost, which plays no part in the order.
+        averted: With scenarios, how much better the value is if it alone is reinforced.
     """
 
     element: Any
@@ -30,6 +31,12 @@ class Rank(NamedTuple):
     objective: float
     stranded: float
     cost: float
+    averted: float | None = None
+
+    def fields(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in self._asdict().items() if name != "averted" or value is not None
+        }
 
 
 class Ranking(list[Rank]):
@@ -52,7 +59,7 @@ class Ranking(list[Rank]):
         """Each entry as JSON values, with the element's name if it has one."""
         names = self.problem.names
         return [
-            json_value(entry._asdict() | ({"name": names[entry.element]} if entry.element in names else {}))
+            json_value(entry.fields() | ({"name": names[entry.element]} if entry.element in names else {}))
             for entry in self
         ]
 
@@ -65,10 +72,12 @@ class Ranking(list[Rank]):
                 rounded_text(entry.damage),
                 change_text(entry.objective, self.initial_objective),
                 rounded_text(entry.stranded),
+                *([] if entry.averted is None else [rounded_text(entry.averted)]),
             )
             for entry in self
         )
-        return [("Rank", "Element", "Damage", "Change", "Stranded"), *rows]
+        averted = ["Averted"] if self.problem.parts.scenarios else []
+        return [("Rank", "Element", "Damage", "Change", "Stranded", *averted), *rows]
 
     def __str__(self) -> str:
         return "\n\n".join(map(text_table, self._tables()))

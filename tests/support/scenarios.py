@@ -28,7 +28,7 @@ class Damaged(variants.Case):
     def __init__(self, case, nodes=(), links=(), spared=()):
         self.whole, self.nodes, self.spared = case, set(nodes), set(map(case.key, spared))
         super().__init__(case.graph, case.options)
-        failed = {link_key(case, link) for link in links}
+        self.failed = failed = {link_key(case, link) for link in links}
         self.all_links = self.links
         self.standing = {
             link: data

@@ -16,6 +16,7 @@ from ...result.fortification import DefenceSweep, Fortification
 from ...run import Progress, Run, Stopped
 from ..budgets import listed_budgets
 from ..damage import damage
+from ..endings import status_of
 from ..explanation import is_model
 from .attacker import Attacker, Trial
 from .search import Search
@@ -39,11 +40,12 @@ def fortify(
 ) -> Fortification:
     """Choose what to protect, so that the worst deletion within the budget does the least damage.
 
-    A time limit or Ctrl-C gives the best defence so far, with its bound.
+    If the problem has scenarios and no budget, choose instead what to reinforce so that it fails in none of
+    them; the answer is then a `Reinforcement`. A time limit or Ctrl-C gives the best so far, with its bound.
 
     Args:
-        problem: A `Problem` with a budget; or a model from `defence_model`, whose rows are all kept to,
-            and whose `y` holds the defence afterwards.
+        problem: A `Problem` with a budget or with scenarios; or a model from `defence_model`, whose rows are
+            all kept to, and whose `y` holds the defence afterwards.
         defence: The most that the defence may cost: a number, or a share of all defence costs as ``"10%"``.
         method: As for `solve`, for the worst deletion against a defence.
         defence_costs: An attribute, or a mapping by element in which the unlisted cost 1.
@@ -86,6 +88,28 @@ def _at_each(
     for name in ("start", "separators", "heuristics"):
         if options.pop(name, None):
             raise InputError(f"`{name}` belongs to one solve, and `fortify` makes many. Leave it out.")
+    at_each: Any = _protect_at_each
+    if isinstance(subject, Problem) and subject.parts.scenarios:
+        from ..reinforcement.reinforcing import reinforce_at_each as at_each
+    found = at_each(subject, defences, method, defence_costs, baseline, progress, limits, options)
+    answers = list(filter(None, found))
+    if len(answers) < len(found):
+        last = max(answers, key=lambda answer: answer.defence)
+        last.notes.append(f"Stopped after {len(answers)} of {len(found)} defence budgets.")
+    return answers
+
+
+def _protect_at_each(
+    subject: Any,
+    defences: list[Any],
+    method: str,
+    defence_costs: Values | None,
+    baseline: bool,
+    progress: Callable[[Progress], None] | None,
+    limits: dict[str, Any],
+    options: dict[str, Any],
+) -> list[Fortification | None]:
+    """Ctrl-C leaves out the defence budgets above the one that it stops."""
     model = subject if is_model(subject) else None
     if model is None:
         defenders = [defender_of(subject, defence, defence_costs) for defence in defences]
@@ -105,10 +129,7 @@ def _at_each(
             master.load(None if chosen is None else attacker.problem.mask(chosen))
         if run.interrupted:
             break
-    answers = [found[defender.budget] for defender in defenders if defender.budget in found]
-    if len(answers) < len(defenders):
-        found[budget].notes.append(f"Stopped after {len(answers)} of {len(defenders)} defence budgets.")
-    return answers
+    return [found.get(defender.budget) for defender in defenders]
 
 
 def _read(model: Any, budget: float | None, solver: str) -> Any:
@@ -208,13 +229,7 @@ def _answer(search: Search, undefended: Trial, baseline: Trial | None) -> Fortif
 
 
 def _status(search: Search, best: Trial | None, gap: float | None) -> str:
-    run = search.run
     if best is None and search.bound == -np.inf:
         return "infeasible"
-    if best and search.attacker.is_proven(best) and search.is_unbeatable(best):
-        return "optimal"
-    if run.interrupted:
-        return "interrupted"
-    if gap is not None and gap <= run.gap:
-        return "gap_limit"
-    return "time_limit" if run.stopped or search.out_of_time else "feasible"
+    is_proven = best is not None and search.attacker.is_proven(best) and search.is_unbeatable(best)
+    return status_of(search.run, is_proven, gap, search.run.stopped or search.out_of_time)

@@ -108,7 +108,9 @@ def _positions(keys: Array, count: int) -> list[Array]:
 
 def _knapsack(gains: Array, costs: Array, capacity: float) -> Array:
     """The fractions of elements that gain most within the capacity."""
-    costs = np.maximum(costs, _TRACE)
-    order, taken = np.argsort(-gains / costs, kind="stable"), np.zeros(len(gains))
-    taken[order] = np.clip((capacity - np.cumsum(costs[order])) / costs[order] + 1, 0, 1)
+    ratios = np.divide(gains, costs, out=np.full(len(gains), np.inf), where=costs > 0)
+    order, taken = np.argsort(-ratios, kind="stable"), np.zeros(len(gains))
+    costs = costs[order]
+    room = np.clip(capacity - (np.cumsum(costs) - costs), 0, costs)
+    taken[order] = np.divide(room, costs, out=np.ones(len(costs)), where=costs > 0)
     return taken * (gains > 0)

@@ -15,9 +15,21 @@ from ...result import Evaluation, Result, json_value, problem_and_mask
 from ...result.fortification import DefenceSweep, Fortification
 from ...result.losses import Losses
 from ...result.ranking import Ranking
+from ...result.repair import Repair, Step
 from ...result.sweeps import BASELINES, Sweep
 from ..tables.cells import safe_cell
-from .marking import DEFENDED, OUTCOME, RANKED, Answer, Record, credit, marked, outcome, problem_of, uniform
+from .marking import (
+    DEFENDED,
+    OUTCOME,
+    Answer,
+    Record,
+    credit,
+    marked,
+    outcome,
+    problem_of,
+    ranked_fields,
+    uniform,
+)
 from .scenario_exports import scenario_rows
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -51,7 +63,17 @@ def scenarios_csv(evaluation: Evaluation) -> bytes:
 
 def ranking_csv(ranking: Ranking) -> bytes:
     rows = [(entry.element, entry._asdict()) for entry in ranking]
-    return _element_csv(ranking.problem, [*RANKED, "cost"], rows, {})
+    return _element_csv(ranking.problem, [*ranked_fields(ranking), "cost"], rows, {})
+
+
+def repair_csv(result: Repair) -> bytes:
+    """A row per job, in order. A link is given as a JSON list of its ends."""
+    shared = outcome(result)
+    rows = (
+        [place, _json_cell(list(element)) if isinstance(element, tuple) else element, *rest, *shared.values()]
+        for place, (element, *rest) in enumerate(result.steps, 1)
+    )
+    return _csv([["order", *Step._fields, *shared], *rows])
 
 
 def losses_csv(losses: Losses) -> bytes:

@@ -11,20 +11,24 @@ from ...problem.views import affected
 from ...result import Evaluation, Result, json_value, problem_and_mask
 from ...result.fortification import Fortification
 from ...result.ranking import Ranking
+from ...result.reinforcement import Reinforcement
+from ...result.repair import Repair
 from .scenario_exports import scenario_marks
 from .stored_problem import plain_attributes
 
 OUTCOME = ("status", "objective", "initial_objective", "bound", "gap")
 DEFENDED = ("defence", "defence_cost", "worst_case_proven", "undefended_objective", "baseline_objective")
 RANKED = ("rank", "damage", "objective", "stranded")
-Answer = Result | Evaluation | Ranking
+Answer = Result | Evaluation | Ranking | Repair
 Record = dict[str, Any]
 Extras = Mapping[Any, Record]  # By node, or by edge.
 
 
 def outcome(answer: Answer) -> Record:
-    fields = {name: getattr(answer, name) for name in (*OUTCOME, *DEFENDED) if hasattr(answer, name)}
-    if isinstance(answer, Evaluation) and answer.expected_loss is not None:
+    fields = {
+        name: getattr(answer, name) for name in (*OUTCOME, *DEFENDED, "total_loss") if hasattr(answer, name)
+    }
+    if isinstance(answer, Evaluation | Reinforcement) and answer.expected_loss is not None:
         fields["expected_loss"] = answer.expected_loss
     return fields
 
@@ -35,7 +39,13 @@ def credit(problem: Problem | None) -> Record:
 
 
 def problem_of(answer: Answer) -> Problem:
-    return answer.problem if isinstance(answer, Ranking) else problem_and_mask(answer)[0]
+    if isinstance(answer, Ranking | Repair) and answer.problem is not None:
+        return answer.problem
+    return problem_and_mask(answer)[0]
+
+
+def ranked_fields(ranking: Ranking) -> list[str]:
+    return [*RANKED, "averted"] if ranking.problem.parts.scenarios else list(RANKED)
 
 
 def marked(
@@ -46,7 +56,7 @@ def marked(
     graph, on_nodes = problem.parts.graph, problem.delete == "nodes"
     of_members, of_others = _marks(answer, problem)
     node_marks, edge_marks = (of_members, of_others) if on_nodes else (of_others, of_members)
-    if problem.parts.scenarios and not isinstance(answer, Ranking | Fortification):
+    if problem.parts.scenarios and not isinstance(answer, Ranking | Repair):
         for marks, more in zip((node_marks, edge_marks), scenario_marks(answer), strict=True):
             for mark, chances in zip(marks, more, strict=True):
                 mark |= chances
@@ -65,9 +75,15 @@ def _marks(answer: Answer, problem: Problem) -> tuple[list[Record], list[Record]
     """For whichever of the nodes and the edges can be deleted, and for the others."""
     graph, elements = problem.parts.graph, problem.parts.elements
     if isinstance(answer, Ranking):
-        ranks = {entry.element: {name: getattr(entry, name) for name in RANKED} for entry in answer}
+        ranks = {
+            entry.element: {name: getattr(entry, name) for name in ranked_fields(answer)} for entry in answer
+        }
         by_element = [ranks.get(element, {}) for element in problem.elements]
         others: list[Record] = [{} for _ in (graph.edges if elements.on_nodes else graph.nodes)]
+    elif isinstance(answer, Repair):
+        jobs = {step.element: {"order": at, "reopens": step.end} for at, step in enumerate(answer.steps, 1)}
+        by_element = [jobs.pop(element, {}) for element in problem.elements]
+        others = [dict(jobs.get(other, {})) for other in (graph.edges if elements.on_nodes else graph.nodes)]
     else:
         chosen = {"deleted": problem_and_mask(answer)[1]}
         if isinstance(answer, Fortification):

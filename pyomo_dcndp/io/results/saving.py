@@ -21,12 +21,15 @@ from ...result.answers import (
 from ...result.fortification import DefenceSweep, Fortification
 from ...result.losses import Losses
 from ...result.ranking import Ranking
+from ...result.reinforcement import Reinforcement
+from ...result.repair import Repair, Step
 from ...result.sweeps import BASELINES, Sweep, SweepResult, as_sweep
 from ...run import Progress
 from ..atomic import write_bytes
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from ..source import Source, shown
 from . import exports, maps
+from .marking import Answer
 from .stored_problem import label_from_json, problem_from_json, problem_to_json
 
 _EXPORTS: dict[str, Callable[[Any], bytes]] = {
@@ -38,7 +41,8 @@ _Reader = Callable[[Any], Any]
 
 
 def save_result(
-    result: Result | Evaluation | list[SweepResult] | DefenceSweep | Ranking | Losses, path: str | Path
+    result: Result | Evaluation | list[SweepResult] | DefenceSweep | Ranking | Losses | Repair,
+    path: str | Path,
 ) -> None:
     """Write a result as .json, .csv, .graphml, .geojson or .gpkg, or a sweep as .json or .csv.
 
@@ -46,7 +50,7 @@ def save_result(
     goes in the same formats, and losses as .json or .csv; those are not loaded again. With scenarios, an
     evaluation's .csv has a row for each.
     """
-    if isinstance(result, Result | Evaluation | Ranking) and checked_suffix(path, RESULT_SUFFIXES) == ".gpkg":
+    if isinstance(result, Answer) and checked_suffix(path, RESULT_SUFFIXES) == ".gpkg":
         maps.write_geopackage(result, path)
         return
     if isinstance(result, Ranking):
@@ -57,6 +61,10 @@ def save_result(
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         write = exports.scenarios_csv if suffix == ".csv" and result.scenarios else _EXPORTS.get(suffix)
         data = write(result) if write else _json(result.to_dict())
+    elif isinstance(result, Repair):
+        suffix = checked_suffix(path, RESULT_SUFFIXES)
+        write = exports.repair_csv if suffix == ".csv" else _EXPORTS.get(suffix)
+        data = write(result) if write else _json(result.to_dict() | _stored(result.problem))
     elif isinstance(result, Losses):
         as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
         data = exports.losses_csv(result) if as_csv else _json(result.to_dicts())
@@ -79,7 +87,7 @@ def save_result(
 
 def load_result(
     path: str | Path, *, objective: Callable[[float], float] | None = None
-) -> Result | Sweep | DefenceSweep:
+) -> Result | Sweep | DefenceSweep | Repair:
     """The result or sweep in a JSON file. Each set's value is checked again on the stored graph.
 
     A function cannot be stored: if the objective was your own, give it again, or `problem` is None.
@@ -101,6 +109,8 @@ def load_result(
         )
     try:
         problem = _problem(records[0], objective)
+        if "order" in records[0]:
+            return _repair(records[0], problem)
         results = [_result(record, problem) for record in records]
         if "blocks" in records[0]:
             parts = {name: _block(part, objective) for name, part in records[0]["blocks"].items()}
@@ -168,9 +178,11 @@ def _result(record: dict[str, Any], problem: Problem | None) -> Result:
     if fields["statistics"].get("from_model") and "solved_as" not in record:  # Versions 1 and 2.
         route = "restated" if not fields["solver"] else "lazy" if fields["cuts_by"] else "written"
         fields |= {"solved_as": route, "side_rows": fields["statistics"].get("side_rows")}
-    _check_value(fields, problem)
     fields["_names"] = _read(record, {"names": _list_of(_text)})["names"] if "names" in record else None
     result: Result
+    if "undefended_expected_loss" in record:
+        return _reinforcement(fields | _read(record, _REINFORCED), problem)
+    _check_value(fields, problem)
     if "fortified" in record:
         result = _fortification(fields | _read(record, _FORTIFIED), problem)
     elif "budget" not in record:
@@ -195,6 +207,31 @@ def _fortification(fields: dict[str, Any], problem: Problem | None) -> Fortifica
         ).any():
             raise ValueError("it deletes what it has fortified")
     return Fortification(**fields, problem=problem)
+
+
+def _reinforcement(fields: dict[str, Any], problem: Problem | None) -> Reinforcement:
+    result = Reinforcement(**fields, problem=problem)
+    if problem is not None and not problem.parts.scenarios:
+        raise ValueError("it reinforces a network that has no scenarios")
+    _check_value(fields, result.reinforced)
+    _check_value({"deleted": [], "objective": result.undefended_objective}, problem)
+    return result
+
+
+def _repair(record: dict[str, Any], problem: Problem | None) -> Repair:
+    named = {name: _text for name in ("title", "units") if name in record}
+    result = Repair(**_read(record, _REPAIR | named), problem=problem)
+    values = [result.failed_objective, *(step.objective for step in result.steps)]
+    losses = (abs(value - result.initial_objective) for value in values)
+    total = math.fsum(
+        loss * (step.end - step.start) for loss, step in zip(losses, result.steps, strict=False)
+    )
+    is_sum = math.isclose(
+        total, result.total_loss, rel_tol=1e-6, abs_tol=1e-9 * abs(result.initial_objective)
+    )
+    if not is_sum or result.order != [step.element for step in result.steps]:
+        raise ValueError("its steps do not agree with its order and its total loss")
+    return result
 
 
 def _read(record: dict[str, Any], readers: dict[str, _Reader]) -> dict[str, Any]:
@@ -255,6 +292,15 @@ _FORTIFIED: dict[str, _Reader] = {
     **dict.fromkeys(("defence", "undefended_objective"), _number),
     "undefended_deleted": _labels,
     "worst_case_proven": _such_that(lambda value: type(value) is bool),
+}
+_REINFORCED = _FORTIFIED | {"undefended_expected_loss": _number}
+_STEP: dict[str, _Reader] = dict.fromkeys(Step._fields, _number) | {"element": label_from_json, "name": _text}
+_REPAIR: dict[str, _Reader] = {
+    **{name: _RESULT[name] for name in ("status", "gap", "initial_objective", "seconds", "notes")},
+    **dict.fromkeys(("total_loss", "bound", "failed_objective"), _number),
+    "order": _labels,
+    "steps": _list_of(lambda step: Step(**_read(step, _STEP))),
+    "scenario": _optional(_text),
 }
 _SWEPT: dict[str, _Reader] = {
     "budget": _number,

@@ -3,6 +3,7 @@
 from .distances import plot_distances
 from .network import plot_network
 from .progress import plot_progress
+from .recovery import plot_recovery
 from .sweep import plot_sweep
 
-__all__ = ["plot_distances", "plot_network", "plot_progress", "plot_sweep"]
+__all__ = ["plot_distances", "plot_network", "plot_progress", "plot_recovery", "plot_sweep"]
