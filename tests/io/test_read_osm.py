@@ -239,7 +239,7 @@ def test_whatever_is_written_credits_the_contributors(capfd, tmp_path):
     for problem in (dcndp.load_result(tmp_path / "a.json").problem,):
         assert "OpenStreetMap" in problem.parts.graph.metadata.credit
     roads = geopandas.read_file(tmp_path / "a.gpkg", layer="edges")
-    assert (list(roads.name).count("Old Bridge"), list(roads.name).count("Net Lane")) == (1, 1)
+    assert (list(roads.name).count("Old Bridge"), list(roads.name).count("Beacon Crescent")) == (1, 1)
     assert len(dcndp.load_result(tmp_path / "a.json").problem.graph.graph["water"]) == 1
     assert json.loads((tmp_path / "a.geojson").read_text())["result"]["credit"]
 
