@@ -107,6 +107,7 @@ def test_the_links_of_one_feature_share_its_times_but_not_its_width(read, road):
     problem = read(frame, length="effort")
     assert values(problem, "effort") == [1, 2.5, 7.5] and values(problem, "minutes") == [1, 2, 6]
     assert values(problem, "width_m") == [3, 7, 7] and values(problem, "layer_length") == [100, 100, 300]
+    assert values(dcndp.Problem(frame, length="effort", cutoff=None), "effort") == [1, 2.5, 7.5]
     assert not any("differs" in note for note in read(frame).notes)
 
 

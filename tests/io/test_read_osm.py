@@ -153,6 +153,12 @@ def test_a_barrier_stops_cars_but_not_walkers(read, tags, passes):
     assert nx.has_path(read(*objects, network="walk").graph, 1, 3)
 
 
+def test_a_hospital_behind_a_gate_is_reached_at_the_gate(read):
+    town = node(1, 0), node(2, 1), way(1, [1, 2]), node(3, 1.1, tags="barrier=gate|access=private")
+    grounds = node(4, 1.2), way(2, [2, 3, 4], "highway=service"), node(5, 1.2, 0.01, "amenity=hospital")
+    assert dcndp.evaluate(read(*town, *grounds, facilities="amenity=hospital"), []).objective == 3
+
+
 def test_a_way_that_leaves_the_extract_and_returns_keeps_its_parts(read):
     problem = read(*(node(number, number) for number in (2, 3, 5, 6, 7, 9)), way(1, range(1, 10)))
     assert [(u, v, round(m)) for u, v, m in problem.graph.edges(data="length")] == [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -11,6 +12,7 @@ from ...graph.compiled.jit import Array
 from ...graph.places import LON_LAT, could_be_degrees, lines_of, places_of
 from ...graph.stated.record import StatedGraph
 from .layer import Layer, axes, to_degrees
+from .osm import GATED
 
 
 def comparable_places(layer: Layer, graph: StatedGraph) -> Callable[[Array], Array] | None:
@@ -56,7 +58,9 @@ def _links(graph: StatedGraph) -> tuple[Array, Array, list[int]]:
     lines = lines_of(places, graph.ends, graph.link_data)
     drawn = [row for row, line in enumerate(lines) if line is not None]
     alone = np.setdiff1d(np.flatnonzero(~np.isnan(places[:, 0])), graph.ends[drawn])
-    shapes = [*(line for line in lines if line is not None), *places[np.c_[alone, alone]]]
+    gated = graph.cells(GATED)  # A hospital is reached at its gate, as it is if its own roads are private.
+    drawn = [row for row in drawn if not gated[row]]
+    shapes: list[Any] = [*(lines[row] for row in drawn), *places[np.c_[alone, alone]]]
     return np.r_[graph.ends[drawn], np.c_[alone, alone]], np.concatenate(shapes), list(map(len, shapes))
 
 

@@ -115,7 +115,8 @@ def with_layers(
             else:
                 name, values = _FLAGS[keyword], dict.fromkeys(nodes[nodes >= 0].tolist(), True)
             if keyword == "facilities":
-                graph = _with_attribute(graph, "facility", names_by_node(layer, nodes))
+                names = names_by_node(layer, nodes).items()
+                graph = _with_values(graph, {node: {"facility": text} for node, text in names})
                 words = {"facility_word": found.words[0]}
         graph = found.noted(_with_attribute(graph, name, values))
         graph, keywords[keyword] = replace(graph, metadata=replace(graph.metadata, **words)), name

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from ....graph.compiled.jit import Array
+from ....graph.components import component_roots
 from ....graph.metadata import OSM_CREDIT, Metadata
 from ....graph.places import LON_LAT
 from ....graph.stated.record import Columns
 from ...parsed import Edges, ParsedGraph
 from ...source import Source
 from ..layer import ground_distances
-from . import EXTRACT
+from . import EXTRACT, GATED
 from .extract import PER_DEGREE, UNPLACED, Extract, tags_of
 from .profiles import Profile, crossing_minutes, make_profile, road_class
 from .water import Water
@@ -77,6 +78,8 @@ def road_network(source: Source, network: str, speeds: Mapping[str, float]) -> P
     columns["length"] = lengths.round(3).tolist()
     columns["minutes"] = _minutes(ways, of_link, lengths).round(6).tolist()
     columns["geometry"] = _Lines(points, starts, ends)
+    if (gated := _behind_barriers(link_ends, ids[first_at])).any():
+        columns[GATED] = [flag or None for flag in gated.tolist()]
     count = len(starts)
     return ParsedGraph(
         source,
@@ -147,6 +150,17 @@ def _junctions(ids: Array, starts: Array, ends: Array, barriers: list[int]) -> t
     labels[copies] = min(labels.min(), 0) - 1 - np.arange(len(copies))
     distinct, first, positions = np.unique(labels, return_index=True, return_inverse=True)
     return distinct.tolist(), vertices[first], positions.reshape(-1, 2)
+
+
+def _behind_barriers(link_ends: Array, ids: Array) -> Array:
+    """By link. Of the parts into which barriers divide a component, all but the largest are behind them."""
+    _, first, node = np.unique(ids, return_index=True, return_inverse=True)
+    part = component_roots(len(ids), link_ends)
+    whole = component_roots(len(ids), np.c_[part, part[first[node]]])[part]
+    sizes = np.bincount(part)[part]
+    largest = np.zeros(len(ids), np.int64)
+    np.maximum.at(largest, whole, sizes)
+    return (sizes < largest[whole])[link_ends[:, 0]]
 
 
 def _minutes(ways: _Ways, of_link: Array, lengths: Array) -> Array:
