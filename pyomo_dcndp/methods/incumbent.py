@@ -78,6 +78,11 @@ class Incumbent:
             self.bound = bound
             self.run.report(bound=self.sign * min(bound, self.value))
 
+    def note_root_bound(self) -> None:
+        """Record the bound as it stands before any branching."""
+        if math.isfinite(least := min(self.bound, self.value)):
+            self.statistics["root_bound"] = plain(self.sign * least)
+
     def raise_score_bound(self, problem: CompactProblem, score: float) -> None:
         """Take a bound on `problem.score`, allowing for the rounding of the sums behind it."""
         self.raise_bound(

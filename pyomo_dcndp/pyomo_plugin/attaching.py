@@ -159,7 +159,7 @@ class _LazyRows:
     def suggest(self, point: Array) -> Array | None:
         return None
 
-    def progress(self, bound: float) -> bool:
+    def progress(self, bound: float, root: bool) -> bool:
         return False
 
     def confirm(self, point: Array) -> None:

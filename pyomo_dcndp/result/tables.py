@@ -6,6 +6,7 @@ Not tabulate, which leaves Markdown unescaped, and in LaTeX a `[` or `*` that th
 import html
 import re
 from collections.abc import Container, Sequence
+from itertools import groupby
 
 from .text import label_text
 
@@ -28,11 +29,29 @@ def markdown_table(rows: Table, right: Container[int] = ()) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *body))
 
 
-def latex_table(rows: Table, right: Container[int] = ()) -> str:
-    escaped = [[cell.translate(str.maketrans(_LATEX)) for cell in row] for row in rows]
-    head, *body = (" & ".join(row) + r" \\" for row in _aligned(escaped, right, 3))
+def latex_table(
+    rows: Table, right: Container[int] = (), bold: Container[tuple[int, int]] = (), groups: Sequence[str] = ()
+) -> str:
+    """For booktabs. `bold` holds (row, column), and `groups` a heading to go above each column's own."""
+
+    def escaped(text: str) -> str:
+        return text.translate(str.maketrans(_LATEX))
+
+    def cell(text: str, row: int, column: int) -> str:
+        text = re.sub(r"^-(?=\d)", "$-$", escaped(text)) if column in right else escaped(text)
+        return rf"\textbf{{{text}}}" if (row, column) in bold else text
+
+    cells = [[cell(text, row, at) for at, text in enumerate(texts)] for row, texts in enumerate(rows)]
+    head, *body = (" & ".join(row) + r" \\" for row in _aligned(cells, right, 3))
+    spans, rules, end = [], "", 0
+    for name, columns in groupby(groups):
+        start, end = end, end + len(list(columns))
+        spans.append(rf"\multicolumn{{{end - start}}}{{c}}{{{escaped(name)}}}")
+        rules += rf"\cmidrule(lr){{{start + 1}-{end}}}" if name else ""
+    above = [" & ".join(spans) + r" \\", rules] if groups else []
     begin = r"\begin{tabular}{" + "".join("r" if at in right else "l" for at in range(len(rows[0]))) + "}"
-    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+    lines = [begin, r"\toprule", *above, head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def html_table(rows: Table, headings: str = "top") -> str:

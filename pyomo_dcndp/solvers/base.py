@@ -33,8 +33,8 @@ class Hooks(Protocol):
     def suggest(self, point: Array) -> Array | None:
         """A feasible point that the solver has not been given yet, perhaps made from this LP point."""
 
-    def progress(self, bound: float) -> bool:
-        """Take note of the solver's bound, and say whether it should stop."""
+    def progress(self, bound: float, root: bool) -> bool:
+        """Take note of the solver's bound, and of whether it is at the root. Say whether it should stop."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class NoHooks:
     def suggest(self, point: Array) -> Array | None:
         return None
 
-    def progress(self, bound: float) -> bool:
+    def progress(self, bound: float, root: bool) -> bool:
         return self.run.stopped
 
 
@@ -98,6 +98,7 @@ class Outcome:
     point: Array | None = None
     bound: float = -math.inf
     nodes: int = 0
+    root: bool = False  # Whether it is known to have ended without branching.
     other_points: tuple[Array, ...] = ()  # Integer points met on the way, by a solver with no callback.
 
 
@@ -106,7 +107,9 @@ class _BelowCutoff:
 
     def __init__(self, hooks: Hooks, cutoff: float) -> None:
         self.check, self.tighten, self.suggest = hooks.check, hooks.tighten, hooks.suggest
-        self.progress = lambda bound: hooks.progress(min(bound, cutoff) if bound < math.inf else bound)
+        self.progress = lambda bound, root: hooks.progress(
+            min(bound, cutoff) if bound < math.inf else bound, root
+        )
 
 
 class Adapter(ABC):

@@ -79,7 +79,8 @@ class Cplex(Adapter):
         bound = (
             -math.inf if ending in ("infeasible", "unbounded") else _finite(solution.MIP.get_best_objective())
         )
-        return Outcome(ending, point, bound, solution.progress.get_num_nodes_processed())
+        nodes = solution.progress.get_num_nodes_processed()
+        return Outcome(ending, point, bound, nodes, nodes == 0)
 
     def _solve_relaxation(self) -> Outcome:
         self.native.set_problem_type(self.native.problem_type.LP)
@@ -215,7 +216,8 @@ def _step(context: Any, index: list[int], cost: Array, hooks: Hooks) -> bool:
                 float(cost @ solution),
                 context.solution_strategy.check_feasible,
             )
-    return hooks.progress(_finite(context.get_double_info(context.info.best_bound)))
+    root = context.get_long_info(context.info.node_count) == 0
+    return hooks.progress(_finite(context.get_double_info(context.info.best_bound)), root)
 
 
 def _native_rows(index: list[int], rows: Rows) -> tuple[list[Any], str, list[float]]:

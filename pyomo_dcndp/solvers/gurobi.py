@@ -116,7 +116,8 @@ class Gurobi(Adapter):
         point = np.array(native.getAttr("X", self.variables)) if native.SolCount else None
         if callback is None:
             return Outcome(ending, point, native.ObjVal if ending == "finished" else -math.inf)
-        return Outcome(ending, point, _finite(getattr(native, "ObjBound", -math.inf)), int(native.NodeCount))
+        nodes = int(native.NodeCount)
+        return Outcome(ending, point, _finite(getattr(native, "ObjBound", -math.inf)), nodes, nodes <= 1)
 
     def _add_rows(self, rows: Rows) -> None:
         for columns, values, lower in rows:
@@ -188,8 +189,10 @@ def _step(native: Any, variables: list[Any], hooks: Hooks, where: int) -> bool:
         send(hooks.tighten(point, node, node == 0))
         if (solution := hooks.suggest(point)) is not None:
             native.cbSetSolution(variables, solution.tolist())
-        return hooks.progress(_finite(native.cbGet(at.MIPNODE_OBJBND)))
-    return hooks.progress(_finite(native.cbGet(at.MIP_OBJBND)) if where == at.MIP else -math.inf)
+        return hooks.progress(_finite(native.cbGet(at.MIPNODE_OBJBND)), node == 0)
+    elif where == at.MIP:
+        return hooks.progress(_finite(native.cbGet(at.MIP_OBJBND)), native.cbGet(at.MIP_NODCNT) == 0)
+    return hooks.progress(-math.inf, False)
 
 
 def _sum(variables: list[Any], columns: list[int], values: list[float]) -> Any:

@@ -64,7 +64,8 @@ class Highs(Adapter):
         met: list[Array] = []
 
         def watch(event: Any) -> None:
-            if self.guard.stops(hooks.progress, event.data_out.mip_dual_bound):
+            now = event.data_out
+            if self.guard.stops(hooks.progress, now.mip_dual_bound, now.mip_node_count == 0):
                 event.interrupt()
 
         # Given the last LP's point, HiGHS would first search with its whole values fixed, and report
@@ -84,7 +85,8 @@ class Highs(Adapter):
             ending = "finished"
         info = native.getInfo()
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
-        return Outcome(ending, point, bound, max(info.mip_node_count, 0), tuple(met))
+        nodes = max(info.mip_node_count, 0)
+        return Outcome(ending, point, bound, nodes, nodes <= 1, tuple(met))
 
     def _solve_relaxation(self) -> Outcome:
         self.native.setOptionValue("solve_relaxation", True)

@@ -101,7 +101,7 @@ class Scip(Adapter):
         if ending == "stopped" and search.is_full():
             ending = "full"
         point = search.values(native.getBestSol()) if native.getNSols() else None
-        return Outcome(ending, point, search.bound(), native.getNTotalNodes())
+        return Outcome(ending, point, search.bound(), native.getNTotalNodes(), native.getNTotalNodes() <= 1)
 
     def _add_rows(self, rows: Rows) -> None:
         self.native.freeTransform()
@@ -150,7 +150,7 @@ class _Search:
 
     def interrupts(self, hooks: Hooks) -> bool:
         """Report the bound, and stop SCIP if it should not go on."""
-        if stop := hooks.progress(self.bound()) or self.is_full():
+        if stop := hooks.progress(self.bound(), self.native.getNTotalNodes() <= 1) or self.is_full():
             self.native.interruptSolve()
         return stop
 

@@ -233,7 +233,7 @@ def test_names_stay_text_in_every_format():
     page = MarkdownIt("commonmark").enable("table").render(table.text("markdown"))
     assert f"<td>{name.replace('<', '&lt;').replace('>', '&gt;')}</td>" in page
     assert list(csv.reader(StringIO(table.text("csv"))))[1] == [f"'{name}", repr(1 / 3)]
-    assert r"\_d\_ \textbackslash{}input\{e\} 5\% & 0.33333333 \\" in table.text("latex")
+    assert r"\_d\_ \textbackslash{}input\{e\} 5\% &    0.3333 \\" in table.text("latex")
 
 
 def test_profiles_against_ratios_worked_by_hand():

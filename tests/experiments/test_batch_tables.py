@@ -45,7 +45,11 @@ def test_size_work_and_lp_bound_are_those_of_each_model(tmp_path):
     assert [row["lp_bound"] for row in (ecm, pbm, mine)] == pytest.approx(list(map(lp_value, models)))
     assert mine["lp_bound"] > pbm["lp_bound"]
     assert (ecm["cuts"], pbm["cuts"] > 0, pbm["nodes"] > 0) == (0, True, True)
-    assert [heuristic[name] for name in ("nodes", "cuts", "variables", "rows", "lp_bound")] == [None] * 5
+    assert ecm["lp_bound"] - 1e-6 <= ecm["root_bound"] <= ecm["objective"]
+    assert ecm["root_gap"] == pytest.approx(1 - ecm["root_bound"] / ecm["objective"])
+    assert {heuristic[name] for name in ("nodes", "cuts", "variables", "rows", "lp_bound", "root_gap")} == {
+        None
+    }
 
 
 def test_an_old_folder_shows_what_it_has_and_marks_the_rest_missing():
@@ -74,3 +78,24 @@ def test_methods_as_columns_average_the_seeds_and_keep_names_as_text():
     assert r"=a\_b: nodes" in batch.table("latex", columns=["nodes"], by_method=True)
     with pytest.raises(InputError, match="Unknown column 'node'"):
         batch.table(columns=["node"])
+
+
+def test_the_latex_table_groups_the_methods_aligns_decimals_and_marks_the_best():
+    def row(instance, goal, method, status, objective, root_bound, seconds):
+        return {"budget": 1, "solver": None} | locals()
+
+    rows = [
+        row("a", "least", "exact", "optimal", 147, 120.5, 3.004),
+        row("a", "least", "other", "optimal", 147, 99.25, 2.996),
+        row("a", "least", "quick", "feasible", 150, None, 0.01),
+        row("b", "most", "exact", "time_limit", 1493.6812, 1600, 60),
+        row("b", "most", "other", "optimal", 1500, 1550, 12.5),
+    ]
+    table = Batch(FROZEN, rows).table("latex", columns="objective,root_bound,seconds", by_method=True)
+    begin, top, groups, rules, head, middle, *body, bottom, end = table.splitlines()
+    assert (top, middle, bottom) == (r"\toprule", r"\midrule", r"\bottomrule")
+    assert r"\multicolumn{3}{c}{other}" in groups and r"\cmidrule(lr){6-8}" in rules
+    assert [" ".join(line.replace(r"\textbf", "").split()) for line in body] == [
+        r"a & 1 & {147.00} & {120.5} & {3.00} & {147} & 99.25 & {3.00} & 150 & - & 0.01 \\",
+        r"b & 1 & 1493.68 & 1600.0 & 60.00 & {1500} & {1550.00} & {12.50} & - & - & - \\",
+    ]

@@ -1,9 +1,11 @@
 """Records as a table: CSV in full, or rounded for Markdown and LaTeX."""
 
 import csv
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -16,8 +18,9 @@ from ...result.tables import latex_table, markdown_table
 Column = str | tuple[str, str]  # A field, or a method's name and a field.
 SUFFIXES = {"markdown": ".md", "csv": ".csv", "latex": ".tex"}
 _FORMATS = dict.fromkeys(("seconds", "published_seconds", "mean_seconds"), ".2f") | {"mean": ".4g"}
-_FORMATS |= dict.fromkeys(("gap", "mean_gap", "thesis_gap"), ".2%")
+_FORMATS |= dict.fromkeys(("gap", "mean_gap", "thesis_gap", "root_gap"), ".2%")
 _FIGURE = re.compile(r"-?[\d.]+(e[+-]?\d+)?%?|-?")
+_DECIMAL = re.compile(r"-?\d+(\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Table:
     rows: Sequence[Mapping[Any, Any]]
     shown: Sequence[Column]
     missing: str = ""
+    best: Collection[tuple[int, Column]] = ()  # The cells, by row and column, that LaTeX sets in bold.
 
     def text(self, format: str) -> str:
         if one_of(format, SUFFIXES, "table format") == "csv":
@@ -37,10 +41,21 @@ class Table:
         names = [
             name for name in self.shown if self.missing or any(row[name] is not None for row in self.rows)
         ]
-        cells = [[_cell(name, row[name]) or self.missing for name in names] for row in self.rows]
+        cells = [[cell_text(name, row[name]) or self.missing for name in names] for row in self.rows]
         numeric = [at for at in range(len(names)) if all(_FIGURE.fullmatch(row[at]) for row in cells)]
-        lines = [[_cell("", _heading(name, " ")) for name in names], *cells]
-        return (markdown_table if format == "markdown" else latex_table)(lines, numeric)
+        lines = [[cell_text("", _heading(name, " ")) for name in names], *cells]
+        if format == "markdown":
+            return markdown_table(lines, numeric)
+        for at in numeric:
+            for line, text in zip(cells, _with_equal_decimals([line[at] for line in cells]), strict=True):
+                line[at] = text
+        groups = ["" if isinstance(name, str) else name[0] for name in names]
+        if grouped := any(groups.count(group) > 1 for group in groups if group):
+            lines[0] = [_heading(name if isinstance(name, str) else name[1], " ") for name in names]
+        bold = {(row + 1, names.index(name)) for row, name in self.best}
+        return latex_table(
+            lines, numeric, bold, [cell_text("", group) for group in groups] if grouped else ()
+        )
 
     def save(self, folder: Path, name: str) -> None:
         for format, suffix in SUFFIXES.items():
@@ -66,7 +81,16 @@ def _heading(column: Column, space: str) -> str:
     return f"{column[0]}: {_heading(column[1], space)}"
 
 
-def _cell(column: Column, value: Any) -> str:
+def _with_equal_decimals(texts: list[str]) -> list[str]:
+    """So that the decimal points of a column line up. Its smallest number keeps four digits."""
+    numbers = [text for text in texts if _DECIMAL.fullmatch(text)]
+    sizes = [abs(float(text)) for text in numbers if float(text)]
+    needed = max(2, 3 - math.floor(math.log10(min(sizes, default=1))))
+    decimals = min(needed, max((len(text.partition(".")[2]) for text in numbers), default=0))
+    return [f"{Decimal(text):.{decimals}f}" if _DECIMAL.fullmatch(text) else text for text in texts]
+
+
+def cell_text(column: Column, value: Any) -> str:
     if value is None:
         return ""
     name = column if isinstance(column, str) else column[1]

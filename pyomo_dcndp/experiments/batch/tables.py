@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...errors import InputError, one_of
+from ...result import relative_gap
 from .folder import FAILURES
-from .markup import Column, Table
+from .markup import Column, Table, cell_text
 
 PROVEN = ("optimal", "infeasible")
 _HEADING = ("instance", "budget", "method", "solver", "seed")
@@ -24,8 +25,9 @@ _OF_RESULT = (
     "deleted",
 )
 _CUTS = ("cuts", "integer_cuts", "fractional_cuts")
-_WORK = ("nodes", "cuts", "variables", "rows", "lp_bound")
+_WORK = ("nodes", "cuts", "variables", "rows", "lp_bound", "root_bound", "root_gap")
 COLUMNS = ("status", *_OF_RESULT[:-1], *_WORK, "peak_memory")
+_EFFORTS = ("seconds", "nodes", "cuts", "peak_memory")
 
 
 def run_row(heading: Mapping[str, Any], record: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -49,6 +51,8 @@ def run_row(heading: Mapping[str, Any], record: Mapping[str, Any] | None) -> dic
         "variables": counts.get("variables"),
         "rows": counts.get("rows"),
         "lp_bound": relaxed["bound"] if relaxed.get("exact") else None,
+        "root_bound": counts.get("root_bound"),
+        "root_gap": relative_gap(result.get("model_objective"), counts.get("root_bound")),
     }
 
 
@@ -90,15 +94,30 @@ def methods_table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] | No
         runs.setdefault((row["method"], row["solver"]), []).append(row)
     ways = dict.fromkeys((row["method"], row["solver"]) for row in rows)
     solvers = Counter(method for method, _ in ways)
-    lines = []
-    for (instance, budget), runs in problems.items():
+    labels = {way: f"{way[0]} on {way[1]}" if way[1] and solvers[way[0]] > 1 else way[0] for way in ways}
+    lines, best = [], set[tuple[int, Column]]()
+    for number, ((instance, budget), runs) in enumerate(problems.items()):
         line: dict[Column, Any] = {"instance": instance, "budget": budget}
-        for method, solver in ways:
-            label = f"{method} on {solver}" if solver and solvers[method] > 1 else method
-            seeds = runs.get((method, solver), [])
-            line |= {(label, name): _over_seeds([run[name] for run in seeds]) for name in columns}
+        for way, label in labels.items():
+            line |= {(label, name): _over_seeds([run[name] for run in runs.get(way, [])]) for name in columns}
         lines.append(line)
-    return Table(lines, list(lines[0]), missing="-")
+        best |= {(number, (labels[way], name)) for name in columns for way in _best_at(name, runs)}
+    return Table(lines, list(lines[0]), missing="-", best=best)
+
+
+def _best_at(name: str, runs: Mapping[Any, Sequence[Mapping[str, Any]]]) -> list[Any]:
+    """The methods with the best figure for one problem. Little effort counts only if it ends in a proof."""
+    goal = next((run["goal"] for seeds in runs.values() for run in seeds if run.get("goal")), None)
+    sign = -1 if goal == "most" else 1
+    signs = dict.fromkeys((*_EFFORTS, "gap", "root_gap", "variables", "rows"), 1)
+    signs |= dict.fromkeys(("cost" if goal == "least cost" else "objective", "model_objective"), sign)
+    signs |= dict.fromkeys(("bound", "lp_bound", "root_bound"), -sign)
+    scores = {}
+    for way, seeds in runs.items() if name in signs and len(runs) > 1 else ():
+        figure = _over_seeds([run[name] for run in seeds])
+        if figure is not None and (name not in _EFFORTS or all(run.get("status") in PROVEN for run in seeds)):
+            scores[way] = signs[name] * float(cell_text(name, figure).rstrip("%"))  # A tie as it is printed.
+    return [way for way, score in scores.items() if score == min(scores.values())]
 
 
 def _over_seeds(values: Sequence[Any]) -> Any:

@@ -17,6 +17,7 @@ from ...run import Stopped
 from ...separation.rows import Rows
 from ...solvers import choice
 from ...solvers.base import Adapter, Outcome, Tuning
+from ...solvers.generic import Generic
 from ...solvers.objective_options import Units
 from ...solvers.program import Program
 from ..incumbent import Incumbent
@@ -135,6 +136,7 @@ def _search(verifier: Verifier, program: Program, scale: float, settings: Settin
     )
     with closing(choice.load(settings.solver, seen, tuning, incumbent.run)) as solver:
         incumbent.solver, verifier.polled = solver.name, not solver.has_callbacks
+        verifier.at_root &= not isinstance(solver, Generic)  # It does not say when it branches.
         for switch, limitation in solver.limitations.items():
             if getattr(settings, switch) is False:
                 incumbent.run.notes.append(f"{solver.name} {limitation}.")
@@ -161,7 +163,7 @@ def _cut_the_relaxation(solver: Adapter, verifier: Verifier) -> None:
         outcome = solver.solve()
         if outcome.ending != "finished" or outcome.point is None:
             return
-        verifier.progress(outcome.bound)
+        verifier.progress(outcome.bound, True)
         verifier.suggest(outcome.point)
         rows = verifier.tighten(outcome.point, 0, True)
         if not rows:
@@ -181,7 +183,7 @@ def _take_note(outcome: Outcome, verifier: Verifier, program: Program) -> None:
             )
         incumbent.raise_bound(math.inf)
         return
-    verifier.progress(outcome.bound)
+    verifier.progress(outcome.bound, outcome.root)
     found = outcome.point is not None or incumbent.deleted is not None
     if outcome.ending == "interrupted":
         incumbent.run.interrupted = True

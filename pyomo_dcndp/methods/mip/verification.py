@@ -61,6 +61,7 @@ class Verifier:
         self.best_point: Array | None = None
         # Sets too close to the best for the solver to tell apart are ruled out one by one, up to this many.
         self.ties_to_exclude: int | None = None
+        self.at_root = work == math.inf  # Until the first branching. A slice of `auto` has no root of note.
         self._unannounced = False
         self._idle_roundings = self._calls_to_skip = 0
         self._tried: set[bytes] = set()
@@ -119,7 +120,7 @@ class Verifier:
             self._idle_roundings = self._calls_to_skip = 0 if better else self._idle_roundings + 1
         return self.start() if self._unannounced else None
 
-    def progress(self, bound: float) -> bool:
+    def progress(self, bound: float, root: bool) -> bool:
         if math.isfinite(bound):
             value = self.scaling.value_from_solver(bound) + self.reading.offset
             self.incumbent.raise_bound(value - self._error(value))
@@ -128,6 +129,9 @@ class Verifier:
                 # The solver meets the epigraph only to its tolerance.
                 slack = FEASIBILITY * self.reading.program.cost[-1] if self.reading.epigraph else 0.0
                 self.incumbent.resolution = min(2 * self._error(value) + slack, _COARSEST * size)
+        self.at_root &= root or not math.isfinite(bound)
+        if self.at_root and root:
+            self.incumbent.note_root_bound()
         self.work_left -= _POLL_WORK * self.polled
         return self.done
 

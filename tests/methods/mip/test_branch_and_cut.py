@@ -191,3 +191,13 @@ def test_ctrl_c_returns_the_best_set_so_far(solving_process, solver, delay):
     fields = json.loads(solving_process.stdout.readline())
     assert_stopped_with_a_set_and_a_bound(fields, "interrupted")
     assert fields["seconds"] < 100, "it ran on to the time limit"
+
+
+@on_solvers()
+def test_the_root_bound_is_the_one_before_branching(solver):
+    problem = dcndp.Problem(nx.connected_watts_strogatz_graph(16, 4, 0.3, seed=4), 3, objective="harary")
+    result = dcndp.solve(
+        problem, "benders", solver=solver, presolve=False, solver_cuts=False, reductions=False
+    )
+    assert result.statistics["nodes"] > 1
+    assert 0 < result.statistics["root_bound"] < 0.99 * result.objective
