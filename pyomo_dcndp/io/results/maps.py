@@ -67,7 +67,7 @@ def write_geopackage(result: Answer, path: str | Path) -> None:
         path,
         {name: NewLayer(kind, shapes, _columns(records)) for name, (kind, shapes, records) in layers.items()},
         LON_LAT if in_degrees else None,
-        dict.fromkeys((*OUTCOME, *DEFENDED, "expected_loss", "credit"))
+        dict.fromkeys((*OUTCOME, *DEFENDED, "expected_loss", "total_loss", "credit"))
         | outcome(result)
         | credit(problem_of(result)),
     )
