@@ -73,7 +73,7 @@ def repair_csv(result: Repair) -> bytes:
         [place, _json_cell(list(element)) if isinstance(element, tuple) else element, *rest, *shared.values()]
         for place, (element, *rest) in enumerate(result.steps, 1)
     )
-    return _csv([["order", *Step._fields, *shared], *rows])
+    return _csv([["order", *Step._fields, *shared], *rows], result.problem)
 
 
 def losses_csv(losses: Losses) -> bytes:
