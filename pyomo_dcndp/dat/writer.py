@@ -39,6 +39,8 @@ def dat_text(problem: Problem) -> str:
         return [spelling.of(label) for label in ([key] if schema.KINDS[name] in _SINGLE else key)]
 
     statements = ["# A distance-based critical node detection problem, for pyomo-dcndp."]
+    if credit := problem.parts.graph.metadata.credit:
+        statements.append(f"# Credit: {' '.join(credit.split())}")
     for name, value in data.items():
         if name in schema.SETS:
             members = (", ".join(labels(name, key)) for key in value)

@@ -102,6 +102,8 @@ def read(
     else:
         _refuse(file_options, "a graph in memory")
         opened, stored, own_data = graph, {}, None
+    if options.get("whole_roads") is True and options.get("delete") is None:
+        options["delete"] = "edges"  # As in `Problem`, but the tables must know it first.
     stated = as_stated(opened)
     kept = without_default_penalty(stored, opened) if "penalty" in stored else stored
     try:

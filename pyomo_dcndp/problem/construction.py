@@ -12,7 +12,6 @@ from ..errors import InputError, one_of
 from ..graph.labelled import LabelledGraph
 from ..graph.stated.attributes import states_direction
 from ..io.geo.points import is_frame, with_frames
-from ..io.objects import as_stated
 from .annotation import annotated
 from .assembly import assemble, range_notes
 from .combinations import TWO_ENDS, refuse_senseless
@@ -31,14 +30,15 @@ from .variant import closed_nodes, make_variant
 
 def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     """`given` holds every keyword of `Problem`."""
+    if given.whole_roads is True and given.delete is None:
+        given.delete = "edges"
     on_nodes = (
         one_of("nodes" if given.delete is None else given.delete, ("nodes", "edges"), "kind of deletion")
         == "nodes"
     )
-    if not isinstance(graph, LabelledGraph) and any(map(is_frame, vars(given).values())):
-        graph, placed = with_frames(as_stated(graph, given.length), vars(given))
-        given = SimpleNamespace(**vars(given) | placed)
     simple = make_graph(graph, vars(given))
+    if any(map(is_frame, vars(given).values())):
+        simple, given = _with_points(simple, given)
     directed, is_path = simple.directed, given.objective == "path"
     refuse_senseless(
         nodes=on_nodes,
@@ -133,6 +133,17 @@ def with_goal(parts: Parts, budget: Any = None, reduce_to: Any = None, raise_to:
     return dataclasses.replace(
         parts, goal=goal, compact=pursuing(parts.compact, goal), stated={**parts.stated, "budget": budget}
     )
+
+
+def _with_points(graph: LabelledGraph, given: SimpleNamespace) -> tuple[LabelledGraph, SimpleNamespace]:
+    """With the GeoDataFrames among the keywords as attributes of the nodes."""
+    stated = dataclasses.replace(
+        graph.source, node_data=graph.node_data, metadata=graph.metadata, notes=graph.notes
+    )
+    stated, named = with_frames(stated, vars(given))
+    metadata = stated.metadata.using(**{name: named[name] for name in named.keys() & {"population"}})
+    graph = dataclasses.replace(graph, node_data=stated.node_data, metadata=metadata, notes=stated.notes)
+    return graph, SimpleNamespace(**vars(given) | named)
 
 
 def _wants_whole_roads(given: SimpleNamespace, graph: LabelledGraph) -> bool:

@@ -59,6 +59,7 @@ def test_geodataframes_serve_as_files_do():
         assert (options["facilities"], options["population"]) == ([CENTRE], {SOUTH: 50, NORTH: 120})
         table = make(streets, facilities=[CENTRE], node_table=layer(**HOMES), population="people")
         assert table.options()["population"] == options["population"]
+    assert sites(table.replace(facilities=layer([(3, 500)]).geometry)) == [NORTH]
 
 
 def test_a_node_is_a_facility_if_any_of_its_points_is(read):

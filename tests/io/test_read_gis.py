@@ -159,3 +159,14 @@ def test_anaheim_as_geojson_is_the_network_of_its_tntp_file():
     graph = links(data_path("real/anaheim.geojson"), directed=True)
     published = dcndp.read_graph(data_path("real/Anaheim_net.tntp"), directed=True)
     assert set(graph.edges()) == set(published.edges)
+
+
+def test_a_shapefile_may_have_a_deleted_row_but_not_a_missing_one(tmp_path):
+    path = saved(layer(STREETS[:3], name=list("abc")), tmp_path / "a.shp")
+    table = path.with_suffix(".dbf").read_bytes()
+    last = table.rindex(b" c ")
+    path.with_suffix(".dbf").write_bytes(table[:last] + b"*" + table[last + 1 :])
+    assert len(dcndp.read(path).edges) == 2
+    path.with_suffix(".dbf").write_bytes(table[:last])
+    with pytest.raises(InputError, match="a.shp"):
+        dcndp.read(path)

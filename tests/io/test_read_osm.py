@@ -235,14 +235,15 @@ def test_whatever_is_written_credits_the_contributors(capfd, tmp_path):
     question = WESTHAVEN, "--delete", "edges", "-b", 1
     names = ["a.json", "a.csv", "a.geojson", "a.gpkg", "a.graphml"]
     assert command(capfd, "solve", *question, *(w for name in names for w in ("-o", tmp_path / name)))[0] == 0
-    for name in (converted := ["b.csv", "b.graphml", "b.json"]):
+    for name in (converted := ["a.dat", "b.csv", "b.graphml", "b.json"]):
         assert command(capfd, "convert", *question, tmp_path / name)[0] == 0
-    for name in names + converted:
+    assert command(capfd, "rank", WESTHAVEN, "-o", tmp_path / "ranks.json")[0] == 0
+    for name in [*names, *converted, "ranks.json"]:
         assert b"OpenStreetMap contributors" in (tmp_path / name).read_bytes(), name
     assert (
         "OpenStreetMap" in pyogrio.read_info(tmp_path / "a.gpkg", layer="edges")["layer_metadata"]["credit"]
     )
-    for problem in (dcndp.load_result(tmp_path / "a.json").problem,):
+    for problem in (dcndp.read(tmp_path / "a.dat"), dcndp.load_result(tmp_path / "a.json").problem):
         assert "OpenStreetMap" in problem.parts.graph.metadata.credit
     roads = geopandas.read_file(tmp_path / "a.gpkg", layer="edges")
     assert (list(roads.name).count("Old Bridge"), list(roads.name).count("Beacon Crescent")) == (1, 1)
@@ -250,8 +251,8 @@ def test_whatever_is_written_credits_the_contributors(capfd, tmp_path):
     assert json.loads((tmp_path / "a.geojson").read_text())["result"]["credit"]
 
 
-@pytest.mark.parametrize(("name", "tag"), [("real/Helsinki.osm.pbf", "amenity=school")])
-def test_a_real_extract_is_mostly_one_network(name, tag):
-    problem = dcndp.read(data_path(name), length="minutes", facilities=tag, population="buildings")
+def test_helsinki_whose_ways_are_clipped_is_mostly_one_network():
+    extract = data_path("real/Helsinki.osm.pbf")
+    problem = dcndp.read(extract, length="minutes", facilities="amenity=school", population="buildings")
     assert len(max(nx.strongly_connected_components(problem.graph), key=len)) > 0.6 * len(problem.nodes)
     assert sum(problem.options()["population"].values()) > 400

@@ -66,7 +66,7 @@ def test_what_is_said_of_a_link_bears_on_its_road():
         nx.add_path(graph, ["hub", f"{arm}1", f"{arm}2", f"{arm}3"], price=2)
 
     def problem(**options):
-        return dcndp.Problem(graph, delete="edges", whole_roads=True, **options)
+        return dcndp.Problem(graph, whole_roads=True, **options)
 
     assert dcndp.evaluate(problem(costs="price"), [("a2", "a3")]).cost == 6
     assert dcndp.evaluate(problem(costs="price").replace(cutoff=2), [("a2", "a3")]).cost == 6
@@ -75,7 +75,7 @@ def test_what_is_said_of_a_link_bears_on_its_road():
     delayed = problem(objective="path", source="hub", target="a3", delay=12)
     assert dcndp.evaluate(delayed, [("a1", "a2")]).objective == pytest.approx(3 + 12)
     with pytest.raises(dcndp.InputError, match="edges"):
-        dcndp.Problem(graph, whole_roads=True)
+        dcndp.Problem(graph, delete="nodes", whole_roads=True)
 
 
 def test_an_extract_has_whole_roads_unless_told_otherwise(tmp_path):

@@ -61,8 +61,8 @@ def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
             )
             if shapes is None:
                 raise source.error(f"the layer {layer!r} is a table with no {holding}. Export it as CSV.")
-            if source.binary_format == "shapefile" and len(ids) != _indexed_count(path):
-                source.notes.append("The shapefile's index lists more features than were read.")
+            if source.binary_format == "shapefile" and len(ids) < (listed := _listed_count(path)):
+                raise source.error(f"only {len(ids)} of its {listed} features can be read. Copy it again.")
             shapes = shapely.from_wkb(shapes)
         except InputError:
             raise
@@ -145,9 +145,11 @@ def _encoding(source: Source, path: Path) -> str | None:
     return "utf-8"  # Programs often leave the language byte at its default.
 
 
-def _indexed_count(path: Path) -> int:
-    """The .shx has a header of 100 bytes, and 8 for each feature."""
-    return (path.with_suffix(".shx").stat().st_size - 100) // 8
+def _listed_count(path: Path) -> int:
+    """The .shx has a header of 100 bytes, and 8 for each feature. A deleted one has a * in the .dbf."""
+    table = path.with_suffix(".dbf").read_bytes()
+    start, width = (int.from_bytes(table[at : at + 2], "little") for at in (8, 10))
+    return (path.with_suffix(".shx").stat().st_size - 100) // 8 - table[start :: width or 1].count(b"*")
 
 
 def _chosen(source: Source, files: dict[Path, str], wanted: str | None, holding: str) -> tuple[Path, str]:

@@ -29,7 +29,7 @@ from ..atomic import write_bytes
 from ..destinations import RESULT_SUFFIXES, SWEEP_SUFFIXES, checked_suffix
 from ..source import Source, shown
 from . import exports, maps
-from .marking import Answer
+from .marking import Answer, credit
 from .stored_problem import label_from_json, problem_from_json, problem_to_json
 
 _EXPORTS: dict[str, Callable[[Any], bytes]] = {
@@ -56,18 +56,18 @@ def save_result(
     if isinstance(result, Ranking):
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         write = exports.ranking_csv if suffix == ".csv" else _EXPORTS.get(suffix)
-        data = write(result) if write else _json(result.to_dicts())
+        data = write(result) if write else _json(_credited(result))
     elif isinstance(result, Evaluation):
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         write = exports.scenarios_csv if suffix == ".csv" and result.scenarios else _EXPORTS.get(suffix)
-        data = write(result) if write else _json(result.to_dict())
+        data = write(result) if write else _json(result.to_dict() | credit(result.problem))
     elif isinstance(result, Repair):
         suffix = checked_suffix(path, RESULT_SUFFIXES)
         write = exports.repair_csv if suffix == ".csv" else _EXPORTS.get(suffix)
         data = write(result) if write else _json(result.to_dict() | _stored(result.problem))
     elif isinstance(result, Losses):
         as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
-        data = exports.losses_csv(result) if as_csv else _json(result.to_dicts())
+        data = exports.losses_csv(result) if as_csv else _json(_credited(result))
     elif isinstance(result, DefenceSweep):
         as_csv = checked_suffix(path, SWEEP_SUFFIXES) == ".csv"
         data = exports.defence_sweep_csv(result) if as_csv else _json(_whole_sweep(result))
@@ -129,6 +129,10 @@ def _whole(result: Result) -> dict[str, Any]:
     for name, part in (result.blocks or {}).items():
         record["blocks"][name] |= _stored(part.problem)
     return record | _stored(result.problem)
+
+
+def _credited(table: Ranking | Losses) -> list[dict[str, Any]]:
+    return [row | credit(table.problem) for row in table.to_dicts()]
 
 
 def _stored(problem: Problem | None) -> dict[str, Any]:
