@@ -4,19 +4,17 @@ import gzip
 import random
 from typing import NamedTuple
 
-import networkx as nx
 import wntr
 
 import pyomo_dcndp as dcndp
 
-DRY = 0.01  # Of its demand. EPANET lets a trickle through a closed pipe.
+TRICKLE = 2e-7  # Cubic metres a second. EPANET models a closed pipe as a very narrow one.
 
 
 class Closure(NamedTuple):
     pipes: list
     cut_off: set  # The junctions with a demand that have no path from a source.
-    dry: set  # Those that get no water at any time in the simulation.
-    parted: set  # Those with no path through the links that were open in it at some time.
+    dry: set  # Those that get no water at the start of the simulation.
 
 
 def compared(path, folder, closures):
@@ -31,7 +29,7 @@ def compared(path, folder, closures):
     for number in range(closures):
         while not _cut_off(problem, closed := rng.sample(pipes, rng.randint(1, 3))) and number % 2 == 0:
             pass
-        yield Closure(closed, _cut_off(problem, closed), *_simulated(plain, closed))
+        yield Closure(closed, _cut_off(problem, closed), _simulated(plain, closed))
 
 
 def _cut_off(problem, closed):
@@ -50,13 +48,10 @@ def _simulated(path, closed):
     for pipe in map(model.get_link, closed):
         pipe.check_valve, pipe.initial_status = False, wntr.network.LinkStatus.Closed
     model.reset_initial_values()
-    results = wntr.sim.EpanetSimulator(model).run_sim(str(path.with_name("run")), convergence_error=True)
-    wanted, got = wntr.metrics.expected_demand(model).iloc[0], results.node["demand"].iloc[0]
-    takers = [name for name in model.junction_name_list if wanted[name] > 0]
-    idle = {name for name in model.junction_name_list if wanted[name] == 0}
-    graph = model.to_graph().to_undirected()
-    status = results.link["status"].iloc[0]
-    graph.remove_edges_from([edge for edge in graph.edges(keys=True) if status[edge[2]] == 0])
-    sources = [*model.tank_name_list, *model.reservoir_name_list]
-    joined = set().union(*(nx.node_connected_component(graph, source) for source in sources))
-    return {name for name in takers if got[name] <= DRY * wanted[name]} | idle, set(takers) - joined
+    wanted = wntr.metrics.expected_demand(model).iloc[0]
+    if wanted.min() < 0:  # EPANET would force an inflow through a closed pipe, at any pressure.
+        results = wntr.sim.WNTRSimulator(model).run_sim(convergence_error=True)
+    else:
+        results = wntr.sim.EpanetSimulator(model).run_sim(str(path.with_name("run")), convergence_error=True)
+    got = results.node["demand"].iloc[0]
+    return {name for name in model.junction_name_list if got[name] <= TRICKLE}
