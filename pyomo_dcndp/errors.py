@@ -25,7 +25,7 @@ class LicenceError(SolverError):
 
 
 class InputWarning(UserWarning):
-    """The input was changed on the way in: loops dropped, parallel edges merged, direction ignored."""
+    """The input was changed on the way in: loops dropped, parallel edges merged, closed links left out."""
 
 
 def nearest(wanted: object, known: Iterable[object]) -> str:

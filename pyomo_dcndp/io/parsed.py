@@ -12,7 +12,7 @@ from ..graph.attribute_names import X_NAMES, Y_NAMES, squeezed
 from ..graph.compiled.jit import Array
 from ..graph.labelled import end_positions
 from ..graph.metadata import Metadata
-from ..graph.stated.record import UNDECLARED, Columns, StatedGraph
+from ..graph.stated.record import ARC, EDGE, UNDECLARED, Columns, StatedGraph
 from . import limits
 from .source import Source, shown
 from .tables.numerals import INTEGER, plain_number
@@ -146,7 +146,7 @@ class ParsedGraph:
             list(map(_with_coordinates, self.nodes.values())),
             edges.ends,
             edges.data,
-            np.array([UNDECLARED if arc is None else arc for arc in edges.arcs], np.int8),
+            np.fromiter(map({None: UNDECLARED, True: ARC, False: EDGE}.__getitem__, edges.arcs), np.int8),
             self.keys,
             self.multigraph,
             self.keyed,

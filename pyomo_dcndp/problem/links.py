@@ -9,8 +9,8 @@ import numpy as np
 from ..graph.labelled import LabelledGraph
 from ..graph.stated.attributes import may_be_read
 from ..graph.stated.building import build_graph, rebuilt
+from ..graph.stated.pairs import pair_keys
 from ..graph.stated.record import LinkOptions
-from ..graph.stated.repeats import pair_keys
 from ..io.objects import as_stated
 
 LINK_KEYWORDS = ("directed", "oneway", "both_ways", "parallel", "include_closed", "length")

@@ -15,7 +15,7 @@ from support.tables import read_costs
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError, read_graph
-from pyomo_dcndp.graph.stated.repeats import pair_keys
+from pyomo_dcndp.graph.stated.pairs import pair_keys
 from pyomo_dcndp.io.tables.side_tables import read_coordinates, read_demand
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")

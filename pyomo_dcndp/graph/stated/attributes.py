@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import nearest
 from ..attribute_names import LINK_ID_NAMES, squeezed
 from ..compiled.jit import Array
-from ..metadata import Metadata
+from ..metadata import OSM_CREDIT, Metadata
 from .record import ARC, EDGE, UNDECLARED, Attributes, StatedGraph
 
 FORWARD, BOTH, BACKWARD, NEITHER, UNSTATED = 1, 0, -1, 2, 3
@@ -221,10 +221,10 @@ def described(graph: StatedGraph) -> Metadata:
     """With the credit and the words that an export of OpenStreetMap implies."""
     metadata = graph.metadata
     if graph.column(*OSM_IDS) and not metadata.credit:
-        metadata = replace(metadata, credit="© OpenStreetMap contributors")
+        metadata = replace(metadata, credit=OSM_CREDIT)
     if graph.column("osmid") and graph.column("highway") and metadata.link_word == Metadata().link_word:
         metadata = replace(
-            metadata, node_word="corner", link_word="road", units={"length": "m"} | metadata.units
+            metadata, node_word="junction", link_word="road", units={"length": "m"} | metadata.units
         )
     return metadata
 

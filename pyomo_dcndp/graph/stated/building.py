@@ -1,5 +1,6 @@
 """From what a source states, and the user's options, to the graph of a problem."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,15 +11,14 @@ from ..compiled.jit import Array
 from ..labelled import LabelledGraph, collector_paused
 from . import attributes, lengths
 from .attributes import BACKWARD, BOTH, FORWARD, NEITHER, UNSTATED, Directions
-from .edges import Edges, link_keys, networkx_order, partners, unclear_way_back, ways_back
+from .edges import Edges, link_keys, networkx_order, unclear_way_back, ways_back
+from .pairs import groups_of, pair_keys, partners
 from .record import LinkOptions, StatedGraph, picked
 from .repeats import (
     Repeats,
     find_repeats,
-    groups_of,
     lists_each_direction,
     no_repeats,
-    pair_keys,
     refuse_indistinct,
     row_reader,
 )
@@ -29,7 +29,7 @@ _OF_THE_WHOLE = ("crs", "no_through", "water", "dcndp_numbered")
 
 @collector_paused()
 def build_graph(stated: StatedGraph, options: LinkOptions) -> LabelledGraph:
-    """The graph as docs/input.md describes it, with a note for whatever was left out or merged."""
+    """The graph as docs/links.md describes it, with a note for whatever was left out or merged."""
     if not stated.nodes:
         raise InputError("The graph has no nodes. Give a graph with at least one.")
     notes = list(stated.notes)
@@ -51,16 +51,14 @@ def build_graph(stated: StatedGraph, options: LinkOptions) -> LabelledGraph:
         edges = _without_direction(edges, whole_pairs=bool(has_direction) and not is_compared)
     if options.parallel is None and options.links_fail and not keep:
         keep = _has_parallel_links(graph, ends, found, edges, directed)
-    merged = int(repeats.repeated.sum())
-    if not keep:
-        count, edges = len(np.unique(edges.links)), _merged(edges, directed)
-        merged += max(count - len(np.unique(edges.links)), 0)
-    if merged and not (graph.mirrored and merged == len(edges.ends)):
+    links = edges.link_count + int(repeats.repeated.sum())
+    edges = edges if keep else _merged(edges, directed)
+    if (merged := links - edges.link_count) > 0 and not (graph.mirrored and merged == len(edges.ends)):
         kind = "repeated" if keep else "parallel" if directed or not graph.file else "parallel or opposite"
-        notes.append(
-            f"Merged {merged} {kind} edge(s){' to the shortest' * (not keep and options.length is not None)}."
-        )
-    return _labelled(graph, edges.at(networkx_order(edges.ends)), directed, keep, options, notes, stated)
+        shortest = "" if keep or options.length is None else " to the shortest"
+        notes.append(f"Merged {merged} {kind} edge(s){shortest}.")
+    edges = edges.at(networkx_order(edges.ends, has_parallel=keep))
+    return _labelled(graph, edges, directed, keep, options, notes, stated)
 
 
 def rebuilt(graph: LabelledGraph, options: LinkOptions) -> LabelledGraph:
@@ -121,12 +119,16 @@ def _edges(
         return replace(edges, lengths=lengths.from_column(graph, rows, data, options.length))
     if options.length is None:
         return edges
-    keys = link_keys(graph, edges, as_arcs, np.arange(len(rows)) if options.oneway is False else edges.links)
-    labels = [
-        (graph.nodes[u], graph.nodes[v], key) for (u, v), key in zip(edge_ends.tolist(), keys, strict=True)
-    ]
+    if not isinstance(options.length, Mapping):
+        raise InputError(
+            f"`length` is {options.length!r}. Give the name of an edge attribute, or a mapping by edge."
+        )
+    labels: list[Any] = [(graph.nodes[u], graph.nodes[v]) for u, v in edge_ends.tolist()]
+    if any(isinstance(edge, tuple) and len(edge) == 3 for edge in options.length):
+        keys = link_keys(graph, edges, as_arcs, _joined(edges, options))
+        labels = [(*pair, key) for pair, key in zip(labels, keys, strict=True)]
     either_order = (np.abs(found.ways[rows]) != FORWARD) | found.marked[rows] | (not options.directed)
-    return replace(edges, lengths=lengths.from_mapping(labels, either_order, options.length))  # type: ignore[arg-type]
+    return replace(edges, lengths=lengths.from_mapping(labels, either_order, options.length))
 
 
 def _is_symmetric(edges: Edges, found: Directions, options: LinkOptions) -> bool:
@@ -171,6 +173,13 @@ def _merged(edges: Edges, directed: bool) -> Edges:
     return edges.at(kept)
 
 
+def _joined(edges: Edges, options: LinkOptions) -> Array:
+    """A number for each edge, shared by two arcs that are one element. A list of arcs is applied later."""
+    if options.both_ways is None:
+        return edges.links
+    return edges.pairs if options.both_ways is True else np.arange(len(edges.rows))
+
+
 def _labelled(
     graph: StatedGraph,
     edges: Edges,
@@ -180,9 +189,7 @@ def _labelled(
     notes: list[str],
     stated: StatedGraph,
 ) -> LabelledGraph:
-    links = {None: edges.links, True: edges.pairs}.get(
-        options.both_ways if not isinstance(options.both_ways, list) else False, np.arange(len(edges.rows))
-    )
+    links = _joined(edges, options)
     reverse = partners(links) if directed else None
     if keep or options.links_fail:
         edges = replace(edges, data=_with_ids(graph, edges, reverse))

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...errors import InputError
 from ..compiled.jit import Array
+from .pairs import groups_of, pair_keys, partners
 from .record import Attributes, StatedGraph, cells_of, picked
-from .repeats import groups_of, pair_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,10 @@ class Edges:
         kept[rivals[np.unique(keys[rivals], return_index=True)[1]]] = True
         return np.flatnonzero(kept)
 
+    @property
+    def link_count(self) -> int:
+        return int(np.count_nonzero(np.bincount(self.links)))
+
     def runs_both_ways(self, partner: Array, columns: tuple[str, ...]) -> bool:
         """Whether each arc has a partner, of its own length and with its own values in these columns."""
         if (partner < 0).any():
@@ -54,16 +58,10 @@ class Edges:
         return all(cells == [cells[at] for at in partner.tolist()] for cells in values)
 
 
-def partners(keys: Array) -> Array:
-    """For each position, the other one that has its key, or -1. No key occurs more than twice."""
-    order, partner = np.argsort(keys), np.full(len(keys), -1)
-    same = np.flatnonzero(np.diff(keys[order]) == 0)
-    partner[order[same]], partner[order[same + 1]] = order[same + 1], order[same]
-    return partner
-
-
-def networkx_order(ends: Array) -> Array:
+def networkx_order(ends: Array, has_parallel: bool) -> Array:
     """By tail, and parallel edges together, so that a copy in networkx lists them in the same order."""
+    if not has_parallel:
+        return np.sort(ends[:, 0].astype(np.int64) << 32 | np.arange(len(ends))) % 2**32
     _, first, pair = np.unique(pair_keys(ends, directed=True), return_index=True, return_inverse=True)
     return np.argsort(ends[:, 0].astype(np.int64) << 32 | first[pair], kind="stable")
 

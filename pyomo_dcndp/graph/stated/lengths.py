@@ -22,12 +22,8 @@ def from_column(graph: StatedGraph, rows: Array, records: Sequence[Attributes], 
     )
 
 
-def from_mapping(edges: list[tuple[Hashable, ...]], two_way: Array, lengths: Any) -> Array:
+def from_mapping(edges: list[tuple[Hashable, ...]], two_way: Array, lengths: Mapping[Any, Any]) -> Array:
     """An edge is (u, v, key) or (u, v). If it runs both ways, it may be listed from either end."""
-    if not isinstance(lengths, Mapping):
-        raise InputError(
-            f"`length` is {lengths!r}. Give the name of an edge attribute, or a mapping by edge."
-        )
     found = []
     for (u, v, *key), either in zip(edges, two_way.tolist(), strict=True):
         spellings = [(u, v, *key), (v, u, *key), (u, v), (v, u)][:: 1 if either else 2]

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -84,9 +85,14 @@ class StatedGraph:
 
     def column(self, *wanted: str) -> str | None:
         """The first of these attributes that the links have, as spelt or else in another case or spacing."""
-        loose = {squeezed(name): name for name in reversed(self.column_names)}
-        found = (name if name in self.column_names else loose.get(squeezed(name)) for name in wanted)
-        return next((name for name in found if name is not None), None)
+        found = (
+            name if name in self.column_names else self._loose_names.get(squeezed(name)) for name in wanted
+        )
+        return next((name for name in found if name is not None), None) if self.column_names else None
+
+    @cached_property
+    def _loose_names(self) -> dict[str, Any]:
+        return {squeezed(name): name for name in reversed(self.column_names)}
 
     def cells(self, name: str | None) -> list[Any]:
         return [None] * len(self.ends) if name is None else cells_of(self.link_data, name)
@@ -112,8 +118,8 @@ class StatedGraph:
             ends=self.ends[rows],
             link_data=picked(self.link_data, rows),
             declared=self.declared[rows],
-            keys=[self.keys[row] for row in rows.tolist()] if len(self.keys) else (),
-            lines=[self.lines[row] for row in rows.tolist()] if len(self.lines) else (),
+            keys=list(compress(self.keys, kept.tolist())),
+            lines=list(compress(self.lines, kept.tolist())),
         )
 
     def with_nodes(self, kept: Array) -> Self:

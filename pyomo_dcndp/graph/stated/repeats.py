@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..compiled.jit import Array
 from .attributes import BOTH, OSM_IDS, Directions, id_column, line_of, spelt_id
+from .pairs import groups_of, pair_keys, partners
 from .record import ARC, EDGE, Attributes, LinkOptions, StatedGraph
 
 _MOST_PAIRS = 2500  # Beyond it, as in a log of messages, no row can be told to be another's way back.
@@ -41,26 +42,12 @@ class Row(NamedTuple):
     line: Hashable
 
 
-def groups_of(keys: Array) -> Iterator[list[int]]:
-    """The positions that share a value, for each value that occurs twice or more."""
-    order = np.argsort(keys, kind="stable")
-    starts = np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
-    for at in np.flatnonzero(np.diff(starts) > 1).tolist():
-        yield order[starts[at] : starts[at + 1]].tolist()
-
-
-def pair_keys(ends: Array, directed: bool) -> Array:
-    """One number for each row's two nodes."""
-    tails, heads = ends.T if directed else (np.minimum(*ends.T), np.maximum(*ends.T))
-    return tails.astype(np.int64) << 32 | heads
-
-
 def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[int], Row]:
     """`ends` has the one-way links the right way round."""
     osm_ids, keys = graph.column(*OSM_IDS), graph.column("key")
-    named_keys = not all(re.fullmatch(r"e?\d+", str(key)) for key in graph.keys if key is not None)
-    names = [spelt_id(cell) for cell in graph.cells(None if graph.row_ids else id_column(graph))]
-    if named_keys and len(graph.keys):
+    cells = graph.cells(None if graph.row_ids else id_column(graph))
+    names = [None if cell is None else spelt_id(cell) for cell in cells]
+    if _has_named_keys(graph):
         names = [name or spelt_id(key) for name, key in zip(names, graph.keys, strict=True)]
     placed = {pair for pair in zip(names, pair_keys(ends, directed=False).tolist(), strict=True) if pair[0]}
     are_own = len(placed) == len({name for name, _ in placed}) and set(names) != {"0"}
@@ -79,7 +66,10 @@ def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[
 
 def find_repeats(graph: StatedGraph, ends: Array, found: Directions, options: LinkOptions) -> Repeats:
     repeats, read = no_repeats(len(ends)), row_reader(graph, ends, found)
-    for group in groups_of(pair_keys(ends, directed=False)):
+    places = pair_keys(ends, directed=False)
+    if not (id_column(graph) or graph.column(*OSM_IDS, "geometry") or _has_named_keys(graph)):
+        places = _pair_plain_arcs(places, ends, found, repeats)
+    for group in groups_of(places):
         rows = list(map(read, group))
         if options.parallel != "keep" and not graph.multigraph:
             rows = _without_exact_repeats(rows, repeats.repeated)
@@ -97,6 +87,21 @@ def find_repeats(graph: StatedGraph, ends: Array, found: Directions, options: Li
             if all(left) and _may_be_one_link(left[0][0], left[1][0]):
                 repeats.unclear[left[0][0].at] = True
     return repeats
+
+
+def _pair_plain_arcs(places: Array, ends: Array, found: Directions, repeats: Repeats) -> Array:
+    """At once, the usual case of an arc and its way back alone. Gives them places of their own."""
+    _, place, counts = np.unique(places, return_inverse=True, return_counts=True)
+    arcs = np.flatnonzero((counts[place] == 2) & (found.ways != BOTH))
+    other = partners(places[arcs])
+    paired = (other >= 0) & (ends[arcs, 0] != ends[arcs[other], 0])
+    repeats.opposite[arcs[paired]] = arcs[other[paired]]
+    return np.where(repeats.opposite < 0, place, len(counts) + np.arange(len(places)))
+
+
+def _has_named_keys(graph: StatedGraph) -> bool:
+    """Keys such as 0 or e7 only count the edges."""
+    return not all(re.fullmatch(r"e?\d+", str(key)) for key in set(graph.keys) - {None})
 
 
 def lists_each_direction(graph: StatedGraph, ends: Array, found: Directions) -> bool:

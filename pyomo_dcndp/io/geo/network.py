@@ -10,7 +10,7 @@ import shapely
 
 from ...errors import InputError, non_negative
 from ...graph.attribute_names import LINK_ID_NAMES, squeezed
-from ...graph.metadata import OSM_CREDIT, Metadata
+from ...graph.metadata import Metadata
 from ..tables.column_names import end_columns
 from ..tables.numerals import plain_number
 from .end_labels import EndLabels, label_ends
@@ -92,7 +92,7 @@ def line_network(layer: Layer, wishes: Wishes) -> Network:
 def _metadata(layer: Layer) -> Metadata:
     """Lines may be roads, pipes or cables, so only OpenStreetMap's columns say what to call them."""
     link_word = "road" if layer.column("highway", "fclass") else "link"
-    return Metadata("junction", link_word, credit=OSM_CREDIT if layer.column("osm_id") else "")
+    return Metadata("junction", link_word)
 
 
 def _usable_labels(layer: Layer, snap: float | None, wishes: Wishes, notes: list[str]) -> EndLabels | None:
