@@ -155,7 +155,7 @@ def _edge_list(graph: "nx.Graph[Any]") -> bytes:
 
 def _delimited(graph: "nx.Graph[Any]", delimiter: str) -> bytes:
     if graph.is_directed():
-        nx.set_edge_attributes(graph, True, "directed")  # type: ignore[call-overload]
+        nx.set_edge_attributes(graph, True, "directed")
     text, rows = StringIO(), _rows(graph, _edge_columns(graph, numeric=False))
     usual, quoting = (
         csv.writer(text, delimiter=delimiter, quoting=mode) for mode in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)

@@ -115,8 +115,8 @@ def test_a_converted_graph_keeps_its_length_and_places(run, tmp_path):
             "line 4: the cost 'Fee' is '1.200', which may mean",
         ),
         ("convert roads.csv roads.xlsx", ".dat, .lp, .mps, .edges"),
-        ("convert roads.csv ./roads.csv", "Give a new name"),
-        ("convert roads.csv costs.csv --costs costs.csv", "Give a new name"),
+        ("convert roads.csv ./roads.csv", "it is one of the inputs"),
+        ("convert roads.csv costs.csv --costs costs.csv", "it is one of the inputs"),
     ],
 )
 def test_mistakes_get_a_message_and_change_no_file(run, tmp_path, command, message):

@@ -103,7 +103,7 @@ def water(tmp_path, text, **options):
 @pytest.mark.parametrize(
     ("link", "a_to_b", "b_to_a"),
     [
-        ("X A B 100 200 100 0 Open", True, True),
+        ("X A B 100\n[COORDINATES]\nA", True, True),
         ("X A B 100 200 100 0 Closed", False, False),
         ("X A B 100 200 100 0 CV", True, False),
         ("X A B 100 200 100 cv", True, False),

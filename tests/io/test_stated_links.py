@@ -112,6 +112,8 @@ def test_columns_that_only_look_like_directions_are_not(table):
     assert not table("from,to,direction\na,b,0\nb,c,1\n").directed
     gmns = "link_id,from_node_id,to_node_id,dir_flag\n1,1,2,1\n2,2,3,-1\n"
     assert table(gmns, directed=True).edges == ((1, 2), (2, 3))
+    with pytest.raises(InputError, match="line 2: .* --directed or --undirected"):
+        table(gmns + "3,2,1,1\n")
 
 
 def test_gmns_says_which_links_are_directed(table):

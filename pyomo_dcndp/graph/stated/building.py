@@ -12,7 +12,7 @@ from ..labelled import LabelledGraph, collector_paused
 from . import attributes, lengths
 from .attributes import BACKWARD, BOTH, FORWARD, NEITHER, UNSTATED, Directions
 from .edges import Edges, link_keys, networkx_order, unclear_way_back, ways_back
-from .pairs import groups_of, pair_keys, partners
+from .pairs import groups_of, has_opposite, pair_keys, partners
 from .record import LinkOptions, StatedGraph, picked
 from .repeats import (
     Repeats,
@@ -79,6 +79,8 @@ def _usable_rows(
         notes.append(f"Dropped {is_loop.sum()} loop(s).")
     found = attributes.directions(graph, options.oneway, strict=options.directed is not False)
     ways = found.ways
+    if options.directed is None and (ways == UNSTATED).all() and graph.column("dir_flag"):
+        _refuse_opposite_rows(graph)
     ways[ways == UNSTATED] = FORWARD if options.directed else BOTH
     is_open = np.ones(len(ways), np.bool_)
     if not options.include_closed:
@@ -88,6 +90,17 @@ def _usable_rows(
         notes.append(f"Left out {closed} link(s) that are out of service. --include-closed keeps them.")
     kept = is_open & ~is_loop
     return graph.with_rows(kept), found.at(kept)
+
+
+def _refuse_opposite_rows(graph: StatedGraph) -> None:
+    """Early GMNS tables have no column `directed`, though most of them list arcs."""
+    for row in np.flatnonzero(has_opposite(graph.ends))[:1].tolist():
+        u, v = graph.labels(row)
+        raise graph.error(
+            f"links run from {u!r} to {v!r} and back, but no column `directed` says whether they are one-way. "
+            "Give --directed or --undirected.",
+            row,
+        )
 
 
 def _may_be_directed(graph: StatedGraph, found: Directions, repeats: Repeats) -> bool:

@@ -27,3 +27,9 @@ def partners(keys: Array) -> Array:
     same = np.flatnonzero(np.diff(keys[order]) == 0)
     partner[order[same]], partner[order[same + 1]] = order[same + 1], order[same]
     return partner
+
+
+def has_opposite(ends: Array) -> Array:
+    """By row: whether another runs the other way between its nodes."""
+    there, back = pair_keys(ends, directed=True), pair_keys(ends[:, ::-1], directed=True)
+    return np.isin(there, back) & (there != back)

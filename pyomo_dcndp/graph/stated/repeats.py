@@ -11,7 +11,7 @@ import numpy as np
 
 from ..compiled.jit import Array
 from .attributes import BOTH, OSM_IDS, Directions, id_column, line_of, spelt_id
-from .pairs import groups_of, pair_keys, partners
+from .pairs import groups_of, has_opposite, pair_keys, partners
 from .record import ARC, EDGE, Attributes, LinkOptions, StatedGraph
 
 _MOST_PAIRS = 2500  # Beyond it, as in a log of messages, no row can be told to be another's way back.
@@ -108,8 +108,7 @@ def lists_each_direction(graph: StatedGraph, ends: Array, found: Directions) -> 
     """Whether it is a directed graph of OSMnx, in which even the row of a two-way street is only an arc."""
     if not graph.column("osmid") or graph.column("from") or not (len(graph.keys) or graph.column("key")):
         return False
-    two_way = ends[found.marked & (found.ways == BOTH)]
-    return bool(np.isin(pair_keys(two_way, directed=True), pair_keys(two_way[:, ::-1], directed=True)).any())
+    return bool(has_opposite(ends[found.marked & (found.ways == BOTH)]).any())
 
 
 def no_repeats(count: int) -> Repeats:

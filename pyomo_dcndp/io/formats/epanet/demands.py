@@ -29,7 +29,7 @@ def flow_unit(sections: Sections) -> str:
 
 
 def read_patterns(sections: Sections) -> Patterns:
-    patterns = defaultdict(list)
+    patterns: Patterns = defaultdict(list)
     for line in sections["PATTERNS"]:
         patterns[line.words[0]] += [line.value(at, "a multiplier") for at in range(1, len(line.words))]
     return {name: factors or [1.0] for name, factors in patterns.items()}

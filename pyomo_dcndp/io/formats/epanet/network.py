@@ -2,7 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 
+from ....errors import InputError
 from ....graph.metadata import FROM_FACILITY, Metadata
 from ...parsed import Attributes, Options, ParsedGraph
 from ...source import Source, shown
@@ -40,8 +43,8 @@ def read_epanet(source: Source, options: Options) -> ParsedGraph:
     _add_nodes(parsed, sections, patterns)
     states = link_states(sections, {link: kind for link, (kind, _) in links.items()}, patterns)
     bends = defaultdict(list)
-    for line in sections["VERTICES"]:
-        bends[line.words[0]].append((line.value(1, "x"), line.value(2, "y")))
+    for link, point in _points(sections["VERTICES"]):
+        bends[link].append(point)
     for link, (kind, line) in links.items():
         tail, head = _ends(line, parsed)
         data = {"id": link, "kind": kind} | _link_data(
@@ -79,13 +82,20 @@ def _add_nodes(parsed: ParsedGraph, sections: Sections, patterns: Patterns) -> N
         base, mean = demands.get(node, (0.0, 0.0))
         supply = kind != "junction" or mean < 0
         parsed.nodes[node] = {"kind": kind, "base_demand": base, "demand": max(mean, 0.0), "supply": supply}
-    for line in sections["COORDINATES"]:
-        parsed.nodes.get(line.words[0], {}).update(x=line.value(1, "x"), y=line.value(2, "y"))
+    for node, (x, y) in _points(sections["COORDINATES"]):
+        parsed.nodes.get(node, {}).update(x=x, y=y)
     if inflows := [node for node, demand in demands.items() if demand.mean < 0]:
         parsed.source.notes.append(
             f"{len(inflows)} junction(s), such as {shown(inflows[0])}, have an inflow, and so no demand. "
             "`--facilities supply` picks them together with the reservoirs and tanks."
         )
+
+
+def _points(lines: list[Line]) -> Iterator[tuple[str, tuple[float, float]]]:
+    """EPANET passes over a faulty one, since it only draws them."""
+    for line in lines:
+        with suppress(InputError):
+            yield line.words[0], (line.value(1, "x"), line.value(2, "y"))
 
 
 def _ends(line: Line, parsed: ParsedGraph) -> tuple[str, str]:
@@ -106,13 +116,9 @@ def _link_data(line: Line, kind: str, states: list[str], metres: float) -> Attri
     if len(line.words) > 8:
         raise line.error(f"{len(line.words)} values, where a link has up to 8. Give each link a line.")
     if kind == "pipe":
-        length, diameter = line.value(3, "the pipe's length"), line.value(4, "the pipe's diameter")
-        line.value(5, "the pipe's roughness")
-        return data | {
-            "length": round(length * metres, 6),
-            "diameter": diameter,
-            "oneway": pipe_status(line) == "CV",
-        }
+        data["length"] = round(line.value(3, "the pipe's length") * metres, 6)
+        data |= {"diameter": line.value(4, "the pipe's diameter")} if len(line.words) > 4 else {}
+        return data | {"oneway": pipe_status(line) == "CV"}
     diameter = line.value(3, "the valve's diameter")
     if (valve := line.keyword(4, *_VALVES)) is None:
         raise line.error(
