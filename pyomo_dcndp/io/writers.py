@@ -16,11 +16,14 @@ import networkx as nx
 from ..dat.writer import dat_text
 from ..errors import InputError
 from ..graph.stated.attributes import direction_columns, is_one_way_by
+from ..graph.stated.building import build_graph
+from ..graph.stated.record import LinkOptions
 from ..problem import Problem
 from .atomic import replacing, write_text
-from .graphs import format_name, read_graph
+from .graphs import format_name, read_stated
 from .objects import as_stated
-from .source import PACKED_SUFFIXES, content_suffix, shown
+from .parsed import Options
+from .source import PACKED_SUFFIXES, Source, content_suffix, shown
 from .tables.cells import safe_cell
 
 _FORMAT_BY_SUFFIX = {
@@ -58,7 +61,8 @@ def write_graph(graph: "nx.Graph[Any]", path: str | Path, *, format: str | None 
             temporary.write_bytes(
                 gzip.compress(data, mtime=0) if Path(path).suffix.lower() == ".gz" else data
             )
-            back = read_graph(temporary, directed=graph.is_directed())
+            as_listed = LinkOptions(graph.is_directed(), oneway=False, parallel="merge", include_closed=True)
+            back = build_graph(read_stated(Source(temporary), Options()), as_listed).to_networkx()
         except (ValueError, TypeError, csv.Error, nx.NetworkXError) as error:
             cause = str(error).replace(str(temporary), "it")
             raise InputError(f"Cannot write {path} so that it reads back ({cause}) {way_out}.") from None

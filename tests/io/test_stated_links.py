@@ -274,6 +274,11 @@ def test_a_converted_network_reads_back_with_its_links(table, tmp_path, suffix, 
         assert dcndp.read(path).directed == graph.is_directed()
 
 
+def test_a_graph_is_written_with_its_closed_links(tmp_path):
+    dcndp.write_graph(nx.DiGraph([(1, 2, {"in_service": False, "oneway": False})]), tmp_path / "out.graphml")
+    assert arcs(dcndp.read(tmp_path / "out.graphml", include_closed=True, directed=True)) == {(1, 2), (2, 1)}
+
+
 def test_anaheim_is_directed_and_sioux_falls_is_not():
     roads = {"length": "free_flow_time", "objective": "wiener", "delete": "edges"}
     anaheim = dcndp.read(data_path("real/Anaheim_net.tntp"), **roads)

@@ -97,7 +97,7 @@ def _refuse_opposite_rows(graph: StatedGraph) -> None:
     for row in np.flatnonzero(has_opposite(graph.ends))[:1].tolist():
         u, v = graph.labels(row)
         raise graph.error(
-            f"links run from {u!r} to {v!r} and back, but no column `directed` says whether they are one-way. "
+            f"links run from {u!r} to {v!r} and back, but no column `directed` says if they are one-way. "
             "Give --directed or --undirected.",
             row,
         )

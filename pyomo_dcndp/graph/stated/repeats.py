@@ -56,7 +56,7 @@ def row_reader(graph: StatedGraph, ends: Array, found: Directions) -> Callable[[
         data: Any = graph.link_data[at]
         if graph.row_ids:
             data = {name: value for name, value in data.items() if name != "id"}
-        key = graph.keys[at] if len(graph.keys) else data.get(keys)
+        key = graph.keys[at] if len(graph.keys) else spelt_id(data.get(keys))
         named = names[at], are_own and names[at] is not None
         way = found.ways[at] == BOTH, found.marked[at], found.declared[at]
         return Row(at, ends[at, 0], *way, data, *named, spelt_id(data.get(osm_ids)), key, line_of(data))
