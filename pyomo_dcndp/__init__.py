@@ -24,6 +24,7 @@ _PUBLIC = {
     "abstract_model": "formulations.building",
     "build": "formulations.building",
     "base_model": "formulations.base",
+    "data_model": "formulations.abstract",
     "add_goal": "formulations.base",
     "worth": "formulations.base",
     "add_pairs": "formulations.declarations",

@@ -34,9 +34,7 @@ class DcndpAbstractModel(pyo.AbstractModel):
     def create_instance(
         self, filename: Any = None, data: Any = None, *arguments: Any, **options: Any
     ) -> Model:
-        data = filename if data is None else data
-        if isinstance(data, str | os.PathLike):
-            data = file_portal(os.fspath(data), self)
+        data = self._portal(filename if data is None else data)
         try:
             instance = self._instance(data, *arguments, **options)
             finish_lazy_paths(instance)
@@ -51,6 +49,9 @@ class DcndpAbstractModel(pyo.AbstractModel):
             check_meaning(instance)
         make_picklable(instance)
         return instance
+
+    def _portal(self, data: Any) -> Any:
+        return file_portal(os.fspath(data), self) if isinstance(data, str | os.PathLike) else data
 
     def _instance(self, data: Any, *arguments: Any, **options: Any) -> Model:
         absent, given = [], []
@@ -80,6 +81,27 @@ class DcndpAbstractModel(pyo.AbstractModel):
             log.removeFilter(is_theirs)
         _check_empty(instance, absent)
         return instance
+
+
+class _DataModel(DcndpAbstractModel):
+    """With no `x`, it has no paths to finish and no formulation to be checked against."""
+
+    def create_instance(
+        self, filename: Any = None, data: Any = None, *arguments: Any, **options: Any
+    ) -> Model:
+        return self._instance(self._portal(filename if data is None else data), *arguments, **options)
+
+
+def data_model(name: str = "dcndp") -> Model:
+    """An abstract model with only the sets and parameters of the `.dat` format, and their `problem`.
+
+    It is for a model that deletes nothing, such as ``models/reinforcement.py``. The data needs no budget.
+    Solve an instance with any Pyomo solver.
+    """
+    model = _DataModel(name=name)
+    model.problem = None
+    declare_data(model)
+    return model
 
 
 def _check_empty(instance: Model, absent: list[str]) -> None:
@@ -150,6 +172,8 @@ def _read_problem(m: Model) -> None:
         graph, options = from_data({name: given for name, given in data.items() if given is not None})
         m.problem = Problem(graph, **options)
     flat_keys(m.problem.nodes)
+    if not hasattr(m, "as_built"):  # From `data_model`.
+        return
     require_goal(m.problem)
     m.B, m.as_built.problem = m.problem.budget, m.problem
     m.as_built.members = {name: tuple(ours[name]) for name in schema.SETS if name in ours}

@@ -28,6 +28,10 @@ def build(problem: Problem, method: str | Model = "pbm", *, lazy: bool = True) -
             f"A {type(problem).__name__} is not a problem. Wrap it: dcndp.Problem(graph, budget=3)."
         )
     abstract = abstract_model(method) if isinstance(method, str) else method
+    if hasattr(abstract, "read_problem") and not hasattr(abstract, "as_built"):
+        raise InputError(
+            "A model from data_model deletes nothing. Give it and its .dat file to `pyomo solve`."
+        )
     if not hasattr(abstract, "as_built") or abstract.is_constructed():
         raise InputError("Give a formulation's name, or an abstract model from abstract_model or base_model.")
     data = problem_portal(problem, None if isinstance(method, str) else abstract)

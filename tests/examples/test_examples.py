@@ -23,7 +23,8 @@ FILES = sorted(
     path.relative_to(ROOT).as_posix()
     for name in ("models", "callbacks")
     for path in ROOT.glob(f"{name}/*.py")
-    if path.stem != "fortification"  # A script, not a model of one solve: see analysis/test_fortify.py.
+    if path.stem
+    not in ("fortification", "reinforcement")  # They delete nothing, and are tested in analysis/.
 )
 # Large enough to branch, and small enough for the free licences.
 GRAPH = nx.connected_watts_strogatz_graph(11, 4, 0.3, seed=2)

@@ -228,7 +228,7 @@ def test_largest_component_drops_the_data_of_other_nodes(path):
 
 @pytest.mark.parametrize("file", sorted((ROOT / "instances").glob("*.dat")), ids=lambda file: file.name)
 def test_the_shipped_instances_load_by_both_routes(file):
-    assert statement(dcndp.read(file)) == statement(by_pyomo(file).problem)
+    assert statement(dcndp.read(file)) == statement(dcndp.data_model().create_instance(str(file)).problem)
 
 
 def test_the_shipped_karate_is_that_of_networkx():

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .link_lines import LinkLines
 
 DEFAULT_DEPTH = 0.3  # Metres. Cars cannot pass in more (Pregnolato and others 2017).
-_ROUNDING = 1e-6  # In single precision, 0.3 is a little over 0.3.
+_ROUNDING = 1e-12  # Of a scaled depth, such as 7 times 0.1.
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHER_RASTERS = (".tif", ".tiff", ".asc", ".vrt", ".nc", ".img", ".adf", ".png", ".jpg", ".jp2")
 
@@ -60,7 +60,8 @@ class Exposure:
 
     def _too_deep(self, depths: Array) -> Array:
         self.depth_was_used = True
-        return depths > self.depth * (1 + _ROUNDING)
+        # In single precision, 0.3 is a little over 0.3.
+        return depths > max(self.depth * (1 + _ROUNDING), float(np.float32(self.depth)))
 
     def _column(self, wanted: str) -> str | None:
         """None if it is rather the name of a missing file."""
