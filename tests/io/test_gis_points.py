@@ -134,10 +134,10 @@ def test_the_column_of_people(read):
         problem = read(facilities=[CENTRE], population=layer(HOMES["shapes"], **columns))
         return problem.options()["population"]
 
-    assert people(id=[7, 8, 9, 10], kind=list("abcd")) == {SOUTH: 1, NORTH: 3}
+    assert people(uID=[7, 8, 9, 10], kind=list("abcd")) == {SOUTH: 1, NORTH: 3}
     assert people(storeys=[1, 2, 3, 4], POP_2021=["5", "6", None, "8"]) == {SOUTH: 8, NORTH: 11}
-    with pytest.raises(InputError, match="'storeys', 'kind'.*--node-table"):
-        people(storeys=[1, 2, 3, 4], kind=list("abcd"))
+    with pytest.raises(InputError, match="'storeys'.*--node-table"):
+        people(storeys=[1, 2, 3, 4])
     homes = layer(HOMES["shapes"], people=[4000, -999, 1, 1])
     for options in ({"population": homes}, {"node_table": homes, "population": "people"}):
         with pytest.raises(InputError, match="-999"):

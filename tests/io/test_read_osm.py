@@ -169,11 +169,18 @@ def test_a_way_that_leaves_the_extract_and_returns_keeps_its_parts(read):
 
 
 def test_files_from_editors_and_from_overpass(read):
-    """Their ids may be negative, their ways may come first, and a way may hold its nodes' places."""
+    """Ids may be negative, and ways may come first, be marked as deleted, or hold their nodes' places."""
     with_places = f'<way id="1"><nd ref="1" lat="0" lon="0"/><nd ref="2" lat="0" lon="{KM:.7f}"/>'
     for objects in (
         (way(-1, [-5, 7]), node(7, 0), node(-5, 1)),
         (way(1, [9, 2]), node(9, 0), node(5, 3), node(2, 1)),
+        (
+            node(1, 0),
+            node(2, 1),
+            node(3, 3),
+            way(1, [1, 2]),
+            way(2, [2, 3]).replace(">", " action='delete'>", 1),
+        ),
         (with_places, tagged("highway=road"), "</way>"),
     ):
         assert [round(length) for *_, length in read(*objects).graph.edges(data="length")] == [1000]

@@ -13,9 +13,13 @@ from .layer import Layer
 
 Records = dict[int, dict[str, Any]]  # By the position of a node.
 
-_ID = re.compile("(|f|g|osm|osmway|object|ogcf|node|feature)id|node|element|name|label")
-_PEOPLE = re.compile(
-    r"(total|tot|n|num)?(pop|population|people|persons|residents|inhabitants|occupants|households|demand)\d*"
+_ID = re.compile(".*id|node|element|name|label")
+# The names of a column of people, the likelier first.
+_PEOPLE = (
+    re.compile(
+        "(total|tot|n|num)?(pop|population|people|persons|residents|inhabitants|occupants)(total|count)?\\d*"
+    ),
+    re.compile("households|dwellings|demand|weight|count|value"),
 )
 
 
@@ -46,16 +50,16 @@ def names_by_node(layer: Layer, nodes: Array) -> dict[int, str]:
 
 def population_column(layer: Layer) -> str | None:
     """The column that says how many live at each feature; None if each counts 1."""
-    columns = [name for name in layer.columns if not _ID.fullmatch(squeezed(name))]
-    numeric = [name for name in columns if any(_is_number(record.get(name)) for record in layer.records)]
-    found = [name for name in columns if _PEOPLE.fullmatch(squeezed(name))]
-    if not (found or numeric):
-        return None
-    if len(found := found or columns) == 1:
+    named = ([name for name in layer.columns if kind.fullmatch(squeezed(name))] for kind in _PEOPLE)
+    if len(found := next(filter(None, named), [])) == 1:
         return found[0]
+    others = (name for name in layer.columns if not _ID.fullmatch(squeezed(name)))
+    found = found or [name for name in others if any(_is_number(row.get(name)) for row in layer.records)]
+    if not found:
+        return None
     raise InputError(
-        f"Cannot tell which column says how many people there are: {', '.join(map(repr, found[:8]))}. Give "
-        "the layer as --node-table, and its column as --population."
+        f"Cannot tell which column, if any, counts people: {', '.join(map(repr, found[:8]))}. "
+        "Give the layer as --node-table and its column as --population, or add a column `population`."
     )
 
 

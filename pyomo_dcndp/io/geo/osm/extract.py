@@ -1,5 +1,6 @@
 """An extract's objects, through pyosmium."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -13,6 +14,7 @@ from ...source import Source
 
 UNPLACED = 2**31 - 1  # The coordinate of a node that the extract lacks.
 PER_DEGREE = 1e7
+_DELETED = re.compile(rb"""<([nwr])(?=[^>]*\saction=["']delete)[^>]*\sid=["'](-?\d+)""")
 
 
 class Relation(NamedTuple):
@@ -33,6 +35,9 @@ class Extract:
     def __init__(self, source: Source) -> None:
         self.source = source
         self._is_xml = not source.data.startswith(b"\0")
+        # JOSM keeps what its user has deleted, with a mark that libosmium does not read.
+        marked = _DELETED.findall(source.data) if self._is_xml and b"action=" in source.data else []
+        self._deleted = {(kind.decode(), int(number)) for kind, number in marked}
 
     def nodes(self, key: str) -> Iterator[Any]:
         """Those with this key. An object is valid only until the next is asked for."""
@@ -95,7 +100,9 @@ class Extract:
         for handler in handlers:
             processor.with_filter(handler)
         with self._reading():
-            yield from (thing for thing in processor if thing.visible)
+            for thing in processor:
+                if thing.visible and not (self._deleted and (thing.type_str(), thing.id) in self._deleted):
+                    yield thing
 
     def _buffer(self) -> Any:
         return osmium.io.FileBuffer(self.source.data, "osm" if self._is_xml else "pbf")
