@@ -56,9 +56,9 @@ def change_coefficient(text, rng, graph):
 
 def change_side(text, rng, graph):
     rule = _rule(text, rng)
-    return _with_row(
-        text, rule, f"{rule[2]} + ({rng.choice([-1, -0.25, 0.25])} if {_sometimes(rule, rng, graph)} else 0)"
-    )
+    shift = f" ({rng.choice([-1, -0.25, 0.25])} if {_sometimes(rule, rng, graph)} else 0) +"
+    end = re.search(r"(\]|\)) [<>=]=", rule[2]).end()
+    return _with_row(text, rule, rule[2][:end] + shift + rule[2][end:])
 
 
 def change_path(text, rng, graph):
@@ -99,19 +99,22 @@ def _action(text, *lines):
 
 
 def drop_rows_later(text, rng, graph):
-    rows = rng.choice(
-        ["m.component_data_objects(pyo.Constraint)", f"m.{re.findall(r'def (.*)[(]m, i', text)[0]}.values()"]
-    )
+    family = "path" if "add_paths" in text else "first_end"
+    rows = rng.choice(["m.component_data_objects(pyo.Constraint)", f"m.{family}.values()"])
     return _action(text, f"for row in list({rows})[{rng.randrange(12)}::9]:", "    row.deactivate()")
+
+
+def _one_of(name, rng):
+    return f"list(m.{name}.values())[{rng.randrange(30)} % len(m.{name})]"
 
 
 def fix_a_variable(text, rng, graph):
     name, value = rng.choice([("x", 0), ("x", 1), ("y", 0)])
-    return _action(text, f"list(m.{name}.values())[{rng.randrange(30)} % len(m.{name})].fix({value})")
+    return _action(text, f"{_one_of(name, rng)}.fix({value})")
 
 
 def add_row(text, rng, graph):
-    x, y = (f"list(m.{name}.values())[{rng.randrange(30)} % len(m.{name})]" for name in "xy")
+    x, y = (_one_of(name, rng) for name in "xy")
     row = rng.choice(
         [f"{x} + list(m.x.values())[0] <= 1"] * 3 + [f"{x} >= 1", f"{y} <= {x}", f"{y} + {x} >= 0.5"]
     )

@@ -231,7 +231,8 @@ def test_rows_from_a_separator_count_as_if_they_were_written(seed):
 @pytest.mark.parametrize("seed", range(CASES))
 def test_an_edited_page_is_solved_as_written_whichever_way_is_taken(seed):
     case, rng = Case.drawn(seed, OF_TEXT), random.Random(seed)
-    if any(isinstance(node, tuple) for node in case.graph):  # The edits use plain Pyomo sets.
+    has_tuples = any(isinstance(node, tuple) for node in case.graph)  # The edits use plain Pyomo sets.
+    if has_tuples or not len(dcndp.build(case.problem, case.method).y):
         case = Case(
             nx.gnm_random_graph(6, 8, seed), {"budget": 2, "objective": "harary"}, "pbml", case.edits, seed
         )
