@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 _Explain = Annotated[
     bool, answer_option("--explain", metavar=None, help="Show what each deleted element contributes.")
 ]
+_Output = Annotated[
+    list[Path] | None,
+    answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
+]
 _Plot = Annotated[Path | None, answer_option(help="The network before and after: .png, .svg or .pdf.")]
 _PlotDistances = Annotated[Path | None, answer_option(help="The distances before and after.")]
 
@@ -38,10 +42,7 @@ def solve(
     alternatives: Annotated[
         int, answer_option(metavar="N", help="Explain, and find the N next-best different sets.")
     ] = 0,
-    output: Annotated[
-        list[Path] | None,
-        answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
-    ] = None,
+    output: _Output = None,
     losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
@@ -114,6 +115,7 @@ def evaluate(
         list[str] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
     ] = None,
     explain: _Explain = False,
+    output: _Output = None,
     losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
@@ -122,8 +124,9 @@ def evaluate(
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Score your own set."""
+    """Score your own set, or the scenarios."""
     files = OutputFiles(question)
+    files.outputs(output, RESULT_SUFFIXES)
     files.losses(losses)
     files.plot(plot, "plot_network")
     files.plot(plot_distances, "plot_distances")
@@ -136,6 +139,7 @@ def evaluate(
         question.delete = "edges"
     with working():
         problem = question.load()
+        files.check(problem)
         found = score(problem, elements_from_flags(problem, remove, remove_edge, "--remove"))
         found = with_contributions(found) if explain else found
     notes = [*problem.notes, *_breaches(problem, found)]

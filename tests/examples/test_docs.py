@@ -52,7 +52,15 @@ def _comparable(output):
 
 
 @pytest.mark.parametrize(
-    "page", ["../README.md", "tutorial.md", "tutorial-networks.md", "results.md", "decisions.md"]
+    "page",
+    [
+        "../README.md",
+        "tutorial.md",
+        "tutorial-networks.md",
+        "tutorial-floods.md",
+        "results.md",
+        "decisions.md",
+    ],
 )
 def test_its_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch, capfd):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

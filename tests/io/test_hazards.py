@@ -1,12 +1,15 @@
 """Hazard maps and columns of depths give the links that fail. DCNDP_RASTERS draws more random rasters."""
 
+import csv
 import functools
+import json
 import os
 import tracemalloc
 
 import networkx as nx
 import numpy as np
 import pytest
+from support.analyst import command
 from support.shared_data import data_path
 
 import pyomo_dcndp as dcndp
@@ -76,6 +79,11 @@ def test_links_beyond_the_raster_stay_dry_with_a_note(tmp_path):
     path = write_raster(tmp_path / "f.tif", [1, 0.4])
     assert (failed(road(), path), failed(road(), path, depth=0.5)) == ([0, 1], [0])
     assert "2 link(s) lie outside the map" in dcndp.Problem(road(), hazard=path).notes[0]
+
+
+def test_a_flood_that_closes_nothing_says_how_deep_it_gets(tmp_path):
+    problem = dcndp.Problem(road(), hazard=write_raster(tmp_path / "f.tif", [0, 0.25, 0, 0]))
+    assert "the greatest depth on any is 0.25" in problem.notes[0]
 
 
 def test_longitudes_may_run_to_360(tmp_path):
@@ -214,6 +222,26 @@ def test_mistakes_are_named(tmp_path, monkeypatch):
             dcndp.Problem(graph, **options)
     with pytest.raises(dcndp.InputError, match="--coordinates"):
         dcndp.Problem(nx.path_graph(3), hazard="f.tif")
+
+
+def test_evaluate_writes_each_scenario_as_a_table_and_as_a_layer(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    dcndp.write_graph(road(DEGREES), "road.graphml")
+    write_raster("often.tif", [0, 0, 0, 1]), write_raster("seldom.tif", [0, 1, 0, 1])
+    line = "evaluate road.graphml --facility 0 --hazard 10=often.tif --hazard 100=seldom.tif"
+    assert command(capfd, *line.split(), "-o", "t.csv", "-o", "t.geojson", "-o", "t.gpkg")[0] == 0
+    rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
+    assert [(row["loss"], row["cut_off_nodes"]) for row in rows] == [
+        ("1", "[4]"),
+        ("3", "[2, 3, 4]"),
+        ("0", "[]"),
+    ]
+    assert float(rows[0]["expected_loss"]) == pytest.approx(0.045 * 1 + 0.055 * 3)
+    features = [
+        feature["properties"] for feature in json.loads((tmp_path / "t.geojson").read_text())["features"]
+    ]
+    assert [node["cut_off_probability"] for node in features[:5]] == [0, 0, 0.055, 0.055, 0.1]
+    assert [edge["failed 100 years"] for edge in features[5:]] == [False, True, False, True]
 
 
 def test_a_batch_keeps_its_maps_and_the_files_beside_them(tmp_path):

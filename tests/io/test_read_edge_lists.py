@@ -175,6 +175,7 @@ def test_doubt_is_refused_with_the_option_that_settles_it(read, text, message, o
         ("from,to,km\n1.23457E+11,2,1\n", "line 2.*rounded"),
         ('from,to,km\n"1,000",2,1\n2,1000,1\n', "line 2.*thousands mark"),
         ("(1, 2)\n(2, 3)\n", "line 1.*brackets"),
+        ("from,to,km\n1,2,5\n2,NA,5\n", "line 3.*missing value"),
         ("from,to,km\n", "no edges"),
         ("", "empty"),
         (gzip.compress(ROADS.encode(), mtime=0)[:-9], "cut short"),
@@ -245,7 +246,6 @@ def test_guesses_are_noted_and_a_clean_file_has_no_notes(read):
     assert "for a header" in notes(read(SAVED_AGAIN["unknown names"]))
     assert "above the table" in notes(read(SAVED_AGAIN["title"]))
     assert "Windows-1252" in notes(read(SAVED_AGAIN["cp1252"]))
-    assert "'NA' as a node" in notes(read("from,to\n1,2\n2,NA\n"))
     assert "look alike" in notes(read("from,to\nBern,a\nbern,b\n"))
 
 

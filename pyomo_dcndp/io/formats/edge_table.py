@@ -164,6 +164,10 @@ def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, words: Row, tails: Row
     for word in words:
         if "\n" in word:
             cause = "runs over several lines. Close its quotes"
+        elif len(words) == 1 < len(parsed.nodes) and word.lower() in MISSING - {"inf"}:
+            cause = (
+                "stands among numbers, like a missing value. Remove the line, or rename it if it is a node"
+            )
         elif not word[0].isdigit() and word[0] not in "-#([" and word != tails[0] and word != tails[-1]:
             continue
         elif not are_whole and (whole := spelt_integer(word)) in parsed.nodes:
@@ -182,8 +186,6 @@ def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, words: Row, tails: Row
             continue
         at = next(at for at, pair in enumerate(zip(tails, heads, strict=True)) if word in pair)
         raise grid.error(f"the label {shown(word)} {cause}.", at)
-    if len(words) == 1 < len(parsed.nodes) and words[0].lower() in MISSING:
-        grid.source.notes.append(f"Kept {words[0]!r} as a node, though all the others are numbers.")
 
 
 def _closes(row: Row) -> bool:

@@ -18,7 +18,7 @@ from .hazard import Hazard
 if TYPE_CHECKING:
     from .link_lines import LinkLines
 
-DEFAULT_DEPTH = 0.3  # Metres. Cars cannot pass in more (Pregnolato and others 2017).
+DEFAULT_DEPTH = 0.3  # Metres: about where a road becomes impassable to cars.
 _ROUNDING = 1e-12  # Of a scaled depth, such as 7 times 0.1.
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHER_RASTERS = (".tif", ".tiff", ".asc", ".vrt", ".nc", ".img", ".adf", ".png", ".jpg", ".jp2")
@@ -36,13 +36,13 @@ class Exposure:
         """A mask over the graph's edges."""
         source = hazard.source
         if isinstance(source, str) and not hazard.is_file and (column := self._column(source)) is not None:
-            return self._too_deep(self._column_depths(column))
+            return self._too_deep(hazard, self._column_depths(column))
         title = str(source) if hazard.is_named else "The hazard"
         if hazard.is_file and _is_tiff(Path(source)):
             require_extra("geo", f"{title}: this is a GeoTIFF", also="rasterio")
             from .raster import greatest_depths
 
-            return self._too_deep(greatest_depths(Path(source), self._lines, self.notes))
+            return self._too_deep(hazard, greatest_depths(Path(source), self._lines, self.notes))
         if hazard.is_file and Path(source).suffix.lower() in _OTHER_RASTERS:
             raise InputError(f"{title}: this is not a GeoTIFF. Export the raster of depths as one.")
         file = Source(source, has_options=False) if hazard.is_named else None
@@ -58,10 +58,16 @@ class Exposure:
 
         return link_lines(self.graph)
 
-    def _too_deep(self, depths: Array) -> Array:
+    def _too_deep(self, hazard: Hazard, depths: Array) -> Array:
         self.depth_was_used = True
         # In single precision, 0.3 is a little over 0.3.
-        return depths > max(self.depth * (1 + _ROUNDING), float(np.float32(self.depth)))
+        failed = depths > max(self.depth * (1 + _ROUNDING), float(np.float32(self.depth)))
+        if not failed.any():
+            self.notes.append(
+                f"No link fails in the scenario {hazard.name!r}: the greatest depth on any is "
+                f"{depths.max(initial=0):.3g}, and --depth is {self.depth:g}."
+            )
+        return failed
 
     def _column(self, wanted: str) -> str | None:
         """None if it is rather the name of a missing file."""

@@ -53,7 +53,9 @@ def touched(layer: Layer, lines: LinkLines, title: str, notes: list[str]) -> Arr
     reach = _TOUCH if layer.on_earth else 0.0
     failed = np.zeros(len(shapes), np.bool_)
     failed[shapely.STRtree(shapes).query(polygons, "dwithin", reach)[1]] = True
-    bounds = shapely.total_bounds(polygons)
-    if not failed.any() and not shapely.box(*bounds).intersects(shapely.box(*shapely.total_bounds(shapes))):
-        raise missed(title, bounds, shapes)
+    if not failed.any():
+        bounds = shapely.total_bounds(polygons)
+        if not shapely.box(*bounds).intersects(shapely.box(*shapely.total_bounds(shapes))):
+            raise missed(title, bounds, shapes)
+        notes.append(f"{title}: No link touches a polygon, so none fails.")
     return failed

@@ -34,8 +34,6 @@ def hazard_scenarios(graph: LabelledGraph, given: Any, depth: Any, notes: list[s
     exposure, scenarios = Exposure(graph, depth, notes), []
     for hazard in hazards_in(given):
         links = [graph.edges[at] for at in np.flatnonzero(exposure.failed(hazard)).tolist()]
-        if not links:
-            notes.append(f"No link fails in the scenario {hazard.name!r}.")
         probability = 1.0 if hazard.years is None else None
         scenarios.append(Scenario(hazard.name, probability, links=links, return_period=hazard.years))
     if depth is not None and not exposure.depth_was_used:
