@@ -163,6 +163,12 @@ def test_a_link_fails_if_it_touches_a_polygon(tmp_path, crs, suffix):
     assert failed(road(crs), tmp_path / f"f{suffix}" if suffix else frame) == [1, 2]
 
 
+@pytest.mark.parametrize(("gap", "links"), [(1, []), (-1, [0, 1, 2, 3])])
+def test_a_long_border_is_straight_in_the_projection_of_its_map(gap, links):
+    boxes = [shapely.box(EAST - 5e4, NORTH + gap, EAST + 5e4, NORTH + 900), shapely.box(0, 0, 1, 1)]
+    assert failed(road(DEGREES), pytest.importorskip("geopandas").GeoSeries(boxes, crs=UTM)) == links
+
+
 def flooded_road():
     graph = road()
     for edge, often, seldom in zip(graph.edges, (None, "NA", 0.2, 0.4), (0.1, "0.9", 0.3, 2), strict=True):

@@ -30,19 +30,23 @@ class LinkLines:
                 notes.append(f"{title}: {unknown} has no coordinate system, so that of the other was taken.")
             return self.shapes
         try:
-            own, other = pyproj.CRS(self.crs), pyproj.CRS(crs)
-            if own.equals(other, ignore_axis_order=True):
+            own = pyproj.CRS(self.crs)
+            if own.equals(crs, ignore_axis_order=True):
                 return self.shapes
-            transformer = pyproj.Transformer.from_crs(own, other, always_xy=True)
+            shapes, part = self.shapes.copy(), _PART_IN_DEGREES if own.is_geographic else _PART_IN_METRES
+            is_long = shapely.length(shapes) > part
+            shapes[is_long] = shapely.segmentize(shapes[is_long], part)
+            return projected(shapes, own, crs)
         except pyproj.exceptions.ProjError:
             raise InputError(
                 f"{title}: its coordinate system cannot be related to the network's. Export both in one."
             ) from None
-        shapes = self.shapes.copy()
-        part = _PART_IN_DEGREES if own.is_geographic else _PART_IN_METRES
-        is_long = shapely.length(shapes) > part
-        shapes[is_long] = shapely.segmentize(shapes[is_long], part)
-        return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T)))
+
+
+def projected(shapes: Array, start: Any, end: Any) -> Array:
+    """With each vertex brought from one coordinate system to another."""
+    transformer = pyproj.Transformer.from_crs(start, end, always_xy=True)
+    return shapely.transform(shapes, lambda points: np.column_stack(transformer.transform(*points.T)))
 
 
 def link_lines(graph: LabelledGraph) -> LinkLines:

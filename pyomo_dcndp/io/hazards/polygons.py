@@ -3,17 +3,19 @@
 from typing import Any
 
 import numpy as np
+import pyproj
 import shapely
 
 from ...errors import InputError
 from ...graph.compiled.jit import Array
+from ...graph.places import LON_LAT
 from ..detect import is_geojson
 from ..geo.files import read_layer
 from ..geo.layer import Layer, make_layer
 from ..source import Source
-from .link_lines import LinkLines, missed
+from .link_lines import LinkLines, missed, projected
 
-_TOUCH = 1e-7  # Degrees, or about a centimetre. A change of projection moves a shared border by less.
+_TOUCH = 0.01  # Metres. A change of projection moves a shared border by less.
 
 
 def polygons_in_file(source: Source) -> Layer:
@@ -46,11 +48,11 @@ def touched(layer: Layer, lines: LinkLines, title: str, notes: list[str]) -> Arr
         raise InputError(f"{title}: it has no polygons. Give the areas that the hazard covers.")
     if len(polygons) < len(parts):
         notes.append(f"{title}: Left out {len(parts) - len(polygons)} shape(s) that are not polygons.")
-    if lines.crs is None and layer.on_earth:  # The layer is in degrees by now, and the network is not.
-        notes.append(f"{title}: The network has no coordinate system, so that of the other was taken.")
-        lines = LinkLines(lines.shapes, layer.given_crs)
-    shapes = lines.within(layer.crs or None, title, notes)
-    reach = _TOUCH if layer.on_earth else 0.0
+    crs, reach = None, 0.0
+    if layer.on_earth:  # It is in degrees by now, but its borders are straight only in its own system.
+        crs = pyproj.CRS(layer.given_crs)
+        polygons, reach = projected(polygons, LON_LAT, crs), _TOUCH / (1e5 if crs.is_geographic else 1)
+    shapes = lines.within(crs, title, notes)
     failed = np.zeros(len(shapes), np.bool_)
     failed[shapely.STRtree(shapes).query(polygons, "dwithin", reach)[1]] = True
     if not failed.any():
