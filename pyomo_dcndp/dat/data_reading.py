@@ -82,6 +82,8 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     if (usual := getattr(data.get("demand"), "default", None)) is not None and "demand" not in overrides:
         directed = bool(overrides.get("directed", one_way))
         options["demand"] += _default_demand(list(graph), options["demand"], usual, directed)
+    if "samples" in options and not graph.edges:  # The table of probabilities was empty.
+        options.setdefault("failure", 0)
     if scenarios := _scenarios(data, doubled):
         options["scenarios"] = scenarios
     graph.graph["dcndp_notes"] = notes
@@ -94,7 +96,7 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     return graph, {
         keyword: value
         for keyword, value in options.items()
-        if value or OPTIONS[keyword].shape not in (*LISTS, *MAPPINGS)
+        if value or value == 0 or OPTIONS[keyword].shape not in (*LISTS, *MAPPINGS)
     }
 
 

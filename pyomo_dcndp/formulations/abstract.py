@@ -134,7 +134,7 @@ def _label_set(width: int, **options: Any) -> Any:
     def dimen(m: Model | None) -> int | None:
         if m is None or m.problem is None:
             return width
-        keys = m.problem.parts.graph.keys if width == 3 else ()
+        keys = m.problem.parts.graph.keys if width >= 3 else ()
         return None if any(isinstance(label, tuple) for label in (*m.problem.nodes, *keys)) else width
 
     return pyo.Set(dimen=dimen, **options)

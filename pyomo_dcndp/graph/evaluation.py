@@ -53,6 +53,10 @@ def watched_by(watcher: Callable[[], None]) -> Iterator[None]:
         _watcher.reset(token)
 
 
+def call_watcher() -> None:
+    _watcher.get()()
+
+
 def pair_sums(network: Network, decay: Decay, weights: PairWeights, deleted: Array, threads: int = 1) -> Sums:
     """Evaluate a mask from scratch. The result does not depend on the number of threads."""
     table = _Searches(network, decay, weights, deleted).finish(threads)
@@ -72,7 +76,7 @@ def pair_sums_effort(network: Network, decay: Decay, weights: PairWeights, delet
     while done < min(len(parts), 3):
         finished, work = searches.advance(parts[done : max(3, len(parts) * (steps == 0))], memory)
         done, steps = done + finished, steps + work
-        _watcher.get()()
+        call_watcher()
     scale = len(parts) / max(done, 1)
     return Effort(len(network.head) + steps * scale, fixed + (time.perf_counter() - began) * scale)
 
@@ -122,7 +126,7 @@ class _Searches:
                 if done < len(parts)
             ]
             if shares:
-                _watcher.get()()
+                call_watcher()
         if self.batched:
             self.table[:, :FARTHEST] *= self.weights.source[self.sources[0]]
         return self.table

@@ -61,7 +61,9 @@ def numbered(problem: Problem) -> Problem:
     groups: Any = {f"group {element}": element for element in parts.elements.groups.values()}
     elements = dataclasses.replace(parts.elements, graph=graph, groups=groups)
     terminals = parts.terminals and tuple(map(problem.nodes.index, parts.terminals))
-    return from_parts(parts, graph=graph, elements=elements, terminals=terminals)
+    if scenarios := parts.scenarios:
+        scenarios = dataclasses.replace(scenarios, links=dataclasses.replace(scenarios.links, graph=graph))
+    return from_parts(parts, graph=graph, elements=elements, terminals=terminals, scenarios=scenarios)
 
 
 def with_weights(problem: Problem, changed: DemandTable) -> Problem:

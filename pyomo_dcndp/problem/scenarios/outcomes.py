@@ -50,12 +50,6 @@ class Scenarios:
         links[cause.links] = nodes[cause.nodes] = True
         return Outcome(links, nodes, sampling.spared(number) if sampling else None)
 
-    def failed_links(self, at: int) -> Array:
-        return self[at].links
-
-    def failed_nodes(self, at: int) -> Array:
-        return self[at].nodes
-
     def failed(self, at: int) -> list[Any]:
         """The labels of the nodes, and then of the links. A two-way link is listed once."""
         outcome, links = self[at], self.links

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...graph.compact import Network, PairWeights, make_network
 from ...graph.compiled.jit import Array
-from ...graph.evaluation import Effort, Sums, sums_by_source
+from ...graph.evaluation import Effort, Sums, call_watcher, sums_by_source
 from ...graph.searches import make_ball
 from ..compact import ROUNDING, CompactProblem
 from ..transforms.copies import copies_of
@@ -171,6 +171,7 @@ class ScenarioProblem(CompactProblem):
         weights, is_small = intact.weights, intact.arc_visits < _FEW_ARC_VISITS
         memory = np.flatnonzero(weights.source), make_ball(intact.network), weights.target.copy()
         for network in map(self.network_at, range(len(self.scenarios))):
+            call_watcher()
             if is_small:
                 yield sums_by_source(network, intact.decay, weights, mask, *memory)
             else:
