@@ -71,7 +71,7 @@ def rank(
         )
         for at, fall, place, value, lost in zip(*columns, strict=True)
     )
-    return Ranking(entries, problem, plain(intact) if averted is None else rounded(intact))
+    return Ranking(entries, problem, plain(intact) if averted is None else rounded(intact), by)
 
 
 def _worst_first(damage: Array, elements: Array, whole: bool) -> tuple[Array, Array]:

@@ -61,7 +61,7 @@ def rank(
         files.check(problem)
     with _progress_bar() as progress:
         whole = rank_elements(problem, None if output else top, by=by, threads=threads, progress=progress)
-    ranking = Ranking(whole[:top], problem, whole.initial_objective).described(title, units)
+    ranking = Ranking(whole[:top], problem, whole.initial_objective, whole.by).described(title, units)
     with files.after_printing(ranking, whole.described(title, units)):
         if as_json:
             say_json(ranking.to_dicts())

@@ -153,26 +153,36 @@ def _obvious(terms: Terms, result: Fortification) -> str:
 
 
 def _add_defences(draft: Draft, sweep: DefenceSweep, shown: Fortification) -> None:
-    terms, sets = draft.terms, []
-    table = [("Defence budget", "Worst case", "Averted", "By the obvious choice", "Proof")]
+    terms, views = draft.terms, []
     for step in sweep:
-        name, view = f"Defence {amount(step.defence)}", draft.first_view
-        if step is not shown:
-            caption = "No defence was found." if step.fortified is None else _defended(terms, step)
-            view = draft.add_case(name, f"{name}. {caption}", step.deleted or [], step.fortified or [])
-        shares = [
-            None if value is None else step.averted(value)
-            for value in (step.objective, step.baseline_objective)
-        ]
+        name = f"Defence {amount(step.defence)}"
+        caption = f"{name}. " + (
+            "No defence was found." if step.fortified is None else _defended(terms, step)
+        )
+        is_shown = step is shown
+        views.append(
+            draft.first_view
+            if is_shown
+            else draft.add_case(name, caption, step.deleted or [], step.fortified or [])
+        )
+    aside = (
+        f"The value is the {terms.value_name}, in the worst case. The obvious choice is to protect what "
+        f"the worst case with no defence {terms.verbs[0]}s."
+    )
+    add_budgets(draft, sweep, views, aside)
+
+
+def add_budgets(draft: Draft, sweep: DefenceSweep, views: list[int], aside: str) -> None:
+    """The table of a sweep of defence budgets, each row with its view."""
+    table = [("Defence budget", "Value", "Averted", "By the obvious choice", "Proof")]
+    for step in sweep:
+        values = step.objective, step.baseline_objective
+        shares = [None if value is None else step.averted(value) for value in values]
         averted, obvious = ("" if share is None else f"{share:.1%}" for share in shares)
         table.append(
             (amount(step.defence), amount(step.objective), averted, obvious, listings.proof_text(step))
         )
-        sets.append((view, step.fortified))
-    draft.headline.case = f"This is at the largest defence budget. {draft.headline.case}"
-    aside = (
-        f"Under each row is what to protect. The worst case is of the {terms.value_name}. The obvious choice "
-        f"is to protect what the worst case with no defence {terms.verbs[0]}s."
-    )
+    sets = zip(views, (step.fortified for step in sweep), strict=True)
     listing = listings.of_sets(draft.problem, table, range(4), sets)
     draft.sections.insert(0, Section("defences", "At each defence budget", listing=listing, aside=aside))
+    draft.headline.case = f"This is at the largest budget. {draft.headline.case}"

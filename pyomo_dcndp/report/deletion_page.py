@@ -11,7 +11,7 @@ from ..result.terms import Terms
 from ..result.text import amount, capital, change_text, counted
 from . import listings, plots, wording
 from .draft import MOST_ROWS, Draft, Section, left_out
-from .headline import Headline, Verdict, key_figures, these
+from .headline import Headline, KeyFigure, Verdict, key_figures, these, with_samples
 from .plots.network import draw_deletion, draw_ranking
 from .views import deletion_view, marked_view
 
@@ -39,9 +39,7 @@ def result_page(result: Result | Evaluation) -> Draft:
         add_alternatives(draft, result)
         draft.add_ranking(draft.extras.ranking())
         own_model = " It was solved as your own model, which may change the constraints or the aim."
-        draft.add_question(
-            wording.question(draft.terms) + own_model * wording.is_from_model(result), result.notes
-        )
+        draft.add_question(wording.question(draft.terms) + own_model * bool(result.solved_as), result.notes)
         _add_rules(draft, result)
     add_distances(draft, result, "Distances")
     if isinstance(result, Result):
@@ -72,6 +70,8 @@ def sweep_page(sweep: Sweep) -> Draft:
         listings.of_sets(draft.problem, rows, range(3), sets),
         f"The value is the {terms.value_name}.",
     )
+    if (scenarios := draft.problem.parts.scenarios) and scenarios.sampling:
+        draft.headline.verdict = with_samples(draft.headline.verdict, last.estimate, len(scenarios))
     if proven < len(sweep):
         detail = f"{proven} of {len(sweep)} answers are proven best. At the others a better set may exist."
         section.verdict = Verdict(False, "Not all proven", detail)
@@ -90,7 +90,7 @@ def sweep_page(sweep: Sweep) -> Draft:
 def ranking_page(ranking: Ranking) -> Draft:
     draft = Draft(ranking.problem, ranking.units)
     terms, problem = draft.terms, draft.problem
-    draft.title = ranking.title or f"{capital(terms.elements)} ranked by damage"
+    draft.title = ranking.title or f"{capital(terms.elements)} ranked by what each does alone"
     draft.add_ranking(ranking, _MOST_RANKS)
     verdict = Verdict(
         True, "Exact, for one at a time", "The worst set of several need not be the top of this list."
@@ -98,13 +98,25 @@ def ranking_page(ranking: Ranking) -> Draft:
     draft.headline = top = Headline(
         f"Nothing that may be {terms.verbs[2]} does any harm on its own.", verdict
     )
-    if ranking and ranking[0].damage:
+    if ranking.by == "averted":
+        top.answer = "Reinforcing any one alone averts nothing."
+        top.verdict = verdict._replace(detail="The best plan for several need not be the top of this list.")
+        if ranking and (averted := ranking[0].averted):
+            best = [ranking[0].element]
+            top.answer, top.picks = (
+                f"On its own, reinforcing {these(terms, best)} averts most.",
+                draft.picks(best, 0),
+            )
+            top.figures = [KeyFigure(amount(averted), f"better, in the {terms.value_name}")]
+    elif ranking and ranking[0].damage:
         worst, values = [ranking[0].element], (ranking.initial_objective, ranking[0].objective)
         ties, deleted = sum(entry.rank == 1 for entry in ranking) - 1, problem.mask(worst)
         top.answer = f"On its own, {terms.verbs[1]} {these(terms, worst)} does the most harm."
         top.case = f"It ties with {counted(ties, 'others')}." if ties else ""
         top.picks, top.value = draft.picks(worst, 0), wording.value_sentence(terms, *values)
         top.figures = key_figures(terms, deleted, draft.extras.losses(deleted), *values)
+    if (scenarios := problem.parts.scenarios) and scenarios.sampling:
+        top.verdict = top.verdict._replace(is_proven=False, word=f"From {counted(len(scenarios), 'samples')}")
     draft.shown = [entry.element for entry in ranking[:MOST_ROWS]]
     draft.add_question(
         f"Which {terms.elements}, each on its own, {wording.aim(terms)} the most?", problem.notes
@@ -161,7 +173,7 @@ def answer_of(result: Result | Evaluation, terms: Terms) -> str:
         return "There is no such set." if result.status == "infeasible" else "No set was found in time."
     if not chosen:
         return f"{capital(verb)} nothing."
-    if wording.is_from_model(result):
+    if result.solved_as:
         return f"Your model {verb}s {these(terms, chosen)}."
     found = "" if result.status == "optimal" else " that was found"
     if terms.problem.compact.max_total is not None:
@@ -212,7 +224,7 @@ def _add_rules(draft: Draft, result: Result) -> None:
     if not result.deleted:
         return
     budget = draft.problem.budget
-    budget = result.cost if budget is None or wording.is_from_model(result) else budget
+    budget = result.cost if budget is None or result.solved_as else budget
     section = Section("rules", _RULES, aside=left_out("dcndp sweep works it out"))
     if found := draft.extras.rules(budget):
         section.listing = listings.rules(result, budget, found[0])

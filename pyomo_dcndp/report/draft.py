@@ -116,9 +116,8 @@ class Draft:
         else:
             view = self.add_view(ranking_view(terms, ranking, case))
             section.listing = listings.ranking(terms, ranking, most, view)
-            section.aside = (
-                f"{case} Damage is the {wording.damage(terms)} if nothing else is {terms.verbs[2]}."
-            )
+            fields = ["damage", *["averted"] * bool(self.problem.parts.scenarios)]
+            section.aside = " ".join([case, *(f"{capital(wording.ranked_by(terms, by))}." for by in fields)])
         self.sections.append(section)
 
     def add_question(self, question: str, notes: Sequence[str], *more: tuple[str, str]) -> None:

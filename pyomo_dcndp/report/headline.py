@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..graph.compiled.jit import Array
+from ..problem.scenarios.estimate import Estimate
 from ..result.access import Access
+from ..result.scenarios import estimate_text
 from ..result.stranding import Stranding, detour_text, reach_text, stranding
 from ..result.terms import Terms
 from ..result.text import amount, change_text, counted, one, roughly, singular
@@ -42,6 +44,14 @@ class Headline:
     case: str = ""  # What the figures are about, if that is not plain.
     figures: list[KeyFigure] = field(default_factory=list)
     value: str = ""  # What becomes of the objective.
+
+
+def with_samples(verdict: Verdict, estimate: Estimate | None, count: int) -> Verdict:
+    """What holds for so many samples need not hold for the chances that they were drawn from."""
+    if estimate is None:
+        return verdict
+    word = f"{verdict.word} on {counted(count, 'samples')}" if verdict.is_proven else verdict.word
+    return Verdict(False, word, f"{verdict.detail} The value is {estimate_text(estimate)}.")
 
 
 def these(terms: Terms, elements: list[object]) -> str:
@@ -86,7 +96,7 @@ def access_figures(terms: Terms, found: Access) -> list[KeyFigure]:
         0 < isolated < stranded
     )
     if unserved := found.weight(~found.served):
-        note += f" (another {amount(unserved)} had none to begin with)"
+        note += f"; {amount(unserved)} more had none"
     figures = [KeyFigure(amount(stranded), f"{_who(terms, stranded)} {loses}{reach}", note)]
     if terms.minds_detours:
         delayed = found.weight(found.detours > 0)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.impact import Impact
 from ..result import Alternative, Contribution, Result, Table, element_text, set_text
@@ -83,6 +84,9 @@ def ranking(terms: Terms, ranks: Ranking, most: int, view: int) -> Listing:
         "Change": [change_text(entry.objective, ranks.initial_objective) for entry in shown],
         cut_off_heading(terms): _columns(shown, "stranded")[0],
     }
+    if terms.problem.parts.scenarios:
+        del columns["Change"]
+        columns["Averted"] = _columns(shown, "averted")[0]
     targets = [target(terms.problem, view, [entry.element]) for entry in shown]
     rows = list(zip(*columns.values(), strict=True))
     return Listing(list(columns), rows, (0, 2, 3, 4), 1, targets, len(ranks))
@@ -102,15 +106,22 @@ def losers(terms: Terms, found: Impact, most: int, view: int) -> Listing:
     return Listing(headings[:count], [row[:count] for row in rows], (1, 2, 3), 0, targets, len(losing))
 
 
+def by_place(terms: Terms, nodes: Array) -> dict[str, list[int]]:
+    """The nodes of a mask by their street, if there are streets, or else each by itself."""
+    names, found = naming(terms.problem), defaultdict(list)
+    for at in np.flatnonzero(nodes).tolist():
+        place = names.streets.nearest(at) or names.node(at)
+        found[f"{terms.metadata.node_word} {place}" if place.isdigit() else place].append(at)
+    return found
+
+
 def places(terms: Terms, found: Access, most: int, view: int) -> Listing:
-    """Where people lose their facility or go further to it: by street if there are streets, or by node."""
-    names, detours = naming(terms.problem), found.detours * terms.minds_detours
-    by_place = defaultdict(list)
-    for at in np.flatnonzero(found.stranded | (detours > 0)).tolist():
-        by_place[names.streets.nearest(at) or names.node(at)].append(at)
+    """Where people lose their facility or go further to it."""
+    detours = found.detours * terms.minds_detours
+    losing = by_place(terms, found.stranded | (detours > 0))
     figures = {
         place: [float(found.people[nodes] @ part[nodes]) for part in (found.stranded, detours > 0, detours)]
-        for place, nodes in by_place.items()
+        for place, nodes in losing.items()
     }
     shown = sorted(figures, key=lambda place: (-figures[place][0], -figures[place][2]))[:most]
     rows = [
@@ -120,7 +131,7 @@ def places(terms: Terms, found: Access, most: int, view: int) -> Listing:
     longer = "Delayed" if terms.in_time else "On a longer route"
     headings = "Where", cut_off_heading(terms), longer, f"By ({terms.distance_unit or 'distance'})"
     count = 4 if detours.any() else 2
-    targets = [Target(view, "node", by_place[place]) for place in shown]
+    targets = [Target(view, "node", losing[place]) for place in shown]
     return Listing(headings[:count], [row[:count] for row in rows], (1, 2, 3), 0, targets, len(figures))
 
 

@@ -13,6 +13,7 @@ from ..io.destinations import REPORT_SUFFIXES, checked_suffix
 from ..result import Evaluation, Result, label_text, problem_and_mask
 from ..result.fortification import DefenceSweep, Fortification
 from ..result.ranking import Ranking
+from ..result.reinforcement import Reinforcement
 from ..result.sweeps import SweepResult, as_sweep
 from ..result.tables import html_table
 from ..result.text import amount, capital
@@ -21,6 +22,7 @@ from .deletion_page import ranking_page, result_page, sweep_page
 from .draft import Draft
 from .map_data import network_data
 from .plots.canvas import png
+from .reinforcement_page import reinforcement_page
 from .scenario_page import scenario_page
 from .wording import unplaced
 
@@ -68,11 +70,19 @@ def _draft(result: Any, title: str | None, units: str | None) -> Draft:
         return ranking_page(result.described(title, units))
     if isinstance(result, list) and result and all(isinstance(step, Fortification) for step in result):
         defences = DefenceSweep(result).described(title, units)
-        return defence_page(max(defences, key=lambda step: step.defence or 0), defences)
+        return _fortified(max(defences, key=lambda step: step.defence or 0), defences)
     if isinstance(result, list):
         return sweep_page(as_sweep(result).described(title, units))
     has_scenarios = bool(problem_and_mask(result)[0].parts.scenarios)
     result = result.described(title, units)
     if isinstance(result, Fortification):
-        return defence_page(result)
+        return _fortified(result)
     return scenario_page(result) if has_scenarios else result_page(result)
+
+
+def _fortified(result: Fortification, sweep: DefenceSweep | None = None) -> Draft:
+    return (
+        reinforcement_page(result, sweep)
+        if isinstance(result, Reinforcement)
+        else defence_page(result, sweep)
+    )

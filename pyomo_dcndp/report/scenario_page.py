@@ -6,16 +6,14 @@ from ..result.text import counted
 from . import wording
 from .deletion_page import add_alternatives, add_method, answer_of, verdict_of
 from .draft import Draft
-from .headline import Headline, Verdict, compared
+from .headline import Headline, Verdict, compared, with_samples
 from .scenario_parts import (
     Outcomes,
     add_views,
     loss_chart,
-    loss_text,
     scenario_figures,
     scenario_name,
     scenario_table,
-    with_samples,
 )
 from .views import marked_view
 
@@ -66,8 +64,8 @@ def _headline(draft: Draft, result: Result | Evaluation, case: Outcomes) -> Head
             True, "Exact", f"Each of the {counted(len(case.values), 'scenarios')} was worked out in full."
         )
         if not result.deleted:
-            answer = f"The {case.expected} is {loss_text(terms, case.under.expected_loss)}."
-    top = Headline(answer, with_samples(verdict, case))
+            answer = f"The {case.expected} is {terms.loss(case.under.expected_loss)}."
+    top = Headline(answer, with_samples(verdict, result.estimate, len(case.values)))
     if result.deleted is not None:
         top.figures = scenario_figures(terms, case)
         top.value = wording.value_sentence(terms, result.initial_objective, result.objective)

@@ -1,5 +1,6 @@
 """What a page shows of a problem's scenarios: a view of each, their table, and their losses."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,14 +8,14 @@ import numpy as np
 
 from ..problem import Problem
 from ..problem.restatement import without_scenarios
-from ..result.naming import listing, naming
-from ..result.scenarios import ScenarioValue, UnderScenarios, estimate_text
+from ..result.naming import listing
+from ..result.scenarios import ScenarioValue, UnderScenarios
 from ..result.terms import Terms
-from ..result.text import amount, capital, counted, roughly, singular
+from ..result.text import amount, capital, counted, singular
 from ..result.units import in_full
 from . import listings, wording
 from .draft import Draft, Section
-from .headline import KeyFigure, Verdict, access_figures
+from .headline import KeyFigure, access_figures
 from .listings import Listing, Target
 from .node_losses import NodeLosses
 from .plots.hazard import plot_losses
@@ -42,11 +43,6 @@ class Outcomes:
         self.expected = "expected yearly loss" if self.is_yearly else "expected loss"
         self.worst = max(range(len(self.values)), key=lambda at: self.values[at].loss)
 
-    @property
-    def stranded(self) -> float:
-        """On average."""
-        return sum(value.probability * value.stranded for value in self.values)
-
     def telling(self) -> list[int]:
         """The scenarios to show, in their order: all of them, or the worst and those that add most loss."""
         values = self.values
@@ -56,19 +52,10 @@ class Outcomes:
         return sorted(order[:_MOST_SCENARIOS])
 
 
-def loss_text(terms: Terms, loss: float) -> str:
-    """With its unit, where it has one."""
-    unit = {"pairs": terms.who, "wiener": terms.distance_unit, "path": terms.distance_unit}
-    return counted(loss, words) if (words := unit.get(terms.problem.objective)) else amount(loss)
-
-
 def scenario_figures(terms: Terms, case: Outcomes) -> list[KeyFigure]:
     """Who is cut off on average, and in the scenario that loses most."""
-    problem, worst = terms.problem, case.values[case.worst]
-    limit = problem.cutoff if problem.cutoff is not None else problem.penalty
-    within = "" if limit is None else f" within {terms.distance(limit)}"
-    lacking = f"left with no {terms.facility if terms.has_facilities else 'route'}{within}"
-    mean = case.stranded if problem.objective == "pairs" else roughly(case.stranded)
+    worst = case.values[case.worst]
+    mean, lacking = case.under.expected_stranded, terms.left_without
 
     def figure(weight: float, when: str, note: str = "") -> KeyFigure:
         return KeyFigure(
@@ -77,25 +64,17 @@ def scenario_figures(terms: Terms, case: Outcomes) -> list[KeyFigure]:
 
     figures = [figure(mean, f"{lacking}, {'in an average year' if case.is_yearly else 'on average'}")]
     if worst.probability < 1:
-        figures.append(figure(worst.stranded, "in the scenario that loses most", scenario_name(worst)))
+        figures.append(figure(worst.stranded, f"in {scenario_name(worst)}", "the scenario that loses most"))
     return figures
 
 
-def with_samples(verdict: Verdict, case: Outcomes) -> Verdict:
-    """What holds for samples need not hold for the chances that they were drawn from."""
-    if (estimate := case.under.estimate) is None:
-        return verdict
-    word = f"{verdict.word} on {counted(len(case.values), 'samples')}" if verdict.is_proven else verdict.word
-    return Verdict(False, word, f"{verdict.detail} The value is {estimate_text(estimate)}.")
-
-
 def scenario_name(value: ScenarioValue) -> str:
-    years = value.return_period
-    return (
-        f"{value.name} (once in {counted(years, 'years')})"
-        if years and f"{years:g}" not in value.name
-        else value.name
-    )
+    """With its return period, which may be all the name that it has."""
+    if not (years := value.return_period):
+        return value.name
+    if re.fullmatch(r"[\d.,]+( years?)?", value.name):
+        return f"the {amount(years)}-year event"
+    return f"{value.name} (once in {counted(years, 'years')})"
 
 
 def add_views(
@@ -108,7 +87,7 @@ def add_views(
     shown = {}
     for at in which:
         value, outcome, lost = case.values[at], case.scenarios[at], losses[at]
-        name = ", ".join(filter(None, [scenario_name(value), case.name]))
+        name = ", ".join(filter(None, [scenario_name(value).removeprefix("the "), case.name]))
         gone = deleted if outcome.spared is None else deleted & ~outcome.spared
         view = deletion_view(
             terms, name, _caption(terms, name, case, value, lost), draft.problem.labels(gone), None, defended
@@ -134,7 +113,7 @@ def scenario_table(
             *map(amount, losses),
             amount(value.stranded),
         )
-        rows.append((scenario_name(value), *figures, _cut_off_places(terms, lost)))
+        rows.append((scenario_name(value).removeprefix("the "), *figures, _cut_off_places(terms, lost)))
     losses_headings = [f"Loss {each.name}".strip() for each in filter(None, [other, case])]
     headings = (
         "Scenario",
@@ -147,6 +126,8 @@ def scenario_table(
     table = Listing(headings, rows, range(1, len(headings)), 0, targets, len(case.values))
     damage = wording.damage(Terms(without_scenarios(case.problem), draft.units))
     aside = f"The loss is the {damage} from the intact network."
+    if other:
+        aside += f" What fails, and who is cut off, are for the case “{case.name}”."
     if case.is_yearly:
         aside += " The weights turn return periods into a yearly mean, by the trapezoid rule."
     if len(shown) < len(case.values):
@@ -155,7 +136,7 @@ def scenario_table(
 
 
 def loss_chart(terms: Terms, *cases: Outcomes) -> Section:
-    unit = loss_text(terms, 2).partition(" ")[2]
+    unit = terms.loss(2).partition(" ")[2]
     chart = plot_losses(
         {capital(case.name): case.values for case in cases}, f"Loss ({unit})" if unit else "Loss"
     )
@@ -175,9 +156,8 @@ def _cut_off_places(terms: Terms, lost: NodeLosses | None) -> str:
     """Those with the most people first."""
     if lost is None or not lost.cut_off.any():
         return ""
-    names, nodes = naming(terms.problem), np.flatnonzero(lost.cut_off)
-    if lost.access:
-        nodes = nodes[np.argsort(-lost.access.people[nodes], kind="stable")]
-    places = list(dict.fromkeys(names.streets.nearest(at) or names.node(at) for at in nodes.tolist()))
+    people = lost.access.people if lost.access else np.ones(len(lost.cut_off))
+    nodes = listings.by_place(terms, lost.cut_off)
+    places = sorted(nodes, key=lambda place: -people[nodes[place]].sum())
     more = f" and {len(places) - _MOST_PLACES:,} more" * (len(places) > _MOST_PLACES)
     return f"Cut off: {listing(places[:_MOST_PLACES])}{more}"

@@ -11,15 +11,15 @@ from ..graph.compiled.jit import Array
 from ..problem import Problem
 from ..problem.impact import Loss
 from ..problem.views import affected
-from ..result import element_text
 from ..result.access import Access
+from ..result.naming import naming
 from ..result.ranking import Ranking
 from ..result.terms import Terms
 from ..result.text import amount, capital, change_text, counted, label_text, roughly
 from .marks import coloured_nodes, route
 from .node_losses import NodeLosses
 from .plots.network import DAMAGE_COLOURS, LOSS_COLOURS
-from .wording import cut_off_legend, damage, loss_legend
+from .wording import cut_off_legend, loss_legend, ranked_by
 
 _SHADES, _MOST_LABELS, _RANKS_LABELLED = 24, 30, 5
 
@@ -109,16 +109,16 @@ def show_losses(view: View, terms: Terms, deleted: Array, lost: NodeLosses) -> N
 def ranking_view(terms: Terms, ranking: Ranking, caption: str = "") -> View:
     problem, entries = terms.problem, {entry.element: entry for entry in ranking}
     by_member = [entries.get(problem.elements[owner]) for owner in problem.parts.elements.owner.tolist()]
-    damages = np.array([entry.damage if entry else 0 for entry in by_member])
-    most = ranking[0].damage if ranking else 0
-    view = View("Each alone", f"{caption} The damage if just one is {terms.verbs[2]}.".strip())
-    view.labels = _labels(problem, [entry.element for entry in ranking[:_RANKS_LABELLED] if entry.damage])
-    view.noted = member_kind(problem)
-    view.scale = _scale(
-        view.noted, damages / (most or 1), DAMAGE_COLOURS, capital(damage(terms)), amount(most)
+    values = np.array([getattr(entry, ranking.by) if entry else 0 for entry in by_member])
+    most = values.max(initial=0)
+    view = View("Each alone", f"{caption} {capital(ranked_by(terms, ranking.by))}.".strip())
+    view.labels = _labels(
+        problem, [one.element for one in ranking[:_RANKS_LABELLED] if getattr(one, ranking.by)]
     )
+    view.noted = member_kind(problem)
+    view.scale = _scale(view.noted, values / (most or 1), DAMAGE_COLOURS, capital(ranking.by), amount(most))
     view.notes = {
-        at: f"Rank {entry.rank:,}: damage {amount(entry.damage)} alone"
+        at: f"Rank {entry.rank:,}: {ranking.by} {amount(values[at])} alone"
         for at, entry in enumerate(by_member)
         if entry
     }
@@ -127,7 +127,7 @@ def ranking_view(terms: Terms, ranking: Ranking, caption: str = "") -> View:
 
 def _labels(problem: Problem, elements: list[Any]) -> list[tuple[str, list[int]]]:
     return [
-        (element_text(element, problem), members(problem, [element])) for element in elements[:_MOST_LABELS]
+        (naming(problem).on_map(element), members(problem, [element])) for element in elements[:_MOST_LABELS]
     ]
 
 

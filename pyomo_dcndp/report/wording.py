@@ -48,11 +48,6 @@ def value_sentence(terms: Terms, before: float | None, after: float | None, case
     return f"{start} {terms.value_name} goes {movement(terms, before, after)}."
 
 
-def is_from_model(result: Result) -> bool:
-    """Whether the user's own model was solved, which may have other constraints or another aim."""
-    return result.solved_as is not None
-
-
 def margin(problem: Problem) -> str:
     """How exact a proof is."""
     return "" if problem.compact.whole_scores else ", to within one part in a million"
@@ -70,7 +65,7 @@ def stop_reason(result: Result) -> str:
 
 def proof(result: Result, problem: Problem) -> tuple[str, str]:
     """A verdict, and the sentences behind it."""
-    by_cost, own_model = problem.compact.max_total is not None, is_from_model(result)
+    by_cost, own_model = problem.compact.max_total is not None, result.solved_as
     rivals = "that meets the target" if by_cost else "within the budget"
     rivals = "that your model allows" if own_model else rivals
     if result.status == "infeasible":
@@ -117,6 +112,13 @@ def damage(terms: Terms) -> str:
     return f"{'fall' if terms.problem.penalty is None else 'rise'} in the {terms.value_name}"
 
 
+def ranked_by(terms: Terms, by: str) -> str:
+    """What a ranking's field means."""
+    if by == "averted":
+        return f"averted is how much better the {terms.value_name} is if just one is reinforced"
+    return f"damage is the {damage(terms)} if just one is {terms.verbs[2]}"
+
+
 def unplaced(problem: Problem, placed: Array, elements: list[Any]) -> str:
     """What a map leaves out, and which of the given elements; empty if nothing."""
     if placed.all():
@@ -155,7 +157,7 @@ def assumptions(terms: Terms) -> list[tuple[str, str]]:
             ("A pair that is cut", cut + ", as does a pair with a deleted end" * elements.on_nodes),
         ]
     rows += unconnected_lines(terms)
-    rows.append(("Costs", "1 each" if problem.compact.unit_costs else "As given; 1 where not listed"))
+    rows.append(("Costs", "1 each" if problem.compact.unit_costs else "As given"))
     if variant.delay is not None:
         extra = " to ".join(dict.fromkeys(map(amount, (variant.delay.min(), variant.delay.max()))))
         rows.append(

@@ -133,6 +133,14 @@ class _Displayed:
             fields |= self.under_scenarios.fields(with_failed=isinstance(self, Evaluation))
         return json_value(fields)
 
+    def _credit_line(self) -> list[tuple[str, str]]:
+        problem = getattr(self, "problem", None)
+        return (
+            [("Data", label_text(credit))]
+            if problem and (credit := problem.parts.graph.metadata.credit)
+            else []
+        )
+
     def _title_line(self) -> list[tuple[str, str]]:
         return [("Title", label_text(self.title))] if self.title else []
 
@@ -154,7 +162,7 @@ class Evaluation(_Displayed):
 
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
-        return self._title_line() + _set_summary(self)
+        return self._title_line() + _set_summary(self) + self._credit_line()
 
 
 @dataclass(frozen=True)
@@ -232,7 +240,12 @@ class Result(_Displayed):
             lines.append(("Network", Terms(self.problem).size))
         how = self.method + (f" on {self.solver}" if self.solver else "")
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
-        return [*lines, ("Method", f"{how}, {self.seconds:.2f} s"), *(("Note", note) for note in self.notes)]
+        return [
+            *lines,
+            *self._credit_line(),
+            ("Method", f"{how}, {self.seconds:.2f} s"),
+            *(("Note", note) for note in self.notes),
+        ]
 
     def _meaning(self) -> str:
         scenarios = self.problem and self.problem.parts.scenarios
@@ -291,13 +304,11 @@ def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
         terms = Terms(without_scenarios(problem), answer.units)
         about += _measure_lines(terms)
         if under := answer.under_scenarios:
-            about += under.summary()
+            about += under.summary(terms)
         else:
             stranded = stranding_lines(terms, problem.mask(answer.deleted or ()))
             about = stranded + about if terms.has_facilities else about + stranded
     lines = [(set_heading(problem), deleted_text(answer)), *about, ("Cost", rounded_text(answer.cost))]
-    if problem is not None and (credit := problem.parts.graph.metadata.credit):
-        lines.append(("Data", credit))
     return [(heading, label_text(text)) for heading, text in lines]
 
 

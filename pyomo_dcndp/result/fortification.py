@@ -9,7 +9,7 @@ from .tables import Table, html_table, text_table
 from .terms import preamble
 from .text import describe_change, rounded_text
 
-_LAST = ("Network", "Method", "Note")
+_LAST = ("Network", "Data", "Method", "Note")
 _STATUSES = STATUSES | {
     "optimal": "proven: no better defence exists",
     "feasible": "a good defence, not proven the best",

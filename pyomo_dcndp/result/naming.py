@@ -40,10 +40,13 @@ class Naming:
         if (text := self.streets.road(at)) is not None:
             return label_text(text)
         graph, name = self._graph, self._graph.edge_names.get(at)
-        word, both = graph.metadata.link_word, " both ways" * (graph.directed and self.roads.is_two_way(at))
+        word = graph.metadata.link_word.replace("edge", "link")
+        both = " both ways" * (graph.directed and self.roads.is_two_way(at))
         if name is not None and self._edge_uses[name] == 1:
-            # The name of a pipe or a road means all of it.
-            return label_text(f"{word} {name}" if name.isdigit() else name) + both * (word == "edge")
+            # The name of a link that its source holds as two-way means all of it.
+            return label_text(f"{word} {name}" if name.isdigit() else name) + both * (
+                graph.link_options.both_ways is True
+            )
         parts = [self.node(end) for end in self.roads.ends(at)]
         if graph.keys and self._roads_between[self._ends_and_name(at)] > 1:
             parts.append(label_text(graph.keys[at]))
@@ -53,6 +56,12 @@ class Naming:
         if (at := self.member(label)) is None:
             return label_text(label)
         return self.node(at) if self._on_nodes else self.edge(at)
+
+    def on_map(self, label: Any) -> str:
+        """A map shows where a road is, so its label need not."""
+        if self._on_nodes or (at := self.member(label)) is None or not self.streets.road(at):
+            return self.element(label)
+        return label_text(self.streets.name(at) or self.streets.kind(at))
 
     def given_name(self, label: Any) -> str:
         """An element's name as the user wrote it, or else what it is called."""

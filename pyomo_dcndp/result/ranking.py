@@ -40,18 +40,20 @@ class Rank(NamedTuple):
 
 
 class Ranking(list[Rank]):
-    """A list, worst first, with its `problem` and `initial_objective`. It prints as a table."""
+    """A list with its `problem` and `initial_objective`, in the order of `by`. It prints as a table."""
 
     title: str | None = None
     units: str | None = None
 
-    def __init__(self, ranks: Iterable[Rank], problem: Problem, initial_objective: float) -> None:
+    def __init__(
+        self, ranks: Iterable[Rank], problem: Problem, initial_objective: float, by: str = "damage"
+    ) -> None:
         super().__init__(ranks)
-        self.problem, self.initial_objective = problem, initial_objective
+        self.problem, self.initial_objective, self.by = problem, initial_objective, by
 
     def described(self, title: str | None = None, units: str | None = None) -> "Ranking":
         """A copy whose table, map and report have this title, and give distances in these units."""
-        twin = Ranking(self, self.problem, self.initial_objective)
+        twin = Ranking(self, self.problem, self.initial_objective, self.by)
         twin.title, twin.units = title or self.title, units or self.units
         return twin
 

@@ -102,7 +102,7 @@ class Repair(_Displayed):
         ]
         if self.status != "optimal":
             lines.append(("Bound", f"{rounded_text(self.bound, self.total_loss)} (gap {self.gap or 0:.2%})"))
-        return [*lines, *(("Note", note) for note in self.notes)]
+        return [*lines, *self._credit_line(), *(("Note", note) for note in self.notes)]
 
     def _details(self) -> list[Table]:
         rows = [

@@ -14,6 +14,7 @@ from ..problem.scenarios.estimate import Estimate
 from ..problem.scenarios.outcomes import Scenarios
 from ..problem.scenarios.problem import ScenarioProblem
 from .tables import Table
+from .terms import Terms
 from .text import counted, label_text, rounded_text
 
 _ROWS_SHOWN = 12
@@ -73,6 +74,10 @@ class UnderScenarios:
         return rounded(float(self.scenarios.probabilities @ self._losses()))
 
     @property
+    def expected_stranded(self) -> float:
+        return rounded(float(self.scenarios.probabilities @ self.compact.stranded(self.deleted)))
+
+    @property
     def estimate(self) -> Estimate | None:
         return self.compact.estimate(self.deleted) if self.scenarios.sampling else None
 
@@ -102,14 +107,22 @@ class UnderScenarios:
         }
         return fields | ({"estimate": self.estimate._asdict()} if self.estimate else {})
 
-    def summary(self) -> list[tuple[str, str]]:
+    def summary(self, terms: Terms) -> list[tuple[str, str]]:
         yearly = " a year" * any(self.scenarios.return_periods)
-        loss, intact = rounded_text(self.expected_loss), rounded_text(self.intact_objective)
+        loss, intact = terms.loss(self.expected_loss, ""), rounded_text(self.intact_objective)
         lines = [("Scenarios", risk_text(self.scenarios, self.for_owner))]
         if self.estimate:
             lines.append(("Estimate", estimate_text(self.estimate)))
         if not self.deleted.any():
             lines.append(("Loss", f"{loss}{yearly} on average, from {intact} in the intact network"))
+        if terms.has_facilities:
+            who = counted(self.expected_stranded, terms.who, "")
+            lines.append(
+                (
+                    "Stranded",
+                    f"{who} {terms.left_without}, {'in an average year' if yearly else 'on average'}",
+                )
+            )
         return lines
 
     def table(self) -> Table | None:

@@ -10,7 +10,7 @@ from ..problem.compact import ROUNDING
 from ..problem.impact import Impact, impact, rounded
 from .access import Access, access
 from .terms import Terms
-from .text import amount, counted, roughly, rounded_text, singular
+from .text import amount, counted, roughly, rounded_text
 from .unconnected import unconnected_weight
 
 _MOST_ARC_VISITS = 3e7  # For the split: well under a second.
@@ -98,13 +98,13 @@ def _access_lines(terms: Terms, found: Access) -> list[tuple[str, str]]:
         text += f"; each {'counts' if stranded else 'would count'} {_penalty_text(terms)}"
     if not (delayed and terms.minds_detours):
         return [("Stranded", text)]
-    who = f"{rounded_text(delayed)} {singular(terms.who) if delayed == 1 else terms.who}"
+    who = counted(delayed, terms.who, "")
     longer = "delayed" if terms.in_time else "on a longer route,"
     return [("Stranded", text), ("Detoured", f"{who} {longer} {detour_text(terms, found)}")]
 
 
 def _part_of(terms: Terms, part: float, whole: float) -> str:
-    return f"{rounded_text(part)} of {rounded_text(whole)} {singular(terms.who) if whole == 1 else terms.who}"
+    return f"{rounded_text(part)} of {counted(whole, terms.who, '')}"
 
 
 def _penalty_text(terms: Terms) -> str:

@@ -46,6 +46,13 @@ class Streets:
         counts = Counter(self.names[link] for link in self._roads.links(at) if link in self.names)
         return max(counts, key=counts.__getitem__, default=None)
 
+    def kind(self, at: int) -> str:
+        """As in `service road`."""
+        highway = str(self.graph.edge_data[at].get("highway"))
+        return (
+            "slip road" if highway.endswith("_link") else _KINDS.get(highway, self.graph.metadata.link_word)
+        )
+
     def nearest(self, node: int) -> str | None:
         """The named street that the node is on, or else one close by."""
         return self.names.get(int(self._nearest_links[node])) if self.is_numbered(node) else None
@@ -87,10 +94,7 @@ class Streets:
 
     def _unnamed(self, at: int, ends: tuple[int, int]) -> str | None:
         """As in `the service road off Mill Lane`."""
-        highway = str(self.graph.edge_data[at].get("highway"))
-        kind = (
-            "slip road" if highway.endswith("_link") else _KINDS.get(highway, self.graph.metadata.link_word)
-        )
+        kind = self.kind(at)
         if beside := self._meeting(ends[0]) or self._meeting(ends[1]):
             return f"the {kind} off {beside[0]}"
         near = self.nearest(ends[0]) or self.nearest(ends[1])

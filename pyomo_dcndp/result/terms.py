@@ -27,6 +27,8 @@ class Terms:
         self.units, self._weight_unit = units_of(problem, units)
         self.distance_unit = self.units or (None if self.has_lengths or self.has_delays else "hops")
         self.nodes, self.links = plural(self.metadata.node_word), plural(self.metadata.link_word)
+        if self.has_facilities and self.links == "edges":  # The question is then a planner's.
+            self.links = "links"
         self.who = self._weight_unit or self._weighed()
         self.is_count = not (is_flow(self.who) or self.who == "units of demand")
 
@@ -164,6 +166,18 @@ class Terms:
             return f"the penalty for a cut pair, {amount(value)}"
         return amount(value, beside)
 
+    def loss(self, loss: float, thousands: str = ",") -> str:
+        """A change in the value, with its unit where it has one."""
+        unit = {"pairs": self.who, "wiener": self.distance_unit, "path": self.distance_unit}
+        return counted(loss, unit.get(self.problem.objective) or "", thousands).strip()
+
+    @property
+    def left_without(self) -> str:
+        """What is true of all the stranded, as in `left with no school within 30 minutes`."""
+        limit = self.problem.penalty if self.problem.cutoff is None else self.problem.cutoff
+        within = "" if limit is None else f" within {self.distance(limit)}"
+        return f"left with no {self.facility if self.has_facilities else 'route'}{within}"
+
     def _weighed(self) -> str:
         """An amount with fractions, such as water, is no count of people."""
         population = self.problem.parts.variant.population
@@ -182,4 +196,5 @@ def preamble(problem: Problem | None, title: str | None, units: str | None) -> l
         if units or terms.units or terms.has_facilities or problem.penalty is not None:
             cut = "" if problem.penalty is None else f"; no route counts as {amount(problem.penalty)}"
             lines.append(f"The objective is the {terms.value_name}{cut}.")
+        lines += filter(None, [terms.metadata.credit])
     return [[label_text(line)] for line in lines]

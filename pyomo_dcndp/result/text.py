@@ -69,9 +69,9 @@ def describe_change(after: float, before: float) -> str:
     return f"{rounded_text(after, before)} (from {rounded_text(before, after)}{change})"
 
 
-def counted(number: float, words: str) -> str:
+def counted(number: float, words: str, thousands: str = ",") -> str:
     """As in `1 node` and `3 nodes`."""
-    return f"{amount(number)} {singular(words) if number == 1 else words}"
+    return f"{rounded_text(number, thousands=thousands)} {singular(words) if number == 1 else words}"
 
 
 def singular(words: str) -> str:

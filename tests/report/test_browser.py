@@ -7,7 +7,7 @@ import subprocess
 import networkx as nx
 import pytest
 from pytest import approx
-from support.analyst import HOSTILE, hostile_problem, town
+from support.analyst import FLOODS, HOSTILE, hostile_problem, town
 from support.shared_data import ROOT
 
 import pyomo_dcndp as dcndp
@@ -228,11 +228,7 @@ def test_the_map_has_a_true_scale_named_main_roads_and_water(opened):
 
 @pytest.mark.parametrize("width", [DESKTOP, PHONE])
 def test_the_map_switches_between_scenarios(opened, width):
-    floods = [
-        dcndp.Scenario("Tide", None, [], [(2, 3)], 10),
-        dcndp.Scenario("Surge", None, [], [(2, 3), (2, 5)], 100),
-    ]
-    page = opened(dcndp.evaluate(town(scenarios=floods)), width)
+    page = opened(dcndp.evaluate(town(scenarios=FLOODS)), width)
     assert "Surge (once in 100 years). 150 people lose all access to a school." in caption(page)
     page.locator("#scenarios").get_by_role("button", name="Tide").click()
     assert "100 people are delayed" in caption(page) and "Failed" in caption(page)

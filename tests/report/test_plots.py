@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from pytest import approx
 from support import oracle
-from support.analyst import command, hostile_problem, random_problem
+from support.analyst import FLOODS, command, hostile_problem, random_problem, town
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis import distances
@@ -157,3 +157,17 @@ def test_crowded_names_at_the_edge_of_a_map_are_all_drawn_apart():
     boxes = {text.get_text(): text.get_window_extent() for text in figure.axes[0].texts if text.get_text()}
     assert set(boxes) == set(crowd)
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes.values(), 2))
+
+
+def test_whatever_is_drawn_from_openstreetmap_credits_its_contributors(tmp_path):
+    result = dcndp.solve(town(budget=1))
+    for plot in (dcndp.plot_network, dcndp.plot_distances):
+        plot(result, tmp_path / "p.svg")
+        assert "© OpenStreetMap contributors" in (tmp_path / "p.svg").read_text("utf-8")
+    assert ("Data", "© OpenStreetMap contributors") in result.summary()
+
+
+def test_the_plot_of_a_reinforcement_names_its_case():
+    figure = dcndp.plot_network(dcndp.fortify(town(scenarios=FLOODS, protect=None), defence=1))
+    titles = [ax.get_title() for ax in figure.axes[:2]]
+    assert titles == ["Before: 340", "With the failures, and 1 road reinforced: 345.5"]

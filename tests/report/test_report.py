@@ -8,7 +8,7 @@ import networkx as nx
 import pyomo.environ as pyo
 import pytest
 from support import scenarios
-from support.analyst import HOSTILE, command, hostile_problem, random_problem, town
+from support.analyst import FLOODS, HOSTILE, command, hostile_problem, random_problem, town
 from support.shared_data import ROOT
 
 import pyomo_dcndp as dcndp
@@ -156,13 +156,9 @@ def test_the_obvious_defence_is_told_truly_and_is_called_the_best_where_it_is(tm
 
 def test_scenarios_give_the_expected_yearly_loss_and_who_is_cut_off(tmp_path):
     """The weights are 0.045 and 0.055. The tide adds 2 minutes for 100, and the surge strands all 150."""
-    floods = [
-        dcndp.Scenario("Tide", None, [], [(2, 3)], 10),
-        dcndp.Scenario("Surge", None, [], [(2, 3), (2, 5)], 100),
-    ]
-    text = _page(dcndp.evaluate(town(scenarios=floods)), tmp_path).text
+    text = _page(dcndp.evaluate(town(scenarios=FLOODS)), tmp_path).text
     assert f"The expected yearly loss is {0.045 * 200 + 0.055 * (150 * 30 - 340):g} minutes." in text
-    assert "8.2 people left with no school within 30 minutes, in an average year" in text
+    assert "8.25 people left with no school within 30 minutes, in an average year" in text
     assert (
         "Surge (once in 100 years) 0.055 2 4,160 150 Cut off: " in text
         and "Loss against return period" in text
@@ -177,3 +173,14 @@ def test_any_problem_with_scenarios_has_a_report_that_claims_no_more_than_was_sh
     text = _page(answer, tmp_path).text
     assert amount(answer.objective) in text and not re.search(r"\b(None|nan)\b", text.split("In each")[1])
     assert ("fresh samples" in text) == (answer.estimate is not None)
+
+
+def test_a_reinforcement_is_set_beside_the_loss_without_it(tmp_path):
+    """With High St reinforced, the surge only sends the 50 beyond Mill Lane round by the quay."""
+    problem = town(scenarios=FLOODS, protect=None)
+    text = _page(dcndp.sweep_defence(problem, "0..1"), tmp_path).text
+    assert "Reinforce this road. High St between Mill Lane and Quay Road" in text and "Proven best." in text
+    assert f"{0.055 * 100:g} minutes of expected yearly loss With nothing reinforced: 237.8" in text
+    assert "Surge (once in 100 years) 0.055 1 4,160 100 0" in text and "The plan for a budget of 0" in text
+    text = _page(dcndp.rank(problem, by="averted"), tmp_path).text
+    assert "reinforcing this road averts most. High St between Mill Lane and Quay Road 232.3 better" in text

@@ -29,6 +29,12 @@ def hostile_problem(**options):
     return dcndp.Problem(graph, **{"budget": len(HOSTILE)} | options)
 
 
+FLOODS = [  # For `town`.
+    dcndp.Scenario("Tide", None, [], [(2, 3)], 10),
+    dcndp.Scenario("Surge", None, [], [(2, 3), (2, 5)], 100),
+]
+
+
 def town(**options):
     """High St runs from Hill School (1) to 4. The quay is a way round, and 7 is a yard off Mill Lane.
 

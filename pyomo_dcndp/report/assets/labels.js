@@ -1,6 +1,6 @@
 
 // Text on the map. Each name takes the nearest free spot, and one that finds none is left out.
-const LONGEST_LABEL = 46, LABEL_HEIGHT = 14, MOST_ROAD_NAMES = 18;
+const LONGEST_LABEL = 38, LABEL_HEIGHT = 14, MOST_ROAD_NAMES = 18;
 const ruler = document.createElement("canvas").getContext("2d");
 
 function addTo(group, tag, attributes) {
@@ -32,7 +32,6 @@ class Lettering {
   }
 
   measured(text, font) {
-    text = text.replace(/ \(\d+ of \d+\)$/, ""); // The map itself says which of them it is.
     const letters = [...text], shown = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : text;
     ruler.font = `${font} system-ui, sans-serif`;
     return [shown, ruler.measureText(shown).width];
@@ -41,7 +40,7 @@ class Lettering {
   // Only a main name may stand off from its point, on a line.
   beside(text, { x, y }, main) {
     const [shown, wide] = this.measured(text, main ? "600 12px" : "11px");
-    const spot = spotsAround(x, y, wide, main ? [18, 30, 46, 68, 94, 124] : [10]).find(({ box }) => this.isFree(box));
+    const spot = spotsAround(x, y, wide, this.camera.width, main ? [18, 30, 46, 68, 94, 124] : [10]).find(({ box }) => this.isFree(box));
     if (!spot) return;
     this.taken.push(spot.box);
     if (main) addTo(this.group, "path", { d: `M${x} ${y}L${spot.end.join(" ")}` });
@@ -65,12 +64,14 @@ class Lettering {
   }
 }
 
-function spotsAround(x, y, wide, distances) {
+// A name that would cross the side of the map slides back in.
+function spotsAround(x, y, wide, room, distances) {
   return distances.flatMap((distance) =>
     [0, 6, 9, 3, 11, 1, 7, 5, 10, 2, 8, 4].map((hour) => {
       const dx = Math.cos((hour * Math.PI) / 6), dy = Math.sin((hour * Math.PI) / 6);
       const end = [x + distance * dx, y + distance * dy];
-      const left = end[0] + (wide / 2) * (clamp(2 * dx, -1, 1) - 1), top = end[1] + (LABEL_HEIGHT / 2) * (clamp(2 * dy, -1, 1) - 1);
+      const left = clamp(end[0] + (wide / 2) * (clamp(2 * dx, -1, 1) - 1), 3, room - wide - 3);
+      const top = end[1] + (LABEL_HEIGHT / 2) * (clamp(2 * dy, -1, 1) - 1);
       return { end, box: [left, top, left + wide, top + LABEL_HEIGHT] };
     }),
   );

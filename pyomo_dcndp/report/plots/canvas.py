@@ -50,8 +50,12 @@ def legend_beside(ax: Axes) -> None:
     ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=9)
 
 
-def entitle(ax: Axes, own: str, title: str | None) -> None:
-    """The user's title goes above the plot's own."""
+def entitle(ax: Axes, own: str, result: Any) -> None:
+    """The result's title goes above the plot's own, and the credit for its data below the axes."""
+    title = result.title
+    if result.problem and (credit := label_text(result.problem.parts.graph.metadata.credit)):
+        style: dict[str, Any] = {"ha": "right", "va": "top", "fontsize": 7, "color": GREY, **as_text(credit)}
+        ax.annotate(credit, (1, 0), (0, -2), ("axes fraction", ax.xaxis.label), "offset points", **style)
     text = own if title is None else f"{textwrap.shorten(label_text(title), 70, placeholder=' …')}\n{own}"
     ax.set_title(text, loc="left", **as_text(text))
 

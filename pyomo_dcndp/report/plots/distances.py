@@ -72,7 +72,7 @@ def plot_distances(
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     sample = f" (from {found.origins:,} of {found.all_origins:,} origins)"
-    entitle(ax, "Distances before and after" + sample * (found.origins < found.all_origins), result.title)
+    entitle(ax, "Distances before and after" + sample * (found.origins < found.all_origins), result)
     return finished(ax, path)
 
 

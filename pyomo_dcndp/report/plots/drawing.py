@@ -13,7 +13,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ig
 from ...graph.compiled.jit import Array
 from ...problem import Problem
 from ...problem.views import affected
-from ...result.naming import element_text, naming
+from ...result.naming import naming
 from ...result.text import amount, label_text
 from ..marks import site_name, special_nodes
 from ..wording import unplaced
@@ -131,21 +131,23 @@ class Drawing:
                 engine.execute(figure)
         figure.set_layout_engine("none")
         ax.apply_aspect()
-        names = {
-            element_text(one, self.problem): self._middle(one)
-            for one in elements
-            if len(elements) <= _MOST_NAMES
-        }
+        self._name(ax, elements if len(elements) <= _MOST_NAMES else [])
+
+    def _name(self, ax: Axes, elements: list[Any]) -> None:
+        """With the special nodes, if they are few. No name hides a link of these elements."""
+        problem, names = self.problem, naming(self.problem)
+        named = [(names.on_map(one), self._middle(one)) for one in elements]
         for at in np.flatnonzero(self.special & (self.special.sum() <= 5)).tolist():
-            names[site_name(self.problem, at) or naming(self.problem).node(at)] = self.geometry.places[at]
-        names = {name: place for name, place in names.items() if not np.isnan(place)}
-        are_links = self.problem.delete == "edges" and len(elements) <= _MOST_NAMES
-        links = np.flatnonzero(affected(self.problem, self.problem.mask(elements)) & are_links)
+            named.append((site_name(problem, at) or names.node(at), self.geometry.places[at]))
+        named = [(name, place) for name, place in dict.fromkeys(named) if not np.isnan(place)]
+        links = np.flatnonzero(affected(problem, problem.mask(elements)) & (problem.delete == "edges"))
         clear = [
             along(line, share)[0] for line in self.geometry.lines(links) for share in np.linspace(0, 1, 12)
         ]
-        points, kept = (self._scaled(np.array(some, complex)) for some in (list(names.values()), clear))
-        name_points(ax, points, list(names), kept)
+        points = np.array([place for _, place in named], complex)
+        name_points(
+            ax, self._scaled(points), [name for name, _ in named], self._scaled(np.array(clear, complex))
+        )
 
     def _scale_bar(self, ax: Axes) -> None:
         """Of 1, 2 or 5 times a power of ten, and up to a fifth of the map's diagonal."""

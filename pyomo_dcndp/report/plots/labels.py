@@ -12,7 +12,7 @@ from ...graph.compiled.jit import Array
 from ...result import label_text
 from .canvas import as_text
 
-_LONGEST = 46
+_LONGEST = 36
 _DISTANCES = (10, 22, 38, 58, 82, 112, 150)  # In points.
 _ROTATIONS = np.exp(1j * np.radians(sorted(range(-165, 181, 15), key=abs)))
 _ATTEMPTS = 8

@@ -51,7 +51,8 @@ def draw_deletion(result: Result | Evaluation, geometry: Geometry, lost: NodeLos
     problem, deleted = problem_and_mask(result)
     terms, fortified = Terms(problem, result.units), getattr(result, "fortified", None) or []
     drawing = Drawing(problem, geometry, int(deleted.sum()) + len(fortified))
-    before, after = drawing.panels(2, [*filter(None, [result.title]), capital(terms.measure)])
+    measure = terms.value_name if problem.parts.scenarios else terms.measure
+    before, after = drawing.panels(2, [*filter(None, [result.title]), capital(measure)])
     _before(drawing, before, deleted, capital(terms.verbs[2]))
     _after(drawing, after, deleted, terms, lost)
     for ax, gone in ((before, problem.compact.nothing()), (after, deleted)):
@@ -61,28 +62,39 @@ def draw_deletion(result: Result | Evaluation, geometry: Geometry, lost: NodeLos
         drawing.frame(ax)
 
     before.set_title(f"Before: {terms.value(result.initial_objective, result.objective)}", fontsize=11)
-    if result.deleted is None:
-        after.set_title("No set was found", fontsize=11)
-    else:
-        value = terms.value(result.objective, result.initial_objective)
-        case = "With the defence, after" if fortified else "After"
-        after.set_title(f"{case} {terms.verbs[1]} {terms.chosen(result.deleted)}: {value}", fontsize=11)
+    after.set_title(_after_title(result, terms), fontsize=11)
     _legend(before, 0, after)
     drawing.settle(before, [*(result.deleted or ()), *fortified])
     return before
 
 
+def _after_title(result: Result | Evaluation, terms: Terms) -> str:
+    if result.deleted is None:
+        return "No set was found"
+    value, fortified = (
+        terms.value(result.objective, result.initial_objective),
+        getattr(result, "fortified", None),
+    )
+    if (under := result.under_scenarios) and under.for_owner:
+        return (
+            f"With the failures{f', and {terms.chosen(fortified)} reinforced' if fortified else ''}: {value}"
+        )
+    case = "With the defence, after" if fortified else "After"
+    return f"{case} {terms.verbs[1]} {terms.chosen(result.deleted)}: {value}"
+
+
 def draw_ranking(ranking: Ranking, geometry: Geometry) -> Axes:
     problem = ranking.problem
     terms, drawing = Terms(problem, ranking.units), Drawing(problem, geometry, _RANKS_NAMED)
-    (ax,) = drawing.panels(
-        1, [*filter(None, [ranking.title]), f"{capital(terms.elements)} by the damage that each does alone"]
+    what = (
+        "what reinforcing each averts alone" if ranking.by == "averted" else "the damage that each does alone"
     )
-    damages = {entry.element: entry.damage for entry in ranking}
+    (ax,) = drawing.panels(1, [*filter(None, [ranking.title]), f"{capital(terms.elements)} by {what}"])
+    damages = {entry.element: getattr(entry, ranking.by) for entry in ranking}
     damage = affected(problem, np.array([damages.get(element, 0) for element in problem.elements], float))
     scale = ScalarMappable(Normalize(0, damage.max(initial=0) or 1), DAMAGE_COLOURS)
     drawing.plain_edges(ax, np.ones(len(drawing.ends), np.bool_))
-    worst = [entry.element for entry in ranking[:_RANKS_NAMED] if entry.damage]
+    worst = [entry.element for entry in ranking[:_RANKS_NAMED] if damages[entry.element]]
     if problem.delete == "nodes":
         drawing.nodes(ax, damage == 0, c="white", edgecolors=SLATE)
         order = np.argsort(damage)[np.count_nonzero(damage == 0) :]
@@ -96,7 +108,12 @@ def draw_ranking(ranking: Ranking, geometry: Geometry) -> Axes:
             drawing.edges(ax, levels == level, color=colour, linewidth=width, zorder=2 + level)
         drawing.ring_short_edges(ax, affected(problem, problem.mask(worst)), RED)
     drawing.frame(ax)
-    _colour_bar(ax, scale, capital(wording.damage(terms)), FuncFormatter(lambda value, _: amount(value)))
+    _colour_bar(
+        ax,
+        scale,
+        capital(wording.damage(terms)) if ranking.by == "damage" else "Averted",
+        FuncFormatter(lambda value, _: amount(value)),
+    )
     _legend(ax, 1.04)
     drawing.settle(ax, worst)
     return ax
@@ -130,7 +147,7 @@ def _after(drawing: Drawing, ax: Axes, deleted: Array, terms: Terms, lost: NodeL
     gone = marked(problem, deleted)
     drawing.plain_edges(ax, ~gone.edges | terms.has_delays)
     plain = ~gone.nodes
-    if problem.objective != "path" and deleted.any():
+    if problem.objective != "path" and (deleted.any() or problem.parts.scenarios):
         lost = lost or node_losses(problem, deleted)
         shaded, cut_off = coloured_nodes(terms, deleted, lost)
         top, has_more = lost.colour_range(shaded)

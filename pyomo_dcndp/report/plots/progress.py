@@ -41,7 +41,7 @@ def plot_progress(result: Result, path: str | Path | None = None, *, ax: Axes | 
     else:
         ax.text(0.5, 0.5, "No set and no bound", ha="center", transform=ax.transAxes)
     ax.set_xlim(0, 1.03 * result.seconds or 1)
-    entitle(ax, f"Progress of the search ({result.status.replace('_', ' ')})", result.title)
+    entitle(ax, f"Progress of the search ({result.status.replace('_', ' ')})", result)
     return finished(ax, path)
 
 

@@ -31,5 +31,5 @@ def plot_recovery(result: Repair, path: str | Path | None = None, *, ax: Axes | 
     ax.axhline(intact, color="black", linewidth=0.6, label="Intact network")
     legend_beside(ax)
     order = "the best order" if result.status == "optimal" else "the best order found"
-    entitle(ax, f"Recovery, in {order}", result.title)
+    entitle(ax, f"Recovery, in {order}", result)
     return finished(ax, path)

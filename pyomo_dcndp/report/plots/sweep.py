@@ -63,7 +63,7 @@ def plot_sweep(
     direction = (
         "" if problem is None else f" ({'lower' if problem.penalty is None else 'higher'} is more damage)"
     )
-    entitle(ax, f"Damage against budget{direction}", steps[0].title)
+    entitle(ax, f"Damage against budget{direction}", steps[0])
     return finished(ax, path)
 
 
