@@ -107,7 +107,8 @@ class Ordering:
             design = Design(self.crediting, times, until - 1 if whole else np.nextafter(until, 0))
             design.offer(np.isin(np.arange(len(times)), np.array(self.order)[done <= design.capacity]))
             search(design, steps / len(spans))
-            self._least[place] = max(failures.best_possible - design.bound, 0.0)
+            least = max(failures.best_possible - design.bound, 0.0)
+            self._least[place] = math.ceil(least * (1 - _ROUNDING)) if failures.intact.whole_valued else least
             self.bound = max(self.bound, self._loss_from(0.0))
             if not self._least[place]:
                 return
