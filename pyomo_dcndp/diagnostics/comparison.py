@@ -19,7 +19,7 @@ from ..methods.mip.relaxation import bound
 from ..methods.registry import METHODS
 from ..methods.solving import solve
 from ..problem import Problem
-from ..result import json_value, number_text, text_table
+from ..result import json_value, number_text, relative_gap, text_table
 from ..run import Run
 from ..solvers.choice import check_solver
 
@@ -35,6 +35,8 @@ class Entry:
     variables: int | None = None
     rows: int | None = None
     lp_bound: float | None = None
+    root_bound: float | None = None
+    root_gap: float | None = None
     status: str = "refused"
     objective: float | None = None
     bound: float | None = None
@@ -49,9 +51,10 @@ class Comparison:
     """A table with one entry per formulation and solver.
 
     Attributes:
-        entries: Each has ``method``, ``solver``, ``variables``, ``rows``, ``lp_bound``, ``status``,
-            ``objective``, ``bound``, ``nodes``, ``cuts``, ``seconds`` and ``notes``. The status is a
-            result's, or ``refused`` if the formulation or the licence cannot take the problem.
+        entries: Each has ``method``, ``solver``, ``variables``, ``rows``, ``lp_bound``, ``root_bound``,
+            ``root_gap``, ``status``, ``objective``, ``bound``, ``nodes``, ``cuts``, ``seconds`` and
+            ``notes``. The status is a result's, or ``refused`` if the formulation or the licence cannot
+            take the problem.
     """
 
     entries: list[Entry]
@@ -72,7 +75,8 @@ class Comparison:
 def _cell(name: str, value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or "-"
-    return f"{value:.2f}" if name == "seconds" else number_text(value)
+    shape = {"seconds": ".2f", "root_gap": ".1%"}.get(name)
+    return format(value, shape) if shape else number_text(value)
 
 
 def compare(
@@ -172,6 +176,8 @@ def _solved(model: Model, entry: Entry, options: dict[str, Any]) -> Entry:
         solver=result.solver or entry.solver,
         variables=counts["variables"],
         rows=counts["rows"],
+        root_bound=counts.get("root_bound"),
+        root_gap=relative_gap(result.model_objective, counts.get("root_bound")),
         status=result.status,
         objective=result.model_objective,
         bound=result.bound,

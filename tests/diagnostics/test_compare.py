@@ -24,6 +24,7 @@ def test_every_formulation_and_solver_agrees_with_enumeration():
     best = oracle.optimum(PETERSEN.graph, {"budget": 3, "cutoff": 2})
     assert {(entry.status, entry.objective) for entry in entries} == {("optimal", best)}
     assert all(entry.lp_bound <= best + 1e-6 for entry in entries)
+    assert all(entry.root_gap == pytest.approx(1 - entry.root_bound / best) for entry in entries)
     assert {entry.method for entry in entries if not entry.cuts} == {"ecm"}
     # 10 nodes, 45 pairs and 15 edges.
     sizes = {entry.method: (entry.variables, entry.rows) for entry in entries}
