@@ -22,6 +22,8 @@ def test_an_installed_copy_solves(route, tmp_path):
         run(tools / "pip", "wheel", "--no-deps", source, cwd=tmp_path)
         (source,) = tmp_path.glob("*.whl")
     run(tools / "pip", "install", source, cwd=tmp_path)
+    first = subprocess.run([tools / "dcndp", "solve", "karate", "-b", "3"], cwd=tmp_path, capture_output=True)
+    assert first.returncode == 0 and b"Compiling" not in first.stderr
     for arguments, optimum in (
         (["karate", "--budget", "3"], 147),
         ([netscience, "--budget", "5%", "--method", "pbm"], 2102),

@@ -23,6 +23,16 @@ import networkx as nx, pyomo_dcndp as dcndp
 problem = dcndp.Problem(nx.path_graph(5), demand=[(0, v, 1) for v in range(1, 5)])
 print(dcndp.evaluate(problem).objective, dcndp.__file__)
 """
+# A wheel is built with only Numba and networkx installed.
+PRECOMPILE = """
+import sys
+absent = "pyomo pandas matplotlib jinja2 rich typer psutil chardet cloudpickle openpyxl defusedxml filelock"
+sys.modules.update(dict.fromkeys(absent.split()))
+import precompile
+for question in precompile.QUESTIONS:
+    question()
+    print(question.__name__)
+"""
 FORK = """
 import multiprocessing, networkx as nx, pyomo_dcndp as dcndp
 def solve():
@@ -129,6 +139,10 @@ def test_compiling_within_a_search_spends_no_time_limit(solver):
         problem, "pbm", solver=solver, time_limit=3, warm_start=False, separators=compiles_at_first
     )
     assert calls and result.status == "optimal"
+
+
+def test_the_questions_that_fill_a_wheel_need_only_what_its_build_installs():
+    assert python("-c", PRECOMPILE, cwd=ROOT / "scripts").split()
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
