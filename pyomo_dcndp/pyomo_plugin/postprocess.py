@@ -31,30 +31,23 @@ def _answer(model: Model) -> Iterator[tuple[str, str]]:
     claimed = None if objective is None else objective(exception=False)
     if claimed is None or all(x.value is None for block in blocks for x in block.x.values()):
         return
-    for block in blocks:
+    for number, block in enumerate(blocks):
         problem, compact = block.problem, block.problem.compact
         deleted = np.array([(x.value or 0) > 0.5 for x in deletion_variables(block)], np.bool_)
+        chosen, value = problem.labels(deleted), compact.value(deleted)
+        name, true = ("value", value) if compact.max_total is None else ("cost", compact.cost(deleted))
+        differs = not math.isclose(claimed, true, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=1e-9)
+        if number == 0 and (differs or len(blocks) > 1):
+            yield "Optimised", number_text(claimed)
         if block is not model:
             yield "Block", block.name
-        chosen = problem.labels(deleted)
         named = set_text(chosen, problem) if naming(problem).has_names else ", ".join(map(str, chosen))
         yield "Deleted", named or "nothing"
-        yield "Objective", describe_change(compact.value(deleted), compact.value(compact.nothing()))
+        yield "Objective", describe_change(value, compact.value(compact.nothing()))
         if not compact.meets_target(deleted):
             yield "Note", "On the graph, this set does not reach the problem's target."
-    if len(blocks) > 1:
-        yield "Optimised", number_text(claimed)
-        return
-    name, true = (
-        ("value", compact.value(deleted)) if compact.max_total is None else ("cost", compact.cost(deleted))
-    )
-    if not math.isclose(claimed, true, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=1e-9):
-        yield "Optimised", number_text(claimed)
-        yield (
-            "Note",
-            f"The model's objective is {number_text(claimed)}, but on the graph this set's {name} is "
-            f"{number_text(true)}. The status is the model's.",
-        )
+        if differs and len(blocks) == 1:
+            yield "Note", f"On the graph this set's {name} is {number_text(true)}. The status is the model's."
 
 
 def _skipped(model: Model) -> Iterator[str]:

@@ -128,7 +128,7 @@ def test_a_model_of_blocks_is_solved_loaded_and_printed(capsys):
     dcndp.pyomo_postprocess(None, top, results)
     printed = [line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines()]
     assert [text for heading, text in printed if heading == "Block"] == ["near", "far"]
-    assert printed[-1][0] == "Optimised" and float(printed[-1][1]) == pytest.approx(best, rel=1e-4)
+    assert printed[1][0] == "Optimised" and float(printed[1][1]) == pytest.approx(best, rel=1e-4)
     driver.solve(top, warmstart=True, timelimit=0)
     assert pyo.value(top.total) == pytest.approx(best)
 
@@ -159,7 +159,7 @@ def test_the_value_of_an_edited_model_is_printed_beside_that_of_the_graph(name, 
     model.path.deactivate()
     dcndp.pyomo_postprocess(None, model, driver.solve(model))
     printed, true = capsys.readouterr().out, oracle.value(KITE, {}, [v for v in KITE if model.x[v].value])
-    assert f"Objective  {true:g} " in printed and "Optimised  0\nNote" in printed
+    assert f"Objective  {true:g} " in printed and "Optimised  0\nDeleted" in printed and "Note" in printed
 
 
 def test_pyomos_other_keywords_work_or_are_refused_by_name():
