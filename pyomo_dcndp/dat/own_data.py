@@ -47,6 +47,21 @@ class OwnData:
             raise error.in_file(self.file) from None
         return {name: self._relabelled(reader.data[name]) for name in self.names}
 
+    def data_for(self, problem: Problem, own: Mapping[str, Declared]) -> dict[str, Any]:
+        """All the data. Undirected edges are turned as in the file, since its own keys follow that."""
+        data = schema.to_data(problem)
+
+        def written(edge: Any) -> Iterable[Any]:
+            orders = (edge, (edge[1], edge[0], *edge[2:]))
+            return [ends for ends in orders if ends in self.edges] or [edge]
+
+        for name, given in data.items():
+            if not problem.directed and schema.KINDS.get(name) in ("edge", "link"):
+                turned = {ends: edge for edge in given for ends in written(edge)}
+                is_set = name in schema.SETS
+                data[name] = list(turned) if is_set else {ends: given[edge] for ends, edge in turned.items()}
+        return data | self.read(own)
+
     def _relabelled(self, value: Any) -> Any:
         if not self.real_labels:
             return value
@@ -57,33 +72,3 @@ class OwnData:
         if isinstance(value, list | tuple):
             return type(value)(map(self._relabelled, value))
         return self.real_labels.get(value, value)
-
-
-class ProblemWithData(Problem):
-    """A problem from a file that also has data for a user's model."""
-
-    own_data: OwnData
-
-    def replace(self, **changes: Any) -> Problem:
-        return with_data(super().replace(**changes), self.own_data)
-
-    def data_for(self, own: Mapping[str, Declared]) -> dict[str, Any]:
-        """All the data. Undirected edges are turned as in the file, since its own keys follow that."""
-        data = schema.to_data(self)
-
-        def written(edge: Any) -> Iterable[Any]:
-            orders = (edge, (edge[1], edge[0], *edge[2:]))
-            return [ends for ends in orders if ends in self.own_data.edges] or [edge]
-
-        for name, given in data.items():
-            if not self.directed and schema.KINDS.get(name) in ("edge", "link"):
-                turned = {ends: edge for edge in given for ends in written(edge)}
-                is_set = name in schema.SETS
-                data[name] = list(turned) if is_set else {ends: given[edge] for ends, edge in turned.items()}
-        return data | self.own_data.read(own)
-
-
-def with_data(problem: Problem, own_data: OwnData) -> ProblemWithData:
-    twin = ProblemWithData.__new__(ProblemWithData)
-    vars(twin).update(vars(problem), own_data=own_data)
-    return twin

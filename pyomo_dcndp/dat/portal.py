@@ -14,7 +14,6 @@ from ..errors import InputError, InputWarning
 from ..graph.labelled import collector_paused
 from ..problem import Problem
 from . import schema
-from .own_data import ProblemWithData
 from .statements import DatError, MisreadError, Statement, shown, statements
 from .values import NUMBER, Declared, Reader
 
@@ -57,8 +56,8 @@ def _width(param: Any) -> int | None:
 
 def problem_portal(problem: Problem, model: Model | None) -> Any:
     """The problem's data, with what its file has for the user's model, if one is given."""
-    if model is not None and isinstance(problem, ProblemWithData):
-        return _portal(problem.data_for(own_declarations(model)))
+    if model is not None and problem.parts.own_data:
+        return _portal(problem.parts.own_data.data_for(problem, own_declarations(model)))
     return _portal(schema.to_data(problem))
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from ..errors import InputError
 from ..problem import Problem
 from . import schema
-from .own_data import ProblemWithData
 
 # Pyomo's parser gives a meaning to some text even inside quotes: brackets, a lone * or :, `default`.
 _SAFE_TEXT = re.compile(r'\w[^"*]*')
@@ -26,10 +25,10 @@ def dat_text(problem: Problem) -> str:
             "A .dat file cannot hold a Python function. Write the problem with a named objective, and give "
             "the function when reading: dcndp.read(path, objective=function)."
         )
-    if isinstance(problem, ProblemWithData):
+    if own := problem.parts.own_data:
         raise InputError(
-            f"The problem has a model's own data ({', '.join(problem.own_data.names)}), which would be lost. "
-            f"Edit a copy of {problem.own_data.file} instead."
+            f"The problem has a model's own data ({', '.join(own.names)}), which would be lost. "
+            f"Edit a copy of {own.file} instead."
         )
     data, spelling = schema.to_data(problem), _Spelling(problem)
     if "LINKS" in data:

@@ -42,8 +42,16 @@ def make_waves(weights: PairWeights) -> Waves:
     marks.fill(0)
     front, following, touched = np.zeros((3, nodes + 1), np.int32)
     return Waves(
-        *(marks, wave, wave.view(np.uint64), np.zeros(nodes, np.bool_), front, following, touched),
-        *(np.full(nodes, -1, np.int32), *np.zeros((2, entries), np.int32), np.zeros(4, np.int64)),
+        marks,
+        wave,
+        wave.view(np.uint64),
+        np.zeros(nodes, np.bool_),
+        front,
+        following,
+        touched,
+        np.full(nodes, -1, np.int32),
+        *np.zeros((2, entries), np.int32),
+        np.zeros(4, np.int64),
     )
 
 

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from ..dat.overrides import overridden, override_notes, within, without_default_penalty
-from ..dat.own_data import OwnData, with_data
+from ..dat.own_data import OwnData
 from ..dat.reader import is_dat, read_dat
 from ..errors import InputError, InputWarning, nearest
 from ..graph.builtin import BUILT_IN
@@ -20,6 +20,7 @@ from ..graph.stated.attributes import closed_links
 from ..graph.stated.building import build_graph
 from ..graph.stated.record import LinkOptions, StatedGraph
 from ..problem import Problem
+from ..problem.definition import from_parts
 from ..problem.elements import CostTable
 from ..problem.links import link_options
 from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
@@ -150,7 +151,7 @@ def read(
     for note in override_notes(stored, given, problem) if stored else ():
         warnings.warn(note, InputWarning, stacklevel=2)
         problem = with_note(problem, note)
-    return with_data(problem, own_data) if own_data else problem
+    return from_parts(problem.parts, own_data=own_data)
 
 
 def _is_file(given: Any) -> bool:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..dat.own_data import LackingDataWarning, ProblemWithData
+from ..dat.own_data import LackingDataWarning
 from ..errors import DcndpError, InputError
 from ..formulations.blocks import built_blocks
 from ..methods.settings import Callback
@@ -63,10 +63,10 @@ def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
             f"`{getattr(formulation, '__name__', formulation)}` returned a {type(made).__name__}. "
             "Make it return a model from dcndp.build, or a Problem."
         )
-    if isinstance(problem, ProblemWithData):  # The function must have built a model that takes it.
+    if problem.parts.own_data:  # The function must have built a model that takes it.
         from ..dat.portal import own_declarations
 
-        problem.own_data.check_names({} if isinstance(made, Problem) else own_declarations(made))
+        problem.parts.own_data.check_names({} if isinstance(made, Problem) else own_declarations(made))
     return made
 
 

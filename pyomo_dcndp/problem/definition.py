@@ -285,7 +285,7 @@ class Problem:
             raise InputError(
                 "The network is directed now, but the demand was added up by pair. Give it again."
             )
-        return derived
+        return from_parts(derived.parts, own_data=self.parts.own_data)
 
     def mask(self, elements: Iterable[Any], role: str = "the deletion") -> Array:
         """One boolean per element: true for the given ones."""

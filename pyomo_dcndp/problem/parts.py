@@ -36,3 +36,4 @@ class Parts:
     notes: tuple[str, ...]
     goal: Goal = Goal()
     model_rows: tuple[Row, ...] = ()  # The side rows of the model that a result came from.
+    own_data: Any = None  # What a `.dat` file holds for a user's model: an `OwnData`.

@@ -45,9 +45,21 @@ def inseparable_pairs(
         room = (end - start) * nodes
         found = Inseparable(counts, np.empty(room, np.int32), np.empty(room), surviving)
         size = _find_partners(
-            *(network, problem.reverse_network, problem.decay, problem.weights, gone, prices, capacity),
-            *(start, end, make_ball(network), walk, problem.weights.target.copy(), np.zeros(nodes)),
-            *(known, found),
+            network,
+            problem.reverse_network,
+            problem.decay,
+            problem.weights,
+            gone,
+            prices,
+            capacity,
+            start,
+            end,
+            make_ball(network),
+            walk,
+            problem.weights.target.copy(),
+            np.zeros(nodes),
+            known,
+            found,
         )
         return found.partner[:size].copy(), found.worth[:size].copy()
 

@@ -43,9 +43,21 @@ def make_labels(network: Network, exact: bool) -> Labels:
     node, parent, element, previous = (np.empty(size, np.int32) for _ in range(4))
     heap_item, offer_parent, offer_arc = (np.empty(offers, np.int32) for _ in range(3))
     return Labels(
-        *(node, parent, element, np.empty(size), np.empty(size), previous),
-        *(np.full(nodes, -1, np.int32), np.full(nodes, BLOCKED), np.full(nodes, np.inf), np.zeros(nodes)),
-        *(np.empty(offers), heap_item, offer_parent, offer_arc, np.zeros(1, np.bool_)),
+        node,
+        parent,
+        element,
+        np.empty(size),
+        np.empty(size),
+        previous,
+        np.full(nodes, -1, np.int32),
+        np.full(nodes, BLOCKED),
+        np.full(nodes, np.inf),
+        np.zeros(nodes),
+        np.empty(offers),
+        heap_item,
+        offer_parent,
+        offer_arc,
+        np.zeros(1, np.bool_),
     )
 
 

@@ -70,12 +70,20 @@ def make_memory(network: Network, nodes: int, elements: int, widest: int, levels
     arcs = int(np.sort(np.diff(network.first))[::-1][:nodes].sum())
     rows = 2 * nodes + min(_SPARE_ROWS_PER_NODE * nodes, _MOST_SPARE_ROWS)
     parts: list[Array] = [
-        *(np.full(len(network.first) - 1, -1, np.int32), np.zeros(elements, np.uint32)),
-        *(np.empty(nodes + 1, np.uint32), np.empty(nodes, np.uint32), np.empty(arcs, np.uint32)),
-        *(np.empty(arcs), np.empty(arcs, np.uint32), np.empty(arcs, np.uint32)),
-        *(np.zeros(nodes // 64 + 1, np.uint64), np.zeros(nodes // 64 + 1, np.uint64)),
+        np.full(len(network.first) - 1, -1, np.int32),
+        np.zeros(elements, np.uint32),
+        np.empty(nodes + 1, np.uint32),
+        np.empty(nodes, np.uint32),
+        np.empty(arcs, np.uint32),
+        np.empty(arcs),
+        np.empty(arcs, np.uint32),
+        np.empty(arcs, np.uint32),
+        np.zeros(nodes // 64 + 1, np.uint64),
+        np.zeros(nodes // 64 + 1, np.uint64),
         *(empty_lanes((size,)) for size in (rows, nodes, nodes, widest + 1, 3)),
-        *(np.empty(levels, np.int32), np.empty(rows, np.int32), np.empty(rows, np.uint32)),
+        np.empty(levels, np.int32),
+        np.empty(rows, np.int32),
+        np.empty(rows, np.uint32),
         np.empty((_STEPS_PER_ROW * rows + arcs, 4), np.uint32),
     ]
     return Memory(*parts)

@@ -73,10 +73,23 @@ class PathRows:
         column, value = np.empty(room, np.int64), np.empty(room)
         labels = make_labels(network, effort.exact)
         count = _violated_paths(
-            *(network, self.problem.decay, self.pairs, np.zeros(0) if self.levels is None else self.levels),
-            *(self._offset + len(x), point, x, x >= BLOCKED, sources),
-            *(effort.trees, merge_tolerance(network, effort), labels, make_ball(network)),
-            *(first, column, value, lower),
+            network,
+            self.problem.decay,
+            self.pairs,
+            np.zeros(0) if self.levels is None else self.levels,
+            self._offset + len(x),
+            point,
+            x,
+            x >= BLOCKED,
+            sources,
+            effort.trees,
+            merge_tolerance(network, effort),
+            labels,
+            make_ball(network),
+            first,
+            column,
+            value,
+            lower,
         )
         self.missed_rows = effort.exact and (bool(labels.overflowed[0]) or self.problem.has_groups)
         entries = first[count]

@@ -91,19 +91,21 @@ def group_cuts(
             first, lower = np.zeros(end - start + 1, np.int64), np.zeros(end - start)
             column, value = np.empty(room, np.int64), np.empty(room)
             done = _group_cuts(
-                *(network, problem.decay, problem.weights, inseparable, groups.first[start : end + 1]),
-                *(
-                    groups.source,
-                    steered,
-                    merge,
-                    labels,
-                    *memory,
-                    np.zeros(len(x)),
-                    first,
-                    column,
-                    value,
-                    lower,
-                ),
+                network,
+                problem.decay,
+                problem.weights,
+                inseparable,
+                groups.first[start : end + 1],
+                groups.source,
+                steered,
+                merge,
+                labels,
+                *memory,
+                np.zeros(len(x)),
+                first,
+                column,
+                value,
+                lower,
             )
             size = first[done]
             parts.append(Rows(first[: done + 1], column[:size].copy(), value[:size].copy(), lower[:done]))

@@ -23,8 +23,17 @@ from .program import Program
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 10010, 2000
 # How the names begin of the parameters that count only if set before the environment starts.
 _EARLY = (
-    *("tokenserver", "tsport", "wls", "licenseid", "computeserver", "cs", "cloud", "server", "username"),
-    *("memlimit", "threadlimit"),
+    "tokenserver",
+    "tsport",
+    "wls",
+    "licenseid",
+    "computeserver",
+    "cs",
+    "cloud",
+    "server",
+    "username",
+    "memlimit",
+    "threadlimit",
 )
 _ENDINGS: dict[int, Ending] = {
     GRB.OPTIMAL: "finished",

@@ -107,6 +107,11 @@ class Highs(Adapter):
 
     def _add_rows(self, rows: Rows) -> None:
         self.native.addRows(
-            *(len(rows), rows.lower, np.full(len(rows), highspy.kHighsInf)),
-            *(len(rows.column), rows.first[:-1].astype(np.int32), self._index[rows.column], rows.value),
+            len(rows),
+            rows.lower,
+            np.full(len(rows), highspy.kHighsInf),
+            len(rows.column),
+            rows.first[:-1].astype(np.int32),
+            self._index[rows.column],
+            rows.value,
         )

@@ -26,8 +26,10 @@ _KINDS: dict[str, dict[str, tuple[str, ...]]] = {
         "difference": ("miptolerancesabsmipgap", "mippoolabsgap", "mippolishafterabsmipgap"),
         "share": ("miptolerancesmipgap",),
         "refused": (
-            *("miptolerancesobjdifference", "miptolerancesrelobjdifference"),
-            *("simplexlimitslowerobj", "simplexlimitsupperobj"),
+            "miptolerancesobjdifference",
+            "miptolerancesrelobjdifference",
+            "simplexlimitslowerobj",
+            "simplexlimitsupperobj",
         ),
     },
     "scip": {

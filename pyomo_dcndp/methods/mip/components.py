@@ -18,8 +18,22 @@ from ...solvers.program import Columns, Sos
 BRANCHING_SUFFIXES, LP_SUFFIXES = ("priority", "direction"), ("dual", "rc")
 # By name, so that the packages that define them need not be imported.
 _UNDERSTOOD = (
-    *("Block", "Var", "BooleanVar", "Constraint", "Objective", "Expression", "Param", "Suffix", "Port"),
-    *("Set", "RangeSet", "SetOf", "ContinuousSet", "BuildAction", "BuildCheck", "ExternalFunction"),
+    "Block",
+    "Var",
+    "BooleanVar",
+    "Constraint",
+    "Objective",
+    "Expression",
+    "Param",
+    "Suffix",
+    "Port",
+    "Set",
+    "RangeSet",
+    "SetOf",
+    "ContinuousSet",
+    "BuildAction",
+    "BuildCheck",
+    "ExternalFunction",
 )
 _TRANSFORMATIONS = {
     "LogicalConstraint": "contrib.logical_to_disjunctive",

@@ -57,8 +57,15 @@ class RegionalCuts:
         problem, region = self.problem, self.regions[block]
         out = np.empty(self.layout.rows[block] * (len(elements) + 1))
         steps = block_cuts(
-            *(problem.network, problem.decay, problem.weights, region.sources, region.nodes, elements),
-            *(x, self._memory[thread], out),
+            problem.network,
+            problem.decay,
+            problem.weights,
+            region.sources,
+            region.nodes,
+            elements,
+            x,
+            self._memory[thread],
+            out,
         )
         self.work[block] = _WORK_PER_STEP * (steps + 3 * len(region.nodes))
         return out

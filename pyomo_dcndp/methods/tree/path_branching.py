@@ -56,8 +56,14 @@ def branch_on_paths(problem: CompactProblem, incumbent: Incumbent, work: float) 
     entries = _MOST_ENTRIES + problem.node_count
     element, path, previous = np.empty((3, entries), np.int64)
     pool = _Pool(
-        *(np.zeros(_MOST_PATHS + 1, np.int64), np.empty(_MOST_PATHS), np.zeros(_MOST_PATHS, np.int64)),
-        *(element, np.empty(entries), path, previous, np.full(elements, -1)),
+        np.zeros(_MOST_PATHS + 1, np.int64),
+        np.empty(_MOST_PATHS),
+        np.zeros(_MOST_PATHS, np.int64),
+        element,
+        np.empty(entries),
+        path,
+        previous,
+        np.full(elements, -1),
     )
     stack = _Stack(np.zeros(5, np.int64), problem.gratis.copy(), *np.zeros((4, elements + 1), np.int64))
     too_short = -1.0  # No better set leaves the pair this close.

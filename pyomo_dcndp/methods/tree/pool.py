@@ -47,8 +47,14 @@ class Link(NamedTuple):
 def make_pool(layout: Layout, columns: Array, slots: int) -> Pool:
     by_entry, used = np.zeros((2, len(layout.column))), np.zeros(slots * layout.rows.sum(), np.int64)
     return Pool(
-        *(layout, columns[layout.column].astype(np.uint32), slots, np.zeros(slots * layout.start[-1])),
-        *(used, np.zeros(1, np.int64), *by_entry, np.full(len(layout.rows), np.inf)),
+        layout,
+        columns[layout.column].astype(np.uint32),
+        slots,
+        np.zeros(slots * layout.start[-1]),
+        used,
+        np.zeros(1, np.int64),
+        *by_entry,
+        np.full(len(layout.rows), np.inf),
     )
 
 
