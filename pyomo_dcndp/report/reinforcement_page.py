@@ -1,7 +1,7 @@
 """The page of `fortify` with no attacker: what to reinforce against the scenarios."""
 
 from ..result import problem_and_mask, set_text
-from ..result.fortification import DefenceSweep
+from ..result.fortification import DefenceSweep, Fortification
 from ..result.reinforcement import Reinforcement
 from ..result.scenarios import risk_text
 from ..result.terms import Terms
@@ -68,7 +68,7 @@ def reinforcement_page(result: Reinforcement, sweep: DefenceSweep | None = None)
     return draft
 
 
-def _add_plan(draft: Draft, name: str, result: Reinforcement) -> int:
+def _add_plan(draft: Draft, name: str, result: Fortification) -> int:
     view = marked_view(draft.terms, name, f"{name}, on the intact network.", [], result.fortified or [])
     view.defended_name = "Reinforced"
     return draft.add_view(view)

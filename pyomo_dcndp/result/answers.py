@@ -228,7 +228,7 @@ class Result(_Displayed):
         """Headings and plain text, for display."""
         lines = [*self._title_line(), ("Status", f"{self.status} ({self._meaning()})")]
         answer = [] if self.deleted is None else _set_summary(self)
-        if self.model_objective not in (None, self.objective, self.cost):
+        if self.model_objective not in (None, *self._usual_objectives()):
             answer.insert(1, ("Optimised", rounded_text(self.model_objective, self.bound)))
         if self.deleted is None and self.problem is not None:
             answer += _measure_lines(Terms(without_scenarios(self.problem), self.units))
@@ -246,6 +246,12 @@ class Result(_Displayed):
             ("Method", f"{how}, {self.seconds:.2f} s"),
             *(("Note", note) for note in self.notes),
         ]
+
+    def _usual_objectives(self) -> list[float | None]:
+        """What the problem itself optimises. Without the problem, that may be either figure."""
+        if self.problem is None:
+            return [self.objective, self.cost]
+        return [self.objective if self.problem.compact.max_total is None else self.cost]
 
     def _meaning(self) -> str:
         scenarios = self.problem and self.problem.parts.scenarios

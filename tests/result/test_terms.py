@@ -1,5 +1,6 @@
 """What a person reads names things as they do, and its figures are the oracle's."""
 
+import dataclasses
 import json
 import math
 import re
@@ -221,3 +222,9 @@ def test_the_names_of_an_osmnx_export_are_read_as_names():
         "Mill Lane / Mill Row",
         "the service road off Mill Lane / Mill Row",
     ]
+
+
+def test_a_models_own_objective_comes_first_even_if_it_equals_the_cost():
+    result = dcndp.solve(dcndp.read("kite", budget=1))
+    assert "Optimised" not in lines(result)
+    assert dataclasses.replace(result, model_objective=result.cost).summary()[2] == ("Optimised", "1")
