@@ -8,7 +8,7 @@ import wntr
 
 import pyomo_dcndp as dcndp
 
-TRICKLE = 2e-7  # Cubic metres a second. EPANET models a closed pipe as a very narrow one.
+TRICKLE = 1e-6  # Cubic metres a second. EPANET models a closed pipe as a very narrow one.
 
 
 class Closure(NamedTuple):
@@ -54,4 +54,5 @@ def _simulated(path, closed):
     else:
         results = wntr.sim.EpanetSimulator(model).run_sim(str(path.with_name("run")), convergence_error=True)
     got = results.node["demand"].iloc[0]
-    return {name for name in model.junction_name_list if got[name] <= TRICKLE}
+    takers = (name for name in model.junction_name_list if wanted[name] >= 0)
+    return {name for name in takers if got[name] <= min(TRICKLE, wanted[name] / 2)}

@@ -220,7 +220,7 @@ def may_be_read(graph: StatedGraph) -> bool:
 def described(graph: StatedGraph) -> Metadata:
     """With the credit and the words that an export of OpenStreetMap implies."""
     metadata = graph.metadata
-    if graph.column(*OSM_IDS) and not metadata.credit:
+    if graph.column(*OSM_IDS, "osmid_original") and not metadata.credit:
         metadata = replace(metadata, credit=OSM_CREDIT)
     if graph.column("osmid") and graph.column("highway") and metadata.link_word == Metadata().link_word:
         metadata = replace(
