@@ -22,6 +22,7 @@ from ...solvers.objective_options import Units
 from ...solvers.program import Program
 from ..incumbent import Incumbent
 from ..settings import Settings
+from .block_reading import BlockReading
 from .cut_manager import CutManager
 from .reading import ModelReading
 from .user_callbacks import callbacks_of
@@ -70,10 +71,7 @@ def branch_and_cut(
                 run.notes.append("`start` was not used: no solution of the model has that set.")
             if settings.warm_start and start is None:
                 verifier.offer(np.zeros(reading.x.stop, np.bool_))
-            if len(reading.blocks) == 1:
-                _use_our_heuristics(verifier, _as_edited(reading, program), settings, start is None)
-            elif settings.warm_start and start is None:
-                _start_all_blocks(verifier)
+            _use_our_heuristics(verifier, program, settings, start is None)
             _prove(verifier, program, settings)
         if reading.has_other_variables and not incumbent.proven:
             # A search that is cut short may have left those variables far from their best values.
@@ -82,25 +80,23 @@ def branch_and_cut(
         reading.load(verifier.best_point)
 
 
-def _use_our_heuristics(
-    verifier: Verifier, problem: CompactProblem, settings: Settings, for_start: bool
-) -> None:
-    run = verifier.incumbent.run
+def _use_our_heuristics(verifier: Verifier, program: Program, settings: Settings, for_start: bool) -> None:
+    """They work on the first block. Others are usually scenarios for one decision, and get the same set."""
+    run, (first, *others) = verifier.incumbent.run, verifier.reading.blocks
+    if any(other.problem.elements != first.problem.elements for other in others):
+        return
+
+    def in_all(deleted: Array | None) -> Array | None:
+        return None if deleted is None else np.tile(deleted, 1 + len(others))
+
+    problem = _as_edited(first, program)
     if settings.warm_start and for_start:
-        verifier.offer(greedy(problem, run))
+        verifier.offer(in_all(greedy(problem, run)))
     rounder = Rounder(problem, run)
     if settings.primal_heuristic:
-        verifier.roundings.append(rounder.by_degree_and_chance)
-    if verifier.cut_manager.projected and settings.warm_start:
-        verifier.roundings.append(rounder.with_local_search)
-
-
-def _start_all_blocks(verifier: Verifier) -> None:
-    """Blocks are usually scenarios for one decision, so try the first one's greedy set in all."""
-    first, *others = (block.problem for block in verifier.reading.blocks)
-    if all(other.elements == first.elements for other in others):
-        if (deleted := greedy(first.compact, verifier.incumbent.run)) is not None:
-            verifier.offer(np.tile(deleted[: len(first.elements)], 1 + len(others)))
+        verifier.roundings.append(lambda x: in_all(rounder.by_degree_and_chance(x[first.x])))
+    if (verifier.cut_manager.projected or others) and settings.warm_start:
+        verifier.roundings.append(lambda x: in_all(rounder.with_local_search(x[first.x])))
 
 
 def _prove(verifier: Verifier, program: Program, settings: Settings) -> None:
@@ -207,10 +203,10 @@ def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
     return dataclasses.replace(program, lower=lower, upper=upper, rows=rows, equal=equal)
 
 
-def _as_edited(reading: ModelReading, program: Program) -> CompactProblem:
+def _as_edited(block: BlockReading, program: Program) -> CompactProblem:
     """The problem with the present budget and fixings, for heuristics. The verifier checks their sets."""
-    compact, budget = reading.problem.compact, reading.model.component("budget")
-    changes: dict[str, Any] = {"deletable": program.upper[reading.x] > 0}
+    compact, budget = block.problem.compact, block.model.component("budget")
+    changes: dict[str, Any] = {"deletable": program.upper[block.x] > 0}
     if compact.budget is not None and hasattr(budget, "has_ub") and len(budget):
         limit = budget.ub if budget.active else None
         changes["budget"] = float(compact.costs.sum()) if limit is None else max(limit, 0.0)
