@@ -8,11 +8,15 @@ import numpy as np
 
 from ..errors import SolverError
 from ..heuristics.greedy import fill, greedy
+from ..heuristics.marginal import ranked_sets
 from ..problem import Problem
 from ..problem.compact import CompactProblem
+from ..reductions.chains import needless_in_chains
 from ..run import Stopped
+from .facilities.proving import FacilitySearch
+from .facilities.rooted import rooted
 from .incumbent import Incumbent
-from .policy import LATE, PATH_SLICE, SLICE, State, Step, next_step
+from .policy import FEW_DELETIONS, LATE, PATH_SLICE, SLICE, State, Step, facility_work, next_step
 from .settings import REDUCTIONS, Settings
 from .timing import WORK_PER_SECOND, cut_seconds
 from .tree.search import Tree
@@ -21,6 +25,7 @@ from .tree.search import Tree
 _CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
 _FEWEST_FOR_HEURISTIC, _MOST_ELEMENTS_FOR_SOLVER = 45, 50_000
 _STEP_WITH_LENGTHS = 4  # The heuristic's steps then go through a heap, and take so much longer.
+_SHARE_FOR_RANKING = 0.4  # Of the time that is left, at most.
 Policy = Callable[[State], Step]
 
 
@@ -28,7 +33,7 @@ def solve_by_tree(
     problem: Problem, settings: Settings, incumbent: Incumbent, with_solver: bool, policy: Policy = next_step
 ) -> None:
     """The tree, with slices of the heuristic and, if allowed, of a solver."""
-    compact, run = problem.compact, incumbent.run
+    compact, run, facilities = problem.compact, incumbent.run, None
     one_pair = compact.weights.listed and len(compact.weights.amount) == 1
     if one_pair and compact.rows is None and settings.solver == "auto":
         from .tree.path_branching import branch_on_paths
@@ -37,7 +42,13 @@ def solve_by_tree(
         branch_on_paths(compact, incumbent, min(PATH_SLICE, 2.5 * run.remaining * WORK_PER_SECOND))
         if incumbent.proven:
             return
-    search = _Search(problem, settings, incumbent, policy)
+    elif compact.rows is None and settings.solver == "auto" and (graph := rooted(compact)):
+        kept = needless_in_chains(compact) if "chains" in settings.reductions else compact.nothing()
+        facilities = FacilitySearch(compact, graph, incumbent, kept, settings.warm_start)
+        _keep_up(facilities, 0.0)
+        if incumbent.done:
+            return
+    search = _Search(problem, settings, incumbent, policy, facilities)
     if with_solver and settings.solver != "auto" and not run.stopped:
         search.take(policy(search.observe()._replace(solver="first")))
         if not incumbent.done:
@@ -46,6 +57,17 @@ def solve_by_tree(
         search.state = search.state._replace(solver="if it suits")
     while not incumbent.done:
         search.take(policy(search.observe()))
+
+
+def _keep_up(facilities: FacilitySearch, tree_work: float) -> None:
+    """Let the search on the shortest-path tree catch up with its share of the work."""
+    network = facilities.problem.network
+
+    def due() -> float:
+        return facility_work(facilities.deletions, len(network.head), network.weighted, tree_work)
+
+    while facilities.work < due() and not (facilities.ended or facilities.incumbent.done):
+        facilities.step()
 
 
 def find_feasible(problem: CompactProblem, incumbent: Incumbent) -> None:
@@ -81,13 +103,24 @@ def solve_by_solver(problem: Problem, settings: Settings, incumbent: Incumbent) 
 class _Search:
     """Bounds and reduces the root, and keeps the policy's inputs."""
 
-    def __init__(self, problem: Problem, settings: Settings, incumbent: Incumbent, policy: Policy) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        incumbent: Incumbent,
+        policy: Policy,
+        facilities: FacilitySearch | None = None,
+    ) -> None:
         self.problem, self.settings, self.incumbent, self.policy = problem, settings, incumbent, policy
         self.state, self._heuristic_runs = State(heuristic=settings.warm_start), 0
+        self.facilities = facilities
+        self._ranked = bool(facilities or problem.compact.rows or not settings.warm_start)
+        if facilities and facilities.deletions <= FEW_DELETIONS:
+            self.state = self.state._replace(idle_runs=math.inf)  # It finds better sets than `memetic` does.
         self._find_first_set(problem.compact)
         incumbent.run.raise_if_stopped()
         self.tree = Tree(problem.compact, incumbent, settings.reductions, settings.leaf_fixing)
-        self.tree.between_steps = self._mind_the_limit
+        self.tree.between_steps = self._between_steps
         self.tree.solve_root()
 
     def observe(self, work_ahead: float = 0.0) -> State:
@@ -114,6 +147,10 @@ class _Search:
 
         incumbent, run, compact = self.incumbent, self.incumbent.run, self.problem.compact
         seed = run.seed + self._heuristic_runs
+        if seconds is not None:
+            end = run.seconds + seconds
+            self._try_ranked_sets()
+            seconds = max(end - run.seconds, 0.0)
         work /= _STEP_WITH_LENGTHS if compact.network.weighted else 1
         found = memetic.search(compact, run, start=incumbent.deleted, work=work, seconds=seconds, seed=seed)
         # If a run on the clock finds nothing, the rest of the time goes to the bound.
@@ -136,11 +173,22 @@ class _Search:
         incumbent.method, incumbent.limit_reached = "benders" if incumbent.done else "tree", None
         self.state = self.state._replace(solver_work=self.state.solver_work + work)
 
-    def _mind_the_limit(self, work_ahead: float) -> None:
+    def _between_steps(self, work_ahead: float) -> None:
         """One slice, or one long step at the root, could otherwise take all the time that is left."""
-        late = self._time_left(work_ahead) < LATE and not self.incumbent.done
-        if late and (step := self.policy(self.observe(work_ahead))).work == math.inf:
-            self.take(step)
+        if self.facilities:
+            _keep_up(self.facilities, self.tree.work)
+        if self._time_left(work_ahead) < LATE and not self.incumbent.done:
+            self._try_ranked_sets()
+            if (step := self.policy(self.observe(work_ahead))).work == math.inf:
+                self.take(step)
+
+    def _try_ranked_sets(self) -> None:
+        """Once, when a time limit may end the search: its answer should be no worse than these."""
+        compact, run = self.problem.compact, self.incumbent.run
+        if not self._ranked:
+            self._ranked = True
+            for deleted in ranked_sets(compact, run, compact.gratis, _SHARE_FOR_RANKING * run.remaining):
+                self.incumbent.offer(compact, deleted)
 
     def _time_left(self, work_ahead: float) -> float:
         run = self.incumbent.run

@@ -9,6 +9,10 @@ PATH_SLICE = 1e10  # With one pair, branching on paths comes first. Its units ar
 _HEURISTIC_SHARE, _SOLVER_SHARE = 0.15, 5.0
 LATE = 2 / 3  # A time limit changes nothing while more than this share of it is left.
 _MOST_IDLE_RUNS = 3
+# With so many deletions, the search on a shortest-path tree gets as much work as the tree of cuts.
+FEW_DELETIONS = 10
+_HEAD_START_PER_ARC, _MOST_FACILITY_SHARE = 8000.0, 8.0
+_CUT_WITH_LENGTHS = 20  # Along the long paths from a facility, a cut takes so much longer than its work says.
 
 
 class State(NamedTuple):
@@ -28,6 +32,12 @@ class State(NamedTuple):
 class Step(NamedTuple):
     phase: Phase
     work: float  # Infinite for a run of the heuristic that takes most of the time left.
+
+
+def facility_work(deletions: float, arcs: int, weighted: bool, tree_work: float) -> float:
+    """What the search on the shortest-path tree should have had by now. More deletions weaken its bound."""
+    share = min((FEW_DELETIONS / max(deletions, 1)) ** 2, _MOST_FACILITY_SHARE)
+    return share * (_HEAD_START_PER_ARC * arcs + tree_work * (_CUT_WITH_LENGTHS if weighted else 1))
 
 
 def next_step(state: State) -> Step:

@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError, one_of, whole_number
 
 Callback = Callable[[Any, Any], Iterable[Any] | None]
-REDUCTIONS = ("fixing", "inseparable", "simplicial", "dominance")
+REDUCTIONS = ("fixing", "inseparable", "simplicial", "dominance", "chains")
 
 
 def _flag(default: Any, help: str, panel: str = "Switches") -> Any:

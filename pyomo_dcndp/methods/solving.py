@@ -79,7 +79,7 @@ def solve(
         primal_heuristic: Use the thesis's LP-guided heuristic.
         leaf_fixing: Keep the leaves that need never be deleted.
         reductions: For ``auto``, ``tree`` and ``benders`` on a `Problem`, and ``tree`` on a model:
-            True, False, or some of ``fixing``, ``inseparable``, ``simplicial`` and ``dominance``.
+            True, False, or some of ``fixing``, ``inseparable``, ``simplicial``, ``dominance`` and ``chains``.
         warm_start: Let our own heuristics give the solver a start and round its LP points.
         presolve: Turn the solver's presolve on or off.
         solver_cuts: Turn the solver's own cuts on or off.

@@ -19,7 +19,7 @@ import pyomo_dcndp as dcndp
 
 SEEDS = range(*map(int, os.environ.get("DCNDP_CASES", "60").split(":")))
 LARGER_SEEDS = range(*map(int, os.environ.get("DCNDP_LARGER_CASES", "20").split(":")))
-REDUCTIONS = ["fixing", "inseparable", "simplicial", "dominance"]
+REDUCTIONS = ["fixing", "inseparable", "simplicial", "dominance", "chains"]
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 

@@ -1,5 +1,6 @@
 """A population of sets, bred by union and improved by annealing. Takes every problem."""
 
+import dataclasses
 import math
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...graph.compiled.jit import Array, in_threads
 from ...problem.compact import CompactProblem
+from ...reductions.chains import needless_in_chains
 from ...run import Run
 from ..degree import degree_orders, mask_of
 from ..greedy import Builder
@@ -57,6 +59,9 @@ def search(
         stagnation, work = _DEFAULT_STAGNATION, _DEFAULT_WORK * run.threads
     if not problem.meets_target(problem.deletable):
         return None
+    needless = needless_in_chains(problem) & (True if start is None else ~start)
+    if needless.any():
+        problem = dataclasses.replace(problem, deletable=problem.deletable & ~needless)
     limits = Limits(run, iterations, stagnation, seconds, work)
     evolution = _Evolution(problem, limits, run.seed if seed is None else seed, run.threads, good_enough)
     limits.supervise(lambda: evolution.evolve(start), evolution.report)

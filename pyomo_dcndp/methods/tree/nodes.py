@@ -129,7 +129,7 @@ class Bounder:
     def left(self, node: Node) -> float:
         return self.limits[0] - math.fsum(self.problem.costs[node.forced])
 
-    def root(self) -> Node | None:
+    def root(self, kept: Array) -> Node | None:
         problem, oracle, size = self.problem, self.oracle, self.problem.element_count
         layout = oracle.layout if isinstance(oracle, RegionalCuts) else dense_layout(oracle.count, size)
         whole = Node(
@@ -137,7 +137,9 @@ class Bounder:
             *(no_inseparable_pairs(problem.intact.node_count), oracle.encoded_pairs),
             np.zeros(len(self.rows.lower) if self.rows else 0),
         )
-        root = self.narrowed(whole, ~problem.deletable | (problem.costs > self.limits[0]), problem.gratis)
+        root = self.narrowed(
+            whole, kept | ~problem.deletable | (problem.costs > self.limits[0]), problem.gratis
+        )
         if root and isinstance(oracle, RegionalCuts):
             self.pool_cuts_below(root)
         return root

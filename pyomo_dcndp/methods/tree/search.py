@@ -13,6 +13,7 @@ import numpy as np
 
 from ...graph.compiled.jit import Array
 from ...problem.compact import CompactProblem
+from ...reductions.chains import needless_in_chains
 from ...reductions.dominance import dominance_pairs, rules_apply, simplicial_kept
 from ...reductions.leaves import needless_leaves
 from ..incumbent import Incumbent
@@ -53,7 +54,8 @@ class Tree:
         self.bounder = Bounder(problem, incumbent, "fixing" in reductions)
         # Told how much work the next step may take, if it is a long one. It may improve the incumbent.
         self.between_steps: Callable[[float], None] = lambda _: None
-        self.root: Node | None = self.bounder.root()
+        self.kept = needless_in_chains(problem) if "chains" in reductions else problem.nothing()
+        self.root: Node | None = self.bounder.root(self.kept)
         self.branching = Branching(problem)
         self._root_totals: list[float] = []
         self._workers: list[_Worker] = []
@@ -97,7 +99,7 @@ class Tree:
             return
         free = problem.nothing()
         free[root.columns] = True
-        kept = needless_leaves(problem) if self.leaves else problem.nothing()
+        kept = needless_leaves(problem, self.kept) if self.leaves else problem.nothing()
         if rules_apply(problem) and "simplicial" in self.reductions:
             kept |= simplicial_kept(problem, free)
         if rules_apply(problem) and "dominance" in self.reductions:

@@ -1,0 +1,65 @@
+"""The sets that anyone would try first: the top of the ranking, and deleting the worst element in turn."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..graph.compiled.jit import Array
+from ..graph.single_deletions import single_deletions
+from ..problem.compact import CompactProblem
+from ..run import Run, Stopped
+from .greedy import fill
+
+_TRIAL_SHARE = 0.1  # After so much of its time, a ranking is given up if it is too slow to end within it.
+
+
+def ranked_sets(problem: CompactProblem, run: Run, start: Array, seconds: float) -> Iterator[Array]:
+    """Sets that add to `start`: by the ranking, and then by greedy deletion, which ranks again at each step.
+
+    A target may not be met by all of them. What would not end within the `seconds` is left out.
+    """
+    deadline, began = run.seconds + seconds, run.seconds
+    try:
+        first = _marginal_damage(problem, run, start, deadline)
+        each, ranked = run.seconds - began, np.argsort(-first, kind="stable")
+        if problem.max_total is None:
+            top = fill(problem, start.copy(), ranked[problem.deletable[ranked]])
+            yield top
+            if run.seconds + each * (np.count_nonzero(top & ~start) - 1) > deadline:
+                return
+        yield _greedy(problem, run, start, first, np.maximum(problem.costs, 1e-100), deadline)
+        if problem.max_total is None and np.ptp(problem.costs[problem.deletable]):
+            yield _greedy(problem, run, start, first, np.ones(len(first)), deadline)
+    except Stopped:
+        return
+
+
+def _greedy(
+    problem: CompactProblem, run: Run, start: Array, damage: Array, per: Array, deadline: float
+) -> Array:
+    """By damage over `per`, until nothing more is affordable or the target is met."""
+    deleted, by_budget = start.copy(), problem.max_total is None
+    while (affordable := _affordable(problem, deleted)).any() and (
+        by_budget or not problem.meets_target(deleted)
+    ):
+        if (deleted != start).any():
+            damage = _marginal_damage(problem, run, deleted, deadline)
+        deleted[np.argmax(np.where(affordable, damage / per, -1))] = True
+    return deleted
+
+
+def _affordable(problem: CompactProblem, deleted: Array) -> Array:
+    return problem.deletable & ~deleted & (problem.costs <= problem.capacity - problem.cost(deleted))
+
+
+def _marginal_damage(problem: CompactProblem, run: Run, deleted: Array, deadline: float) -> Array:
+    began = run.seconds
+
+    def watch(share: float) -> None:
+        spent, allowed = run.seconds - began, deadline - began
+        if share < 1 and (run.stopped or spent > allowed * max(share, _TRIAL_SHARE)):
+            raise Stopped
+
+    watch(0.0)
+    graph = problem.network, problem.reverse_network, problem.decay, problem.weights
+    return single_deletions(*graph, _affordable(problem, deleted), run.threads, watch, deleted)[0]

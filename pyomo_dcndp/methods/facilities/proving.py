@@ -1,0 +1,179 @@
+"""Which exact searches to run for a problem, and what they prove.
+
+Each task is a generator that searches a little, and yields the work that it took.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from ...graph.compiled.jit import Array
+from ...heuristics.marginal import ranked_sets
+from ...problem.compact import ROUNDING, CompactProblem
+from ..incumbent import Incumbent
+from .rooted import Rooted
+from .search import Search, Wanted, most_deletions
+
+_MOST_DELETIONS, _MOST_LOGGED_NODES = 64, 10_000_000
+_NEAR = 1.5  # With a bound within this factor of the best damage, the next search is the last.
+_SHARE_FOR_SMALLER_BUDGETS = 0.5  # Of the proof's work.
+
+
+class FacilitySearch:
+    """It can be paused, and others may improve the incumbent meanwhile. `kept` elements are never tried."""
+
+    def __init__(
+        self, problem: CompactProblem, graph: Rooted, incumbent: Incumbent, kept: Array, warm_start: bool
+    ) -> None:
+        self.problem, self.graph, self.incumbent, self.warm_start = problem, graph, incumbent, warm_start
+        self.base = problem.gratis
+        self.costs = np.where(problem.deletable & ~kept & ~self.base, problem.costs, np.inf)
+        prices = self.costs[self.costs <= min(problem.capacity, np.finfo(float).max)]
+        self.usual_cost = float(np.median(prices)) if len(prices) else 1.0
+        self.work = 0.0
+        self._completed: Array | None = None
+        incumbent.offer(problem, self.base)
+        incumbent.raise_score_bound(problem, 0.0)
+        if problem.max_total is not None:
+            incumbent.offer(problem, problem.deletable)
+            self._tasks = {self._meet_target(): 0.0}
+        else:
+            self._tasks = {self._prove(): 0.0}
+            if warm_start:
+                self._tasks[(work / _SHARE_FOR_SMALLER_BUDGETS for work in self._smaller_budgets())] = 1.0
+
+    @property
+    def ended(self) -> bool:
+        return not self._tasks
+
+    @property
+    def deletions(self) -> float:
+        """About how many a best set holds."""
+        by_cost = self.problem.max_total is not None
+        return (self.incumbent.bound if by_cost else self.problem.capacity) / self.usual_cost
+
+    def step(self) -> None:
+        """Advance the task that has had least work."""
+        task = min(self._tasks, key=self._tasks.__getitem__)
+        try:
+            self._tasks[task] += next(task)
+        except StopIteration:
+            del self._tasks[task]
+        if self.warm_start and not self.incumbent.done:
+            self._complete()
+
+    def _complete(self) -> None:
+        """The first time, try the ranked sets. After that, spend what a new best set leaves of the budget."""
+        problem, incumbent, run = self.problem, self.incumbent, self.incumbent.run
+        start = self.base if self._completed is None else incumbent.deleted
+        assert start is not None
+        room = problem.max_total is None and problem.cost(start) + self.costs.min() <= problem.capacity
+        if self._completed is None or (start is not self._completed and room):
+            for deleted in ranked_sets(problem, run, start, 0.8 * run.remaining):
+                incumbent.offer(problem, deleted)
+        self._completed = start
+
+    def _prove(self) -> Iterator[float]:
+        """Search again if the best value has fallen so far that the last tolerance is too wide for it."""
+        before = math.inf
+        while self.incumbent.value < before and self._fits(self.problem.capacity):
+            before = self.incumbent.value
+            yield from self._maximise(self.base, self.problem.capacity, self.base, proving=True)
+
+    def _smaller_budgets(self) -> Iterator[float]:
+        """Find the best set for each smaller budget, and add more such sets to it while the budget lasts."""
+        capacity, best, budget = self.problem.capacity, self.base, 2 * self.usual_cost * (1 + ROUNDING)
+        while budget < capacity and self._fits(budget):
+            best = yield from self._maximise(self.base, budget, best)
+            deleted, before = best, self.base
+            while deleted is not before:
+                left = min(budget, capacity - self.problem.cost(deleted))
+                before, deleted = deleted, (yield from self._maximise(deleted, left, deleted))
+            budget += max(self.usual_cost, budget / 8)
+
+    def _maximise(
+        self, start: Array, budget: float, best: Array, proving: bool = False
+    ) -> Generator[float, None, Array]:
+        """The worst that the budget can add to `start`, given a set `best` that it can reach.
+
+        A search is far quicker if it looks only for much more damage than it knows of. So unless a first try
+        ends at once, each search asks for the geometric mean of the best damage and the last bound.
+        """
+        problem, incumbent = self.problem, self.incumbent
+        bound, trial = problem.total(start), most_deletions(self.costs, budget) > 2
+        by_stages = trial
+        while True:
+            best = incumbent.deleted if proving and incumbent.deleted is not None else best
+            known, value = self._damage(best, start), abs(problem.value(best))
+            staged = by_stages and not trial and bound > _NEAR * known > 0
+            aspiration = math.sqrt(bound) * math.sqrt(known) if staged else 0.0
+            step = max(0.5 if problem.whole_valued else 1e-9 * value, 0.99 * incumbent.run.gap * value)
+            search = Search(
+                self.graph, problem.decay, start, self.costs, budget, Wanted(known, step, aspiration)
+            )
+            while True:
+                if proving and incumbent.deleted is not None:
+                    search.best = max(search.best, self._damage(incumbent.deleted, start))
+                work = self._step(search)
+                if search.found is not start and search.found is not best:
+                    incumbent.offer(problem, best := search.found)
+                bound = min(bound, search.bound)
+                if proving:
+                    rounding = 0 if problem.whole_valued else ROUNDING * bound
+                    incumbent.raise_bound(incumbent.sign * problem.value(start) - bound - rounding)
+                yield work
+                if search.ended or trial:
+                    break
+            if search.ended and aspiration <= search.best + step:
+                return best
+            trial = False
+
+    def _meet_target(self) -> Iterator[float]:
+        """Raise the budget until some set meets the target. A set on the very edge of it ends the task."""
+        problem, incumbent, budget = self.problem, self.incumbent, self.usual_cost
+        assert problem.max_total is not None
+        scale, needed = problem.total(self.base), problem.total(self.base) - problem.max_total
+        if problem.min_value is not None:
+            scale, needed = problem.min_value, problem.min_value - problem.value(self.base)
+        short = (
+            math.ceil(needed - ROUNDING * scale) - 0.5
+            if problem.whole_valued
+            else needed - 10 * ROUNDING * scale
+        )
+        while short >= 0:
+            cheaper = incumbent.value - problem.improvement_step(incumbent.value) * (
+                1 if incumbent.whole else 1e-3
+            )
+            tried = min(budget, cheaper)
+            if not self._fits(tried):
+                return
+            search = Search(
+                self.graph, problem.decay, self.base, self.costs, tried, Wanted(short, 0.0, 0.0, short)
+            )
+            while not search.ended:
+                yield self._step(search)
+            if search.stopped_early:
+                if not problem.feasible(search.found):
+                    return
+                incumbent.offer(problem, search.found)
+                continue
+            beyond = math.floor(tried) + 1 if incumbent.whole else tried * (1 - ROUNDING)
+            incumbent.raise_bound(math.inf if tried == cheaper else beyond)
+            budget += max(self.usual_cost, budget / 8)
+            yield 0.0
+
+    def _step(self, search: Search) -> float:
+        work, nodes = search.work, search.nodes
+        search.advance(self.incumbent.run.threads)
+        self.incumbent.count("nodes", search.nodes - nodes)
+        self.work += search.work - work
+        return search.work - work
+
+    def _damage(self, deleted: Array, start: Array) -> float:
+        change = self.problem.value(deleted) - self.problem.value(start)
+        return max(-change if self.problem.penalty is None else change, 0.0)
+
+    def _fits(self, budget: float) -> bool:
+        most = min(_MOST_DELETIONS, _MOST_LOGGED_NODES // self.problem.node_count)
+        return most_deletions(self.costs, budget) <= most
