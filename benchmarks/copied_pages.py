@@ -1,7 +1,7 @@
 """Time unedited copies of the PBM and PBML pages against the built-in: python benchmarks/copied_pages.py
 
-Each is run, built and solved with `auto` on smallworld at B = 11. It fails if a copy lists its paths, or takes
-more than twice the time of `auto` on the problem plus a second. DCNDP_DATA names the data folder.
+Each is run, built and solved with `auto` on smallworld at B = 11. It fails if a copy lists its paths, or
+takes more than twice the time of `auto` on the problem plus a second. DCNDP_DATA names the data folder.
 """
 
 import runpy

@@ -1,13 +1,13 @@
 """The next-best different sets, each proven by solving again with rows that exclude the earlier ones.
 
-A set is *lean* if it needs every element: without any one it does less damage, or misses the target.
-The ranking is of lean sets that are not part of a set already listed. Two rows serve a set S::
+A set is *minimal* if it needs every element: without any one it does less damage, or misses the target.
+The ranking is of minimal sets that are not part of a set already listed. Two rows serve a set S::
 
     sum of x[e] outside S >= 1          no part of S; added when S is listed
-    sum of x[e] in S <= |S| - 1         nothing that contains S; added when S is lean and proven best
+    sum of x[e] in S <= |S| - 1         nothing that contains S; added when S is minimal and proven best
 
-The second loses no lean set: one that contains S would be better than S, or in the minimum-cost form
-would not be lean. Under side rows, a set also needs an element if the rows do.
+The second loses no minimal set: one that contains S would be better than S, or in the minimum-cost form
+would not be minimal. Under side rows, a set also needs an element if the rows do.
 """
 
 import dataclasses
@@ -19,7 +19,7 @@ import pyomo.environ as pyo
 from ..formulations.building import build
 from ..graph.compiled.jit import Array
 from ..heuristics.greedy import greedy
-from ..heuristics.lean import lean
+from ..heuristics.minimal import minimal
 from ..methods.solving import solve
 from ..problem import Problem, numbered, plain
 from ..problem.compact import ROUNDING
@@ -57,7 +57,7 @@ class NextBest:
             self.run.interrupted |= result.status == "interrupted"
             if result.deleted is None:
                 break
-            deleted = self._lean(self._numbered.mask(result.deleted))
+            deleted = self._minimal(self._numbered.mask(result.deleted))
             proven = result.status == "optimal"
             if proven:
                 self._close(deleted)
@@ -79,14 +79,14 @@ class NextBest:
             self._model.different.add(values[0] * sum(x[at] for at in columns) >= lower)
         return solve(self._model, start=self._start(), **self.options)
 
-    def _lean(self, deleted: Array) -> Array:
+    def _minimal(self, deleted: Array) -> Array:
         """Side rows can tie padding together, so that it goes only all at once."""
         compact = self.compact
         for earlier in self._listed if compact.rows is not None else ():
             contained = not (earlier & ~deleted).any()
             if contained and compact.score(earlier) <= compact.score(deleted) * (1 + ROUNDING):
                 deleted = earlier
-        return lean(compact, deleted, self.run.threads)
+        return minimal(compact, deleted, self.run.threads)
 
     def _is_new(self, deleted: Array) -> bool:
         return all((deleted & ~earlier).any() for earlier in self._listed)

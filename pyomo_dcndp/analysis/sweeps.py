@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph.compiled.jit import Array
-from ..heuristics.lean import lean
+from ..heuristics.minimal import minimal
 from ..methods.incumbent import Incumbent
 from ..problem import Problem
 from ..problem.restatement import rows_aside
@@ -130,7 +130,7 @@ def _best_start(problem: Problem, last: Result | None, sets: list[Array]) -> lis
         return None
     # A rule of thumb goes on spending when nothing is left to gain, and no search would better it.
     return problem.labels(
-        lean(compact, best) if compact.total(best) == compact.total(compact.deletable) else best
+        minimal(compact, best) if compact.total(best) == compact.total(compact.deletable) else best
     )
 
 

@@ -210,7 +210,7 @@ def _recorded(reading: ModelReading, solved: LpRound, number: int, most: int | N
 def _path(reading: ModelReading, block: BlockReading, columns: list[int]) -> list[Any] | None:
     """The nodes in order, if the row has x along a path and one variable that is indexed by its ends."""
     problem, xs = block.problem, range(block.x.start, block.x.stop)
-    if problem.compact.has_groups or problem.compact.fixture is not None:
+    if problem.compact.has_groups or problem.compact.dummy is not None:
         return None  # The row's elements do not spell out the path.
     involved = [problem.elements[column - xs.start] for column in columns if column in xs]
     others = [reading.columns.variables[column] for column in columns if column not in xs]

@@ -53,12 +53,12 @@ class LabelSet(OrderedScalarSet):
 
 
 def deletion_variables(model: Model) -> list[Any]:
-    """x for each element of `problem.compact`. That of its fixture is 0, and no part of the model."""
+    """x for each element of `problem.compact`. That of its dummy is 0, and no part of the model."""
     try:
         variables = [model.x[element] for element in model.problem.elements]
     except (AttributeError, KeyError, TypeError):
         raise InputError(f"`{model.name}.x` needs a variable for each of ELEMENTS. Put it back.") from None
-    if model.problem.compact.fixture is not None:
+    if model.problem.compact.dummy is not None:
         variables.append(pyo.Var(within=pyo.Binary))
         variables[-1].construct()
         variables[-1].fix(0)

@@ -10,7 +10,7 @@ from pyomo.core.base.indexed_component import normalize_index
 
 from ..errors import InputError
 from ..problem.views import solved_labels
-from ..separation.family import Effort
+from ..separation.family import SeparationOptions
 from ..separation.pairs import PairTable
 from ..separation.paths import PathRows
 from ..separation.rows import VariableRows
@@ -59,7 +59,7 @@ class PathCuts:
         values = np.array([column.value or 0.0 for column in columns], np.float64)
         if point.integer:
             values[: len(model.x)] = values[: len(model.x)].round()
-        return VariableRows(columns, family.rows(values, Effort(exact=point.integer)))
+        return VariableRows(columns, family.rows(values, SeparationOptions(exact=point.integer)))
 
 
 def _bind(model: Model, y: Any) -> _Binding:

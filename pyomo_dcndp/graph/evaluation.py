@@ -36,7 +36,7 @@ class Sums(NamedTuple):
     lost: float
 
 
-class Effort(NamedTuple):
+class EvaluationCost(NamedTuple):
     """What one evaluation takes on one core. The steps are the same on every run and machine."""
 
     steps: float
@@ -63,7 +63,7 @@ def pair_sums(network: Network, decay: Decay, weights: PairWeights, deleted: Arr
     return Sums(*map(math.fsum, table[:, :FARTHEST].T.tolist()))
 
 
-def pair_sums_effort(network: Network, decay: Decay, weights: PairWeights, deleted: Array) -> Effort:
+def pair_sums_cost(network: Network, decay: Decay, weights: PairWeights, deleted: Array) -> EvaluationCost:
     """Scaled up from a random sample of the searches, which takes a fraction of a second."""
     searches = _Searches(network, decay, weights, deleted)
     began = time.perf_counter()
@@ -78,7 +78,7 @@ def pair_sums_effort(network: Network, decay: Decay, weights: PairWeights, delet
         done, steps = done + finished, steps + work
         call_watcher()
     scale = len(parts) / max(done, 1)
-    return Effort(len(network.head) + steps * scale, fixed + (time.perf_counter() - began) * scale)
+    return EvaluationCost(len(network.head) + steps * scale, fixed + (time.perf_counter() - began) * scale)
 
 
 class _Searches:

@@ -50,7 +50,8 @@ def make_waves(weights: PairWeights) -> Waves:
         following,
         touched,
         np.full(nodes, -1, np.int32),
-        *np.zeros((2, entries), np.int32),
+        np.zeros(entries, np.int32),
+        np.zeros(entries, np.int32),
         np.zeros(4, np.int64),
     )
 

@@ -10,7 +10,7 @@ from ..graph.evaluation import watched_by
 from ..problem.compact import CompactProblem
 from ..run import Run, Stopped
 from .limits import Limits
-from .mending import fill_within_rows
+from .side_rows import fill_within_rows
 
 _TRAFFIC_WORK = 3e7  # Inner-loop steps for one estimate of the traffic.
 _MOST_ROUNDS = 40
@@ -28,7 +28,7 @@ def greedy(problem: CompactProblem, run: Run) -> Array | None:
 
     def construct() -> None:
         if problem.max_total is None:
-            found.append(builder.fill(builder.free, problem.capacity, _MOST_ROUNDS, random, math.inf))
+            found.append(builder.fill(builder.zero_cost, problem.capacity, _MOST_ROUNDS, random, math.inf))
         else:
             found.extend((builder.meet_target(problem.max_total, random, math.inf), problem.deletable))
 
@@ -68,13 +68,13 @@ class Builder:
         self.problem, self.halt, self.threads, self.search_work = problem, halt, threads, search_work
         affordable = problem.deletable & (problem.costs <= problem.capacity)
         self.costs = np.where(affordable, problem.costs, np.inf)
-        self.free = problem.gratis
+        self.zero_cost = problem.zero_cost
         # Moves are ranked by worth per cost, so what is free but limited by a row gets a trace of a cost.
-        limited = (self.costs == 0) & ~self.free
+        limited = (self.costs == 0) & ~self.zero_cost
         least = self.costs[self.costs > 0].min(initial=problem.costs.max(initial=0) or 1)
         self.traces = 1e-11 * least if limited.any() else 0.0  # More than all of them together.
         self.costs[limited] = self.traces / (1 + limited.sum())
-        self.candidates = np.flatnonzero(affordable & ~self.free)
+        self.candidates = np.flatnonzero(affordable & ~self.zero_cost)
         self.sources = np.flatnonzero(problem.weights.source)
 
     def total(self, deleted: Array) -> float:
@@ -129,11 +129,16 @@ class Builder:
 
     def meet_target(self, target: float, random: np.random.Generator, samples: float) -> Array | None:
         """A set whose total is at most the target, or None if halted first or stopped by the side rows."""
-        problem, rows, deleted, order = self.problem, self.problem.rows, self.free.copy(), self.candidates[:0]
+        problem, rows, deleted, order = (
+            self.problem,
+            self.problem.rows,
+            self.zero_cost.copy(),
+            self.candidates[:0],
+        )
         growth = 0.25 if self.search_work * len(self.sources) < 1e6 else 1.0
         while self.total(deleted) > target or (rows is not None and not rows.hold(deleted)):
             ranked, before = self.ranked(self.traffic(deleted, random, samples), deleted), deleted.copy()
-            batch = ranked[: 1 + int(growth * np.count_nonzero(deleted & ~self.free))]
+            batch = ranked[: 1 + int(growth * np.count_nonzero(deleted & ~self.zero_cost))]
             fill(problem, deleted, ranked, math.inf, problem.costs[batch].sum())
             if self.halt[0] or np.array_equal(deleted, before):
                 return None

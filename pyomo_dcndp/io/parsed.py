@@ -94,7 +94,7 @@ class ParsedGraph:
                     hint = nearest(end, self.nodes) if isinstance(end, str) else ""
                     raise self.source.error(
                         f"an edge ends at {shown(end)}, which is not among the {len(self.nodes)} declared "
-                        f"nodes.{hint} Mend the edge, or declare the node.",
+                        f"nodes.{hint} Correct the edge, or declare the node.",
                         line,
                     )
 
@@ -252,9 +252,9 @@ def _check_spellings(source: Source, labels: list[Any], edges: Edges) -> None:
             )
     first: dict[str, str] = {}
     for label in labels:
-        if isinstance(label, str) and (twin := first.setdefault(folded(label), label)) != label:
+        if isinstance(label, str) and (alike := first.setdefault(folded(label), label)) != label:
             source.notes.append(
-                f"Kept {shown(twin)} and {shown(label)} as different nodes, though they look alike."
+                f"Kept {shown(alike)} and {shown(label)} as different nodes, though they look alike."
             )
             return
 

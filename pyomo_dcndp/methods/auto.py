@@ -187,7 +187,7 @@ class _Search:
         compact, run = self.problem.compact, self.incumbent.run
         if not self._ranked:
             self._ranked = True
-            for deleted in ranked_sets(compact, run, compact.gratis, _SHARE_FOR_RANKING * run.remaining):
+            for deleted in ranked_sets(compact, run, compact.zero_cost, _SHARE_FOR_RANKING * run.remaining):
                 self.incumbent.offer(compact, deleted)
 
     def _time_left(self, work_ahead: float) -> float:

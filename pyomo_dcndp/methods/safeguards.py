@@ -11,7 +11,7 @@ import numpy as np
 from ..graph.compiled.jit import Array
 from ..graph.evaluation import watched_by
 from ..heuristics.degree import degree_orders, mask_of
-from ..heuristics.lean import lean
+from ..heuristics.minimal import minimal
 from ..problem.compact import CompactProblem
 from ..run import LOG, Stopped
 from .incumbent import Incumbent
@@ -19,7 +19,7 @@ from .incumbent import Incumbent
 # An evaluation that is under way gets so long to finish: after Ctrl-C, and past the time limit.
 _GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.03
 _SLOW_STEPS = 1e7  # An evaluation of so many steps is planned for.
-_LEAN_STEPS, _LEAN_EVALUATIONS = 2e8, 2  # What finding needless elements may take: the larger of these.
+_MINIMAL_STEPS, _MINIMAL_EVALUATIONS = 2e8, 2  # What finding needless elements may take: the larger of these.
 
 
 def run_safely(
@@ -73,14 +73,14 @@ class _Guard:
         if 10 * np.count_nonzero(problem.weights.source) * len(problem.network.head) < _SLOW_STEPS:
             problem.total(intact)
             return False
-        run.evaluation_seconds = problem.effort.seconds / run.threads
+        run.evaluation_seconds = problem.evaluation_cost.seconds / run.threads
         if not problem.knows(intact):
             self._announce(2)
             began = run.seconds
             problem.total(intact, run.threads)
             run.evaluation_seconds = run.seconds - began
         self._announce(1)
-        return problem.effort.steps >= _SLOW_STEPS
+        return problem.evaluation_cost.steps >= _SLOW_STEPS
 
     def evaluate_first_sets(self) -> None:
         """So that there is an answer, whenever the method is stopped."""
@@ -111,9 +111,9 @@ class _Guard:
         by_cost = problem.max_total is not None
         steps = math.inf
         if run.evaluation_seconds:
-            steps = max(_LEAN_STEPS, _LEAN_EVALUATIONS * problem.effort.steps)
+            steps = max(_MINIMAL_STEPS, _MINIMAL_EVALUATIONS * problem.evaluation_cost.steps)
         doubtful = problem.costs == 0 if by_cost and incumbent.proven else None
-        trimmed = lean(problem, deleted, run.threads, doubtful=doubtful, steps=steps, stopped=self.late)
+        trimmed = minimal(problem, deleted, run.threads, doubtful=doubtful, steps=steps, stopped=self.late)
         if by_cost and not incumbent.offer(problem, trimmed):
             incumbent.objective = problem.value(trimmed, run.threads)
         incumbent.deleted = trimmed

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..graph.compiled.jit import Array
 from ..graph.evaluation import watched_by
-from ..heuristics.lean import lean
+from ..heuristics.minimal import minimal
 from ..problem.compact import CompactProblem
 from ..problem.scenarios.problem import ScenarioProblem
 from ..run import Run, Stopped
@@ -73,7 +73,7 @@ def solve_under_scenarios(
                 _search(problem, settings, incumbent)
         with suppress(Stopped):
             if incumbent.deleted is not None and problem.rows is None:
-                trimmed = lean(
+                trimmed = minimal(
                     problem, incumbent.deleted, run.threads, doubtful=_doubtful(problem, incumbent.deleted)
                 )
                 incumbent.offer(problem, trimmed)

@@ -27,9 +27,9 @@ def assemble(
 ) -> CompactProblem:
     """If a deletion `may_fail`, there is always an element for what no deletion removes."""
     owner: Array | None = solved.owner
-    fixture, repeats = None, elements.is_group | elements.is_road
+    dummy, repeats = None, elements.is_group | elements.is_road
     if may_fail or (solved.owner == FIXED).any():
-        fixture, owner = elements.count, np.where(solved.owner == FIXED, elements.count, solved.owner)
+        dummy, owner = elements.count, np.where(solved.owner == FIXED, elements.count, solved.owner)
         costs, deletable, repeats = np.r_[costs, 1.0], np.r_[deletable, False], np.r_[repeats, True]
     elif solved is given and len(solved.owner) == elements.count and not elements.groups:
         owner = None
@@ -49,7 +49,7 @@ def assemble(
         symmetric=all_pairs and not (given.directed or solved.weights.listed),
         owner=owner,
         origin=solved.origin if solved.node_count > given.node_count else None,
-        fixture=fixture,
+        dummy=dummy,
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..graph.compact import CONSTANT, Decay, Network, PairWeights, make_network
 from ..graph.compiled.jit import Array
 from ..graph.components import connected_weight
-from ..graph.evaluation import Effort, Sums, pair_sums, pair_sums_effort, sums_by_source
+from ..graph.evaluation import EvaluationCost, Sums, pair_sums, pair_sums_cost, sums_by_source
 from ..graph.searches import make_ball
 from .demand import total_weight
 from .side_rows import SideRows
@@ -42,7 +42,7 @@ class CompactProblem:
     # By node or by edge, whichever are deleted: its element. None if each is an element of its own.
     owner: Array | None = None
     origin: Array | None = None  # By node: the user's node that it stands for, or -1. None if they agree.
-    fixture: int | None = None  # A last element, never deletable and never shown, for what transforms add.
+    dummy: int | None = None  # A last element, never deletable and never shown, for what transforms add.
     budget: float | None = None
     max_total: float | None = None  # Already allows for rounding.
     min_value: float | None = None  # `raise_to` less rounding, which a large penalty blurs in `max_total`.
@@ -68,10 +68,10 @@ class CompactProblem:
         return float(math.floor(self.budget * (1 + 1e-15))) if whole else self.budget * (1 + ROUNDING)
 
     @cached_property
-    def gratis(self) -> Array:
+    def zero_cost(self) -> Array:
         """The elements whose deletion can do no harm: it costs nothing, and no row limits it."""
-        gratis = self.deletable & (self.costs == 0)
-        return gratis if self.rows is None else gratis & ~self.rows.limited
+        zero_cost = self.deletable & (self.costs == 0)
+        return zero_cost if self.rows is None else zero_cost & ~self.rows.limited
 
     @cached_property
     def unit_costs(self) -> bool:
@@ -91,7 +91,7 @@ class CompactProblem:
     @cached_property
     def has_groups(self) -> bool:
         """Whether a path can meet a deletable element twice."""
-        return bool(self.network.repeats[: self.fixture].any())
+        return bool(self.network.repeats[: self.dummy].any())
 
     @cached_property
     def ungrouped(self) -> "CompactProblem":
@@ -99,21 +99,17 @@ class CompactProblem:
         if self.owner is None:
             return self
         return CompactProblem(
-            *(
-                self._network(self.ends, None),
-                self.ends,
-                self.lengths,
-                self.directed,
-                self.decay,
-                self.weights,
-            ),
-            *(
-                self.all_pairs,
-                self.costs[self.owner],
-                self.deletable[self.owner],
-                self.whole_valued,
-                self.penalty,
-            ),
+            self._network(self.ends, None),
+            self.ends,
+            self.lengths,
+            self.directed,
+            self.decay,
+            self.weights,
+            self.all_pairs,
+            self.costs[self.owner],
+            self.deletable[self.owner],
+            self.whole_valued,
+            self.penalty,
         )
 
     @cached_property
@@ -218,15 +214,15 @@ class CompactProblem:
         return bool(self.decay.reach >= lengths[: self.node_count - 1].sum())
 
     @cached_property
-    def effort(self) -> Effort:
+    def evaluation_cost(self) -> EvaluationCost:
         """An estimate of what it takes to evaluate the intact graph. A deletion seldom adds much to it."""
         if not self.classical:
-            return pair_sums_effort(self.network, self.decay, self.weights, self.nothing())
+            return pair_sums_cost(self.network, self.decay, self.weights, self.nothing())
         self.sums(self.nothing())  # Loads the kernel.
         began = time.perf_counter()
         self._evaluate(self.nothing(), 1)
         steps = 10 * (self.node_count + len(self.weights.partner)) + len(self.network.head)
-        return Effort(steps, time.perf_counter() - began)
+        return EvaluationCost(steps, time.perf_counter() - began)
 
     @property
     def arc_visits(self) -> int:

@@ -39,7 +39,7 @@ def make_goal(compact: CompactProblem, objective: str, budget: Any, reduce_to: A
         if compact.penalty is None:
             raise InputError(f"`{objective}` is minimised. Give `reduce_to`, not `raise_to`.")
         return Goal(raise_to=least)
-    return Goal(None if budget is None else plain(_amount(budget, compact.costs[: compact.fixture])))
+    return Goal(None if budget is None else plain(_amount(budget, compact.costs[: compact.dummy])))
 
 
 def pursuing(compact: CompactProblem, goal: Goal) -> CompactProblem:

@@ -27,9 +27,7 @@ def with_costs(problem: Problem, costs: Array) -> Problem:
 
 def with_deletable(problem: Problem, deletable: Array) -> Problem:
     compact = dataclasses.replace(problem.compact, deletable=deletable)
-    return from_parts(
-        problem.parts, compact=compact, protected=~deletable[: compact.fixture], candidates=None
-    )
+    return from_parts(problem.parts, compact=compact, protected=~deletable[: compact.dummy], candidates=None)
 
 
 def with_rows(problem: Problem, rows: Iterable[Row]) -> Problem:

@@ -44,4 +44,4 @@ def solved_labels(problem: Problem) -> list[Hashable]:
 
 def by_element(problem: Problem, values: Array) -> dict[Any, Any]:
     """An array over the elements of `problem.compact`, by the user's labels."""
-    return dict(zip(problem.elements, values[: problem.compact.fixture].tolist(), strict=True))
+    return dict(zip(problem.elements, values[: problem.compact.dummy].tolist(), strict=True))

@@ -12,8 +12,8 @@ from ..problem import Problem
 from ..result import Contribution
 from ..result.ranking import Ranking
 from ..run import Run, Stopped
-from .effort import Effort
 from .node_losses import NodeLosses, node_losses, seconds_for_losses
+from .search_times import SearchTimes
 
 _SECONDS = 5.0  # For all parts, as estimated. They are asked for in the order of their worth.
 _MOST_PAIRS_PLOTTED, _MOST_LINKS_PLOTTED = 3e7, 5000
@@ -25,17 +25,17 @@ class Extras:
 
     def __init__(self, problem: Problem, laid_out: bool, patience: float) -> None:
         self.problem, self.patience = problem, patience
-        self.effort = Effort(problem.compact, len(problem.parts.scenarios or [None]))
+        self.times = SearchTimes(problem.compact, len(problem.parts.scenarios or [None]))
         self.seconds = _SECONDS - laid_out * min(len(problem.nodes) / 2000, 2.5)
-        self._one_scenario, self._nodes_left = Effort(problem.compact), _MOST_NODES_SHADED
+        self._one_scenario, self._nodes_left = SearchTimes(problem.compact), _MOST_NODES_SHADED
 
     def losses(self, deleted: Array) -> NodeLosses:
-        self.seconds -= seconds_for_losses(self.effort)
+        self.seconds -= seconds_for_losses(self.times)
         return node_losses(self.problem, deleted)
 
     def further_losses(self, deleted: Array) -> NodeLosses | None:
         """For one of many views, each of which also adds to the size of the page."""
-        return node_losses(self.problem, deleted) if self._affords_view(self.effort) else None
+        return node_losses(self.problem, deleted) if self._affords_view(self.times) else None
 
     def scenario_losses(self, problem: Problem, deleted: Array, at: int, needed: bool) -> NodeLosses | None:
         """`problem` is this one, or the same with milder scenarios."""
@@ -43,7 +43,7 @@ class Extras:
         return node_losses(problem, deleted, at) if has_time or needed else None
 
     def contributions(self, deleted: Array) -> list[Contribution] | None:
-        if not self._affords(2 * deleted.sum() * self.effort.evaluation):
+        if not self._affords(2 * deleted.sum() * self.times.evaluation):
             return None
         parts, run = [], Run(self.patience)
         for part in contributions(self.problem, deleted):
@@ -55,7 +55,7 @@ class Extras:
     def ranking(self) -> Ranking | None:
         """Its cost also grows with the depth of the shortest-path trees, so its pace is watched."""
         allowed, starts = self.seconds + 1, list[tuple[float, float]]()
-        if not self._affords(3 * self.effort.searches):
+        if not self._affords(3 * self.times.searches):
             return None
 
         def watch(done: float) -> None:
@@ -73,8 +73,8 @@ class Extras:
         """The value of each rule of thumb, and their notes."""
         compact = self.problem.replace(budget=budget).compact
         rounds = 1 + int((np.cumsum(np.sort(compact.costs[compact.deletable])) <= compact.capacity).sum())
-        betweenness = 2 * rounds * compact.node_count * self.effort.whole_search
-        if not self._affords(betweenness + (4 + RANDOM_DRAWS) * self.effort.evaluation):
+        betweenness = 2 * rounds * compact.node_count * self.times.whole_search
+        if not self._affords(betweenness + (4 + RANDOM_DRAWS) * self.times.evaluation):
             return None
         try:
             found = Baselines([compact], Run(self.patience))
@@ -83,16 +83,16 @@ class Extras:
             return None
 
     def has_distance_plot(self) -> bool:
-        pairs = len(self.effort.sources) * self.problem.compact.node_count
-        searching = 2 * self.effort.whole_search * len(self.effort.sources)
+        pairs = len(self.times.sources) * self.problem.compact.node_count
+        searching = 2 * self.times.whole_search * len(self.times.sources)
         return pairs <= _MOST_PAIRS_PLOTTED and self._affords(searching + 1e-7 * pairs)
 
     def has_still_map(self) -> bool:
         return len(self.problem.edges) <= _MOST_LINKS_PLOTTED
 
-    def _affords_view(self, effort: Effort) -> bool:
+    def _affords_view(self, times: SearchTimes) -> bool:
         self._nodes_left -= len(self.problem.nodes)
-        return self._nodes_left >= 0 and self._affords(seconds_for_losses(effort))
+        return self._nodes_left >= 0 and self._affords(seconds_for_losses(times))
 
     def _affords(self, seconds: float) -> bool:
         """What takes a moment is never left out."""

@@ -10,7 +10,7 @@ from ..problem.definition import Problem, from_parts
 from ..problem.impact import Impact, impact
 from ..problem.scenarios.problem import ScenarioProblem
 from ..result.access import Access, access
-from .effort import Effort
+from .search_times import SearchTimes
 
 _MOST_SECONDS, _SAMPLE_SECONDS, _FEWEST_SOURCES = 2.5, 0.6, 32
 _OUTLYING = 6  # Times the upper quartile.
@@ -40,8 +40,8 @@ class NodeLosses(NamedTuple):
         return float(usual.max()), len(usual) < len(values)
 
 
-def seconds_for_losses(effort: Effort) -> float:
-    whole = 3 * effort.searches
+def seconds_for_losses(times: SearchTimes) -> float:
+    whole = 3 * times.searches
     return whole if whole <= _MOST_SECONDS else _SAMPLE_SECONDS
 
 
@@ -51,11 +51,11 @@ def node_losses(problem: Problem, deleted: Array, scenario: int | None = None) -
     if problem.parts.variant.facilities is not None and (scenario is not None or not problem.parts.scenarios):
         served = access(problem, deleted, scenario)
         return NodeLosses(np.where(served.served, served.detours, np.nan), served.stranded, access=served)
-    effort = Effort(problem.compact, repeats)
-    count = max(_FEWEST_SOURCES, round(len(effort.sources) * _SAMPLE_SECONDS / (3 * effort.searches or 1)))
-    sampled = 3 * effort.searches > _MOST_SECONDS and count < len(effort.sources)
+    times = SearchTimes(problem.compact, repeats)
+    count = max(_FEWEST_SOURCES, round(len(times.sources) * _SAMPLE_SECONDS / (3 * times.searches or 1)))
+    sampled = 3 * times.searches > _MOST_SECONDS and count < len(times.sources)
     if sampled:
-        problem = _from_some(problem, np.random.default_rng(0).permutation(effort.sources)[:count])
+        problem = _from_some(problem, np.random.default_rng(0).permutation(times.sources)[:count])
     found = impact(problem, deleted, scenario=scenario)
     before, after, loss = np.array([entry[1:4] for entry in found.losses], np.float64).T
     larger = np.maximum(before, after)

@@ -53,9 +53,9 @@ class Ranking(list[Rank]):
 
     def described(self, title: str | None = None, units: str | None = None) -> "Ranking":
         """A copy whose table, map and report have this title, and give distances in these units."""
-        twin = Ranking(self, self.problem, self.initial_objective, self.by)
-        twin.title, twin.units = title or self.title, units or self.units
-        return twin
+        copy = Ranking(self, self.problem, self.initial_objective, self.by)
+        copy.title, copy.units = title or self.title, units or self.units
+        return copy
 
     def to_dicts(self) -> list[dict[str, Any]]:
         """Each entry as JSON values, with the element's name if it has one."""

@@ -51,7 +51,7 @@ def short_paths(
             for node, element, step in onward:
                 met = elements if element in elements else (*elements, element)
                 if node in pair_of:
-                    shown = met if problem.fixture is None else tuple(e for e in met if e != problem.fixture)
+                    shown = met if problem.dummy is None else tuple(e for e in met if e != problem.dummy)
                     yield Path(pair_of[node], shown, length + step)
                 if edges != most_edges and (network.weighted or edges < reach):
                     now_barred = barred.union(arc[0] for arc in onward) if chordless else barred | {node}

@@ -12,7 +12,7 @@ from .rows import Rows
 
 
 @dataclass(frozen=True)
-class Effort:
+class SeparationOptions:
     """How hard to look for rows."""
 
     run: Run = field(default_factory=Run)
@@ -35,19 +35,19 @@ class Family(Protocol):
     def complete(self, deleted: Array, run: Run) -> Array:
         """The true values of the own variables after a deletion."""
 
-    def rows(self, point: Array, effort: Effort) -> Rows:
+    def rows(self, point: Array, options: SeparationOptions) -> Rows:
         """Valid rows. At an integer point, one is violated if any own variable is below its true value."""
 
 
-def steering(network: Network, x: Array, effort: Effort) -> Array:
+def steering(network: Network, x: Array, options: SeparationOptions) -> Array:
     """x with a trace added, so that ties go to paths through nodes of low degree, which are seldom cut."""
     x = np.clip(x, 0.0, 1.0)
-    if effort.exact or not network.on_nodes:
+    if options.exact or not network.on_nodes:
         return x
     degree = np.bincount(network.owner, np.diff(network.first), len(x))
     return x + degree * (1e-6 / (1 + degree.max()))
 
 
-def merge_tolerance(network: Network, effort: Effort) -> float:
+def merge_tolerance(network: Network, options: SeparationOptions) -> float:
     """How much less of x a longer path must carry to be kept beside a shorter one."""
-    return 1e-9 if effort.exact else 0.003 if network.weighted else 1e-3
+    return 1e-9 if options.exact else 0.003 if network.weighted else 1e-3

@@ -83,9 +83,9 @@ def _added(network: Network, labels: Labels, parent: int, arc: int) -> int:
 
 
 @leaf_kernel
-def _toll(network: Network, x: Array, labels: Labels, parent: int, arc: int) -> float:
-    toll = x[np.uint32(network.element[arc])]
-    return 0.0 if len(network.repeats) and toll > 0 and _added(network, labels, parent, arc) < 0 else toll
+def _x_added(network: Network, x: Array, labels: Labels, parent: int, arc: int) -> float:
+    value = x[np.uint32(network.element[arc])]
+    return 0.0 if len(network.repeats) and value > 0 and _added(network, labels, parent, arc) < 0 else value
 
 
 @leaf_kernel
@@ -119,7 +119,7 @@ def _bellman_ford(network: Network, x: Array, reach: float, merge: float, labels
             for arc in range(np.uint32(first[tail]), np.uint32(first[tail + 1])):
                 node, carried = np.uint32(head[arc]), so_far + x[np.uint32(element[arc])]
                 if shared:
-                    carried = so_far + _toll(network, x, labels, parent, np.int64(arc))
+                    carried = so_far + _x_added(network, x, labels, parent, np.int64(arc))
                 if carried >= least[node]:
                     continue
                 label, added = latest[node], _added(network, labels, parent, np.int64(arc))
@@ -148,7 +148,7 @@ def _pareto_dijkstra(network: Network, x: Array, reach: float, merge: float, lab
             node, far = network.head[arc], labels.distance[label] + network.length[arc]
             carried = labels.carried[label] + x[network.element[arc]]
             if len(network.repeats):
-                carried = labels.carried[label] + _toll(network, x, labels, label, np.int64(arc))
+                carried = labels.carried[label] + _x_added(network, x, labels, label, np.int64(arc))
             if far > reach or carried >= least[node] - (merge if latest[node] >= 0 else 0.0):
                 continue
             if far < labels.offered_distance[node]:

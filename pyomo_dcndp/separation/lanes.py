@@ -71,7 +71,7 @@ class Lanes(NamedTuple):
     gain: Array
     ends: Array
     spare: Array
-    toll: Array
+    x_units: Array
 
 
 class LaneCuts:
@@ -133,11 +133,11 @@ class LaneCuts:
         parts: Any = *self._arcs, self.problem.network.on_nodes, *tables, *self._memory[share]
         return Lanes(*parts)
 
-    def twin(self) -> "LaneCuts":
+    def for_thread(self) -> "LaneCuts":
         """For another thread."""
-        twin = copy.copy(self)
-        twin._memory = [self._make_memory()]
-        return twin
+        other = copy.copy(self)
+        other._memory = [self._make_memory()]
+        return other
 
     def _make_memory(self) -> tuple[Array, ...]:
         nodes, elements = self.problem.node_count, self.problem.element_count
@@ -161,16 +161,18 @@ def lane_cuts(
     out: Array,
 ) -> None:
     """`LaneCuts.cuts` for one share of the blocks, into a flat array."""
-    first, tail, element, on_nodes, decay, sources, weight, costs, path, flow, gain, ends, spare, toll = lanes
+    first, tail, element, on_nodes, decay, sources, weight, costs, path, flow, gain, ends, spare, x_units = (
+        lanes
+    )
     for item in range(len(x)):
         # A trace on each free element sends ties through the elements that are kept.
-        toll[item] = min(int(x[item] * _ONE) + free[item], _ONE) << _STEP_BITS
+        x_units[item] = min(int(x[item] * _ONE) + free[item], _ONE) << _STEP_BITS
     for block in range(share, len(weight), shares):
         own = sources[block * LANES : (block + 1) * LANES]
         path[0] = _BLOCKED
         for lane in range(len(own)):
-            path[0, own[lane], lane] = toll[own[lane]] if on_nodes else 0
-        layers = _search(first, tail, element, toll, path)
+            path[0, own[lane], lane] = x_units[own[lane]] if on_nodes else 0
+        layers = _search(first, tail, element, x_units, path)
         _trace(
             first,
             tail,
@@ -204,14 +206,14 @@ def lane_cuts(
 
 
 @leaf_kernel
-def _search(first: Array, tail: Array, element: Array, toll: Array, path: Array) -> int:
+def _search(first: Array, tail: Array, element: Array, x_units: Array, path: Array) -> int:
     """Bellman-Ford: layer h gets the paths of at most h edges. Returns the last layer that differs."""
     for layer in range(1, len(path)):
         before, after, moved = path[layer - 1], path[layer], False
         for node in range(len(first) - 1):
             best, start = bits_of(load(before, node), ~_STEP), first[node]
             for arc in range(start, first[node + 1]):
-                price = toll[element[arc]]
+                price = x_units[element[arc]]
                 if price < _BLOCKED:
                     best = least(
                         best, plus(bits_of(load(before, tail[arc]), ~_STEP), price + arc - start + 1)

@@ -47,10 +47,10 @@ class Memory(NamedTuple):
     place: Array  # By node of the graph; -1 between blocks.
     column: Array  # By element: its row of `gain`; 0, which is never read, between blocks.
     first: Array  # By node: where its arcs start, and where those that carry some x start.
-    tolled: Array
+    first_with_x: Array
     head: Array
     length: Array
-    toll: Array  # In levels.
+    x_levels: Array  # In levels.
     gains_at: Array
     active: Array  # Bits by node: nearer than when its arcs were last scanned.
     touched: Array  # Bits by node: nearer than at the last level.
@@ -167,21 +167,21 @@ def _load_arcs(network: Network, nodes: Array, x: Array, levels: int, memory: Me
     count = 0
     for place in range(len(nodes)):
         memory.first[place] = count
-        for tolled in range(2):
-            memory.tolled[place], others = count, False
+        for with_x in range(2):
+            memory.first_with_x[place], others = count, False
             for arc in range(network.first[nodes[place]], network.first[nodes[place] + 1]):
                 head, element = memory.place[network.head[arc]], network.element[arc]
-                toll = int(x[element] * levels + 0.5)
+                x_levels = int(x[element] * levels + 0.5)
                 if head < 0 or x[element] >= BLOCKED:
                     continue
-                if min(toll, 1) != tolled:
+                if min(x_levels, 1) != with_x:
                     others = True
                     continue
                 memory.head[count], memory.length[count] = head, network.length[arc]
-                memory.toll[count], memory.gains_at[count] = toll, memory.column[element]
+                memory.x_levels[count], memory.gains_at[count] = x_levels, memory.column[element]
                 count += 1
-            if not (tolled or others):
-                memory.tolled[place] = count
+            if not (with_x or others):
+                memory.first_with_x[place] = count
                 break
     memory.first[len(nodes)] = count
 
@@ -246,7 +246,7 @@ def _search(
 def _correct_labels(memory: Memory, words: int, steps: int, most_steps: int) -> tuple[int, bool]:
     """Sweep outwards over the arcs that carry no x, until no node comes nearer."""
     value, log, active, touched = memory.value, memory.log, memory.active, memory.touched
-    first, tolled, heads, length = memory.first, memory.tolled, memory.head, memory.length
+    first, first_with_x, heads, length = memory.first, memory.first_with_x, memory.head, memory.length
     again = True
     while again:
         again = False
@@ -256,10 +256,10 @@ def _correct_labels(memory: Memory, words: int, steps: int, most_steps: int) -> 
                 tail = np.uint32(64 * word + lowest_bit(active[word]))
                 active[word] ^= bit
                 touched[word] |= bit
-                if steps + tolled[tail] - first[tail] > most_steps:
+                if steps + first_with_x[tail] - first[tail] > most_steps:
                     return steps, False
                 here, again = load(value, tail), True
-                for arc in range(first[tail], tolled[tail]):
+                for arc in range(first[tail], first_with_x[tail]):
                     head, further = np.int64(heads[arc]), plus(here, length[arc])
                     known = load(value, head)
                     nearer = mask_of(below(further, known))
@@ -298,8 +298,8 @@ def _close_level(
             _note(log, steps, node, rows, np.int64(0), np.int64(_ALL_LANES))
             useful = anywhere(above(added, 0.0))
             steps, rows = steps + useful, rows + useful
-            for arc in range(memory.tolled[node], memory.first[node + 1]):
-                due, further = level + np.int64(memory.toll[arc]), plus(here, memory.length[arc])
+            for arc in range(memory.first_with_x[node], memory.first[node + 1]):
+                due, further = level + np.int64(memory.x_levels[arc]), plus(here, memory.length[arc])
                 if (
                     due < levels
                     and rows < len(value)

@@ -9,7 +9,7 @@ from ..graph.searches import Ball, make_ball
 from ..problem.compact import CompactProblem
 from ..problem.objectives import decay_values
 from ..run import Run
-from .family import Effort, merge_tolerance, steering
+from .family import SeparationOptions, merge_tolerance, steering
 from .labels import BLOCKED, Labels, clear_labels, label_search, make_labels, tree_labels
 from .pairs import PairTable, check_size
 from .rows import Rows
@@ -56,10 +56,10 @@ class PathRows:
             return decay_values(problem.decay, distance)
         return (distance[self.pair_of] <= self.level_of).astype(float)
 
-    def rows(self, point: Array, effort: Effort) -> Rows:
+    def rows(self, point: Array, options: SeparationOptions) -> Rows:
         network, sources = self.problem.network, self._sources()
-        x = steering(network, point[: self.problem.element_count], effort)
-        if effort.trees:  # Algorithm 1 takes roots, and each node's neighbours, in order of increasing x.
+        x = steering(network, point[: self.problem.element_count], options)
+        if options.trees:  # Algorithm 1 takes roots, and each node's neighbours, in order of increasing x.
             tails = np.repeat(np.arange(self.problem.node_count), np.diff(network.first))
             order = np.lexsort((x[network.element], tails))
             network = network._replace(
@@ -67,11 +67,11 @@ class PathRows:
             )
         if network.on_nodes:
             sources = sources[np.argsort(x[network.owner[sources]], kind="stable")]
-        limit = min(effort.limit or _MAX_ROWS, _MAX_ROWS)
+        limit = min(options.limit or _MAX_ROWS, _MAX_ROWS)
         first, lower = np.zeros(limit + 1, np.int64), np.empty(limit)
         room = _MAX_ENTRIES + self.problem.node_count
         column, value = np.empty(room, np.int64), np.empty(room)
-        labels = make_labels(network, effort.exact)
+        labels = make_labels(network, options.exact)
         count = _violated_paths(
             network,
             self.problem.decay,
@@ -82,8 +82,8 @@ class PathRows:
             x,
             x >= BLOCKED,
             sources,
-            effort.trees,
-            merge_tolerance(network, effort),
+            options.trees,
+            merge_tolerance(network, options),
             labels,
             make_ball(network),
             first,
@@ -91,7 +91,7 @@ class PathRows:
             value,
             lower,
         )
-        self.missed_rows = effort.exact and (bool(labels.overflowed[0]) or self.problem.has_groups)
+        self.missed_rows = options.exact and (bool(labels.overflowed[0]) or self.problem.has_groups)
         entries = first[count]
         return Rows(
             first[: count + 1].copy(), column[:entries].copy(), value[:entries].copy(), lower[:count].copy()

@@ -13,7 +13,7 @@ from ..graph.compact import Decay, Network, PairWeights, decay_at, load_targets,
 from ..graph.compiled.jit import Array, in_threads, leaf_kernel
 from ..problem.compact import CompactProblem
 from ..run import Run
-from .family import Effort, merge_tolerance, steering
+from .family import SeparationOptions, merge_tolerance, steering
 from .inseparable import Inseparable, no_inseparable_pairs
 from .labels import Labels, clear_labels, label_search, make_labels
 from .rows import Rows
@@ -46,20 +46,20 @@ class ProjectedRows:
         self.upper = self.complete(problem.nothing(), run or Run())
 
     def complete(self, deleted: Array, run: Run) -> Array:
-        return self._cuts(deleted.astype(float), Effort(run)).lower
+        return self._cuts(deleted.astype(float), SeparationOptions(run)).lower
 
-    def rows(self, point: Array, effort: Effort) -> Rows:
+    def rows(self, point: Array, options: SeparationOptions) -> Rows:
         elements = self.problem.element_count
-        cuts = self._cuts(point[:elements], effort)
+        cuts = self._cuts(point[:elements], options)
         own, ends = elements + np.arange(len(cuts)), cuts.first[1:]
         first = cuts.first + np.arange(len(cuts) + 1)
         return Rows(first, np.insert(cuts.column, ends, own), np.insert(cuts.value, ends, 1.0), cuts.lower)
 
-    def _cuts(self, x: Array, effort: Effort) -> Rows:
+    def _cuts(self, x: Array, options: SeparationOptions) -> Rows:
         # A candidate is separated and then completed, and one search serves both.
-        key = x.tobytes() + bytes([effort.exact])
+        key = x.tobytes() + bytes([options.exact])
         if self._latest is None or self._latest[0] != key:
-            cuts, self.missed_rows = group_cuts(self.problem, self.groups, x, effort, self.inseparable)
+            cuts, self.missed_rows = group_cuts(self.problem, self.groups, x, options, self.inseparable)
             self._latest = key, cuts
         return self._latest[1]
 
@@ -69,20 +69,20 @@ def total_cut(problem: CompactProblem, x: Array, run: Run, inseparable: Insepara
     sources = np.flatnonzero(problem.weights.source)
     groups = Groups(np.r_[np.arange(0, len(sources), _SOURCES_PER_CALL // 2), len(sources)], sources)
     cuts, _ = group_cuts(
-        problem, groups, x, Effort(run), inseparable or no_inseparable_pairs(problem.node_count)
+        problem, groups, x, SeparationOptions(run), inseparable or no_inseparable_pairs(problem.node_count)
     )
     return Cut(float(cuts.lower.sum()), np.bincount(cuts.column, cuts.value, len(x)).astype(np.float64))
 
 
 def group_cuts(
-    problem: CompactProblem, groups: Groups, x: Array, effort: Effort, inseparable: Inseparable
+    problem: CompactProblem, groups: Groups, x: Array, options: SeparationOptions, inseparable: Inseparable
 ) -> tuple[Rows, bool]:
     """One cut per group, without its t; and whether a search had too many paths to keep."""
-    network, run, threads = problem.network, effort.run, effort.threads or effort.run.threads
-    steered, merge = steering(network, x, effort), merge_tolerance(network, effort)
+    network, run, threads = problem.network, options.run, options.threads or options.run.threads
+    steered, merge = steering(network, x, options), merge_tolerance(network, options)
 
     def part(span: tuple[int, int]) -> tuple[Rows, bool]:
-        labels, parts, (start, end) = make_labels(network, effort.exact), [], span
+        labels, parts, (start, end) = make_labels(network, options.exact), [], span
         memory = problem.weights.target.copy(), np.zeros(problem.node_count), np.zeros(len(labels.node))
         while start < end:
             if len(groups.source) > _SOURCES_PER_CALL:
@@ -115,7 +115,7 @@ def group_cuts(
     pieces = max(threads, len(groups.source) // _SOURCES_PER_CALL)
     edges = np.unique(np.searchsorted(groups.first, np.linspace(0, len(groups.source), pieces + 1))).tolist()
     found = in_threads(part, list(zip(edges, edges[1:], strict=False)), threads)
-    return Rows.stack(rows for rows, _ in found), effort.exact and (
+    return Rows.stack(rows for rows, _ in found), options.exact and (
         problem.has_groups or any(missed for _, missed in found)
     )
 

@@ -106,6 +106,6 @@ def test_the_diameter_is_found_in_short_calls(short_calls, length):
 
 def test_the_effort_is_scaled_up_from_a_sample(monkeypatch):
     graph = nx.barabasi_albert_graph(4000, 2, seed=1)
-    whole = dcndp.Problem(graph).compact.effort
+    whole = dcndp.Problem(graph).compact.evaluation_cost
     monkeypatch.setattr(evaluation, "_STEPS_PER_CALL", int(whole.steps / 4))
-    assert 0.5 < dcndp.Problem(graph).compact.effort.steps / whole.steps < 2
+    assert 0.5 < dcndp.Problem(graph).compact.evaluation_cost.steps / whole.steps < 2

@@ -125,7 +125,7 @@ def test_an_overrun_is_announced_before_the_work_and_the_budget_is_spent(slow_pr
 
 def test_ctrl_c_ends_the_first_evaluation(slow_problem, monkeypatch):
     advance, calls = evaluation._Searches.advance, []
-    assert slow_problem.compact.effort.steps > 10 * evaluation._STEPS_PER_CALL
+    assert slow_problem.compact.evaluation_cost.steps > 10 * evaluation._STEPS_PER_CALL
 
     def pressing(*arguments):
         calls.append(1)

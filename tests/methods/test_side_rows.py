@@ -149,16 +149,16 @@ def test_each_alternative_is_the_best_set_left_within_the_rows(seed, tmp_path):
     worth = (lambda s: sign * score(s)) if "budget" in options else lambda s: float(oracle.cost(options, s))
     sets = (chosen for size in range(len(graph) + 1) for chosen in itertools.combinations(graph, size))
     worths = {frozenset(s): worth(s) for s in sets if allowed(s) and oracle.is_feasible(graph, options, s)}
-    lean = [s for s in worths if not any(t < s and worths[t] <= worths[s] + 1e-9 for t in worths)]
+    minimal = [s for s in worths if not any(t < s and worths[t] <= worths[s] + 1e-9 for t in worths)]
     listed = [frozenset(result.deleted or ())]
     others = dcndp.alternatives(dcndp.load_result(tmp_path / "result.json"), 3)
     for other in others:
-        left = [worths[s] for s in lean if not any(s <= earlier for earlier in listed)]
+        left = [worths[s] for s in minimal if not any(s <= earlier for earlier in listed)]
         assert other.proven and not any(set(other.deleted) <= earlier for earlier in listed)
         assert worths[frozenset(other.deleted)] == pytest.approx(min(left))
-        assert frozenset(other.deleted) in lean
+        assert frozenset(other.deleted) in minimal
         listed.append(frozenset(other.deleted))
-    assert len(others) == 3 or all(any(s <= earlier for earlier in listed) for s in lean)
+    assert len(others) == 3 or all(any(s <= earlier for earlier in listed) for s in minimal)
 
 
 def karate_apart(formulation="pbm"):

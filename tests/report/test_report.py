@@ -102,7 +102,7 @@ def test_a_notebook_shows_tables_with_labels_as_text():
 
 def test_on_a_large_network_the_costly_parts_are_left_out_and_losses_are_sampled(tmp_path, monkeypatch):
     """Every node of a cycle but the deleted one loses something, whichever sources are drawn."""
-    monkeypatch.setattr(extras.Effort, "searches", 1000.0)
+    monkeypatch.setattr(extras.SearchTimes, "searches", 1000.0)
     problem = dcndp.Problem(nx.cycle_graph(100), 1, objective="harary")
     text = _page(dcndp.solve(problem, "exhaustive"), tmp_path).text
     assert text.count("Left out") == 4 and "dcndp rank works it out" in text and "from a sample" in text

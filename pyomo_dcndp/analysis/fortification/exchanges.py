@@ -20,7 +20,7 @@ _STEPS_PER_ELEMENT = 8  # Of one walk of the attacker, for each element of the a
 _STARTS = 4  # Walks from pooled attacks that a defence must stand.
 # In units of the mean damage of an attack's elements: the first temperature, what a pooled attack is thought
 # to lose with each protected element, and what counts against it for each that it shares with another start.
-_HEAT, _HIT, _LIKENESS = 0.06, 0.5, 0.2
+_FIRST_TEMPERATURE, _HIT, _LIKENESS = 0.06, 0.5, 0.2
 
 
 class QuickAttacker:
@@ -30,9 +30,9 @@ class QuickAttacker:
         self.problem, self._random = problem, random
         self._builder = builder = Builder(problem, 1 + len(problem.network.head), halt, 1)
         self._costs = builder.costs.copy()
-        worth = builder.traffic(builder.free, random)
+        worth = builder.traffic(builder.zero_cost, random)
         self._walker = Walker(
-            builder, choose_engine(problem), builder.free, builder.total(builder.free), worth
+            builder, choose_engine(problem), builder.zero_cost, builder.total(builder.zero_cost), worth
         )
         self._tolerance = 1e-12 * problem.total(problem.nothing())
 
@@ -43,7 +43,7 @@ class QuickAttacker:
         orders = Orders(
             seed=int(self._random.integers(2**31)),
             steps=_STEPS_PER_ELEMENT * (10 + int(start.sum())),
-            heat=10 ** self._random.uniform(-1, 0.3),
+            relative_temperature=10 ** self._random.uniform(-1, 0.3),
             kick=False,
             capacity=problem.capacity,
             goal=enough,
@@ -54,7 +54,9 @@ class QuickAttacker:
             path_share=0.5,
             cluster_share=0.03,
         )
-        found = self._walker.improve(start & ~defence & np.isfinite(self._costs) | builder.free, orders).best
+        found = self._walker.improve(
+            start & ~defence & np.isfinite(self._costs) | builder.zero_cost, orders
+        ).best
         return problem.nothing() if found is None else found & ~defence
 
 
@@ -78,7 +80,9 @@ class Exchanges:
         self._unit = (attacker.score(attacker.compact.nothing()) - start.score) / start.attack.sum()
         self._now, best = start, start
         cooling = (max(step / steps, (run.seconds - began) / seconds) for step in range(steps))
-        temperatures = (_HEAT * self._unit * (1 - share) for share in takewhile(lambda s: s < 1, cooling))
+        temperatures = (
+            _FIRST_TEMPERATURE * self._unit * (1 - share) for share in takewhile(lambda s: s < 1, cooling)
+        )
         while True:
             self._limits.halt[0] = False
             self._limits.supervise(partial(self._until_above, best.score, temperatures), lambda: None)

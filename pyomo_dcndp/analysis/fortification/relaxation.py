@@ -11,7 +11,7 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from ...problem.compact import CompactProblem
 from ...run import Run
-from ...separation.family import Effort
+from ...separation.family import SeparationOptions
 from ...separation.pairs import pair_table
 from ...separation.paths import PathRows
 from ...separation.projection import total_cut
@@ -95,7 +95,7 @@ def _paths(family: PathRows, points: list[Array], run: Run) -> Rows:
             break
         run.raise_if_stopped()
         noisy = (x + x.any() * random.random(len(x))) * family.problem.deletable * 0.1
-        for row in family.rows(np.r_[noisy, unconnected], Effort(run)):
+        for row in family.rows(np.r_[noisy, unconnected], SeparationOptions(run)):
             found.setdefault(tuple(row[0]), row)
     return Rows.of(found.values())
 

@@ -45,7 +45,7 @@ class Failures:
         self.fails = np.array([self.closures(at).members > 0 for at in range(len(probabilities))])
         self.count = self.fails.shape[1]
         self._scores: dict[tuple[int, bytes], float] = {}
-        self.steps = 0.0  # Of work done, in the units of `Effort`.
+        self.steps = 0.0  # Of work done, in the units of `EvaluationCost`.
 
     def nothing(self) -> Array:
         return np.zeros(self.count, np.bool_)
@@ -99,7 +99,7 @@ class Failures:
     @property
     def step_count(self) -> float:
         """Of one evaluation of one scenario, with what Python adds."""
-        return self.intact.effort.steps + 20_000
+        return self.intact.evaluation_cost.steps + 20_000
 
 
 class Items:

@@ -36,7 +36,7 @@ class Crediting:
         nodes, arcs = intact.node_count, len(intact.network.head)
         self._scale = 0.0 if only_reach_counts(intact) else 1.0  # Of lengths.
         sources = np.flatnonzero(intact.weights.source)
-        self._batches = np.array_split(sources, 1 + int(intact.effort.steps // _STEPS_PER_CALL))
+        self._batches = np.array_split(sources, 1 + int(intact.evaluation_cost.steps // _STEPS_PER_CALL))
         self._memory = Memory(
             ball=make_ball(intact.network),
             row=intact.weights.target.copy(),

@@ -53,7 +53,7 @@ def reinforce_at_each(
         design, obvious = Design(crediting, prices, defender.compact.capacity), None
         design.best = start = start | design.best
         with run.catching_interrupts():
-            seconds = _EVALUATIONS_KEPT * problem.compact.effort.seconds
+            seconds = _EVALUATIONS_KEPT * problem.compact.evaluation_cost.seconds
             run.evaluation_seconds = min(seconds, _MOST_KEPT * (run.time_limit or 0))
             with suppress(Stopped):
                 design.offer(start)

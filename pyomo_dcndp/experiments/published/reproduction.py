@@ -241,9 +241,9 @@ def _graphs(figures: Sequence[Published]) -> tuple[dict[str, Any], dict[str, str
 def _already_proven(job: Job, limits: set[float | None], folder: Folder) -> Job | None:
     """The same run under another time limit, if it ended in a proof: more time is for the others."""
     for limit in (job.options.get("time_limit"), *sorted(limits, key=str)):
-        twin = dataclasses.replace(job, options=_limited(job.options, limit))
-        if (folder.record(twin.id) or {}).get("status") == "optimal":
-            return twin
+        limited = dataclasses.replace(job, options=_limited(job.options, limit))
+        if (folder.record(limited.id) or {}).get("status") == "optimal":
+            return limited
     return None
 
 

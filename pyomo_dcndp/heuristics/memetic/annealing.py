@@ -43,7 +43,7 @@ class Orders(NamedTuple):
 
     seed: int
     steps: int
-    heat: float  # The first temperature, in units of SCALE.
+    relative_temperature: float  # The first temperature, in units of SCALE.
     kick: bool  # Begin by forcing a group in.
     capacity: float
     goal: float  # Stop at this total; or, if `economise`, go on with less.
@@ -195,7 +195,9 @@ def anneal(
     while not walk.halt[0]:
         counts[CLOCK] += 1
         before, spent, size, threshold = values[TOTAL], values[COST], 0, np.inf
-        temperature = orders.heat * values[SCALE] * max(0.0, 1 - 1.1 * step / max(orders.steps, 1))
+        temperature = (
+            orders.relative_temperature * values[SCALE] * max(0.0, 1 - 1.1 * step / max(orders.steps, 1))
+        )
         if spent > capacity:
             counts[CLOCK] = max(counts[CLOCK], locked_until + 1)
         elif orders.economise and before <= orders.goal:

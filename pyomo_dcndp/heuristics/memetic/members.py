@@ -12,10 +12,10 @@ class Member(NamedTuple):
     mask: Array
 
 
-def admit(population: list[Member], child: Member, size: int, free: Array) -> None:
+def admit(population: list[Member], child: Member, size: int, zero_cost: Array) -> None:
     """The child competes with a member that is very like it, or else with the worst."""
     apart = [np.count_nonzero(child.mask ^ member.mask) for member in population]
-    if apart and min(apart) <= 0.2 * np.count_nonzero(child.mask & ~free):
+    if apart and min(apart) <= 0.2 * np.count_nonzero(child.mask & ~zero_cost):
         rival = apart.index(min(apart))
     elif len(population) < size:
         population.append(child)

@@ -15,10 +15,10 @@ from ..greedy import Builder
 from ..limits import Limits
 from .annealing import Orders
 from .evaluators.choice import choose_engine
-from .labels import cooling
-from .labels.breeding import Breeder
 from .members import Member, admit
 from .minimum_cuts import MinimumCuts
+from .partition import cooling
+from .partition.breeding import Breeder
 from .walker import Outcome, Walker
 
 # What ends a search that was given no limit.
@@ -32,11 +32,11 @@ _PATIENCE = 3
 _PRICES = 6
 _PATH_SHARE, _CLUSTER_SHARE, _CUT_SHARE = 0.05, 0.03, 0.1
 _CUT_TRIES, _DEGREE_ROUNDS, _EXCHANGED = 3, 40, 100
-# On fewer nodes than this, labels join in only after so much work: most such searches end before.
-_NODES_FOR_LABELS, _WORK_BEFORE_LABELS = 500, 5e8
-_LABEL_STEP = 0.5  # What one of their steps counts as.
+# Most searches on fewer nodes than this end early, so annealing on a partition waits for so much work.
+_NODES_FOR_PARTITION, _WORK_BEFORE_PARTITION = 500, 5e8
+_PARTITION_STEP = 0.5  # What one of their steps counts as.
 # Their work as a multiple of the walks': while they have gained in the latter half of it, and when not.
-_LABEL_SHARE, _STALLED_LABEL_SHARE = 6.0, 0.7
+_PARTITION_SHARE, _STALLED_PARTITION_SHARE = 6.0, 0.7
 
 
 def search(
@@ -96,10 +96,10 @@ class _Evolution:
         self.walkers: list[Walker] = []
         self.population: list[Member] = []
         self.traffic = np.zeros(0)
-        self.labelled = cooling.takes(problem) and len(self.builder.candidates) > 0
+        self.on_partition = cooling.takes(problem) and len(self.builder.candidates) > 0
         self.breeder: Breeder | None = None
-        # The work that is due to annealing on labels.
-        self.owed = -_LABEL_SHARE * _WORK_BEFORE_LABELS * (problem.node_count < _NODES_FOR_LABELS)
+        # The work that is due to annealing on a partition.
+        self.owed = -_PARTITION_SHARE * _WORK_BEFORE_PARTITION * (problem.node_count < _NODES_FOR_PARTITION)
         self._work_at_last_gain = 0.0
 
     def report(self) -> None:
@@ -110,15 +110,15 @@ class _Evolution:
     def evolve(self, start: Array | None) -> None:
         """Restart ever larger populations with ever longer walks, until a limit is reached."""
         self._begin(start)
-        self._anneal_labels(self._first_steps)
+        self._anneal_partition(self._first_steps)
         if self.choice.move_work > _MOVE_WORK:
             while not self._finished:
                 self.limits.count(self._rebuild(), 2 * len(self.builder.sources) * self.choice.search_work)
             return
-        if self._finished or not self._make_walkers(self.best | self.builder.free, self.threads):
+        if self._finished or not self._make_walkers(self.best | self.builder.zero_cost, self.threads):
             return
         size, steps = _FIRST_SIZE, self._first_steps
-        if steps * self._step_work > _OFFSPRING_WORK / 10 and self.target is None and not self.labelled:
+        if steps * self._step_work > _OFFSPRING_WORK / 10 and self.target is None and not self.on_partition:
             self._exchange()
         first = True
         while not self._finished:
@@ -133,12 +133,12 @@ class _Evolution:
         """Keep the mask, or a better one that a walk at zero temperature finds."""
         self.best, self.score = mask.copy(), math.inf
         self._offer(self.best, self.builder.total(mask) if self.target is None else -math.inf)
-        mask = mask | self.builder.free
+        mask = mask | self.builder.zero_cost
         if self.target is None:
             mask = self.builder.fill(mask, self.problem.capacity, 2, self.random, 32)
         if not self._finished and self._make_walkers(mask, 1):
             steps = min(60.0 + 12 * int(mask.sum()), 2e7 / self.choice.move_work)
-            self._absorb(self.walkers[0].improve(mask, self._orders(int(steps), heat=0.0)))
+            self._absorb(self.walkers[0].improve(mask, self._orders(int(steps), relative_temperature=0.0)))
 
     @cached_property
     def minimum_cuts(self) -> MinimumCuts:
@@ -146,7 +146,7 @@ class _Evolution:
 
     @property
     def _set_size(self) -> int:
-        return int(np.count_nonzero(self.best & ~self.builder.free))
+        return int(np.count_nonzero(self.best & ~self.builder.zero_cost))
 
     @property
     def _first_steps(self) -> float:
@@ -193,7 +193,7 @@ class _Evolution:
                     self.best = start
                 self._offer(start, builder.total(start))
         if self.target is not None:
-            for mask in (problem.nothing(), builder.free):
+            for mask in (problem.nothing(), builder.zero_cost):
                 self._offer(mask, builder.total(mask))
             if self.score > 0 and (met := builder.meet_target(self.target, self.random, 64)) is not None:
                 self._offer(met, self.target)
@@ -201,7 +201,7 @@ class _Evolution:
         if self.score <= self.good_enough:
             return
         samples = max(32, problem.node_count // 8)
-        kept = self.best | builder.free
+        kept = self.best | builder.zero_cost
         if problem.rows is None and start is None:
             orders = degree_orders(problem, problem.capacity, lambda: self.limits.halted)
             by_degree = [mask_of(problem, order) for order in orders]
@@ -211,15 +211,15 @@ class _Evolution:
             self.best = by_degree[0]
         for mask in by_degree:
             self._offer(mask, builder.total(mask))
-        by_labels = self.labelled and self.owed >= 0 and not self.limits.reached
-        if not self.limits.halted and self.score > self.good_enough and not by_labels:
+        by_partition = self.on_partition and self.owed >= 0 and not self.limits.reached
+        if not self.limits.halted and self.score > self.good_enough and not by_partition:
             by_traffic = builder.fill(kept, problem.capacity, 8, self.random, samples)
             self._offer(by_traffic, builder.total(by_traffic))
 
     def _rebuild(self) -> bool:
         """Where one exact move would take too long: drop part of the best set, and choose that part again."""
-        builder, mask = self.builder, self.best | self.builder.free
-        paid = np.flatnonzero(mask & ~builder.free)
+        builder, mask = self.builder, self.best | self.builder.zero_cost
+        paid = np.flatnonzero(mask & ~builder.zero_cost)
         share = self.random.uniform(0.05, 0.5)
         mask[self.random.choice(paid, math.ceil(share * len(paid)), replace=False)] = False
         mask = builder.fill(mask, self._capacity, 4, self.random, math.inf)
@@ -231,8 +231,14 @@ class _Evolution:
         work = 4 * min(size, _EXCHANGED) * self._step_work
         if problem.rows is None and work < self.limits.work_left:
             capacity = problem.capacity * (1 + min(1, _EXCHANGED / size))
-            start = self.builder.extend(self.best | self.builder.free, problem.degrees(self.best), capacity)
-            self._absorb(self.walkers[0].improve(start, self._orders(0, heat=0.0)._replace(prices=2 * size)))
+            start = self.builder.extend(
+                self.best | self.builder.zero_cost, problem.degrees(self.best), capacity
+            )
+            self._absorb(
+                self.walkers[0].improve(
+                    start, self._orders(0, relative_temperature=0.0)._replace(prices=2 * size)
+                )
+            )
             self.limits.work_left -= work
 
     def _make_walkers(self, mask: Array, count: int) -> bool:
@@ -242,7 +248,7 @@ class _Evolution:
             return False
         known = self.target is None and self.score < math.inf and np.array_equal(mask, self.best)
         total = self.score if known else builder.total(mask)
-        self.traffic = builder.traffic(builder.free, self.random, max(32, problem.node_count // 4))
+        self.traffic = builder.traffic(builder.zero_cost, self.random, max(32, problem.node_count // 4))
         worth = builder.traffic(mask, self.random, max(32, problem.node_count // 4))
         if self.limits.halted:
             return False
@@ -252,13 +258,13 @@ class _Evolution:
         )
         return True
 
-    def _orders(self, steps: int, heat: float, kick: bool = False) -> Orders:
+    def _orders(self, steps: int, relative_temperature: float, kick: bool = False) -> Orders:
         builder, economise = self.builder, self.target is not None
         few_sources = len(builder.sources) <= max(1, self.problem.node_count // 20)
         return Orders(
             seed=int(self.random.integers(2**31)),
             steps=steps,
-            heat=heat,
+            relative_temperature=relative_temperature,
             kick=kick,
             capacity=float(self._capacity + builder.traces),
             goal=float(self.good_enough if self.target is None else self.target) + self.tolerance,
@@ -275,9 +281,11 @@ class _Evolution:
         while stale < _PATIENCE * size and not self._finished:
             jobs = []
             for walker in self.walkers[: int(min(self.threads, self.limits.iterations - self.limits.done))]:
-                start, kick = self._conceive(size) if guest is None else (guest | self.builder.free, False)
-                heat = 10 ** self.random.uniform(-1, 0.3)
-                jobs.append((walker, start, self._orders(steps, heat, kick)))
+                start, kick = (
+                    self._conceive(size) if guest is None else (guest | self.builder.zero_cost, False)
+                )
+                relative_temperature = 10 ** self.random.uniform(-1, 0.3)
+                jobs.append((walker, start, self._orders(steps, relative_temperature, kick)))
                 guest = None
             for outcome in in_threads(lambda job: job[0].improve(job[1], job[2]), jobs, self.threads):
                 leader = min((member.total for member in self.population), default=math.inf)
@@ -285,29 +293,29 @@ class _Evolution:
                 self.limits.count(improved, steps * self._step_work)
                 if outcome.best is not None:
                     total = outcome.total if self.problem.cost(outcome.best) <= self._capacity else math.inf
-                    admit(self.population, Member(total, outcome.best), size, self.builder.free)
+                    admit(self.population, Member(total, outcome.best), size, self.builder.zero_cost)
                 if improved and self.breeder:
                     self.breeder.take(self.best, self._capacity)
                 stale = 0 if improved or outcome.total < leader - self.tolerance else stale + 1
-            self._anneal_labels(steps)
+            self._anneal_partition(steps)
 
-    def _anneal_labels(self, steps: float) -> None:
-        """Give annealing on labels its share beside walks of so many steps, if it can take the problem."""
+    def _anneal_partition(self, steps: float) -> None:
+        """Give annealing on a partition its share beside walks of so many steps, if it applies."""
         walk = min(steps * self._step_work, _OFFSPRING_WORK) + 2 * self._set_size * self._step_work
         stalled = self.breeder is not None and self.breeder.work > 2 * self._work_at_last_gain
-        self.owed += (_STALLED_LABEL_SHARE if stalled else _LABEL_SHARE) * self.threads * walk
-        while self.labelled and self.owed > 0 and not self._finished:
+        self.owed += (_STALLED_PARTITION_SHARE if stalled else _PARTITION_SHARE) * self.threads * walk
+        while self.on_partition and self.owed > 0 and not self._finished:
             if self.breeder is None:
                 self.breeder = Breeder(self.builder, self.random)
                 self.breeder.take(self.best, self._capacity)
             goal = self.good_enough if self.target is None else self.target
             count = int(min(self.threads, self.limits.iterations - self.limits.done))
             for found, work in self.breeder.breed(
-                self._capacity, goal, count, self.limits.work_left / _LABEL_STEP
+                self._capacity, goal, count, self.limits.work_left / _PARTITION_STEP
             ):
                 improved = [self._offer(mask, self.builder.total(mask)) for mask in found]
-                self.limits.count(any(improved), _LABEL_STEP * work)
-                self.owed -= _LABEL_STEP * work
+                self.limits.count(any(improved), _PARTITION_STEP * work)
+                self.owed -= _PARTITION_STEP * work
                 if any(improved):
                     self._work_at_last_gain = self.breeder.work
 
@@ -330,10 +338,10 @@ class _Evolution:
         builder, random, population = self.builder, self.random, self.population
         if len(population) < 2 or (len(population) < size and random.random() < 0.7):
             if random.random() < _CUT_SHARE * 2:
-                return self._add_cuts(builder.free, self._capacity * (1 + random.random())), False
+                return self._add_cuts(builder.zero_cost, self._capacity * (1 + random.random())), False
             if random.random() < 0.25:
-                return builder.free.copy(), True
-            return self._overshoot(builder.free, self._capacity * 6 ** random.random()), False
+                return builder.zero_cost.copy(), True
+            return self._overshoot(builder.zero_cost, self._capacity * 6 ** random.random()), False
         mother, father = (population[at].mask for at in random.choice(len(population), 2, replace=False))
         if random.random() < _CUT_SHARE:
             return self._add_cuts(mother, 0.0), False

@@ -1,6 +1,6 @@
 """The local search under side rows. A move is followed by the changes that mend the rows and the budget.
 
-No element changes twice in one move, and a move that cannot be mended is undone.
+No element changes twice in one move, and a move that cannot be repaired is undone.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...graph.compiled.jit import Array, leaf_kernel
 from ...problem.side_rows import Sparse
-from ..mending import breaks, broken_row, shift_slack
+from ..side_rows import breaks, broken_row, shift_slack
 from .annealing import (
     BEST,
     BEST_TOTAL,
@@ -65,7 +65,7 @@ def _change(engine: Engine, walk: Walk, rows: RowState, element: int) -> None:
 
 
 @leaf_kernel
-def _mender(walk: Walk, rows: RowState, deleted: Array, row: int, bold: bool) -> int:
+def _repairing_element(walk: Walk, rows: RowState, deleted: Array, row: int, bold: bool) -> int:
     """The element whose change helps the row and looks best for the total, with noise; or -1."""
     best, lowest, best_harms = -1, np.inf, True
     for entry in range(rows.by_row.first[row], rows.by_row.first[row + 1]):
@@ -83,7 +83,7 @@ def _mender(walk: Walk, rows: RowState, deleted: Array, row: int, bold: bool) ->
 
 
 @leaf_kernel
-def _mend(
+def _repair(
     engine: Engine, walk: Walk, rows: RowState, orders: Orders, capacity: float, noise: float, anywhere: bool
 ) -> bool:
     """Change elements until the rows and the budget hold. Unless `anywhere`, they held before this move."""
@@ -94,7 +94,7 @@ def _mend(
             for other in range(len(rows.slack)):
                 row = other if rows.slack[other] < 0 else row
         if row >= 0:
-            element = _mender(walk, rows, engine.deleted, row, bold)
+            element = _repairing_element(walk, rows, engine.deleted, row, bold)
             if element >= 0 and engine.deleted[element]:
                 walk.worth[element] = price(engine, element)
         elif walk.values[COST] > capacity:
@@ -124,9 +124,11 @@ def anneal_within_rows(
         counts[CLOCK] += 1
         rows.changes[0] = 0
         before, spent = values[TOTAL], values[COST]
-        temperature = orders.heat * values[SCALE] * max(0.0, 1 - 1.1 * step / max(orders.steps, 1))
+        temperature = (
+            orders.relative_temperature * values[SCALE] * max(0.0, 1 - 1.1 * step / max(orders.steps, 1))
+        )
         if tries:
-            if _mend(engine, walk, rows, orders, capacity, temperature, tries > 0):
+            if _repair(engine, walk, rows, orders, capacity, temperature, tries > 0):
                 tries = 0
             elif (tries := tries - 1) == 0:
                 return
@@ -153,9 +155,9 @@ def anneal_within_rows(
                 if place == 0 or not breaks(rows.by_element, rows.slack, terrain.group[place], 1.0):
                     _change(engine, walk, rows, terrain.group[place])
         single = rows.changes[0] == 1
-        mended = _mend(engine, walk, rows, orders, capacity, temperature, tries > 0)
+        repaired = _repair(engine, walk, rows, orders, capacity, temperature, tries > 0)
         misses = 0
-        while mended and misses < 12 and values[COST] + orders.least_cost <= capacity and not walk.halt[0]:
+        while repaired and misses < 12 and values[COST] + orders.least_cost <= capacity and not walk.halt[0]:
             element = by_rank(ranking, 1.0 + counts[CHOSEN])  # Spend what is left over.
             idle = not deleted[element] and walk.locked[element] < counts[CLOCK]
             fits = values[COST] + costs[element] <= capacity and values[TOTAL] > orders.goal
@@ -164,13 +166,13 @@ def anneal_within_rows(
             else:
                 misses += 1
         rise = values[TOTAL] - before
-        if mended and single and rise > orders.tolerance:
+        if repaired and single and rise > orders.tolerance:
             values[SCALE] = (values[SCALE] or rise) * (0.955 if rise < values[SCALE] else 1.005)
         if kicks:
-            kicks, threshold = 0 if mended and rows.changes[0] else kicks - 1, np.inf
+            kicks, threshold = 0 if repaired and rows.changes[0] else kicks - 1, np.inf
         else:
             step += 1
-        if (not mended or values[TOTAL] > threshold) and not walk.halt[0]:
+        if (not repaired or values[TOTAL] > threshold) and not walk.halt[0]:
             for place in range(rows.changes[0] - 1, -1, -1):
                 _flip(engine, walk, rows, rows.changed[place])
             values[TOTAL], values[COST] = before, spent

@@ -31,7 +31,7 @@ class Walker:
 
     def improve(self, start: Array, orders: Orders) -> Outcome:
         """Search from a mask, which may exceed the budget."""
-        ranking = self._builder.ranked(self.walk.worth, self._builder.free)
+        ranking = self._builder.ranked(self.walk.worth, self._builder.zero_cost)
         if (rows := self._builder.problem.rows) is None:
             anneal(self.engine, self.walk, self._terrain, start, ranking, orders)
         else:
@@ -45,6 +45,6 @@ class Walker:
         count = self.walk.counts[counter]
         if count < 0:
             return None
-        mask: Array = self._builder.free.copy()
+        mask: Array = self._builder.zero_cost.copy()
         mask[elements[:count]] = True
         return np.asarray(mask)

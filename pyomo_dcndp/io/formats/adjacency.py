@@ -27,7 +27,7 @@ def read_colon_lists(source: Source, options: Options) -> ParsedGraph:
     lists = []
     for number, line in lines:
         if not (match := _WITH_COLON.fullmatch(line)):
-            raise source.error(f"{shown(line)} is not of the form `node: neighbours`. Mend it.", number)
+            raise source.error(f"{shown(line)} is not of the form `node: neighbours`. Correct it.", number)
         parts = match[2].split('"')  # Every other part is within quotes.
         parts[::2] = [re.sub("[,;]", " ", part) for part in parts[::2]]
         lists.append((number, [match[1].strip('"'), *split_words('"'.join(parts))]))

@@ -73,7 +73,7 @@ def _dense(source: Source, lines: list[tuple[int, list[str]]], symmetry: str) ->
     places = ((u, v) for v in range(1, size + 1) for u in range(1 if arcs else v + skip, size + 1))
     for (u, v), (number, word) in zip(places, cells, strict=True):
         if isinstance(value := plain_number(word), str):
-            raise source.error(f"the entry {shown(word)} is not a number. Mend it.", number)
+            raise source.error(f"the entry {shown(word)} is not a number. Correct it.", number)
         if value:
             parsed.links.append((u, v, {"weight": value}, number, arcs))
     return parsed
@@ -81,7 +81,7 @@ def _dense(source: Source, lines: list[tuple[int, list[str]]], symmetry: str) ->
 
 def _link(source: Source, words: list[str], line: int, arc: bool) -> Link:
     if len(words) < 2:
-        raise source.error("an edge has only one end. Mend or remove the line.", line)
+        raise source.error("an edge has only one end. Correct or remove the line.", line)
     u, v = (source.whole(word, "the end of an edge", line) for word in words[:2])
     data: Attributes = {"weight": plain_number(words[2])} if words[2:] else {}
     return u, v, data, line, arc
@@ -108,7 +108,7 @@ def _numbered(
     parsed.check_ends()
     if all(len(links) != stated * factor for factor in factors):
         raise source.error(
-            f"{stated} edges are declared, but {len(links)} follow. Mend the count, if the file is whole.",
+            f"{stated} edges are declared, but {len(links)} follow. Correct the count, if the file is whole.",
             line,
         )
     if len(links) != stated:

@@ -179,7 +179,7 @@ def _refuse_stray_labels(grid: Grid, parsed: ParsedGraph, words: Row, tails: Row
         elif word == tails[0] and re.search(r"[(\[][^)\]]*$", word) and _closes(grid.rows[0]):
             cause = "seems to be half of a pair in brackets. Remove the brackets, or put quotes round a name"
         elif word in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
-            cause = "is a spreadsheet's error. Mend its formula"
+            cause = "is a spreadsheet's error. Correct its formula"
         elif word == tails[-1] and not heads[-1] and _is_footnote(grid, word, words):
             cause = "stands alone below the edges, like a footnote. Remove it, or move it up if it is a node"
         else:

@@ -28,7 +28,7 @@ def read_gml(source: Source, options: Options) -> ParsedGraph:
         if key.lower() not in ("node", "edge"):
             continue
         if not isinstance(value, list):
-            raise source.error(f"`{key}` is not followed by [ ... ]. Mend it.", line)
+            raise source.error(f"`{key}` is not followed by [ ... ]. Correct it.", line)
         texts = {name.lower(): _text(item) for name, item, _ in value if isinstance(item, str)}
         if key.lower() == "edge":
             parsed.links.append(

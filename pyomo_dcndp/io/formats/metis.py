@@ -62,8 +62,8 @@ def read_metis(source: Source, options: Options) -> ParsedGraph:
     parsed.number_nodes(nodes, 1, top)
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or len(body) > nodes:
         raise source.error(
-            f"{len(body)} lines follow a METIS header of {nodes} nodes and format {code}. Mend it, or give "
-            "--format edgelist.",
+            f"{len(body)} lines follow a METIS header of {nodes} nodes and format {code}. Correct it, "
+            "or give --format edgelist.",
             top,
         )
     lead, step = code // 100 + code // 10 % 10 * constraints, 1 + code % 10
@@ -77,7 +77,7 @@ def read_metis(source: Source, options: Options) -> ParsedGraph:
     for node, (line, words) in enumerate(body, 1):
         if len(words) < lead or (len(words) - lead) % step:
             raise source.error(
-                f"a weight is missing, for METIS format {code}. Mend the line or the header.", line
+                f"a weight is missing, for METIS format {code}. Correct the line or the header.", line
             )
         if code // 10 % 10 and constraints:
             parsed.nodes[node]["weight"] = plain_number(words[code // 100])
@@ -87,12 +87,12 @@ def read_metis(source: Source, options: Options) -> ParsedGraph:
     for (u, v), (data, line) in arcs.items():
         if (v, u) not in arcs:
             raise source.error(
-                f"node {u} lists {v}, but {v} does not list {u}. METIS needs both: mend the file.", line
+                f"node {u} lists {v}, but {v} does not list {u}. METIS needs both: correct the file.", line
             )
         if u <= v or data != arcs[v, u][0]:
             parsed.links.append((u, v, data, line, False))
     if listed != 2 * edges * step and len(parsed.links) != edges:
         raise source.error(
-            f"{edges} edges are declared, but {len(parsed.links)} follow. Mend the header.", top
+            f"{edges} edges are declared, but {len(parsed.links)} follow. Correct the header.", top
         )
     return parsed

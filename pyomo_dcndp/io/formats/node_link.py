@@ -62,7 +62,7 @@ def _load(source: Source) -> Any:
         return json.loads(source.text)
     except json.JSONDecodeError as error:
         raise source.error(
-            f"the JSON is broken ({error.msg}). Mend it, or export it again.", error.lineno
+            f"the JSON is broken ({error.msg}). Correct it, or export it again.", error.lineno
         ) from None
     except ValueError:
         raise source.error("a number in the JSON has thousands of digits. Write it as text.") from None

@@ -47,7 +47,7 @@ def read_pajek(source: Source, options: Options) -> ParsedGraph:
             _read_links(parsed, section, by_name)
         else:
             raise source.error(
-                f"unknown section {shown('*' + section.keyword)}. Mend or remove it.", section.line
+                f"unknown section {shown('*' + section.keyword)}. Correct or remove it.", section.line
             )
     _note_relations(source, sections)
     parsed.check_ends()
@@ -152,7 +152,7 @@ def _read_links(parsed: ParsedGraph, section: _Section, by_name: dict[str, int])
                 (vertex(words[0], line), vertex(word, line), {}, line, arcs) for word in words[1:]
             ]
         elif len(words) < 2:
-            raise parsed.source.error("an edge has only one end. Mend or remove the line.", line)
+            raise parsed.source.error("an edge has only one end. Correct or remove the line.", line)
         else:
             weighted = len(words) == 3 or (words[3:] and words[2].lower() not in _STYLES)
             data: Attributes = {"weight": plain_number(words[2])} if weighted else {}

@@ -76,7 +76,7 @@ def trip_grid(source: Source) -> Grid:
             cells = [cell.strip() for cell in entry.split(":")]
             if origin is None or len(cells) != 2:
                 raise source.error(
-                    f"{shown(entry)} is not `destination : trips` below an Origin line. Mend it.", number
+                    f"{shown(entry)} is not `destination : trips` below an Origin line. Correct it.", number
                 )
             grid.rows.append([origin, *cells])
             grid.lines.append(number)

@@ -39,7 +39,9 @@ def read_ucinet(source: Source, options: Options) -> ParsedGraph:
     parsed.number_nodes(size, 1, None)
     labels = lists.get("") or lists.get("row") or lists.get("col") or []
     if len(labels) not in (0, size) or lists.get("col", labels) != labels or not count:
-        raise source.error(f"the labels do not name the {size} nodes once each, or NM is 0. Mend the header.")
+        raise source.error(
+            f"the labels do not name the {size} nodes once each, or NM is 0. Correct the header."
+        )
     levels = lists.get("level") or lists.get("matrix") or []
     levels = levels if len(levels) == count else [""] * count
     level = 0 if options.network is None else choose_network(source, levels, options.network)
@@ -72,7 +74,7 @@ class _Nodes:
         if word not in self._numbers:
             if len(self.names) == len(self.parsed.nodes):
                 raise self.parsed.source.error(
-                    f"{shown(word)} is one label more than N allows. Mend it, or N.", line
+                    f"{shown(word)} is one label more than N allows. Correct it, or N.", line
                 )
             self._numbers[word] = len(self.names) + 1
             self.names[self._numbers[word]] = word
@@ -126,7 +128,7 @@ def _read_matrix(nodes: _Nodes, rows: Rows, layout: str, diagonal: bool, level: 
     each = size * (size - 1) // (1 if layout == "fullmatrix" else 2) + size * (diagonal + 2 * nodes.embedded)
     if len(cells) != each * count:
         raise source.error(
-            f"the data has {len(cells)} entries, where the header needs {each * count}. Mend either."
+            f"the data has {len(cells)} entries, where the header needs {each * count}. Correct either."
         )
     stream: Iterator[tuple[int, str]] = iter(cells[each * level : each * (level + 1)])
 

@@ -162,7 +162,7 @@ def _place(elements: list[Element]) -> Attributes:
 def _add_edge(parsed: ParsedGraph, edge: _Element, data: Attributes, arc: bool) -> None:
     ends = edge.get("source"), edge.get("target")
     if not all(ends):
-        raise parsed.source.error("an edge lacks its source or target. Mend or remove it.", edge.line)
+        raise parsed.source.error("an edge lacks its source or target. Correct or remove it.", edge.line)
     parsed.keys.append(edge.get("id"))
     parsed.links.append((*ends, data, edge.line, arc))
 

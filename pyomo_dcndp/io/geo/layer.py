@@ -88,7 +88,7 @@ def axes(rows: Array) -> Any:
 def make_layer(shapes: Array, records: list[dict[str, Any]], ids: list[Any], crs: Any) -> Layer:
     points, feature = shapely.get_coordinates(shapes, include_z=True, return_index=True)
     for at in feature[~(np.abs(points[:, :2]) < 1e150).all(axis=1)][:1]:
-        raise InputError(f"Feature {ids[at]!r} has a coordinate that is not a number. Mend or remove it.")
+        raise InputError(f"Feature {ids[at]!r} has a coordinate that is not a number. Correct or remove it.")
     degrees = to_degrees(points[:, :2], crs)
     if degrees is not None:
         return Layer(

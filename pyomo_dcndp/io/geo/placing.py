@@ -79,7 +79,7 @@ def by_id(layer: Layer, how: Placing, *, may_stray: bool) -> Array:
         if strays := [cell for cell in cells if cell not in known]:
             fault = f"{len(strays)} feature(s) have in {column!r} no node of the graph, such as {strays[0]!r}"
             if not may_stray:
-                raise InputError(f"{fault}. Mend or remove them.")
+                raise InputError(f"{fault}. Correct or remove them.")
             layer.notes.append(f"{fault}, and were left out.")
         return np.array([positions.get(cell, -1) for cell in cells])
     raise InputError(

@@ -131,7 +131,7 @@ def _records(grid: Grid, lines: list[str]) -> Iterator[tuple[int, Row]]:
             start = 0
     except csv.Error as error:
         raise grid.source.error(
-            f"a quote is not closed, or a cell is too long ({error}). Mend the quotes.", start
+            f"a quote is not closed, or a cell is too long ({error}). Correct the quotes.", start
         ) from None
 
 

@@ -25,7 +25,7 @@ def side_grid(source: Source, layout: Layout, labels: ElementLabels) -> Grid:
         refuse_unread_format(source, f"Save a table of {layout} as CSV.")
         if broken := _ERROR_CELL.search(source.text):
             line = source.text.count("\n", 0, broken.start()) + 1
-            raise source.error(f"{broken[0]} is a spreadsheet's error. Mend its formula.", line)
+            raise source.error(f"{broken[0]} is a spreadsheet's error. Correct its formula.", line)
         delimiter = _evident_delimiter(source, layout, labels)
     tuples = any(str(node).startswith("(") for node in labels.graph)
     return read_grid(source, HeaderFinder(layout, labels).is_header, delimiter=delimiter, tuples=tuples)

@@ -27,7 +27,7 @@ class FacilitySearch:
         self, problem: CompactProblem, graph: Rooted, incumbent: Incumbent, kept: Array, warm_start: bool
     ) -> None:
         self.problem, self.graph, self.incumbent, self.warm_start = problem, graph, incumbent, warm_start
-        self.base = problem.gratis
+        self.base = problem.zero_cost
         self.costs = np.where(problem.deletable & ~kept & ~self.base, problem.costs, np.inf)
         prices = self.costs[self.costs <= min(problem.capacity, np.finfo(float).max)]
         self.usual_cost = float(np.median(prices)) if len(prices) else 1.0

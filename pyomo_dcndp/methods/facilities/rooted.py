@@ -63,8 +63,8 @@ def rooted(problem: CompactProblem) -> Rooted | None:
     tail, head, length, element = tail[order], head[order], length[order], np.r_[network.element, own][order]
     proportional = _is_proportional(problem)
     delay = np.full(problem.element_count + 1, np.inf)
-    if proportional and problem.fixture is not None and not network.on_nodes:
-        delay = _delays(tail, head, length, element, problem.fixture)
+    if proportional and problem.dummy is not None and not network.on_nodes:
+        delay = _delays(tail, head, length, element, problem.dummy)
     worth = max(problem.total(problem.nothing()), 1e-280)
     return Rooted(
         _starts(head, nodes + 1),

@@ -8,7 +8,7 @@ import numpy as np
 from ...formulations.odd_holes import OddHoles
 from ...graph.compiled.jit import Array
 from ...run import Run
-from ...separation.family import Effort
+from ...separation.family import SeparationOptions
 from ...separation.projection import ProjectedRows
 from ...separation.rows import Rows
 from ...solvers.scaling import FEASIBILITY
@@ -42,13 +42,15 @@ class CutManager:
 
     def at_candidate(self, point: Array, run: Run | None = None) -> Rows:
         """Every candidate is searched in full until branching begins; after that the limit applies."""
-        effort = Effort(run or self.run, limit=self._limit if self._node > 1 else None)
-        own = self._family_rows(point, effort)
+        options = SeparationOptions(run or self.run, limit=self._limit if self._node > 1 else None)
+        own = self._family_rows(point, options)
         return Rows.stack([own, user_rows(self.reading, self.separators, point, True)])
 
     def at_lp_optimum(self, point: Array) -> Rows:
         """All that is violated, for an LP bound."""
-        return Rows.stack([self._family_rows(point, Effort(self.run, exact=True)), self._user_rows(point)])
+        return Rows.stack(
+            [self._family_rows(point, SeparationOptions(self.run, exact=True)), self._user_rows(point)]
+        )
 
     def at_fraction(self, point: Array, node: int, root: bool, violated: Filter) -> Rows:
         """Rows that `violated` lets through, or none if another round at this node would not pay."""
@@ -57,13 +59,13 @@ class CutManager:
         self._values.append(float(self.reading.program.cost @ point))
         if self._stalled() if root else len(self._values) > _ROUNDS_IN_TREE:
             return Rows.of()
-        effort = Effort(self.run, trees=self._trees, limit=self._limit)
+        options = SeparationOptions(self.run, trees=self._trees, limit=self._limit)
         rows = Rows.of()
         if root and self.projected:
-            rows = violated(self._family_rows(self._stabilised(point), effort), _WORTHWHILE)
+            rows = violated(self._family_rows(self._stabilised(point), options), _WORTHWHILE)
         if not rows:
             self._centre = point if root else None
-            rows = violated(self._family_rows(point, effort), 10 * FEASIBILITY if root else _WORTHWHILE)
+            rows = violated(self._family_rows(point, options), 10 * FEASIBILITY if root else _WORTHWHILE)
         return Rows.stack([rows, violated(self._user_rows(point), _WORTHWHILE)])
 
     def _stabilised(self, point: Array) -> Array:
@@ -79,12 +81,12 @@ class CutManager:
         lately, in_all = values[-1] - values[-1 - patience], values[-1] - values[1]
         return len(values) > _MOST_ROOT_ROUNDS or lately <= 2e-4 * in_all
 
-    def _family_rows(self, point: Array, effort: Effort) -> Rows:
+    def _family_rows(self, point: Array, options: SeparationOptions) -> Rows:
         parts = []
         for block in self.lazy_blocks:
             assert block.family is not None
             columns = np.r_[block.x, block.own]
-            rows = block.family.rows(point[columns], effort)
+            rows = block.family.rows(point[columns], options)
             parts.append(dataclasses.replace(rows, column=columns[rows.column]))
         return Rows.stack(parts)
 

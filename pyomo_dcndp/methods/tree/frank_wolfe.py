@@ -12,13 +12,13 @@ from ...separation.layout import Layout, add_up
 from .knapsack import least_total, prices_of_budget, shift_into_budget
 from .multipliers import NodeRows, add_rows, adjust_multipliers, rows_contradict
 
-# How far x moves in one step, for an element that gains twice the going price.
+# How far x moves in one step, for an element that gains twice the critical ratio of the knapsack.
 _STRIDE = 0.2
 # Sums are trusted to this share of their own size, plus a share of the intact graph's total.
 ROUNDING, CANCELLATION = 1e-11, 1e-13
 # The places in `Iterate.numbers`. Given: the budget, the most that a better set leaves, the allowance for
 # cancellation, and whether the node has had a bound. Found: the bound, the prices of `prices_of_budget`,
-# the going price, and the value at x of the latest cuts.
+# the critical ratio of the knapsack, and the value at x of the latest cuts.
 ROOM, MOST_TOTAL, ALLOWANCE, BOUNDED, TOTAL, LOW, HIGH, SCALE, AT_X = range(9)
 # The rows of `Iterate.vectors`, by column: the sum of the cuts; that with the side rows added; where x is
 # heading; and room for one block's share of such vectors.

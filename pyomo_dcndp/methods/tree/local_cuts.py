@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from ...problem.compact import CompactProblem
 from ...run import Run
-from ...separation.family import Effort
+from ...separation.family import SeparationOptions
 from ...separation.grouping import group_sources
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
 from ...separation.projection import group_cuts
@@ -24,7 +24,7 @@ class LocalCuts:
         self.count = len(self.groups.first) - 1
         self.encoded_pairs = no_inseparable_pairs(problem.node_count)
 
-    def twin(self) -> "LocalCuts":
+    def for_thread(self) -> "LocalCuts":
         return self
 
     def encode(self, pairs: Inseparable) -> Inseparable:
@@ -41,7 +41,9 @@ class LocalCuts:
         threads: int = 1,
     ) -> None:
         """See `LaneCuts.cuts`."""
-        rows, _ = group_cuts(self.problem, self.groups, x, Effort(self.run, threads=threads), pairs)
+        rows, _ = group_cuts(
+            self.problem, self.groups, x, SeparationOptions(self.run, threads=threads), pairs
+        )
         place = np.full(len(x), -1)
         place[columns] = np.arange(len(columns))
         wanted = free[rows.column]

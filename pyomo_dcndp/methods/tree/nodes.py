@@ -76,14 +76,16 @@ class Node:
         staying, forced = ~(kept | deleted), self.forced.copy()
         forced[self.columns[deleted]] = True
         return Node(
-            *(
-                forced,
-                self.columns[staying],
-                Layout(self.layout.rows, first, column, start),
-                cuts,
-                self.x[staying],
-            ),
-            *(self.pairs, self.encoded_pairs, self.multipliers.copy(), self.total, self.bound),
+            forced,
+            self.columns[staying],
+            Layout(self.layout.rows, first, column, start),
+            cuts,
+            self.x[staying],
+            self.pairs,
+            self.encoded_pairs,
+            self.multipliers.copy(),
+            self.total,
+            self.bound,
         )
 
 
@@ -106,12 +108,12 @@ class Bounder:
         self.threads = incumbent.run.threads  # For its own searches.
         self.found: Callable[[Array], object] = lambda deleted: incumbent.offer(problem, deleted)
 
-    def twin(self) -> "Bounder":
+    def for_thread(self) -> "Bounder":
         """For another thread."""
-        twin = copy.copy(self)
-        twin.oracle, twin.pooled = self.oracle.twin(), self.pooled and self.pooled.twin()
-        twin.work, twin.counts = 0.0, Counter()
-        return twin
+        other = copy.copy(self)
+        other.oracle, other.pooled = self.oracle.for_thread(), self.pooled and self.pooled.for_thread()
+        other.work, other.counts = 0.0, Counter()
+        return other
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -138,7 +140,7 @@ class Bounder:
             np.zeros(len(self.rows.lower) if self.rows else 0),
         )
         root = self.narrowed(
-            whole, kept | ~problem.deletable | (problem.costs > self.limits[0]), problem.gratis
+            whole, kept | ~problem.deletable | (problem.costs > self.limits[0]), problem.zero_cost
         )
         if root and isinstance(oracle, RegionalCuts):
             self.pool_cuts_below(root)

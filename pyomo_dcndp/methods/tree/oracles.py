@@ -39,10 +39,10 @@ class RegionalCuts:
         self.work = _WORK_PER_STEP * 10.0 * np.array([len(region.nodes) for region in self.regions])
         self.encoded_pairs, self._memory = None, list[Memory]()
 
-    def twin(self) -> "RegionalCuts":
-        twin = copy.copy(self)
-        twin._memory, twin.work = [], self.work.copy()
-        return twin
+    def for_thread(self) -> "RegionalCuts":
+        other = copy.copy(self)
+        other._memory, other.work = [], self.work.copy()
+        return other
 
     def reserve(self, threads: int) -> None:
         problem = self.problem

@@ -52,7 +52,7 @@ def branch_on_paths(problem: CompactProblem, incumbent: Incumbent, work: float) 
     incumbent.offer(problem, problem.nothing() if problem.max_total is None else problem.deletable)
     network, elements, reach = problem.network, problem.element_count, problem.decay.reach
     pair = int(problem.weights.source.argmax()), int(problem.weights.partner[0])
-    ball, costs = make_ball(network), np.where(problem.deletable & ~problem.gratis, problem.costs, np.inf)
+    ball, costs = make_ball(network), np.where(problem.deletable & ~problem.zero_cost, problem.costs, np.inf)
     entries = _MOST_ENTRIES + problem.node_count
     element, path, previous = np.empty((3, entries), np.int64)
     pool = _Pool(
@@ -65,7 +65,7 @@ def branch_on_paths(problem: CompactProblem, incumbent: Incumbent, work: float) 
         previous,
         np.full(elements, -1),
     )
-    stack = _Stack(np.zeros(5, np.int64), problem.gratis.copy(), *np.zeros((4, elements + 1), np.int64))
+    stack = _Stack(np.zeros(5, np.int64), problem.zero_cost.copy(), *np.zeros((4, elements + 1), np.int64))
     too_short = -1.0  # No better set leaves the pair this close.
     while work > 0 and not incumbent.done:
         assert incumbent.deleted is not None

@@ -53,7 +53,8 @@ def make_pool(layout: Layout, columns: Array, slots: int) -> Pool:
         np.zeros(slots * layout.start[-1]),
         used,
         np.zeros(1, np.int64),
-        *by_entry,
+        by_entry[0],
+        by_entry[1],
         np.full(len(layout.rows), np.inf),
     )
 

@@ -69,11 +69,11 @@ class PooledCuts:
     def inherit(self, older: "PooledCuts", forced: Array) -> None:
         inherit(self.pool, older.pool, self.columns, forced)
 
-    def twin(self) -> "PooledCuts":
+    def for_thread(self) -> "PooledCuts":
         """For another thread."""
-        twin = object.__new__(PooledCuts)
-        twin.__dict__ = self.__dict__ | {"pool": copy_of(self.pool)}
-        return twin
+        other = object.__new__(PooledCuts)
+        other.__dict__ = self.__dict__ | {"pool": copy_of(self.pool)}
+        return other
 
     def value_at(self, x: Array) -> float:
         return value_at(self.pool, x)

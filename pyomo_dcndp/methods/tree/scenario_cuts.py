@@ -47,10 +47,10 @@ class ScenarioCuts:
         self.count = 1 if self.scenarios.risk.level else intact.count
         self.encoded_pairs: Any = intact.encoded_pairs
 
-    def twin(self) -> "ScenarioCuts":
-        twin = copy.copy(self)
-        twin._oracles = [self._oracles[0].twin()]
-        return twin
+    def for_thread(self) -> "ScenarioCuts":
+        other = copy.copy(self)
+        other._oracles = [self._oracles[0].for_thread()]
+        return other
 
     def encode(self, pairs: Inseparable) -> Any:
         """Pairs that stay close in the intact graph may not do so in a scenario, so none is used."""
@@ -73,7 +73,7 @@ class ScenarioCuts:
             min(threads, len(possible)),
             1 + _ARC_VISITS_PER_CALL // (1 + self.problem.intact.arc_visits),
         )
-        self._oracles += [self._oracles[0].twin() for _ in range(len(self._oracles), threads)]
+        self._oracles += [self._oracles[0].for_thread() for _ in range(len(self._oracles), threads)]
         by_scenario = np.zeros((len(probabilities) if risk.level else 0, width))
 
         def part(thread: int) -> Array:

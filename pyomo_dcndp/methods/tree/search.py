@@ -128,7 +128,7 @@ class Tree:
             if self.root:
                 self._push(self.root)
         while len(self._workers) < threads:
-            self._workers.append(_Worker(self.bounder.twin()))
+            self._workers.append(_Worker(self.bounder.for_thread()))
             self._workers[-1].bounder.found = self._keep_if_better
         end, workers, self._pausing = self.work + work, self._workers, False
         own_threads = self.bounder.threads

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...graph.compact import Network, PairWeights, make_network
 from ...graph.compiled.jit import Array
-from ...graph.evaluation import Effort, Sums, call_watcher, sums_by_source
+from ...graph.evaluation import EvaluationCost, Sums, call_watcher, sums_by_source
 from ...graph.searches import make_ball
 from ..compact import ROUNDING, CompactProblem
 from ..transforms.copies import copies_of
@@ -88,7 +88,7 @@ class ScenarioProblem(CompactProblem):
         for_owner = self.owner_decides(deleted)
         key = "estimate", for_owner, np.flatnonzero(deleted).tobytes()
         if key not in self._shared:
-            fresh = self.under(self.scenarios.fresh(fresh_count(self.intact.effort.steps)))
+            fresh = self.under(self.scenarios.fresh(fresh_count(self.intact.evaluation_cost.steps)))
             is_higher = (self.penalty is not None) == for_owner
             self._shared[key] = estimate_from(fresh.values(deleted), self.scenarios.risk, is_higher)
         return self._shared[key]
@@ -139,8 +139,8 @@ class ScenarioProblem(CompactProblem):
         return self.intact.has_groups
 
     @cached_property
-    def effort(self) -> Effort:
-        return Effort(*(len(self.scenarios) * each for each in self.intact.effort))
+    def evaluation_cost(self) -> EvaluationCost:
+        return EvaluationCost(*(len(self.scenarios) * each for each in self.intact.evaluation_cost))
 
     @property
     def arc_visits(self) -> int:
@@ -240,7 +240,7 @@ def under_scenarios(intact: CompactProblem, link: Array, scenarios: Scenarios) -
         deletable=intact.deletable,
         whole_valued=False,
         penalty=intact.penalty,
-        fixture=intact.fixture,
+        dummy=intact.dummy,
         intact=intact,
         link=link,
         scenarios=scenarios,

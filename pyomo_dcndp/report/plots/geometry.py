@@ -46,8 +46,8 @@ class Geometry:
         for at, ends in enumerate(self.graph.ends.tolist()) if self.graph.keys else ():
             if at not in curves:
                 between[tuple(ends if self.graph.directed else sorted(ends))].append(at)
-        for twins in between.values():
-            for turn, at in enumerate(twins[1:]):  # Parallel links bow out to either side in turn.
+        for parallel in between.values():
+            for turn, at in enumerate(parallel[1:]):  # Parallel links bow out to either side in turn.
                 tail, head = self.places[self.graph.ends[at]]
                 bulge = 0.5j * (1 + turn // 2) * (-1) ** turn * _BOW * (1 - _BOW)
                 side = 1 if self.graph.ends[at, 0] < self.graph.ends[at, 1] else -1

@@ -104,7 +104,7 @@ def _ends(line: Line, parsed: ParsedGraph) -> tuple[str, str]:
         if end not in parsed.nodes:
             raise line.error(
                 f"the link {shown(line.words[0])} ends at {shown(end)}, which is no junction, reservoir "
-                "or tank. Mend the link, or add the node."
+                "or tank. Correct the link, or add the node."
             )
     return ends
 

@@ -46,7 +46,7 @@ class Line(NamedTuple):
 
     def known(self, at: int, ids: Container[str], what: str) -> str:
         if (word := self.word(at, f"its {what}")) not in ids:
-            raise self.error(f"there is no {what} {shown(word)}. Mend the line, or add the {what}.")
+            raise self.error(f"there is no {what} {shown(word)}. Correct the line, or add the {what}.")
         return word
 
 
@@ -61,7 +61,7 @@ def read_sections(source: Source) -> Sections:
             spelt = heading[1].upper()
             found = next((known for known in _NAMES if known.startswith(spelt) and known[:4] in spelt), None)
             if found is None and name != "TITLE":
-                raise source.error(f"{shown(line)} is not a section of an EPANET file. Mend it.", number)
+                raise source.error(f"{shown(line)} is not a section of an EPANET file. Correct it.", number)
             name = found or name
             sections.setdefault(name, [])
             if name == "END":

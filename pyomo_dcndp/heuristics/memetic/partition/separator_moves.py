@@ -1,8 +1,8 @@
-"""Moves on two labels when nodes are deleted: a side, and the rest. The side's neighbours are deleted.
+"""Moves on two parts when nodes are deleted: a side, and the rest. The side's neighbours are deleted.
 
 A move puts one node into the side or takes it out, and so may delete or restore several nodes at once.
 Each move is the reverse of another, and its price is kept up to date. Where one giant component
-stays, that mixes far faster than moves on many labels.
+stays, that mixes far faster than moves on many parts.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....graph.compiled.jit import Array, leaf_kernel
-from .state import COST, ONE, PRICE, WORK, Graph, Labelling, Stage, charge, draw, steer, tolerated
+from .state import COST, ONE, PRICE, WORK, Graph, Partling, Stage, charge, draw, steer, tolerated
 
 _STEERING, _STEER_EVERY = 0.005, 2048
 # Places in `Separator.sizes`.
@@ -28,7 +28,7 @@ class Separator(NamedTuple):
     sizes: Array
 
 
-def make_separator(graph: Graph, state: Labelling, side: Array, capacity: float) -> Separator:
+def make_separator(graph: Graph, state: Partling, side: Array, capacity: float) -> Separator:
     """The separator round the nodes of a mask. It sets the state's cost."""
     costs, nodes = np.minimum(graph.costs, 2 * capacity), len(side)
     tail = np.repeat(np.arange(nodes), np.diff(graph.first))
@@ -48,7 +48,7 @@ def make_separator(graph: Graph, state: Labelling, side: Array, capacity: float)
 
 
 @leaf_kernel
-def sweep(graph: Graph, state: Labelling, separator: Separator, stage: Stage, cohesion: float) -> None:
+def sweep(graph: Graph, state: Partling, separator: Separator, stage: Stage, cohesion: float) -> None:
     """Try each node in turn until the stage ends. `cohesion` is the share of the side's pairs that count."""
     first, head, values = graph.first, graph.head, state.values
     costs, inside, covers, cost_change, covered_change, sizes = separator

@@ -24,25 +24,25 @@ def cross(
     capacity: float,
 ) -> list[Array]:
     """Sets within the capacity that promise to be better than the mother, who must be within it."""
-    on_nodes, ends, labels = problem.network.on_nodes, problem.element_ends, problem.node_count + 1
+    on_nodes, ends, parts = problem.network.on_nodes, problem.element_ends, problem.node_count + 1
     hers, his = components(mother), components(father)
-    she_keeps, he_keeps = 1.0 - np.array([mother, father]) if on_nodes else np.ones((2, labels - 1))
-    her_size, his_size = np.bincount(hers, she_keeps, 2 * labels), np.bincount(his, he_keeps)
-    overlap = np.unique(hers * labels + his, return_inverse=True)[1]
+    she_keeps, he_keeps = 1.0 - np.array([mother, father]) if on_nodes else np.ones((2, parts - 1))
+    her_size, his_size = np.bincount(hers, she_keeps, 2 * parts), np.bincount(his, he_keeps)
+    overlap = np.unique(hers * parts + his, return_inverse=True)[1]
     shared = np.bincount(overlap, np.minimum(she_keeps, he_keeps))[overlap]
     matched = 2 * shared > np.maximum(her_size[hers], his_size[his])
     differ, children = np.flatnonzero(mother != father), list[Array]()
     for share in _CORE_SHARES:
         core = matched & (shared / share >= shared.max())
         region = components((mother & father) | core[ends[:, 0]] | core[ends[:, 1]])
-        renamed = np.arange(labels) + labels
+        renamed = np.arange(parts) + parts
         renamed[his[core]] = hers[core]
         # The nodes that each component gains if one region alone follows the father.
-        keys = np.r_[hers, renamed[his]] + 2 * labels * np.r_[region, region]
+        keys = np.r_[hers, renamed[his]] + 2 * parts * np.r_[region, region]
         keys, places = np.unique(keys, return_inverse=True)
         gained = np.bincount(places, np.r_[-she_keeps, he_keeps])
-        where, which = np.divmod(keys, 2 * labels)
-        rise = np.bincount(where, gained * (her_size[which] + (gained - 1) / 2), labels)
+        where, which = np.divmod(keys, 2 * parts)
+        rise = np.bincount(where, gained * (her_size[which] + (gained - 1) / 2), parts)
         within = region[np.where(core[ends[differ, 0]], ends[differ, 1], ends[differ, 0])]
         regions, within = np.unique(within, return_inverse=True)
         spent = np.bincount(within, np.where(father, problem.costs, -problem.costs)[differ], len(regions))

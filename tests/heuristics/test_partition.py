@@ -1,4 +1,4 @@
-"""Annealing on labels: true totals and optima by networkx, and used only where it is valid."""
+"""Annealing on a partition: true totals and optima by networkx, and used only where it is valid."""
 
 import itertools
 import math
@@ -13,7 +13,7 @@ from support import oracle
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.heuristics.greedy import Builder
 from pyomo_dcndp.heuristics.memetic import population as memetic
-from pyomo_dcndp.heuristics.memetic.labels import cooling, crossover, state
+from pyomo_dcndp.heuristics.memetic.partition import cooling, crossover, state
 from pyomo_dcndp.run import Run
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
@@ -57,7 +57,7 @@ def test_annealing_alone_finds_the_optimum(delete):
 
 
 @pytest.mark.parametrize(("delete", "cohesion"), [("nodes", None), ("nodes", 0.5), ("edges", None)])
-def test_the_running_sums_are_those_of_the_labels_and_never_below_the_truth(delete, cohesion):
+def test_the_running_sums_are_those_of_the_parts_and_never_below_the_truth(delete, cohesion):
     for seed in range(30):
         graph, options = classical_case(seed, delete, 60)
         problem = dcndp.Problem(graph, **options)
@@ -68,10 +68,10 @@ def test_the_running_sums_are_those_of_the_labels_and_never_below_the_truth(dele
 
         hot = state.Stage(int(now.counts[state.WORK]) + 5000, 2.0, 3.0, 1e4)
         annealer.moves.sweep(annealer.graph, now, annealer.memory, hot)
-        mask = annealer.builder.free.copy()
+        mask = annealer.builder.zero_cost.copy()
         mask[now.chosen[: now.counts[state.CHOSEN]]] = True
         deleted = problem.labels(mask)
-        sizes = np.bincount(now.label)[delete == "nodes" :]
+        sizes = np.bincount(now.part)[delete == "nodes" :]
         assert now.values[state.TOTAL] == sum(math.comb(size, 2) for size in sizes), seed
         assert now.values[state.TOTAL] >= oracle.value(graph, options, deleted), seed
         assert now.values[state.COST] == pytest.approx(float(oracle.cost(options, deleted))), seed
@@ -114,9 +114,9 @@ def test_the_knapsack_is_that_of_enumeration():
         assert gains[taken].sum() == (subsets @ gains)[subsets @ costs <= room].max()
 
 
-def test_the_search_is_right_on_every_kind_of_problem_when_labels_come_first(monkeypatch):
+def test_the_search_is_right_on_every_kind_of_problem_when_parts_come_first(monkeypatch):
     """Most of these have no cut-off but direction, demand or a decay, and must be left to exact moves."""
-    monkeypatch.setattr(memetic, "_NODES_FOR_LABELS", 0)
+    monkeypatch.setattr(memetic, "_NODES_FOR_PARTITION", 0)
     taken = 0
     for seed in range(150):
         graph, options = oracle.random_case(seed)
@@ -145,7 +145,7 @@ def large(**goal):
 @pytest.mark.parametrize(
     "goal", [{"budget": 60}, {"reduce_to": 0.5}, {"budget": 60, "delete": "edges"}], ids=str
 )
-def test_the_seed_decides_the_answer_and_labels_beat_exact_moves(goal, threads, monkeypatch):
+def test_the_seed_decides_the_answer_and_parts_beat_exact_moves(goal, threads, monkeypatch):
     def solve(seed):
         return dcndp.solve(large(**goal), "memetic", iterations=24, seed=seed, threads=threads)
 

@@ -1,4 +1,4 @@
-"""A population whose offspring are annealed on labels. It learns heat and moves from how they fare."""
+"""A population whose offspring are annealed on a partition. Their results tune its settings."""
 
 import math
 from collections import deque
@@ -50,7 +50,7 @@ class Breeder:
         self._champions_joined = True
         never, either = (0,), (0, 1)
         for_nodes = either if self.problem.network.on_nodes else never
-        # The heat, and whether to move on two labels; the overshoot, and whether to loosen and to split.
+        # The temperature, whether to move on two parts, the overshoot, and whether to loosen and to split.
         self._for_fresh = Bandit((0.25, 0.6, 1.5), for_nodes, _OVERSHOOTS, never, never)
         self._for_bred = Bandit((0.08, 0.13, 0.2, 0.3, 0.5), for_nodes, _OVERSHOOTS, either, for_nodes)
         self._fresh_totals: deque[float] = deque(maxlen=6)
@@ -75,13 +75,13 @@ class Breeder:
     def take(self, mask: Array, capacity: float) -> float:
         """Admit a set, and what it and the leader give together. Returns its total."""
         self._fit(capacity)
-        child = self._member(mask | self.builder.free)
+        child = self._member(mask | self.builder.zero_cost)
         better, worse = sorted((self._leader, child), key=_total)
-        admit(self.population, child, self._size, self.builder.free)
+        admit(self.population, child, self._size, self.builder.zero_cost)
         if worse.total < math.inf and not self.builder.halt[0] and (better.mask != worse.mask).any():
             masks = cross(self.problem, self.annealers[0].components, better.mask, worse.mask, capacity)
             if (crossed := min(map(self._member, masks), key=_total, default=better)).total < better.total:
-                admit(self.population, crossed, self._size, self.builder.free)
+                admit(self.population, crossed, self._size, self.builder.zero_cost)
         return child.total
 
     @property
@@ -125,13 +125,15 @@ class Breeder:
             if ranked and random.random() < _UNION_SHARE:
                 father = ranked[int(len(ranked) * random.random() ** 1.5)]
                 rival, start = min(rival, father.total), start | father.mask
-        heat, two_labels, overshoot, loosen, split = choices = bandit.draw(random)
+        relative_temperature, two_parts, overshoot, loosen, split = choices = bandit.draw(random)
         if loosen and start.any():
             start = start.copy()
             start[random.choice(np.flatnonzero(start), _LOOSENED)] = False
         split *= 0.3 * 0.1 ** random.random()
-        cohesion = float(np.clip(random.uniform(-0.5, 1.2), 0, 1)) if two_labels else None
-        plan = Plan(int(random.integers(2**62)), start, price, heat, work, cohesion, overshoot, split)
+        cohesion = float(np.clip(random.uniform(-0.5, 1.2), 0, 1)) if two_parts else None
+        plan = Plan(
+            int(random.integers(2**62)), start, price, relative_temperature, work, cohesion, overshoot, split
+        )
         return _Job(plan, rival, bandit, choices)
 
     def _judge(self, job: _Job, run: Annealed) -> Offspring:

@@ -1,6 +1,6 @@
-"""Moves on labels when nodes are deleted.
+"""Moves on a partition when nodes are deleted.
 
-A move deletes a node, or restores one into a neighbour's label or a new one. Each other label beside a
+A move deletes a node, or restores one into a neighbour's part or a new one. Each other part beside a
 restored node is merged with that one, or else loses its nodes there, whichever is cheaper.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....graph.compiled.jit import Array, leaf_kernel
-from .articulation import Articulation, make_articulation, relabel
+from .articulation import Articulation, make_articulation, reassign
 from .state import (
     CAPACITY,
     CHOSEN,
@@ -22,14 +22,14 @@ from .state import (
     TOTAL,
     WORK,
     Graph,
-    Labelling,
+    Partling,
     Stage,
     charge,
     delist,
     draw,
     enlist,
     fraction,
-    fresh_label,
+    fresh_part,
     pick,
     record,
     steer,
@@ -37,9 +37,9 @@ from .state import (
     unsigned,
 )
 
-_DELETION_SHARE, _NEW_LABEL_SHARE = 0.2, 0.15
+_DELETION_SHARE, _NEW_PART_SHARE = 0.2, 0.15
 _HUB = 6  # A node of higher degree is tried less often, so that each takes the same time.
-_RELABEL_EVERY = 10  # In units of the work that it takes.
+_REPART_EVERY = 10  # In units of the work that it takes.
 _SMALL = 2  # A piece of this size is looked for even where none is expected.
 _STEERING = 0.02
 # Columns of `Memory.sums`.
@@ -49,45 +49,45 @@ _COST, _PARTED, _AMONG = range(3)
 class Memory(NamedTuple):
     articulation: Articulation
     near: Array  # The neighbours of the node at hand; then those to delete.
-    labels: Array  # Their labels, from place 1,
+    parts: Array  # Their parts, from place 1,
     sums: Array  # what deleting them would do to each,
-    slot: Array  # and by label, its place in that list. 0 between moves.
-    moved: Array  # The nodes whose labels a move has changed so far,
-    old: Array  # and the labels that they had.
+    slot: Array  # and by part, its place in that list. 0 between moves.
+    moved: Array  # The nodes whose parts a move has changed so far,
+    old: Array  # and the parts that they had.
 
 
 def make_memory(graph: Graph) -> Memory:
     nodes, degree = len(graph.first) - 1, int(np.diff(graph.first).max()) + 1
-    near, labels = np.zeros((2, degree), np.uint32)
+    near, parts = np.zeros((2, degree), np.uint32)
     slot, moved, old = np.zeros((3, 4 * nodes + 8), np.uint32)
-    return Memory(make_articulation(nodes), near, labels, np.zeros((degree, 3)), slot, moved, old)
+    return Memory(make_articulation(nodes), near, parts, np.zeros((degree, 3)), slot, moved, old)
 
 
-def place(graph: Graph, state: Labelling, memory: Memory, deleted: Array) -> None:
-    """Label what the mask leaves."""
-    state.label[:] = ~deleted
-    relabel(graph, state, memory.articulation)
+def place(graph: Graph, state: Partling, memory: Memory, deleted: Array) -> None:
+    """Part what the mask leaves."""
+    state.part[:] = ~deleted
+    reassign(graph, state, memory.articulation)
 
 
 @leaf_kernel
-def _restore(graph: Graph, state: Labelling, node: int, host: int) -> None:
-    """Give the deleted node, and all that it then reaches, the host's label."""
+def _restore(graph: Graph, state: Partling, node: int, host: int) -> None:
+    """Give the deleted node, and all that it then reaches, the host's part."""
     first, head = graph.first, graph.head
-    label, size, queue = state.label, state.size, state.queue
-    label[node], queue[0], count, done = host, node, ONE, unsigned(0)
+    part, size, queue = state.part, state.size, state.queue
+    part[node], queue[0], count, done = host, node, ONE, unsigned(0)
     rise, held, work = size[host], size[host] + 1, 0
     while done < count:
         tail = queue[done]
         done += ONE
         for arc in range(first[tail], first[tail + ONE]):
             other = head[arc]
-            old = label[other]
+            old = part[other]
             work += 1
             if old != DELETED and old != host:
                 size[old] -= 1
                 rise += held - size[old]
                 held += 1
-                label[other], queue[count] = host, other
+                part[other], queue[count] = host, other
                 count += ONE
     size[host] = held
     state.values[TOTAL] += rise
@@ -96,9 +96,9 @@ def _restore(graph: Graph, state: Labelling, node: int, host: int) -> None:
 
 
 @leaf_kernel
-def shed(graph: Graph, state: Labelling, memory: Memory, order: Array) -> None:
+def shed(graph: Graph, state: Partling, memory: Memory, order: Array) -> None:
     """Restore the cheapest nodes, at an ever higher price, until the capacity holds. Ties go by `order`."""
-    label, size, values, slot, labels = state.label, state.size, state.values, memory.slot, memory.labels
+    part, size, values, slot, parts = state.part, state.size, state.values, memory.slot, memory.parts
     known, price, count = memory.articulation.below, 0.0, len(order)
     for node in order:
         known[node] = 0.0
@@ -108,20 +108,20 @@ def shed(graph: Graph, state: Labelling, memory: Memory, order: Array) -> None:
             if known[node] <= price and values[COST] > values[CAPACITY]:
                 joined, rise, met, host = 1.0, 0.0, 0, np.int64(DELETED)
                 for arc in range(graph.first[node], graph.first[node + ONE]):
-                    own = label[graph.head[arc]]
+                    own = part[graph.head[arc]]
                     state.counts[WORK] += 1
                     if own != DELETED and not slot[own]:
-                        slot[own], labels[met] = 1, own
+                        slot[own], parts[met] = 1, own
                         met += 1
                         rise += joined * size[own]
                         joined += size[own]
                         if host == DELETED or size[own] > size[host]:
                             host = np.int64(own)
-                for own in labels[:met]:
+                for own in parts[:met]:
                     slot[own] = 0
                 known[node] = rise / graph.costs[node]
                 if known[node] <= price:
-                    _restore(graph, state, unsigned(node), fresh_label(state) if host == DELETED else host)
+                    _restore(graph, state, unsigned(node), fresh_part(state) if host == DELETED else host)
                     continue
             order[left], least = node, min(least, known[node])
             left += 1
@@ -131,25 +131,25 @@ def shed(graph: Graph, state: Labelling, memory: Memory, order: Array) -> None:
 
 
 @leaf_kernel
-def _delete(graph: Graph, state: Labelling, memory: Memory, cuts: int, needed: float) -> bool:
+def _delete(graph: Graph, state: Partling, memory: Memory, cuts: int, needed: float) -> bool:
     """Delete the first `cuts` nodes of `near`, if that parts the pairs needed.
 
     A short search from each of their neighbours finds the small pieces that break off.
     """
     first, head, hanging = graph.first, graph.head, memory.articulation.hanging
-    label, size, queue, seen, counts = state.label, state.size, state.queue, state.seen, state.counts
+    part, size, queue, seen, counts = state.part, state.size, state.queue, state.seen, state.counts
     fall, logged, fresh, work = 0.0, 0, counts[FRESH], 8
     for node in memory.near[:cuts]:
-        old = label[node]
+        old = part[node]
         size[old] -= 1
         fall += size[old]
-        label[node], memory.moved[logged], memory.old[logged] = DELETED, node, old
+        part[node], memory.moved[logged], memory.old[logged] = DELETED, node, old
         logged += 1
     for node in memory.near[:cuts]:
         began, limit, before = counts[CLOCK], hanging[node] + _SMALL, fall
         for out in range(first[node], first[node + ONE]):
             start = head[out]
-            old = label[start]
+            old = part[start]
             work += 1
             if old == DELETED or old >= fresh or seen[start] > began:
                 continue
@@ -162,7 +162,7 @@ def _delete(graph: Graph, state: Labelling, memory: Memory, cuts: int, needed: f
                 for arc in range(first[tail], first[tail + ONE]):
                     other = head[arc]
                     work += 1
-                    if label[other] != DELETED and seen[other] != tick:
+                    if part[other] != DELETED and seen[other] != tick:
                         # A node that an earlier search gave up on is in a large piece.
                         held += 1 if seen[other] <= began else np.inf
                         if held > limit:
@@ -170,18 +170,18 @@ def _delete(graph: Graph, state: Labelling, memory: Memory, cuts: int, needed: f
                         seen[other], queue[count] = tick, other
                         count += ONE
             if held <= limit and held < size[old]:
-                new = fresh_label(state)
+                new = fresh_part(state)
                 size[new], size[old] = held, size[old] - held
                 fall += held * size[old]
                 for member in queue[:count]:
-                    label[member], memory.moved[logged], memory.old[logged] = new, member, old
+                    part[member], memory.moved[logged], memory.old[logged] = new, member, old
                     logged += 1
         if cuts == 1 and fall == before:
             hanging[node] = memory.articulation.among[node] = 0.0
     counts[WORK] += work
     if fall < needed:
         for at in range(logged):
-            label[memory.moved[at]] = memory.old[at]
+            part[memory.moved[at]] = memory.old[at]
             size[memory.old[at]] += 1
         counts[FRESH] = fresh
         return False
@@ -192,18 +192,18 @@ def _delete(graph: Graph, state: Labelling, memory: Memory, cuts: int, needed: f
 
 
 @leaf_kernel
-def sweep(graph: Graph, state: Labelling, memory: Memory, stage: Stage) -> None:
+def sweep(graph: Graph, state: Partling, memory: Memory, stage: Stage) -> None:
     """Make moves until the stage ends. Most are refused on an estimate, before anything is changed."""
     first, head, costs = graph.first, graph.head, graph.costs
-    label, size, counts, values = state.label, state.size, state.counts, state.values
-    near, labels, sums, slot = memory.near, memory.labels, memory.sums, memory.slot
+    part, size, counts, values = state.part, state.size, state.counts, state.values
+    near, parts, sums, slot = memory.near, memory.parts, memory.sums, memory.slot
     hanging, among = memory.articulation.hanging, memory.articulation.among
-    nodes, due, moves = len(label), counts[WORK], 0
+    nodes, due, moves = len(part), counts[WORK], 0
     while counts[WORK] < stage.until:
         if counts[WORK] >= due or counts[FRESH] > 3 * nodes:
-            relabel(graph, state, memory.articulation)
+            reassign(graph, state, memory.articulation)
             record(state)
-            due = counts[WORK] + _RELABEL_EVERY * (8 * nodes + len(head))
+            due = counts[WORK] + _REPART_EVERY * (8 * nodes + len(head))
         moves += 1
         if moves > counts[CHOSEN]:
             moves = 0
@@ -214,9 +214,9 @@ def sweep(graph: Graph, state: Labelling, memory: Memory, stage: Stage) -> None:
 
         if fraction(bits) < _DELETION_SHARE or counts[CHOSEN] == 0:
             node = pick(bits, nodes)
-            if label[node] == DELETED or costs[node] == np.inf:
+            if part[node] == DELETED or costs[node] == np.inf:
                 continue
-            others = size[label[node]] - 1
+            others = size[part[node]] - 1
             needed = charge(values, stage.width, costs[node]) - allowed
             if others + max(hanging[node] * (others - hanging[node]) + among[node], 0.0) >= needed:
                 near[0] = node
@@ -230,36 +230,36 @@ def sweep(graph: Graph, state: Labelling, memory: Memory, stage: Stage) -> None:
             continue
         for arc in range(first[node], first[node + ONE]):
             near[unsigned(kept)] = head[arc]
-            kept += label[head[arc]] != DELETED
+            kept += part[head[arc]] != DELETED
         counts[WORK] += degree + 2 * kept
         for at in range(kept):
             other = near[unsigned(at)]
-            row = unsigned(slot[label[other]])
+            row = unsigned(slot[part[other]])
             if not row:
                 met += 1
                 row = unsigned(met)
-                slot[label[other]], labels[row] = row, label[other]
+                slot[part[other]], parts[row] = row, part[other]
                 sums[row, _COST] = sums[row, _PARTED] = sums[row, _AMONG] = 0.0
             sums[row, _COST] += costs[other]
             sums[row, _PARTED] += 1 + hanging[other]
             sums[row, _AMONG] += among[other]
 
         host, joined, rise = np.int64(DELETED), 1.0, 0.0
-        if kept and tolerated(bits, 1.0) > _NEW_LABEL_SHARE:
-            host = np.int64(label[near[pick(bits, kept)]])
+        if kept and tolerated(bits, 1.0) > _NEW_PART_SHARE:
+            host = np.int64(part[near[pick(bits, kept)]])
             rise, joined = joined * size[host], joined + size[host]
         marginal = values[PRICE] * (1 + (values[COST] - values[CAPACITY]) / stage.width)
         largest, spent, hoped, losers = int(host), -costs[node], 0.0, 0
         for at in range(met):
             row = unsigned(at + 1)
-            own = labels[row]
+            own = parts[row]
             slot[own] = 0
             if own == host:
                 continue
             parted = min(sums[row, _PARTED], 0.5 * size[own])
             gain = parted * (size[own] - parted) + sums[row, _AMONG]
             if sums[row, _COST] < np.inf and marginal * sums[row, _COST] - gain < joined * size[own]:
-                spent, hoped, labels[unsigned(losers)] = spent + sums[row, _COST], hoped + gain, own
+                spent, hoped, parts[unsigned(losers)] = spent + sums[row, _COST], hoped + gain, own
                 losers += 1
             else:
                 rise, joined = rise + joined * size[own], joined + size[own]
@@ -271,16 +271,16 @@ def sweep(graph: Graph, state: Labelling, memory: Memory, stage: Stage) -> None:
 
         if losers:
             cuts = 0
-            for own in labels[:losers]:
+            for own in parts[:losers]:
                 slot[own] = 1
             for other in near[:kept]:
                 near[cuts] = other
-                cuts += 1 if slot[label[other]] else 0
-            for own in labels[:losers]:
+                cuts += 1 if slot[part[other]] else 0
+            for own in parts[:losers]:
                 slot[own] = 0
             if not _delete(graph, state, memory, cuts, needed):
                 continue
-        largest = fresh_label(state) if largest == DELETED else largest
+        largest = fresh_part(state) if largest == DELETED else largest
         held = size[largest] + 1
         _restore(graph, state, node, largest)
         hanging[node], among[node] = size[largest] - held, 0.0

@@ -12,7 +12,7 @@ _PROBES = 16
 _PER_NODE, _PER_ARC = (2e-8, 1.2e-7), (2e-9, 5e-9)
 
 
-class Effort:
+class SearchTimes:
     """Estimates in seconds on one core, from a few searches. They are right to a factor of about 2."""
 
     def __init__(self, problem: CompactProblem, repeats: int = 1) -> None:

@@ -14,7 +14,7 @@ from ..problem.objectives import decay_values
 _STEPS_PER_CALL = 20_000  # What Python adds to an evaluation.
 
 
-def lean(
+def minimal(
     problem: CompactProblem,
     deleted: Array,
     threads: int = 1,
@@ -40,7 +40,7 @@ def lean(
         deleted[at] = for_rows or judge.needs(deleted, at)
     # What has gone back may have been all that a row needed another element for.
     if problem.rows is not None and not deleted[members].all():
-        return lean(problem, deleted, threads, doubtful=doubtful, steps=judge.steps, stopped=stopped)
+        return minimal(problem, deleted, threads, doubtful=doubtful, steps=judge.steps, stopped=stopped)
     return deleted
 
 
@@ -49,7 +49,7 @@ class _Judge:
 
     def __init__(self, problem: CompactProblem, original: Array, threads: int, steps: float) -> None:
         self.problem, self.original, self.threads, self.steps = problem, original, threads, steps
-        self.evaluation = 0.0 if steps == math.inf else problem.effort.steps + _STEPS_PER_CALL
+        self.evaluation = 0.0 if steps == math.inf else problem.evaluation_cost.steps + _STEPS_PER_CALL
         network, weights = problem.intact.network, problem.intact.weights
         self.search = 2 * self.evaluation / max(int(np.count_nonzero(weights.source)), 1)
         self.memory = make_ball(network), weights.target.copy()

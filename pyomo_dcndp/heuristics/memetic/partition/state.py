@@ -1,6 +1,6 @@
-"""A labelling of the nodes that remain, with no edge left between different labels.
+"""A partition of the nodes that remain, with no edge left between different parts.
 
-A label holds whole components, so the pairs within labels are never fewer than the connected pairs.
+A part holds whole components, so the pairs within parts are never fewer than the connected pairs.
 The budget is not kept at each move. It has a price and a quadratic penalty: an augmented Lagrangian.
 """
 
@@ -13,10 +13,10 @@ from ....graph.compiled.jit import Array, leaf_kernel
 # Numba tests each signed index for being negative, so the kernels index with unsigned integers.
 unsigned = np.uint64
 ONE = unsigned(1)
-DELETED = 0  # The label of a deleted node.
-# Places in `Labelling.counts`. FRESH is the first label not yet used.
+DELETED = 0  # The part of a deleted node.
+# Places in `Partling.counts`. FRESH is the first part not yet used.
 CHOSEN, BEST, FRESH, CLOCK, WORK = range(5)
-# Places in `Labelling.values`. PRICE is what a unit of cost is worth in pairs.
+# Places in `Partling.values`. PRICE is what a unit of cost is worth in pairs.
 TOTAL, COST, BEST_TOTAL, PRICE, CAPACITY = range(5)
 _QUANTILES = 4096
 _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
@@ -32,11 +32,11 @@ class Graph(NamedTuple):
     costs: Array  # By element; infinite where protected.
 
 
-class Labelling(NamedTuple):
+class Partling(NamedTuple):
     """The state of one search."""
 
-    label: Array
-    size: Array  # By label.
+    part: Array
+    size: Array  # By part.
     chosen: Array  # The deleted elements,
     place: Array  # and where each is in that list.
     best: Array
@@ -56,13 +56,13 @@ class Stage(NamedTuple):
     highest_price: float
 
 
-def make_labelling(graph: Graph) -> Labelling:
+def make_partition(graph: Graph) -> Partling:
     nodes = len(graph.first) - 1
-    label, queue = np.zeros((2, nodes), np.uint32)
+    part, queue = np.zeros((2, nodes), np.uint32)
     chosen, place, best = np.zeros((3, len(graph.costs)), np.uint32)
     counts, values, random = np.zeros(5, np.int64), np.zeros(5), np.zeros(1, np.uint64)
     size, seen = np.zeros(4 * nodes + 8), np.zeros(nodes, np.int64)
-    return Labelling(label, size, chosen, place, best, counts, values, random, queue, seen)
+    return Partling(part, size, chosen, place, best, counts, values, random, queue, seen)
 
 
 @leaf_kernel
@@ -107,14 +107,14 @@ def steer(values: Array, stage: Stage, rate: float) -> None:
 
 
 @leaf_kernel
-def fresh_label(state: Labelling) -> int:
-    label = state.counts[FRESH]
-    state.counts[FRESH], state.size[label] = label + 1, 0.0
-    return label
+def fresh_part(state: Partling) -> int:
+    part = state.counts[FRESH]
+    state.counts[FRESH], state.size[part] = part + 1, 0.0
+    return part
 
 
 @leaf_kernel
-def enlist(state: Labelling, costs: Array, element: int) -> None:
+def enlist(state: Partling, costs: Array, element: int) -> None:
     count = state.counts[CHOSEN]
     state.chosen[count], state.place[element] = element, count
     state.counts[CHOSEN] += 1
@@ -122,7 +122,7 @@ def enlist(state: Labelling, costs: Array, element: int) -> None:
 
 
 @leaf_kernel
-def delist(state: Labelling, costs: Array, element: int) -> None:
+def delist(state: Partling, costs: Array, element: int) -> None:
     state.counts[CHOSEN] -= 1
     last = state.chosen[state.counts[CHOSEN]]
     state.chosen[state.place[element]], state.place[last] = last, state.place[element]
@@ -130,7 +130,7 @@ def delist(state: Labelling, costs: Array, element: int) -> None:
 
 
 @leaf_kernel
-def record(state: Labelling) -> None:
+def record(state: Partling) -> None:
     """Keep the set if it is the best within the capacity."""
     values = state.values
     if values[COST] <= values[CAPACITY] and values[TOTAL] < values[BEST_TOTAL]:

@@ -1,4 +1,4 @@
-"""One thread's annealing on labels: from a start, down a geometric schedule, to a set."""
+"""One thread's annealing on a partition: from a start, down a geometric schedule, to a set."""
 
 import math
 from collections.abc import Iterator
@@ -22,11 +22,11 @@ from .state import (
     WORK,
     Graph,
     Stage,
-    make_labelling,
+    make_partition,
     record,
 )
 
-# A heat is a temperature as a share of the mean cost of a deleted element. Below the first, little moves.
+# A relative temperature is a share of the mean cost of a deleted element. Below the first, little moves.
 COLD, _FROZEN = 0.04, 0.01
 _SEPARATOR_COLD, _SEPARATOR_SHARE = 0.07, 0.8
 _OVERSHOOT_SHARE, _SPLIT_SHARE = 0.4, 0.15
@@ -39,9 +39,9 @@ class Plan(NamedTuple):
     seed: int
     start: Array  # May exceed the capacity.
     price: float  # 0 if it is not known.
-    heat: float
+    relative_temperature: float
     work: float
-    cohesion: float | None  # If given, most of the work goes to moves on two labels.
+    cohesion: float | None  # If given, most of the work goes to moves on two parts.
     overshoot: float = 0.0  # The share by which it begins over the capacity, if the start does.
     split: float = 0.0  # The share of the capacity that it first spends on cutting one component.
 
@@ -61,34 +61,34 @@ def takes(problem: CompactProblem) -> bool:
 
 
 def make_graph(builder: Builder) -> Graph:
-    problem, free = builder.problem, builder.free
+    problem, zero_cost = builder.problem, builder.zero_cost
     network = problem.network
     tail = np.repeat(np.arange(problem.node_count), np.diff(network.first))
-    kept = ~free[network.element] & (tail != network.head)
+    kept = ~zero_cost[network.element] & (tail != network.head)
     if network.on_nodes:
-        kept &= ~free[tail] & (np.diff(tail * problem.node_count + network.head, prepend=-1) != 0)
+        kept &= ~zero_cost[tail] & (np.diff(tail * problem.node_count + network.head, prepend=-1) != 0)
     first = np.r_[0, np.cumsum(np.bincount(tail[kept], minlength=problem.node_count))]
     indices = first, network.head[kept], network.element[kept], problem.element_ends
     first, head, element, ends = (each.astype(np.uint32) for each in indices)
-    return Graph(first, head, element, ends, np.where(free, np.inf, builder.costs))
+    return Graph(first, head, element, ends, np.where(zero_cost, np.inf, builder.costs))
 
 
 class Annealer:
     """Free elements stay deleted throughout."""
 
     def __init__(self, builder: Builder, graph: Graph) -> None:
-        self.builder, self.graph, self.state = builder, graph, make_labelling(graph)
+        self.builder, self.graph, self.state = builder, graph, make_partition(graph)
         self.moves: ModuleType = node_moves if builder.problem.network.on_nodes else edge_moves
         self.memory = self.moves.make_memory(graph)
-        self.degrees = builder.problem.degrees(builder.free)
-        self.graph_size = 8 * len(self.state.label) + len(graph.head)
+        self.degrees = builder.problem.degrees(builder.zero_cost)
+        self.graph_size = 8 * len(self.state.part) + len(graph.head)
         self.least_cost = float(graph.costs.min())
 
     def run(self, plan: Plan, capacity: float, goal: float) -> Annealed:
         """Stop at a total of `goal`; or, in the minimum-cost form, go on with less."""
         state, values, random = self.state, self.state.values, np.random.default_rng(plan.seed)
         state.random[0], state.counts[WORK], state.counts[BEST] = plan.seed, 0, -1
-        start, heat, work, met = plan.start, plan.heat, plan.work, None
+        start, relative_temperature, work, met = plan.start, plan.relative_temperature, plan.work, None
         if plan.split and not start.all():
             values[CAPACITY] = plan.split * capacity
             start, work = start | self._split(start, _SPLIT_SHARE * work, random), (1 - _SPLIT_SHARE) * work
@@ -96,16 +96,21 @@ class Annealer:
         self._go_to(start, plan.price, random)
         if (excess := values[COST] - capacity) > 0:
             end = state.counts[WORK] + _OVERSHOOT_SHARE * work
-            for stage in self._schedule((heat, heat, _OVERSHOOT_SHARE * work)):
+            for stage in self._schedule(
+                (relative_temperature, relative_temperature, _OVERSHOOT_SHARE * work)
+            ):
                 values[CAPACITY] = capacity + excess * max(end - stage.until, 0) / (_OVERSHOOT_SHARE * work)
                 self.moves.sweep(self.graph, state, self.memory, stage)
             work *= 1 - _OVERSHOOT_SHARE
         values[CAPACITY], values[BEST_TOTAL] = capacity, math.inf
         if plan.cohesion is not None:
-            separated = self._separate(heat, _SEPARATOR_SHARE * work, plan.cohesion)
+            separated = self._separate(relative_temperature, _SEPARATOR_SHARE * work, plan.cohesion)
             self._go_to(separated, values[PRICE], random)
-            heat, work = min(heat, 2 * _SEPARATOR_COLD), (1 - _SEPARATOR_SHARE) * work
-        for stage in self._schedule((heat, COLD, 0.9 * work), (COLD, _FROZEN, 0.1 * work)):
+            relative_temperature, work = (
+                min(relative_temperature, 2 * _SEPARATOR_COLD),
+                (1 - _SEPARATOR_SHARE) * work,
+            )
+        for stage in self._schedule((relative_temperature, COLD, 0.9 * work), (COLD, _FROZEN, 0.1 * work)):
             self.moves.sweep(self.graph, state, self.memory, stage)
             if values[BEST_TOTAL] <= goal:
                 if self.builder.problem.max_total is None:
@@ -124,7 +129,7 @@ class Annealer:
     def components(self, deleted: Array) -> Array:
         """By node, a number up to the count of nodes. Deleted nodes share one."""
         self._place(np.flatnonzero(deleted))
-        return self.state.label.astype(np.int64)
+        return self.state.part.astype(np.int64)
 
     def _place(self, chosen: Array) -> None:
         state = self.state
@@ -140,46 +145,48 @@ class Annealer:
         self._place(chosen)
         keys = (self.degrees[chosen] + random.random(len(chosen))) / graph.costs[chosen]
         self.moves.shed(graph, state, self.memory, chosen[np.argsort(keys)].astype(np.uint32))
-        guess = len(state.label) / self._unit
+        guess = len(state.part) / self._unit
         state.values[PRICE] = price or min(state.values[PRICE], guess) or guess
 
     def _split(self, deleted: Array, work: float, random: np.random.Generator) -> Array:
         """A separator of one component, which is drawn by its pairs."""
         graph, state = self.graph, self.state
-        label = self.components(deleted)
-        pairs = np.bincount(label, label != DELETED) ** 2
-        within = label == random.choice(len(pairs), p=pairs / pairs.sum())
+        part = self.components(deleted)
+        pairs = np.bincount(part, part != DELETED) ** 2
+        within = part == random.choice(len(pairs), p=pairs / pairs.sum())
         nodes, tail = np.flatnonzero(within), np.repeat(within, np.diff(graph.first))
         arcs = tail & within[graph.head]
-        first = np.r_[0, np.cumsum(arcs)][graph.first[np.r_[nodes, len(label)]]].astype(np.uint32)
+        first = np.r_[0, np.cumsum(arcs)][graph.first[np.r_[nodes, len(part)]]].astype(np.uint32)
         head = (np.cumsum(within) - 1)[graph.head[arcs]].astype(np.uint32)
-        part = graph._replace(first=first, head=head, costs=graph.costs[nodes])
+        subgraph = graph._replace(first=first, head=head, costs=graph.costs[nodes])
         paid = graph.costs[deleted & (graph.costs < np.inf)]
         unit = float(paid.mean()) if len(paid) else self.least_cost
         separator = separator_moves.make_separator(
-            part, state, np.zeros(len(nodes), np.bool_), state.values[CAPACITY] + unit
+            subgraph, state, np.zeros(len(nodes), np.bool_), state.values[CAPACITY] + unit
         )
         state.values[PRICE] = len(nodes) / unit
         for stage in self._schedule((1.0, 0.1, work), unit=unit):
-            separator_moves.sweep(part, state, separator, stage, 1.0)
+            separator_moves.sweep(subgraph, state, separator, stage, 1.0)
         return self._mask(nodes[(separator.covers > 0) & ~separator.inside])
 
-    def _separate(self, heat: float, work: float, cohesion: float) -> Array:
+    def _separate(self, relative_temperature: float, work: float, cohesion: float) -> Array:
         """Anneal the boundary of the largest component."""
         graph, state = self.graph, self.state
-        largest = np.bincount(state.label, state.label != DELETED).argmax()
-        side = (state.label != DELETED) & (state.label != largest)
+        largest = np.bincount(state.part, state.part != DELETED).argmax()
+        side = (state.part != DELETED) & (state.part != largest)
         unit = self._unit
         separator = separator_moves.make_separator(graph, state, side, state.values[CAPACITY] + unit)
-        for stage in self._schedule((heat, min(heat, _SEPARATOR_COLD), work), unit=unit):
+        for stage in self._schedule(
+            (relative_temperature, min(relative_temperature, _SEPARATOR_COLD), work), unit=unit
+        ):
             separator_moves.sweep(graph, state, separator, stage, cohesion)
         return np.asarray((separator.covers > 0) & ~separator.inside)
 
     def _schedule(self, *spans: tuple[float, float, float], unit: float = 0.0) -> Iterator[Stage]:
-        """Stages from one heat to another, within so much work, until the search is halted."""
+        """Stages from one temperature to another, within so much work, until the search is halted."""
         counts, values = self.state.counts, self.state.values
-        highest_price = len(self.state.label) ** 2 / self.least_cost
-        shortest = 8 * self.graph_size  # Each stage begins by relabelling.
+        highest_price = len(self.state.part) ** 2 / self.least_cost
+        shortest = 8 * self.graph_size  # Each stage begins by repartition.
         for hot, cold, work in spans:
             began, stages = (
                 int(counts[WORK]),
@@ -188,9 +195,17 @@ class Annealer:
             for stage in range(stages):
                 if self.builder.halt[0]:
                     return
-                cost, heat = unit or self._unit, hot * (cold / hot) ** ((stage + 0.5) / stages)
+                cost, relative_temperature = (
+                    unit or self._unit,
+                    hot * (cold / hot) ** ((stage + 0.5) / stages),
+                )
                 width = math.sqrt(cost * max(values[CAPACITY], 9 * cost))
-                yield Stage(began + int(work * (stage + 1) / stages), heat * cost, width, highest_price)
+                yield Stage(
+                    began + int(work * (stage + 1) / stages),
+                    relative_temperature * cost,
+                    width,
+                    highest_price,
+                )
 
     @property
     def _unit(self) -> float:
@@ -201,6 +216,6 @@ class Annealer:
         return self._mask(self.state.best[: self.state.counts[BEST]])
 
     def _mask(self, elements: Array) -> Array:
-        mask: Array = self.builder.free.copy()
+        mask: Array = self.builder.zero_cost.copy()
         mask[elements] = True
         return mask

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....graph.compiled.jit import Array, leaf_kernel
-from .state import DELETED, FRESH, ONE, TOTAL, WORK, Graph, Labelling, unsigned
+from .state import DELETED, FRESH, ONE, TOTAL, WORK, Graph, Partling, unsigned
 
 
 class Articulation(NamedTuple):
@@ -26,13 +26,13 @@ def make_articulation(nodes: int) -> Articulation:
 
 
 @leaf_kernel
-def relabel(graph: Graph, state: Labelling, articulation: Articulation) -> None:
-    """Give each component a label of its own, which makes the total exact."""
-    first, head, label, queue = graph.first, graph.head, state.label, state.queue
+def reassign(graph: Graph, state: Partling, articulation: Articulation) -> None:
+    """Give each component a part of its own, which makes the total exact."""
+    first, head, part, queue = graph.first, graph.head, state.part, state.queue
     hanging, among, largest, below, order, low, next_arc, stack = articulation
-    nodes, fresh, total = len(label), DELETED + 1, 0.0
+    nodes, fresh, total = len(part), DELETED + 1, 0.0
     for root in range(nodes):
-        order[root] = nodes + 1 if label[root] == DELETED else 0
+        order[root] = nodes + 1 if part[root] == DELETED else 0
     for root in range(nodes):
         if order[root]:
             continue
@@ -70,7 +70,7 @@ def relabel(graph: Graph, state: Labelling, articulation: Articulation) -> None:
             above = others - hanging[member]
             most = max(largest[member], above)
             among[member] += hanging[member] * above - most * (others - most)
-            label[member], hanging[member] = fresh, others - most
+            part[member], hanging[member] = fresh, others - most
         fresh += 1
     state.values[TOTAL], state.counts[FRESH] = total, fresh
     state.counts[WORK] += 8 * nodes + len(head)
