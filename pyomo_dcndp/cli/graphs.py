@@ -97,7 +97,8 @@ def _network_alone(question: ProblemOptions) -> "Problem":
 
 def _left_behind(problem: "Problem", question: ProblemOptions) -> list[str]:
     """What a file of the graph alone does not say."""
-    from ..problem.model_data import OPTIONS, stored_options
+    from ..options import OPTIONS
+    from ..problem.stored import stored_options
 
     in_the_graph = {"length", "directed", "oneway", "parallel", "node_table", "both_ways", "include_closed"}
     usual = {"objective", "cutoff", "delete"}

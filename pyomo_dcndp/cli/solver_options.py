@@ -47,7 +47,7 @@ def _flag(setting: Field[Any]) -> tuple[str, Any, Any]:
 if TYPE_CHECKING:
     SolverOptions = _General
 else:
-    _FLAGS = [_flag(setting) for setting in fields(Settings) if setting.metadata]
+    _FLAGS = [_flag(setting) for setting in fields(Settings) if setting.metadata["help"]]
     SolverOptions = make_dataclass("SolverOptions", _FLAGS, bases=(_General,))
 
 

@@ -9,9 +9,10 @@ from urllib.parse import unquote
 import networkx as nx
 
 from ..errors import InputError
+from ..options import LISTS, MAPPINGS, OPTIONS, Shape
 from ..problem.links import stored_link_keywords
-from ..problem.model_data import FORMAT_VERSIONS, LISTS, MAPPINGS, OPTIONS, Shape
 from ..problem.scenarios.listing import Scenario
+from ..problem.stored import FORMAT_VERSIONS
 from .schema import (
     ENDS,
     KINDS,
@@ -49,7 +50,7 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     member, notes = "node" if on_nodes else edge, []
     grouped = OPTIONS["groups"].names[member] in data or "groups" in overrides
     regrouped = not grouped and any(name in data for name in OPTIONS["groups"].names.values())
-    for keyword, (shape, names) in OPTIONS.items():
+    for keyword, (shape, names, _) in OPTIONS.items():
         if (
             not (given := {kind: name for kind, name in names.items() if kind and name in data})
             or shape is Shape.SWITCH

@@ -5,9 +5,9 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError
+from ..options import LISTS, MAPPINGS, OPTIONS, Shape
 from ..problem import Problem, plain
 from ..problem.goal import GOALS
-from ..problem.model_data import LISTS, MAPPINGS, OPTIONS, Shape
 from .schema import subset
 
 

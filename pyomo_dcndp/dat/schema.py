@@ -4,18 +4,10 @@ from collections.abc import Collection
 from typing import Any
 
 from ..errors import InputError, nearest
+from ..options import LISTS, MAPPINGS, MEMBERS, OPTIONS, Shape, by_kind
 from ..problem import Problem
-from ..problem.model_data import (
-    FORMAT_VERSION,
-    LISTS,
-    MAPPINGS,
-    MEMBERS,
-    OPTIONS,
-    Shape,
-    by_kind,
-    stored_options,
-)
 from ..problem.scenarios.listing import Scenario
+from ..problem.stored import FORMAT_VERSION, stored_options
 
 
 def _names(*shapes: Shape) -> dict[str, str]:
@@ -84,7 +76,7 @@ def to_data(problem: Problem) -> dict[str, Any]:
         data |= {"EDGES": list(dict.fromkeys(link[:2] for link in problem.edges)), "LINKS": data["EDGES"]}
     data |= {TWO_WAY[edge]: two_way} if two_way else {}
     member = "node" if problem.delete == "nodes" else edge
-    for keyword, (shape, names) in OPTIONS.items():
+    for keyword, (shape, names, _) in OPTIONS.items():
         if keyword not in options or shape not in (*LISTS, *MAPPINGS):
             continue
         value = options[keyword]

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..errors import InputError, one_of
-from ..problem.model_data import FORMAT_VERSIONS
 from ..problem.objectives import OBJECTIVES
+from ..problem.stored import FORMAT_VERSIONS
 from . import layouts, schema
 from .layouts import Entry, Row
 from .statements import DatError, MisreadError, Statement, Token, shown

@@ -19,11 +19,11 @@ from ..graph.builtin import BUILT_IN
 from ..graph.stated.attributes import closed_links
 from ..graph.stated.building import build_graph
 from ..graph.stated.record import LinkOptions, StatedGraph
+from ..options import FILE_OPTIONS, FLAGS, OPTIONS, TABLE_OPTIONS, Shape
 from ..problem import Problem
 from ..problem.definition import from_parts
 from ..problem.elements import CostTable
 from ..problem.links import link_options
-from ..problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ..problem.restatement import with_note
 from ..problem.selection import marked_nodes
 from . import graphs
@@ -34,29 +34,6 @@ from .parsed import Options
 from .source import Source
 from .tables.node_table import NodeColumns
 from .tables.side_tables import read_coordinates
-
-FILE_OPTIONS = (
-    "format",
-    "source_column",
-    "target_column",
-    "sheet",
-    "network",
-    "delimiter",
-    "header",
-    "encoding",
-    "layer",
-    "snap",
-    "speeds",
-)
-KEYWORDS = (
-    *OPTIONS,
-    *FILE_OPTIONS,
-    *NodeColumns._fields,
-    "largest_component",
-    "coordinates",
-    "through_zones",
-    "reach",
-)
 
 
 def read(
@@ -85,8 +62,8 @@ def read(
     ``model`` is an abstract model with sets and parameters of its own. A `.dat` file may then hold their
     data too, which `build` gives to that model.
     """
-    if unknown := next((name for name in options if name not in KEYWORDS), None):
-        raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, KEYWORDS)}")
+    if unknown := next((name for name in options if name not in FLAGS), None):
+        raise InputError(f"Unknown option {unknown!r}.{nearest(unknown, FLAGS)}")
     file_options = {name: value for name in FILE_OPTIONS if (value := options.pop(name, None)) is not None}
     columns = NodeColumns(*(options.pop(name, None) for name in NodeColumns._fields))
     if through_zones and options.get("no_through") is None:

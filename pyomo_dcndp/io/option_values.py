@@ -9,9 +9,9 @@ import networkx as nx
 
 from ..errors import InputError, nearest
 from ..graph.labelled import is_blank
+from ..options import LISTS, OPTIONS, TABLE_OPTIONS, Shape
 from ..problem import Problem
 from ..problem.annotation import node_records
-from ..problem.model_data import LISTS, OPTIONS, TABLE_OPTIONS, Shape
 from .parsed import matching_names
 from .tables import side_tables
 from .tables.labels import OUTSIDE, ElementLabels, find_node

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 
-# Settings that go together. `gap` is among them, since a method with no bound cannot use it.
-TREE = frozenset({"gap", "reductions", "leaf_fixing", "warm_start"})
-SOLVER = frozenset({"solver", "options", "presolve", "solver_cuts"})
-MODEL = SOLVER | {"gap", "separators", "heuristics", "primal_heuristic", "leaf_fixing", "warm_start"}
-PATH_ROWS = frozenset({"separation", "cut_limit"})
-PAIR_MODEL = MODEL | PATH_ROWS | {"odd_holes"}
-HEURISTIC = frozenset({"iterations", "stagnation"})
+from .settings import used_by
+
+# `gap` is among the settings here, since a method with no bound cannot use it.
+TREE, MODEL = used_by("tree") | {"gap"}, used_by("model") | {"gap"}
+PATH_ROWS, HEURISTIC = used_by("paths"), used_by("heuristic")
+PAIR_MODEL = MODEL | PATH_ROWS | used_by("pairs")
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ METHODS = {
     "memetic": Method(".runners:memetic", HEURISTIC, kind="heuristic"),
     "centrality": Method(
         ".runners:centrality",
-        HEURISTIC | {"parents"},
+        HEURISTIC | used_by("centrality"),
         ("edge deletion", "costs", "target"),
         "heuristic",
         takes_rows=False,

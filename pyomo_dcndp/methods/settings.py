@@ -1,4 +1,4 @@
-"""The choices of one solve, beyond its limits: each with its default, and the help of its flag."""
+"""The choices of one solve, beyond its limits: each with its default, its users and its help."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -10,30 +10,33 @@ Callback = Callable[[Any, Any], Iterable[Any] | None]
 REDUCTIONS = ("fixing", "inseparable", "simplicial", "dominance", "chains")
 
 
-def _flag(default: Any, help: str, panel: str = "Switches") -> Any:
-    return field(default=default, metadata={"help": help, "panel": panel})
+def _setting(default: Any, users: str, help: str = "", panel: str = "Switches") -> Any:
+    """`users` names the groups of `used_by` that it belongs to. A setting with no help has no flag."""
+    return field(default=default, metadata={"users": users.split(), "help": help, "panel": panel})
 
 
 @dataclass
 class Settings:
     """See `solve` for their meaning. Those of type `Any` are given in several forms, and kept in one."""
 
-    solver: str = _flag("auto", "scip, highs, gurobi, cplex, or a Pyomo name.", "Solving")
-    options: Any = None  # A dictionary.
-    separators: Any = ()  # A list of callbacks, like the next.
-    heuristics: Any = ()
-    iterations: int | None = _flag(None, "Heuristics: stop after this many.", "Solving")
-    stagnation: int | None = _flag(None, "Heuristics: stop after this many with no gain.", "Solving")
-    parents: int = _flag(3, "centrality: 3 or 2 parents.")
-    separation: str = _flag("exact", "exact, or trees for Algorithm 1.")
-    cut_limit: int | None = _flag(None, "The most path rows per round.")
-    odd_holes: bool = _flag(False, "Add odd-hole cuts.")
-    primal_heuristic: bool = _flag(False, "The LP-guided heuristic.")
-    leaf_fixing: bool = _flag(False, "Keep leaves where that is valid.")
-    reductions: Any = _flag(True, "The reductions of auto, tree and benders.")  # A list of `REDUCTIONS`.
-    warm_start: bool = _flag(True, "Our own start and rounding.")
-    presolve: bool | None = _flag(None, "The solver's presolve.")
-    solver_cuts: bool | None = _flag(None, "The solver's own cuts.")
+    solver: str = _setting("auto", "model", "scip, highs, gurobi, cplex, or a Pyomo name.", "Solving")
+    options: Any = _setting(None, "model")  # A dictionary.
+    separators: Any = _setting((), "model")  # A list of callbacks, like the next.
+    heuristics: Any = _setting((), "model")
+    iterations: int | None = _setting(None, "heuristic", "Heuristics: stop after this many.", "Solving")
+    stagnation: int | None = _setting(
+        None, "heuristic", "Heuristics: stop after this many with no gain.", "Solving"
+    )
+    parents: int = _setting(3, "centrality", "centrality: 3 or 2 parents.")
+    separation: str = _setting("exact", "paths", "exact, or trees for Algorithm 1.")
+    cut_limit: int | None = _setting(None, "paths", "The most path rows per round.")
+    odd_holes: bool = _setting(False, "pairs", "Add odd-hole cuts.")
+    primal_heuristic: bool = _setting(False, "model", "The LP-guided heuristic.")
+    leaf_fixing: bool = _setting(False, "tree model", "Keep leaves where that is valid.")
+    reductions: Any = _setting(True, "tree", "The reductions of auto, tree and benders.")  # Of `REDUCTIONS`.
+    warm_start: bool = _setting(True, "tree model", "Our own start and rounding.")
+    presolve: bool | None = _setting(None, "model", "The solver's presolve.")
+    solver_cuts: bool | None = _setting(None, "model", "The solver's own cuts.")
 
     def __post_init__(self) -> None:
         self.options = dict(self.options or {})
@@ -63,6 +66,11 @@ class Settings:
     def unused_notes(self, user: str, uses: Collection[str], gap: float) -> list[str]:
         given = self.given() + ["gap"] * bool(gap)
         return [f"{user} does not use `{name}`." for name in given if name not in uses]
+
+
+def used_by(group: str) -> frozenset[str]:
+    """The settings of the tree, of any model, of one with pairs or paths, or of the heuristics."""
+    return frozenset(one.name for one in fields(Settings) if group in one.metadata["users"])
 
 
 def _listed(value: Any) -> list[Any]:

@@ -11,9 +11,9 @@ import numpy as np
 from ..errors import InputError
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
-from ..problem.model_data import FORMAT_VERSION
 from ..problem.restatement import without_scenarios
 from ..problem.scenarios.estimate import Estimate
+from ..problem.stored import FORMAT_VERSION
 from ..run import Progress
 from .naming import element_text, naming, set_text
 from .scenarios import ScenarioValue, UnderScenarios

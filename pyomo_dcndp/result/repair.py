@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..problem import Problem
-from ..problem.model_data import FORMAT_VERSION
 from ..problem.restatement import without_scenarios
+from ..problem.stored import FORMAT_VERSION
 from .answers import STATUSES, _Displayed, json_value
 from .tables import Table
 from .terms import Terms

@@ -9,7 +9,7 @@ from support.analyst import command
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.cli.problem_options import ProblemOptions
-from pyomo_dcndp.problem.model_data import OPTIONS
+from pyomo_dcndp.options import OPTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 PIPES = (

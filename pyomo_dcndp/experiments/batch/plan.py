@@ -15,24 +15,22 @@ from typing import Any
 from ...errors import InputError, InputWarning, nearest, non_negative, one_of
 from ...formulations.scope import require_goal
 from ...graph.builtin import BUILT_IN
-from ...io import loading
 from ...io.hazards.hazard import companions, hazards_in
 from ...methods.registry import METHODS
 from ...methods.settings import Settings
 from ...methods.solving import solve
+from ...options import FLAGS, TABLE_OPTIONS
 from ...problem.goal import GOALS
-from ...problem.model_data import OPTIONS, TABLE_OPTIONS, Shape
 from ...run import Run
 from ..instances.entries import entries
 from .jobs import HAZARD_ROLE, Job, Snapshot, named_graph
 
-_TABLES = (*TABLE_OPTIONS, "coordinates", "scenarios", "speeds")
-_PROBLEM_KEYS = {*loading.KEYWORDS, "budgets", "k", "facility"}  # The last two as on the command line.
+_TABLES = sorted({*TABLE_OPTIONS, *(keyword for keyword, flag in FLAGS.items() if flag.type is Path)})
+_PROBLEM_KEYS = {*FLAGS, "budgets", "k", "facility"}  # The last two as on the command line.
 _NOT_DATA = {"problem", "progress", "separators", "heuristics"}
 _SOLVE_KEYS = {*inspect.signature(solve).parameters, "solvers", "seeds", "memory_limit"} - _NOT_DATA
 _SOLVE_KEYS |= {"model", "callbacks", "lp_bound"}
-_SWITCHES = {"largest_component", "through_zones", "header", "log", "lp_bound"}
-_SWITCHES |= {keyword for keyword, option in OPTIONS.items() if option.shape is Shape.SWITCH}
+_SWITCHES = {"log", "lp_bound", *(keyword for keyword, flag in FLAGS.items() if flag.type is bool)}
 _SWITCHES |= {field.name for field in dataclasses.fields(Settings) if field.type in (bool, bool | None)}
 _SINGULAR = {"budgets": "budget", "methods": "method", "solvers": "solver", "seeds": "seed"}
 

@@ -9,13 +9,26 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import event
 from numba.extending import intrinsic
 
 from .cache import KernelCache
+from .clock import PAUSES
 
 Array = np.ndarray[Any, np.dtype[Any]]
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
+
+
+class _StopTheClock(event.Listener):
+    def on_start(self, _: Any) -> None:
+        PAUSES.begin()
+
+    def on_end(self, _: Any) -> None:
+        PAUSES.end()
+
+
+event.register("numba:compile", _StopTheClock())
 
 
 def _compiled(function: Callable[..., _Answer], **options: Any) -> Callable[..., _Answer]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...problem import Problem
-from ...problem.model_data import FORMAT_VERSIONS
+from ...problem.stored import FORMAT_VERSIONS
 from ...result.answers import (
     STATUSES,
     Alternative,

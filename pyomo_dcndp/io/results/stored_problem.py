@@ -11,11 +11,12 @@ import numpy as np
 
 from ...errors import InputError, InputWarning
 from ...graph.metadata import TO_FACILITY
+from ...options import MAPPINGS, OPTIONS
 from ...problem.definition import Problem, from_parts
 from ...problem.links import stored_link_keywords
-from ...problem.model_data import MAPPINGS, OPTIONS, stored_options
 from ...problem.restatement import rows_aside, with_rows
 from ...problem.scenarios.listing import Scenario
+from ...problem.stored import stored_options
 from ...result import json_value
 
 _STATED = ("cutoff", "penalty", "budget")
