@@ -4,10 +4,12 @@ y[e] is 1 if the link e is reinforced, so that it fails in no scenario. In scena
 h send one unit of flow to a facility, or are stranded and pay the penalty M:
 
     minimise    the risk of travel[s]
-    subject to  travel[s] = sum over h of population[h] (sum over a of length[a] flow[s, h, a] + M stranded[s,
-    h]) flow out of v - flow into v = (1 - stranded[s, h] if v is h, else 0)   for each v but the
-                facilities sum of flow[s, h, a] over the arcs a of e <= y[e]                      for each e
-                that fails in s sum of c[e] y[e] <= Q
+    subject to  travel[s] = sum over h of population[h] * trip[s, h]
+                trip[s, h] = sum over arcs a of length[a] * flow[s, h, a] + M * stranded[s, h]
+                flow out of h - flow into h = 1 - stranded[s, h]       for each s and h
+                flow out of v - flow into v = 0                        for each other v but the facilities
+                sum of flow[s, h, a] over both arcs a of e <= y[e]     for each e that fails in s
+                sum of defence_cost[e] * y[e] <= Q
 
 The risk is the mean, or CVaR at the level alpha as Rockafellar and Uryasev (2002) write it: the least value
 of t + the mean of max(travel[s] - t, 0) / (1 - alpha). The worst case is the least t that no travel[s]
@@ -28,25 +30,16 @@ import pyomo_dcndp as dcndp
 model = dcndp.data_model("reinforcement")
 model.Q = pyo.Param(within=pyo.NonNegativeReals, default=2, mutable=True, doc="the defence budget")
 
-TAKEN = {
-    "objective",
-    "penalty",
-    "cutoff",
-    "delete",
-    "directed",
-    "length",
-    "facilities",
-    "population",
-    "names",
-}
-TAKEN |= {"scenarios", "failure", "samples", "seed", "risk"}
+NETWORK = {"directed", "length", "facilities", "population", "names"}
+QUESTION = {"objective", "penalty", "cutoff", "delete"}
+SCENARIOS = {"scenarios", "failure", "samples", "seed", "risk"}
 
 
 @model.BuildAction()
 def read_network(m):
     problem = m.problem
     m.given = given = problem.options()
-    if other := set(given) - TAKEN:
+    if other := set(given) - NETWORK - QUESTION - SCENARIOS:
         raise dcndp.InputError(f"This model cannot take `{min(other)}`. Use `dcndp fortify`, which can.")
     if (problem.objective, problem.cutoff, problem.delete) != ("wiener", None, "edges") or problem.directed:
         raise dcndp.InputError(
