@@ -104,19 +104,39 @@ OPTIONS = {
         Shape.VALUE,
         {"": "L"},
         Flag(
-            PROBLEM, str, "Pairs farther apart count as cut: a number, diameter or none.", "K", "--cutoff -k"
+            PROBLEM,
+            str,
+            "Count pairs farther apart than this as cut. Give a number, diameter or none. The default is 3 "
+            "hops for the objective pairs without facilities, and otherwise none.",
+            "L",
+            "--cutoff -k",
         ),
     ),
     "p": Option(
-        Shape.VALUE, {"": "p"}, Flag(PROBLEM, float, "The base of power. By default 0.5.", spelling="--p")
+        Shape.VALUE,
+        {"": "p"},
+        Flag(
+            PROBLEM,
+            float,
+            "The base p of the objective power, in which a pair at distance d is worth p^d. By default 0.5.",
+            spelling="--p",
+        ),
     ),
     "penalty": Option(
         Shape.VALUE,
         {"": "M"},
         Flag(PROBLEM, float, "The distance that wiener and path count for a cut pair."),
     ),
-    "source": Option(Shape.NODE, {"": "source"}, Flag(PROBLEM, str, "Where the path starts.", "NODE")),
-    "target": Option(Shape.NODE, {"": "sink"}, Flag(PROBLEM, str, "Where the path ends.", "NODE")),
+    "source": Option(
+        Shape.NODE,
+        {"": "source"},
+        Flag(PROBLEM, str, "For the objective path, the node at which it starts.", "NODE"),
+    ),
+    "target": Option(
+        Shape.NODE,
+        {"": "sink"},
+        Flag(PROBLEM, str, "For the objective path, the node at which it ends.", "NODE"),
+    ),
     "delete": Option(
         Shape.VALUE, {"": "deletes"}, Flag(PROBLEM, str, "What to delete: nodes (the default) or edges.")
     ),
@@ -229,7 +249,9 @@ OPTIONS = {
         ),
     ),
     "depth": Option(
-        Shape.VALUE, {}, Flag(SCENARIOS, float, "A link fails where a hazard is deeper. By default 0.3.")
+        Shape.VALUE,
+        {},
+        Flag(SCENARIOS, float, "A link fails where the hazard is deeper than this. By default 0.3."),
     ),
     "failure": Option(
         Shape.BY_EDGE,

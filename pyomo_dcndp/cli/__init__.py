@@ -32,7 +32,10 @@ def _overview(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Find the few nodes or edges whose deletion leaves a network most stretched and broken."""
+    """Find the few nodes or edges whose deletion does the most to lengthen or cut a network's routes.
+
+    For a first example, run: dcndp solve karate --budget 3
+    """
 
 
 def _run_and_flush() -> None:

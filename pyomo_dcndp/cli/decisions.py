@@ -22,30 +22,45 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 _defence, _repairs = in_panel("The defence"), in_panel("The repairs")
-_Threads = Annotated[int, typer.Option(help="Cores to use.")]
+_Threads = Annotated[int, typer.Option(help="How many cores to use.")]
 _Output = Annotated[
     list[Path] | None,
-    answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
+    answer_option(
+        "--output",
+        "-o",
+        help="Write the answer to this .json, .csv, .graphml, .geojson or .gpkg file. Repeatable.",
+    ),
 ]
 
 
 def rank(
     question: ProblemOptions,
     top: Annotated[
-        int | None, answer_option(metavar="N", help="Show only the worst N; --output has all.")
+        int | None,
+        answer_option(metavar="N", help="Show only the first N. A file from --output still lists them all."),
     ] = None,
     by: Annotated[
-        str, answer_option(metavar="ORDER", help="damage (the default) or, with scenarios, averted.")
+        str,
+        answer_option(
+            metavar="ORDER",
+            help="Sort by damage (the default) or, with scenarios, by averted: the loss that reinforcing "
+            "it prevents.",
+        ),
     ] = "damage",
     threads: _Threads = 1,
     output: _Output = None,
-    plot: Annotated[Path | None, answer_option(help="The ranking on a map: .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, answer_option(help="Draw the ranking on a map, in this .png, .svg or .pdf file.")
+    ] = None,
     report: ReportFile = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """List every node, edge or group by the damage that it does alone."""
+    """List every node, edge or group by the damage that its deletion does alone.
+
+    Example: dcndp rank karate --top 5
+    """
     files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
     files.plot(plot, "plot_network")
@@ -75,24 +90,36 @@ def fortify(
     question: ProblemOptions,
     how: SolverOptions,
     defence: Annotated[
-        str, _defence(metavar="Q", help="The most to spend on protection, as 3 or 10%; or several, as 0..5.")
+        str,
+        _defence(
+            metavar="Q",
+            help="The most to spend on protection, such as 3 or 10%. A range such as 0..5 tries each amount.",
+        ),
     ],
     defence_costs: Annotated[
         str | None,
-        _defence(metavar="FILE|COLUMN", help="Like --costs, for protecting; 1 each by default."),
+        _defence(
+            metavar="FILE|COLUMN",
+            help="What each element costs to protect, given like --costs. By default each costs 1.",
+        ),
     ] = None,
-    baseline: Annotated[bool, _defence(help="Also try the obvious defence, to compare with.")] = True,
+    baseline: Annotated[
+        bool, _defence(help="Compare with simply protecting what does the most damage.")
+    ] = True,
     output: _Output = None,
     losses: LossesFile = None,
     plot: Annotated[
-        Path | None, answer_option(help="The network before and after: .png, .svg or .pdf.")
+        Path | None, answer_option(help="Draw the network before and after, in this .png, .svg or .pdf file.")
     ] = None,
     report: ReportFile = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Find what to protect against the worst deletion; or, with scenarios, what to reinforce."""
+    """Find what to protect against the worst deletion, or what to reinforce against scenarios.
+
+    Example: dcndp fortify karate --budget 3 --defence 2
+    """
     several = ".." in defence or "," in defence
     defences = listed_budgets(defence) if several else [defence]
     if several and (losses or plot):
@@ -127,30 +154,45 @@ def repair(
     question: ProblemOptions,
     remove: Annotated[
         list[str] | None,
-        _repairs(metavar="NODE", help="A node, group or link's id that has failed; repeatable."),
+        _repairs(
+            metavar="NODE", help="This node, this group, or the link with this id has failed. Repeatable."
+        ),
     ] = None,
     remove_edge: Annotated[
-        list[str] | None, edge_list("--remove-edge", "An edge that has failed; repeatable.", "The repairs")
+        list[str] | None,
+        edge_list("--remove-edge", "The edge between these two nodes has failed. Repeatable.", "The repairs"),
     ] = None,
     scenario: Annotated[
-        str | None, _repairs(metavar="NAME", help="Or: which scenario has happened, if there are several.")
+        str | None, _repairs(metavar="NAME", help="The scenario that has happened, if there are several.")
     ] = None,
     repair_times: Annotated[
         str | None,
-        _repairs(metavar="FILE|COLUMN", help="How long each repair takes, like --costs; 1 each by default."),
+        _repairs(
+            metavar="FILE|COLUMN",
+            help="How long each repair takes, given like --costs. By default each takes 1.",
+        ),
     ] = None,
     time_limit: Annotated[
-        float | None, _repairs(metavar="SECONDS", help="Then give the best order so far.")
+        float | None,
+        _repairs(metavar="SECONDS", help="Stop after this long, and give the best order so far."),
     ] = None,
-    gap: Annotated[float, _repairs(help="Stop at this relative gap, such as 0.01.")] = 0.0,
+    gap: Annotated[
+        float,
+        _repairs(help="Stop once the order is proven to be within this share of the optimum, such as 0.01."),
+    ] = 0.0,
     threads: _Threads = 1,
     output: _Output = None,
-    plot: Annotated[Path | None, answer_option(help="The recovery curve: .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, answer_option(help="Draw the recovery over time, in this .png, .svg or .pdf file.")
+    ] = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Find the order in which to reopen what has failed, so that the least is lost over time."""
+    """Find the order in which to reopen what has failed, so that the least is lost over time.
+
+    Example: dcndp repair karate --remove 0 --remove 32 --remove 33
+    """
     files = OutputFiles(question, repair_times)
     files.outputs(output, RESULT_SUFFIXES)
     files.plot(plot, "plot_recovery")

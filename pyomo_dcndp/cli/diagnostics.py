@@ -13,10 +13,17 @@ from .options import Callbacks, Json, ModelFile
 from .output import say, say_json, say_table, working
 from .problem_options import ProblemOptions
 
-Method = Annotated[str, typer.Option(help="ecm, pbml, pbm, subdivision or benders.")]
-Solver = Annotated[str, typer.Option(help="auto, scip, highs, gurobi, cplex, or a Pyomo name.")]
-TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then give what there is so far.")]
-OddHoles = Annotated[bool, typer.Option("--odd-holes", help="Add odd-hole cuts.")]
+Method = Annotated[str, typer.Option(help="The formulation: pbm, pbml, ecm, subdivision or benders.")]
+Solver = Annotated[
+    str, typer.Option(help="The solver: auto, scip, highs, gurobi, cplex, or another that Pyomo knows.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop after this long, and give what has been found.")
+]
+OddHoles = Annotated[
+    bool,
+    typer.Option("--odd-holes", help="Add the thesis's odd-hole cuts, which come from cycles of odd length."),
+]
 
 
 def bound(
@@ -29,7 +36,10 @@ def bound(
     callback: Callbacks = None,
     as_json: Json = False,
 ) -> None:
-    """A formulation's LP bound, with all its path rows and nothing added."""
+    """Compute a formulation's LP bound: its optimum when deletions may be fractional.
+
+    Example: dcndp bound kite --budget 3 --method pbml
+    """
     from ..methods.mip import relaxation
     from ..result import number_text
 
@@ -48,24 +58,34 @@ def bound(
 def compare(
     question: ProblemOptions,
     method: Annotated[
-        list[str] | None, typer.Option(help="A formulation; repeatable. By default, all that apply.")
+        list[str] | None,
+        typer.Option(help="A formulation to compare. Repeatable. By default, all that take the problem."),
     ] = None,
     solver: Annotated[
-        list[str] | None, typer.Option(help="A solver; repeatable. By default scip and highs.")
+        list[str] | None, typer.Option(help="A solver to compare. Repeatable. By default scip and highs.")
     ] = None,
     model: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A Python file with a model; repeatable.")
+        list[Path] | None, typer.Option(metavar="FILE", help="A Python file with your own model. Repeatable.")
     ] = None,
     callback: Callbacks = None,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each solve.")] = 60,
-    seed: Annotated[int, typer.Option(help="For every random choice.")] = 0,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The time allowed for each solve.")
+    ] = 60,
+    seed: Annotated[int, typer.Option(help="The seed of every random choice.")] = 0,
     odd_holes: OddHoles = False,
-    warm_start: Annotated[bool, typer.Option(help="Our own start and rounding.")] = True,
-    presolve: Annotated[bool | None, typer.Option(help="The solver's presolve.")] = None,
-    solver_cuts: Annotated[bool | None, typer.Option(help="The solver's own cuts.")] = None,
+    warm_start: Annotated[
+        bool, typer.Option(help="Start from a heuristic's set, and round LP solutions to find better ones.")
+    ] = True,
+    presolve: Annotated[
+        bool | None, typer.Option(help="Let the solver simplify the model before it searches.")
+    ] = None,
+    solver_cuts: Annotated[bool | None, typer.Option(help="Let the solver add cuts of its own.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Size, LP bound, tree nodes, cuts and time, by formulation and solver."""
+    """Compare the size, bounds and solving time of formulations and solvers on one problem.
+
+    Example: dcndp compare kite --budget 2 --solver scip
+    """
     from ..diagnostics import comparison
     from ..io import user_files
 
@@ -92,13 +112,19 @@ def compare(
 def trace(
     question: ProblemOptions,
     method: Method = "pbm",
-    integer: Annotated[bool, typer.Option("--integer", help="Solve a MIP in each round, not an LP.")] = False,
-    rows: Annotated[int, typer.Option(help="How many rows to show per round, the most violated first.")] = 3,
+    integer: Annotated[
+        bool, typer.Option("--integer", help="Solve the integer program in each round, instead of the LP.")
+    ] = False,
+    rows: Annotated[
+        int, typer.Option(help="How many of the most violated constraints to show in each round.")
+    ] = 3,
     max_rounds: Annotated[int | None, typer.Option(help="Stop after this many rounds.")] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the rounds, as .png, .svg or .pdf.")
+        Path | None, typer.Option(metavar="FILE", help="Draw the rounds in this .png, .svg or .pdf file.")
     ] = None,
-    block: Annotated[str | None, typer.Option(metavar="NAME", help="Which block of a model to draw.")] = None,
+    block: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The block to draw, if the model has several.")
+    ] = None,
     solver: Solver = "auto",
     time_limit: TimeLimit = None,
     odd_holes: OddHoles = False,
@@ -106,7 +132,10 @@ def trace(
     callback: Callbacks = None,
     as_json: Json = False,
 ) -> None:
-    """The cutting loop, round by round: the point, the violated paths and the bound."""
+    """Show how violated path constraints are found and added, round by round.
+
+    Example: dcndp trace kite --budget 3 --cutoff 2
+    """
     from ..diagnostics import tracing
     from ..io import destinations
 
@@ -137,22 +166,34 @@ def check(
     vary: Annotated[
         list[str] | None,
         typer.Option(
-            help="objective, protect, costs (these by default), lengths, demand, directed, edges, target, "
-            "all or none; repeatable."
+            help="What to vary besides the graph and the budget. Repeatable. The default is objective, "
+            "protect and costs. There are also lengths, demand, directed, edges, target, all and none."
         ),
     ] = None,
-    objective: Annotated[str | None, typer.Option(help="Only this objective.")] = None,
-    cutoff: Annotated[str | None, typer.Option("--cutoff", "-k", help="Only this cut-off.")] = None,
-    delete: Annotated[str | None, typer.Option(help="Only nodes, or only edges.")] = None,
+    objective: Annotated[str | None, typer.Option(help="Check only with this objective.")] = None,
+    cutoff: Annotated[
+        str | None, typer.Option("--cutoff", "-k", help="Check only with this cut-off.")
+    ] = None,
+    delete: Annotated[
+        str | None, typer.Option(help="Check only the deletion of nodes, or only that of edges.")
+    ] = None,
     optimum_only: Annotated[
-        bool, typer.Option("--optimum-only", help="Cuts may remove feasible sets, if an optimum is left.")
+        bool,
+        typer.Option(
+            "--optimum-only", help="Let cuts exclude feasible sets, as long as an optimal one is left."
+        ),
     ] = False,
     solver: Solver = "auto",
     time_limit: TimeLimit = None,
-    seed: Annotated[int, typer.Option(help="For the data that is drawn.")] = 0,
+    seed: Annotated[int, typer.Option(help="The seed of the random costs, lengths and other data.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Test a model or cuts against enumeration. The exit status is 1 if there is a counter-example."""
+    """Test a model or cuts on all small graphs, against trying every set.
+
+    The exit status is 1 if a counter-example is found.
+
+    Example: dcndp check --model my_model.py
+    """
     from ..diagnostics import checker, small_cases
     from ..io import user_files
 
@@ -182,10 +223,13 @@ def check(
 def export(
     question: ProblemOptions,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write: .lp or .mps.")],
-    method: Annotated[str, typer.Option(help="ecm, pbml, pbm or subdivision.")] = "pbm",
+    method: Annotated[str, typer.Option(help="The formulation: pbm, pbml, ecm or subdivision.")] = "pbm",
     model: ModelFile = None,
 ) -> None:
-    """Write a complete model, with every path row, for any solver."""
+    """Write a model with all its path constraints to a file that any MIP solver can read.
+
+    Example: dcndp export karate karate.lp --budget 3
+    """
     from ..io import model_files
 
     with _loaded(question, model, None) as (subject, _):

@@ -16,15 +16,22 @@ if TYPE_CHECKING:
 
 _UNFINISHED = 130  # What a shell reports after Ctrl-C.
 
-Workers = Annotated[int | None, typer.Option(help="Runs at once: 1 by default, or all a cluster's threads.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        help="How many runs to do at once. The default is 1, or on a cluster its number of threads."
+    ),
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
-Retry = Annotated[bool, typer.Option("--retry", help="Do the runs that failed or crashed again.")]
+Retry = Annotated[bool, typer.Option("--retry", help="Repeat the runs that ended without a result.")]
 Format = Annotated[str, typer.Option(help="Print the table as markdown, csv or latex.")]
 
 
 def instances(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this graph in full.")] = None,
-    fetch: Annotated[bool, typer.Option("--fetch", help="Download it now; or all that can be.")] = False,
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Describe this graph in full.")] = None,
+    fetch: Annotated[
+        bool, typer.Option("--fetch", help="Download the named graph now, or all of them if none is named.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """List the benchmark graphs that can be given as GRAPH, with credit, terms and published values."""
@@ -98,12 +105,21 @@ def _describe(facts: dict[str, Any]) -> None:
 
 
 def generate(
-    family: Annotated[str, typer.Argument(metavar="FAMILY", help="ba1, ba2, er1, er2, gnm1, gnm2 or gnm3.")],
-    out: Annotated[Path, typer.Argument(metavar="OUT", help="The file; its suffix names the format.")],
+    family: Annotated[
+        str, typer.Argument(metavar="FAMILY", help="The family: ba1, ba2, er1, er2, gnm1, gnm2 or gnm3.")
+    ],
+    out: Annotated[
+        Path, typer.Argument(metavar="OUT", help="The file to write. Its suffix chooses the format.")
+    ],
     seed: Annotated[int, typer.Option(help="The same seed gives the same graph.")] = 0,
-    nodes: Annotated[int | None, typer.Option(help="Another size, with the same mean degree.")] = None,
+    nodes: Annotated[
+        int | None, typer.Option(help="Give the graph this many nodes, with about the same mean degree.")
+    ] = None,
 ) -> None:
-    """Write a random graph of one of the thesis's families."""
+    """Write a random graph from one of the families in Alozie's thesis.
+
+    Example: dcndp generate ba1 graph.edges --seed 7
+    """
     from ..experiments.instances.families import random_graph
     from ..io.writers import write_graph
 
@@ -113,9 +129,18 @@ def generate(
 
 
 def batch(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A TOML file; or a batch's folder, to look.")],
+    plan: Annotated[
+        Path,
+        typer.Argument(
+            metavar="PLAN",
+            help="A TOML file that lists the runs. Give a batch's folder instead to print its table.",
+        ),
+    ],
     out: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="By default NAME-results, beside NAME.toml.")
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="Where to keep the batch. For NAME.toml, the default is NAME-results."
+        ),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -124,15 +149,21 @@ def batch(
     columns: Annotated[
         str | None,
         typer.Option(
-            metavar="NAMES", help="What to show, such as seconds,nodes,cuts,variables,rows,lp_bound."
+            metavar="NAMES", help="The columns to show, such as seconds,nodes,cuts,variables,rows,lp_bound."
         ),
     ] = None,
     by_method: Annotated[
-        bool, typer.Option("--by-method", help="A row for each problem, with the methods as columns.")
+        bool,
+        typer.Option("--by-method", help="Show one row for each problem, with the methods side by side."),
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Run instances x budgets x methods x solvers x seeds. The same command resumes a stopped batch."""
+    """Solve every combination of the graphs, budgets, methods, solvers and seeds in a plan.
+
+    If the batch is stopped, the same command resumes it.
+
+    Example: dcndp batch plan.toml --workers 2
+    """
     from ..experiments.batch.running import run_batch
     from ..experiments.batch.tables import checked_columns
 
@@ -151,7 +182,7 @@ def batch(
     if plan.is_dir():
         return
     if not state.complete:
-        _remark(f"Stopped. What has ended is in {state.folder}; run the same command to go on.")
+        _remark(f"Stopped. The finished runs are in {state.folder}. Run the same command to go on.")
         raise typer.Exit(_UNFINISHED)
     _remark(f"The runs, tables and profiles are in {state.folder}.")
 
@@ -161,21 +192,28 @@ def reproduce(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3, salemi-buchanan, classical or classical-costs; "
-            "or figure-3.2 to figure-3.4, or figure-4.1 to figure-4.6.",
+            help="A table of Alozie's thesis (3.3 to 3.7, 4.4 to 4.7, 5.1 to 5.3), one of its figures "
+            "(figure-3.2 to figure-3.4, figure-4.1 to figure-4.6), or a table of other authors "
+            "(salemi-buchanan, classical, classical-costs).",
         ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Keep the runs here, and resume from them.")
     ] = None,
     instance: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this graph or family; repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Solve only this graph, or this family of graphs. Repeatable."),
     ] = None,
     method: Annotated[
-        str | None, typer.Option(help="One method for every figure, or `thesis` for those it used.")
+        str | None,
+        typer.Option(help="Use this method throughout. Give thesis for the methods that the thesis used."),
     ] = None,
-    solver: Annotated[str, typer.Option(help="scip, highs, gurobi, cplex, or a Pyomo name.")] = "auto",
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 120,
+    solver: Annotated[
+        str, typer.Option(help="The solver: scip, highs, gurobi, cplex, or another that Pyomo knows.")
+    ] = "auto",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The time allowed for each run.")
+    ] = 120,
     seeds: Annotated[int, typer.Option(help="A heuristic's figure is the best of this many runs.")] = 10,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -186,7 +224,10 @@ def reproduce(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Solve a published table or figure again, and show our values beside the printed ones."""
+    """Solve a published table or figure again, and show our values beside the printed ones.
+
+    Example: dcndp reproduce 3.3 --instance karate
+    """
     from ..experiments.published import reproduction
     from ..io.destinations import PLOT_SUFFIXES, checked_suffix
 
@@ -215,7 +256,12 @@ def reproduce(
         _remark(f"Wrote {plot}")
     if not found.complete:
         _remark(
-            "Stopped. " + ("Run the same command to go on." if out else "With --out FOLDER it could resume.")
+            "Stopped. "
+            + (
+                "Run the same command to go on."
+                if out
+                else "To be able to resume next time, give --out FOLDER."
+            )
         )
         raise typer.Exit(_UNFINISHED)
 

@@ -19,7 +19,10 @@ _PROBLEM_SUFFIXES = (".dat", ".lp", ".mps")
 
 
 def info(source: GraphOptions, as_json: Json = False) -> None:
-    """Show what is read from a file: size, components, degrees, and what was changed on the way in."""
+    """Show the size of the network that is read from a file, and what was changed in reading it.
+
+    Example: dcndp info roads.csv --length km
+    """
     from ..graph.compact import make_network
     from ..graph.facts import graph_facts
 
@@ -54,11 +57,14 @@ def info(source: GraphOptions, as_json: Json = False) -> None:
 def convert(
     question: ProblemOptions,
     out: Annotated[
-        Path, typer.Argument(metavar="OUT", help="The file to write; its suffix names the format.")
+        Path, typer.Argument(metavar="OUT", help="The file to write. Its suffix chooses the format.")
     ],
-    method: Annotated[str, typer.Option(help="For .lp and .mps: the formulation to write out.")] = "pbm",
+    method: Annotated[str, typer.Option(help="The formulation to write, for an .lp or .mps file.")] = "pbm",
 ) -> None:
-    """Write the problem as .dat, its model as .lp or .mps, or the graph in another format."""
+    """Write the problem as .dat, its model as .lp or .mps, or the graph in another format.
+
+    Example: dcndp convert karate karate.dat --budget 3
+    """
     from ..io.writers import writable_format, write_dat, write_graph
 
     suffix = out.suffix.lower()
@@ -104,9 +110,17 @@ def _left_behind(problem: "Problem", question: ProblemOptions) -> list[str]:
     usual = {"objective", "cutoff", "delete"}
     stated = (stored_options(problem).keys() - usual | question.keywords().keys()) - in_the_graph
     lost = [f"--{name.replace('_', '-')}" for name in OPTIONS if name in stated]
-    notes = [f"The file holds the graph, but not {', '.join(lost)}. A .dat file holds all."] if lost else []
+    notes = (
+        [f"The file holds the graph, but not {', '.join(lost)}. To keep those too, write a .dat file."]
+        if lost
+        else []
+    )
     has_parallel_links = len({edge[:2] for edge in problem.edges}) < len(problem.edges)
-    return notes + ["Read it with --parallel keep, unless its parallel links have ids."] * has_parallel_links
+    return (
+        notes
+        + ["The graph has parallel links. Unless they have ids, read the new file with --parallel keep."]
+        * has_parallel_links
+    )
 
 
 COMMANDS = (info, convert)

@@ -30,10 +30,10 @@ _solver = in_panel("Solving")
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Callbacks = Annotated[
     list[Path] | None,
-    _solver("--callback", metavar="FILE", help="A Python file of cuts or a heuristic; repeatable."),
+    _solver("--callback", metavar="FILE", help="A Python file with cuts or a heuristic. Repeatable."),
 ]
 ModelFile = Annotated[
-    Path | None, _solver("--model", metavar="FILE", help="A Python file with a model to solve.")
+    Path | None, _solver("--model", metavar="FILE", help="A Python file with your own Pyomo model.")
 ]
 
 

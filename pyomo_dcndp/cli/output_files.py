@@ -32,13 +32,19 @@ def answer_option(*names: str, help: str, metavar: str | None = "FILE") -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="The answer", show_default=False)
 
 
-LossesFile = Annotated[Path | None, answer_option(help="Each node's value before and after, as .csv.")]
-ReportFile = Annotated[Path | None, answer_option(help="One HTML page with the answer, a map and tables.")]
+LossesFile = Annotated[Path | None, answer_option(help="Write what each node loses to this .csv file.")]
+ReportFile = Annotated[
+    Path | None, answer_option(help="Write the answer, a map and tables to this .html file.")
+]
 Title = Annotated[
     str | None, answer_option(metavar="TEXT", help="A heading for the answer, plots and report.")
 ]
 Units = Annotated[
-    str | None, answer_option(metavar="TEXT", help="Such as minutes, or distance=km,weight=tonnes.")
+    str | None,
+    answer_option(
+        metavar="TEXT",
+        help="The unit of distance, such as minutes. Or both units, as in distance=km,weight=tonnes.",
+    ),
 ]
 
 

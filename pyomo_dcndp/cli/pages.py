@@ -13,10 +13,13 @@ from .output import say, say_table
 
 def copy(
     names: Annotated[
-        list[str] | None, typer.Argument(help="Such as models/pbm.py. Give none to list them all.")
+        list[str] | None, typer.Argument(help="The files to copy. Give none to list them all.")
     ] = None,
 ) -> None:
-    """Copy a model, a callback or an instance into this folder, so that you can edit it."""
+    """Copy a model, a callback or an instance into this folder, so that you can edit it.
+
+    Example: dcndp copy models/pbm.py instances/kite.dat
+    """
     files = shipped_files()
     if not names:
         say_table([(name, _title(path)) for name, path in files.items()])

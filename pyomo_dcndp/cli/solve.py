@@ -23,10 +23,16 @@ _Explain = Annotated[
 ]
 _Output = Annotated[
     list[Path] | None,
-    answer_option("--output", "-o", help=".json, .csv, .graphml, .geojson or .gpkg; repeatable."),
+    answer_option(
+        "--output",
+        "-o",
+        help="Write the answer to this .json, .csv, .graphml, .geojson or .gpkg file. Repeatable.",
+    ),
 ]
-_Plot = Annotated[Path | None, answer_option(help="The network before and after: .png, .svg or .pdf.")]
-_PlotDistances = Annotated[Path | None, answer_option(help="The distances before and after.")]
+_Plot = Annotated[
+    Path | None, answer_option(help="Draw the network before and after, in this .png, .svg or .pdf file.")
+]
+_PlotDistances = Annotated[Path | None, answer_option(help="Draw a chart of the distances before and after.")]
 
 
 def solve(
@@ -35,26 +41,35 @@ def solve(
     model: ModelFile = None,
     callback: Callbacks = None,
     start: Annotated[
-        list[str] | None, typer.Option(metavar="NODE", help="Start from these; repeatable.")
+        list[str] | None,
+        typer.Option(
+            metavar="NODE", help="Put this node in the set that the search starts from. Repeatable."
+        ),
     ] = None,
-    start_edge: Annotated[list[str] | None, edge_list("--start-edge", "Or from these edges.")] = None,
+    start_edge: Annotated[
+        list[str] | None,
+        edge_list("--start-edge", "Put this edge in the set that the search starts from. Repeatable."),
+    ] = None,
     explain: _Explain = False,
     alternatives: Annotated[
-        int, answer_option(metavar="N", help="Explain, and find the N next-best different sets.")
+        int, answer_option(metavar="N", help="Explain the answer, and find the N next-best sets.")
     ] = 0,
     output: _Output = None,
     losses: LossesFile = None,
     plot: _Plot = None,
     plot_distances: _PlotDistances = None,
     plot_progress: Annotated[
-        Path | None, answer_option(help="The best value and the bound over time.")
+        Path | None, answer_option(help="Draw a chart of the best value and the bound during the search.")
     ] = None,
     report: ReportFile = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Find the best nodes or edges to delete."""
+    """Find the nodes or edges whose deletion does the most damage.
+
+    Example: dcndp solve roads.csv --length km --cutoff 60 --delete edges --budget 3
+    """
     files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
     files.losses(losses)
@@ -101,7 +116,7 @@ def _explained(result: "Result", alternatives: int, how: SolverOptions) -> "Resu
     try:
         return explain(result, 0 if result.status == "interrupted" else alternatives, **options)
     except (DcndpError, KeyboardInterrupt) as error:
-        note = f"The answer was not explained. {str(error) or 'That was interrupted.'}"
+        note = f"The answer was not explained. {str(error) or 'The explanation was interrupted.'}"
         return dataclasses.replace(result, notes=[*result.notes, note])
 
 
@@ -109,10 +124,12 @@ def evaluate(
     question: ProblemOptions,
     remove: Annotated[
         list[str] | None,
-        typer.Option(metavar="NODE", help="A node, group or link's id to delete; repeatable."),
+        typer.Option(
+            metavar="NODE", help="Delete this node, this group, or the link with this id. Repeatable."
+        ),
     ] = None,
     remove_edge: Annotated[
-        list[str] | None, edge_list("--remove-edge", "An edge to delete; repeatable.")
+        list[str] | None, edge_list("--remove-edge", "Delete the edge between these two nodes. Repeatable.")
     ] = None,
     explain: _Explain = False,
     output: _Output = None,
@@ -124,7 +141,10 @@ def evaluate(
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Score your own set, or the scenarios."""
+    """Measure the damage from a deletion that you name, or from each scenario.
+
+    Example: dcndp evaluate karate --remove 0 --remove 33
+    """
     files = OutputFiles(question)
     files.outputs(output, RESULT_SUFFIXES)
     files.losses(losses)

@@ -16,17 +16,27 @@ _solver = in_panel("Solving")
 class _General:
     method: Annotated[
         str | None,
-        _solver(help=f"{', '.join(METHODS)}. By default auto, or with --model its own formulation."),
+        _solver(
+            help=f"The algorithm: {', '.join(METHODS)}. The default is auto, but a --model is solved as it "
+            "is written."
+        ),
     ] = None
-    time_limit: Annotated[float | None, _solver(metavar="SECONDS", help="Then give the best set so far.")] = (
-        None
+    time_limit: Annotated[
+        float | None,
+        _solver(metavar="SECONDS", help="Stop after this long, and give the best answer so far."),
+    ] = None
+    gap: Annotated[
+        float,
+        _solver(help="Stop once the answer is proven to be within this share of the optimum, such as 0.01."),
+    ] = Run.gap
+    threads: Annotated[int, _solver(help=f"How many cores to use. By default {Run.threads}.")] = Run.threads
+    seed: Annotated[int, _solver(help=f"The seed of every random choice. By default {Run.seed}.")] = Run.seed
+    log: Annotated[bool, _solver("--log", help="Show the progress of the search on standard error.")] = (
+        Run.log
     )
-    gap: Annotated[float, _solver(help="Stop at this relative gap, such as 0.01.")] = Run.gap
-    threads: Annotated[int, _solver(help=f"Cores to use. By default {Run.threads}.")] = Run.threads
-    seed: Annotated[int, _solver(help=f"For every random choice. By default {Run.seed}.")] = Run.seed
-    log: Annotated[bool, _solver("--log", help="Show the search, on standard error.")] = Run.log
     option: Annotated[
-        list[str] | None, _solver(metavar="NAME=VALUE", help="A native option; repeatable.")
+        list[str] | None,
+        _solver(metavar="NAME=VALUE", help="Pass one of the solver's own options to it. Repeatable."),
     ] = None
 
     def keywords(self) -> dict[str, Any]:

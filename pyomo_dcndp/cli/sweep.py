@@ -18,20 +18,32 @@ def sweep(
     question: ProblemOptions,
     how: SolverOptions,
     budgets: Annotated[
-        str, typer.Option(help="As 1..10, 0..50:5, 1,2,5 or 1%..10%. A time limit holds for each.")
+        str,
+        typer.Option(
+            help="The budgets: a range as 1..10 or 1%..10%, a range with a step as 0..50:5, or a list as "
+            "1,2,5. A time limit applies to each budget."
+        ),
     ],
     model: ModelFile = None,
-    baselines: Annotated[bool, typer.Option(help="Also delete by degree, betweenness and at random.")] = True,
+    baselines: Annotated[
+        bool, typer.Option(help="Compare with deleting by degree, by betweenness and at random.")
+    ] = True,
     output: Annotated[
-        list[Path] | None, answer_option("--output", "-o", help=".json or .csv; repeatable.")
+        list[Path] | None,
+        answer_option("--output", "-o", help="Write the answers to this .json or .csv file. Repeatable."),
     ] = None,
-    plot: Annotated[Path | None, answer_option(help="Damage against budget: .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, answer_option(help="Draw the damage at each budget, in this .png, .svg or .pdf file.")
+    ] = None,
     report: ReportFile = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
 ) -> None:
-    """Find the best deletion at each budget, beside the rules of thumb."""
+    """Solve the problem at each of several budgets, and compare with simple rules of thumb.
+
+    Example: dcndp sweep karate --budgets 1..5
+    """
     from ..analysis.sweeps import sweep as run_sweep
     from ..io.user_files import blaming, load_model
 

@@ -19,24 +19,44 @@ def _setting(default: Any, users: str, help: str = "", panel: str = "Switches") 
 class Settings:
     """See `solve` for their meaning. Those of type `Any` are given in several forms, and kept in one."""
 
-    solver: str = _setting("auto", "model", "scip, highs, gurobi, cplex, or a Pyomo name.", "Solving")
+    solver: str = _setting(
+        "auto", "model", "The MIP solver: scip, highs, gurobi, cplex, or another that Pyomo knows.", "Solving"
+    )
     options: Any = _setting(None, "model")  # A dictionary.
     separators: Any = _setting((), "model")  # A list of callbacks, like the next.
     heuristics: Any = _setting((), "model")
-    iterations: int | None = _setting(None, "heuristic", "Heuristics: stop after this many.", "Solving")
-    stagnation: int | None = _setting(
-        None, "heuristic", "Heuristics: stop after this many with no gain.", "Solving"
+    iterations: int | None = _setting(
+        None, "heuristic", "Stop a heuristic after this many iterations.", "Solving"
     )
-    parents: int = _setting(3, "centrality", "centrality: 3 or 2 parents.")
-    separation: str = _setting("exact", "paths", "exact, or trees for Algorithm 1.")
-    cut_limit: int | None = _setting(None, "paths", "The most path rows per round.")
-    odd_holes: bool = _setting(False, "pairs", "Add odd-hole cuts.")
-    primal_heuristic: bool = _setting(False, "model", "The LP-guided heuristic.")
-    leaf_fixing: bool = _setting(False, "tree model", "Keep leaves where that is valid.")
-    reductions: Any = _setting(True, "tree", "The reductions of auto, tree and benders.")  # Of `REDUCTIONS`.
-    warm_start: bool = _setting(True, "tree model", "Our own start and rounding.")
-    presolve: bool | None = _setting(None, "model", "The solver's presolve.")
-    solver_cuts: bool | None = _setting(None, "model", "The solver's own cuts.")
+    stagnation: int | None = _setting(
+        None, "heuristic", "Stop a heuristic after this many iterations without improvement.", "Solving"
+    )
+    parents: int = _setting(
+        3, "centrality", "How many sets the method centrality combines at a time: 3 or 2."
+    )
+    separation: str = _setting(
+        "exact",
+        "paths",
+        "How to find violated path constraints: exact, or trees for the thesis's Algorithm 1.",
+    )
+    cut_limit: int | None = _setting(None, "paths", "Add at most this many path constraints in each round.")
+    odd_holes: bool = _setting(
+        False, "pairs", "Add the thesis's odd-hole cuts, which come from cycles of odd length."
+    )
+    primal_heuristic: bool = _setting(
+        False, "model", "Use the thesis's heuristic, which builds sets from LP solutions."
+    )
+    leaf_fixing: bool = _setting(
+        False, "tree model", "Never delete a leaf if deleting its neighbour is at least as good."
+    )
+    reductions: Any = _setting(  # A list of `REDUCTIONS`.
+        True, "tree", "Let auto, tree and benders shrink the problem before they search."
+    )
+    warm_start: bool = _setting(
+        True, "tree model", "Start from a heuristic's set, and round LP solutions to find better ones."
+    )
+    presolve: bool | None = _setting(None, "model", "Let the solver simplify the model before it searches.")
+    solver_cuts: bool | None = _setting(None, "model", "Let the solver add cuts of its own.")
 
     def __post_init__(self) -> None:
         self.options = dict(self.options or {})

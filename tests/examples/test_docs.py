@@ -71,6 +71,14 @@ def test_the_commands_that_are_not_run_have_real_options():
             assert {word for word in words if word.startswith("--")} <= known
 
 
+def test_the_examples_in_the_help_are_valid_command_lines():
+    commands = typer.main.get_command(app).commands
+    examples = [typed for one in commands.values() for typed in re.findall("Example: dcndp (.*)", one.help)]
+    assert examples
+    for name, *words in map(shlex.split, examples):
+        assert commands[name].make_context(name, words).params
+
+
 def test_the_readme_s_first_command_prints_what_it_shows(capfd):
     first = re.search(
         r"&& dcndp (.*?)\n```\s+```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S
