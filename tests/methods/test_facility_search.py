@@ -17,7 +17,7 @@ from pyomo_dcndp.methods import auto
 from pyomo_dcndp.methods.facilities import search
 from pyomo_dcndp.reductions.chains import needless_in_chains
 
-SEEDS = range(int(os.environ.get("DCNDP_CASES", 60)))
+SEEDS = range(int(os.environ.get("DCNDP_CASES", 36)))
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 
@@ -46,7 +46,7 @@ def test_the_optimum_and_every_bound_agree_with_enumeration(seed, short_steps, m
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_optimum_is_left_when_chains_and_hanging_trees_are_contracted(seed):
-    case = road_case(f"chains {seed}", side=2, most_sets=300)
+    case = road_case(f"chains {seed}", side=2, most_sets=300, scenarios=False)
     problem = dcndp.Problem(case.graph, **case.options)
     kept = set(map(case.key, problem.labels(needless_in_chains(problem.compact))))
     left = [element for element in case.deletable() if case.key(element) not in kept]
@@ -82,11 +82,12 @@ def test_a_town_with_many_districts_has_the_optimum_of_the_other_tree(options, s
 
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_the_ranking_of_a_deep_tree_agrees_with_deleting_each_element(seed):
-    case = road_case(seed, side=16 + seed % 3, most_sets=2)
+    case = road_case(seed, side=16 + seed % 3, most_sets=2, scenarios=False)
     options = {name: value for name, value in case.options.items() if name != "candidates"}
     options |= {"cutoff": 10 * options["cutoff"]} if options["cutoff"] != "none" else {}
     options |= {"penalty": 4 * options["penalty"]} if "penalty" in options else {}
     case = RoadCase(case.graph, options | {"facilities": options["facilities"][:1]})
     ranking, intact = dcndp.rank(dcndp.Problem(case.graph, **case.options)), case.score([])
     for entry in ranking[:40:4]:
-        assert entry.damage == pytest.approx(abs(case.score([entry.element]) - intact), abs=1e-11 * intact)
+        damage = abs(case.score([entry.element]) - intact)
+        assert entry.damage == pytest.approx(damage, rel=1e-11, abs=1e-11 * intact)

@@ -7,6 +7,7 @@ from functools import cache
 
 import networkx as nx
 from support import variants
+from support.scenarios import link_key
 
 
 class RoadCase(variants.Case):
@@ -14,24 +15,39 @@ class RoadCase(variants.Case):
 
     def __init__(self, graph, options):
         super().__init__(graph, options)
-        self.inward = nx.DiGraph()
-        self.inward.add_nodes_from(graph)
+        self.from_sites = nx.DiGraph()
+        self.from_sites.add_nodes_from(graph)
         for link, data in self.links.items():
-            for tail, head in [link[:2]] if self.directed else [link[:2], link[1::-1]]:
-                element = self.key(link if self.on_edges else tail)
-                self.inward.add_edge(head, tail, km=data["km"], element=element)
-        self.value = cache(self._value)
+            for ends in [link[:2]] if self.directed else [link[:2], link[1::-1]]:
+                near, far = ends if options.get("paths") == "from-facility" else ends[::-1]
+                element = self.key(link if self.on_edges else far)
+                self.from_sites.add_edge(near, far, **data, element=element, link=link_key(self, link))
+        self.failed = set()
+        self.value = cache(self._mean_value)
+
+    def _mean_value(self, gone):
+        values = []
+        for scenario in self.options.get("scenarios", [{"probability": 1, "links": []}]):
+            self.failed = {link_key(self, link) for link in scenario["links"]}
+            values.append(scenario["probability"] * self._value(gone))
+        return math.fsum(values)
 
     def distances(self, gone):
-        def length(_, __, data):
+        def length(near, _, data):
+            if data["link"] in self.failed or (
+                near in self.options.get("no_through", ()) and near not in sites
+            ):
+                return None
             if data["element"] not in gone:
-                return data["km"]
-            return data["km"] + self.options["delay"] if "delay" in self.options else None
+                return self._length(data)
+            return self._length(data) + self._delay(data) if "delay" in self.options else None
 
         sites = self.options["facilities"]
         open_sites = [site for site in sites if self.on_edges or self.key(site) not in gone]
         found = (
-            nx.multi_source_dijkstra_path_length(self.inward, open_sites, weight=length) if open_sites else {}
+            nx.multi_source_dijkstra_path_length(self.from_sites, open_sites, weight=length)
+            if open_sites
+            else {}
         )
         return {node: {sites[0]: distance} for node, distance in found.items()}
 
@@ -56,16 +72,17 @@ def road_graph(rng, side):
     return graph
 
 
-def road_case(seed, side=3, most_sets=400):
+def road_case(seed, side=3, most_sets=400, scenarios=True):
     rng = random.Random(f"roads {seed}")
     simple, directed = road_graph(rng, side), rng.random() < 0.5
     graph, nodes = (nx.MultiDiGraph if directed else nx.MultiGraph)(), list(simple)
     graph.add_nodes_from(nodes)
-    lengths = rng.choice([[1], [1, 2, 3], [0.25, 0.7, 1.3, 2.5, 4.1]])
+    objective = rng.choice(["wiener"] * 3 + ["pairs", "pairs", "harary", "power", lambda d: 1 / (1 + d)])
+    lengths = rng.choice([[1], [1, 2, 3], [0.25, 0.7, 1.3, 2.5, 4.1], [0.1, 0.2, 0.3]])
+    lengths += [0] if objective != "harary" and rng.random() < 0.2 else []
     for u, v in simple.edges:
         for tail, head in rng.sample([(u, v), (v, u)], 2 if directed and rng.random() < 0.8 else 1):
-            graph.add_edge(tail, head, km=rng.choice(lengths))
-    objective = rng.choice(["wiener"] * 3 + ["pairs", "pairs", "harary", "power", lambda d: 1 / (1 + d)])
+            graph.add_edge(tail, head, km=rng.choice(lengths), wait=rng.choice([0, 0.5, 3]))
     people = rng.choice([[1], [0, 1, 5, 40], [0, 0, 0, 0.5, 7.25]])
     options = {
         "objective": objective,
@@ -78,9 +95,14 @@ def road_case(seed, side=3, most_sets=400):
     options |= {"p": 0.7} if objective == "power" else {}
     options |= {"penalty": rng.choice([5, 12, 1e9])} if objective == "wiener" else {}
     options |= {"directed": True} if directed else {}
+    options |= {"paths": "from-facility"} if rng.random() < 0.3 else {}
+    options |= {"no_through": rng.sample(nodes, 2)} if rng.random() < 0.2 else {}
+    if lengths == [1] and rng.random() < 0.5:
+        del options["length"]
     if options["delete"] == "edges":
         options |= {"both_ways": rng.random() < 0.7} if directed else {}
-        options |= {"delay": rng.choice([1, 2.5, 20])} if rng.random() < 0.25 else {}
+        delays = [1, 2.5, 20] + ["wait"] * (not options.get("both_ways"))
+        options |= {"delay": rng.choice(delays)} if rng.random() < 0.25 else {}
     elif rng.random() < 0.8:
         options["protect"] = options["facilities"]
     if rng.random() < 0.35:
@@ -88,6 +110,11 @@ def road_case(seed, side=3, most_sets=400):
         start = rng.randrange(len(free))
         near, others = free[start : start + 3], free[:start] + free[start + 3 :]
         options["groups"] = {"road": near} | ({"far": rng.sample(others, 2)} if len(others) > 1 else {})
+    if scenarios and rng.random() < 0.2:
+        options["scenarios"] = [
+            {"name": f"flood {count}", "probability": share, "links": rng.sample(list(graph.edges()), count)}
+            for count, share in enumerate([0.5, 0.3, 0.2])
+        ]
     elements = RoadCase(graph, options).deletable()
     if rng.random() < 0.35:
         prices = rng.choice([[1, 1, 2], [0.5, 1, 1, 1.25], [1] * 12 + [0]])
