@@ -1,11 +1,10 @@
 """Why this set: what each element contributes, and what the next-best different sets achieve."""
 
 import dataclasses
-import warnings
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
-from ..errors import InputError, InputWarning, whole_number
+from ..errors import InputError, whole_number
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
 from ..problem.restatement import with_deletable, with_rows
@@ -16,10 +15,6 @@ from .damage import damage
 
 _Answer = TypeVar("_Answer", Result, Evaluation)
 MAX_ALTERNATIVES = 1000
-_EDITS_IGNORED = (
-    "The alternatives are the problem's own: they ignore any changes made to the model, since these are "
-    "more than fixed linear rows on x."
-)
 
 
 def explain(result: _Answer, alternatives: int = 0, **options: Any) -> _Answer:
@@ -46,14 +41,12 @@ def alternatives(result: Result, count: int = 3, **options: Any) -> list[Alterna
     elements: no alternative is part of the result's set, or of an alternative before it.
 
     They meet the linear rows on x of the model that was solved. Given such a model, it is solved first.
+    The result of a model with any other change is refused.
 
     The options are the keywords of `solve`. A time limit holds for each search.
     """
     count = alternative_count(count)
-    found, notes = _next_best(_solved(result, options), count, options)
-    if _EDITS_IGNORED in notes:
-        warnings.warn(_EDITS_IGNORED, InputWarning, stacklevel=2)
-    return found
+    return _next_best(_solved(result, options), count, options)[0]
 
 
 def _solved(subject: Any, options: dict[str, Any]) -> Any:
@@ -90,17 +83,24 @@ def _next_best(result: Any, count: int, options: dict[str, Any]) -> tuple[list[A
     """The alternatives, and the result's notes with any about them."""
     from .next_best import NextBest  # Waits for Pyomo, which plots and saving do without.
 
-    problem, deleted = problem_and_mask(result)
+    deleted = problem_and_mask(result)[1]
     if not isinstance(result, Result):
-        raise InputError("Alternatives rank behind a solve's answer. Give what dcndp.solve returns.")
+        raise InputError(
+            "Alternatives are the sets that come next after a solved answer. Give what dcndp.solve returns."
+        )
     if result.deleted is None or not count:
         return [], result.notes
     run = Run(threads=options.get("threads", 1), seed=options.get("seed", 0))
-    solved = problem_as_solved(result)
-    search = NextBest(solved or problem, deleted, run, options)
+    if (solved := problem_as_solved(result)) is None:
+        raise InputError(
+            "Alternatives can follow only linear rows on x, and this result's model had other changes. Add a "
+            "row that excludes this set and solve the model again, or ask for the alternatives of the "
+            "problem without the model."
+        )
+    search = NextBest(solved, deleted, run, options)
     with run.catching_interrupts():
         found = search.take(count)
-    notes = [] if solved else [_EDITS_IGNORED]
+    notes = []
     if len(found) < count:
         ending = "no other different set exists" if search.exhausted else "the search was stopped"
         notes.append(f"Found {len(found)} of {count} alternatives: {ending}.")

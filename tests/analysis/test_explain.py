@@ -75,15 +75,15 @@ def test_a_stopped_search_claims_no_proof():
     assert all(other.objective >= result.objective and other.deleted != result.deleted for other in found)
 
 
-def test_the_result_of_a_model_with_more_than_rows_on_x_says_that_alternatives_ignore_the_edits():
+def test_the_result_of_a_model_with_more_than_rows_on_x_has_no_alternatives_that_ignore_the_edits():
     model = dcndp.build(dcndp.read("karate", budget=3), "benders")
     model.spare = pyo.Var(bounds=(0, 1))
     model.not_both = pyo.Constraint(expr=model.x[0] + model.x[33] + model.spare <= 1)
-    result = dcndp.explain(dcndp.solve(model), 1)
-    assert result.alternatives[0].deleted == [0, 32, 33]
-    assert "ignore any changes made to the model" in str(result)
-    with pytest.warns(dcndp.InputWarning, match="ignore any changes"):
-        dcndp.alternatives(result, 1)
+    result = dcndp.explain(dcndp.solve(model))
+    assert len(result.contributions) == 3
+    for function in (dcndp.explain, dcndp.alternatives):
+        with pytest.raises(dcndp.InputError, match="only linear rows on x"):
+            function(result, 1)
 
 
 def test_misuse_is_refused():

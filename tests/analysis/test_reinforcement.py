@@ -112,6 +112,7 @@ def test_ctrl_c_gives_the_best_so_far_and_ends_a_sweep():
     ("call", "message"),
     [
         (lambda: dcndp.fortify(valley(budget=1), 1), "both scenarios and an attacker's `budget`"),
+        (lambda: dcndp.fortify(valley(default_cost=2), 1), "as --defence-costs"),
         (lambda: dcndp.fortify(valley(reduce_to=0.5), 1), "--reduce-to"),
         (lambda: dcndp.fortify(valley(success=0.5), 1), "has no attacker"),
         (lambda: dcndp.fortify(valley(delete="nodes"), 1), "Give --delete edges"),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import InputError
 from ...graph.compiled.jit import Array
 from ...graph.labelled import Values
 from ...methods.settings import Settings
@@ -43,9 +44,14 @@ def reinforce_at_each(
 ) -> list[Reinforcement | None]:
     """Each starts from the answer to the one below, and Ctrl-C leaves out those above."""
     problem = about_what_fails(problem)
+    if costs is None and (problem.compact.costs != 1).any():
+        raise InputError(
+            "`costs` are what an attacker pays, and reinforcement has no attacker. Give the costs of "
+            "reinforcing as --defence-costs, or leave out --costs if each costs 1."
+        )
     defenders = [defender_of(problem, defence, costs) for defence in defences]
     crediting = Crediting(failures := failures_of(problem, Run()))
-    notes = [*problem.notes, *_notes(problem, failures, method, costs, options)]
+    notes = [*problem.notes, *_notes(problem, failures, method, options)]
     found, start, averted = {}, failures.nothing(), None
     for budget, defender in sorted({defender.budget: defender for defender in defenders}.items()):
         failures.run = run = Run(**limits, on_progress=progress, maximise=failures.sign > 0)
@@ -89,16 +95,10 @@ def _best_alone(design: Design, averted: Array) -> Array:
     return chosen
 
 
-def _notes(
-    problem: Problem, failures: Failures, method: str, costs: Values | None, options: dict[str, Any]
-) -> list[str]:
+def _notes(problem: Problem, failures: Failures, method: str, options: dict[str, Any]) -> list[str]:
     notes = Settings.among(options).unused_notes("Reinforcement", (), 0.0)
     if method != "auto":
         notes.append(f"Reinforcement has a search of its own, and does not use the method `{method}`.")
-    if costs is None and (problem.compact.costs != 1).any():
-        notes.append(
-            "`costs` are an attacker's, and were not used. Give the costs of reinforcing as --defence-costs."
-        )
     if not failures.fails.any():
         notes.append("Nothing that may be reinforced fails in any scenario.")
     elif any(LOST in part for at in failures.likely for part in failures.closures(at)[:2]):
