@@ -18,7 +18,9 @@ def listed_budgets(budgets: Any) -> list[Any]:
     if isinstance(budgets, str):
         budgets = (budget for part in budgets.split(",") for budget in _expanded(part))
     elif not isinstance(budgets, Iterable):
-        raise InputError(f"The budgets are {budgets!r}. Give several, such as range(1, 11) or '1..10'.")
+        raise InputError(
+            f"A sweep needs several budgets, but got {budgets!r}. Give them as range(1, 11) or '1..10'."
+        )
     found = list(islice(budgets, MAX_BUDGETS + 1))
     if len(found) > MAX_BUDGETS:
         raise InputError(f"There are over {MAX_BUDGETS} budgets. Give fewer, or a step as in 0..5000:100.")

@@ -18,7 +18,9 @@ MAX_ALTERNATIVES = 1000
 
 
 def explain(result: _Answer, alternatives: int = 0, **options: Any) -> _Answer:
-    """A copy of a result, or of an evaluation, with `contributions` filled in, the largest first.
+    """Work out how much each deleted element contributes to the damage.
+
+    This returns a copy of the result or evaluation with `contributions` filled in, the largest first.
 
     Args:
         result: From `solve`, `load_result` or `evaluate`; or a model with linear rows on x, to solve first.
@@ -35,10 +37,10 @@ def explain(result: _Answer, alternatives: int = 0, **options: Any) -> _Answer:
 
 
 def alternatives(result: Result, count: int = 3, **options: Any) -> list[Alternative]:
-    """The next-best sets that really differ from the result's, best first; fewer if there are no more.
+    """Find up to `count` sets that come next after the result's set, best first.
 
-    Every element of an alternative is needed, so padding never makes a set different. Nor does dropping
-    elements: no alternative is part of the result's set, or of an alternative before it.
+    Adding a useless element to a set does not make it an alternative, and neither does dropping elements:
+    no alternative is part of the result's set, or of an alternative before it.
 
     They meet the linear rows on x of the model that was solved. Given such a model, it is solved first.
     The result of a model with any other change is refused.

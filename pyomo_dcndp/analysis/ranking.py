@@ -22,7 +22,7 @@ def rank(
     threads: int = 1,
     progress: Callable[[float], None] | None = None,
 ) -> Ranking:
-    """The exact damage of each deletable element alone, worst first. Ties keep the order of the graph.
+    """List the elements by the damage that deleting each does alone, worst first. Ties keep their order.
 
     Args:
         problem: Its budget or target, if any, is not used.
@@ -36,7 +36,8 @@ def rank(
     top = None if top is None else whole_number(top, "The number of elements to list", 1)
     if one_of(by, ("damage", "averted"), "order of a ranking") == "averted" and not problem.parts.scenarios:
         raise InputError(
-            "What an element averts depends on what may fail. Give --scenarios, --hazard or --failure."
+            "Ranking by `averted` needs scenarios, since it measures the loss that reinforcing prevents. "
+            "Give --scenarios, --hazard or --failure."
         )
     problem = about_what_fails(problem)
     compact, threads = problem.compact, whole_number(threads, "The number of threads", 1, 1024)

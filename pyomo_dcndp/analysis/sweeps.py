@@ -19,7 +19,7 @@ from .baselines import Baselines
 from .budgets import listed_budgets
 from .explanation import is_model, problem_as_solved
 
-_ONLY_ROWS = "A sweep takes a built-in formulation with linear rows on x."
+_ONLY_ROWS = "A sweep takes a model only if it is a built-in formulation with added linear rows on x."
 
 
 def sweep(
@@ -30,7 +30,9 @@ def sweep(
     baselines: bool = True,
     **options: Any,
 ) -> Sweep:
-    """One result per budget, in the order given. Ctrl-C ends the sweep with the budgets reached.
+    """Solve a problem at each budget, and return the results in the order given.
+
+    After Ctrl-C, only the budgets that were reached are returned.
 
     Args:
         problem: Its own budget or target, if any, is not used. It may also be a model with linear rows
@@ -101,7 +103,9 @@ def _problem_of(subject: Any) -> Problem:
             ) from None
     if isinstance(subject, Result):
         if (problem := problem_as_solved(subject)) is None:
-            raise InputError(f"{_ONLY_ROWS} This result does not hold all of its model. Give the model.")
+            raise InputError(
+                f"{_ONLY_ROWS} This result does not hold all the rows of its model. Give the model itself."
+            )
         return problem
     if not isinstance(subject, Problem):
         raise InputError(f"A {type(subject).__name__} is not a problem. Wrap it: dcndp.Problem(graph).")
@@ -141,7 +145,7 @@ def _saturated(last: Result | None, problem: Problem) -> Result | None:
         return None
     if not compact.feasible(problem.mask(last.deleted or ())):
         return None
-    run = Run(notes=["A larger budget does no more damage."])
+    run = Run(notes=["No larger budget can do more damage."])
     return _unsearched(problem, last.method, last.deleted or [], run, proven=True)
 
 

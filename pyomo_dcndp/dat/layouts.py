@@ -200,7 +200,10 @@ def _cells(name: str, columns: Row, body: Row) -> list[Row]:
 
 def _rows(name: str, tokens: Row, width: int) -> list[Row]:
     if tokens and not width:
-        raise DatError(f"cannot tell the rows of {name} apart. Name a parameter.", tokens[0].line)
+        raise DatError(
+            f"cannot tell where each row of {name} ends. Name a parameter in the table's header.",
+            tokens[0].line,
+        )
     rows = [tokens[at : at + width] for at in range(0, len(tokens), width or 1)]
     if rows and len(rows[-1]) < width:
         broken = next((row for row in rows if row[0].line != row[-1].line), rows[-1])

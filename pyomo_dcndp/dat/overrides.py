@@ -38,11 +38,13 @@ def override_notes(stored: dict[str, Any], given: dict[str, Any], problem: Probl
     changed = "length" in given or problem.objective != stored.get("objective", "pairs")
     if changed and problem.cutoff is not None and problem.cutoff == stored.get("cutoff"):
         if "cutoff" not in given:
-            notes.append(f"The file's cut-off of {problem.cutoff} still holds. --cutoff changes it.")
+            notes.append(
+                f"The file's cut-off of {problem.cutoff} still applies. To change it, give --cutoff."
+            )
     if "penalty" in stored and "penalty" not in given and problem.penalty not in (None, stored["penalty"]):
         notes.append(
             f"The file's penalty of {plain(stored['penalty'])} was the default, which is now "
-            f"{problem.penalty}. --penalty changes it."
+            f"{problem.penalty}. To set another, give --penalty."
         )
     return notes
 

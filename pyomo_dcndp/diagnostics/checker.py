@@ -100,7 +100,7 @@ def check(
             )
         found, complete = next(filter(None, faults), None), True
     if not examiner.cases:
-        reason = next(iter(examiner.refused), "Give it more time, or some problems.")
+        reason = next(iter(examiner.refused), "Raise the time limit, or give at least one problem.")
         raise InputError(f"No problem was checked. {reason}")
     return Check(found, examiner.cases, examiner.cuts, dict(examiner.refused), complete)
 
@@ -157,8 +157,9 @@ class _Examiner:
             return None
         if isinstance(model, Problem):
             raise InputError(
-                "This gives a problem, not a model, so there is nothing to check. To check a formulation "
-                "with your own distance function, call dcndp.check(formulation, objective=function)."
+                "The function returns a problem and not a model, so there is nothing to check. To check a "
+                "formulation with your own distance function, call dcndp.check(formulation, "
+                "objective=function)."
             )
         reading = _one_model(model, bool(self.settings.separators))
         values = _enumerate(problem, self.allowed, self.run)

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _ENDINGS = {
     "finished": "No row is violated.",
-    "infeasible": "The rows leave no point, so the problem is infeasible.",
+    "infeasible": "No solution meets all the rows, so the problem is infeasible.",
     "stopped": "Stopped with rows still violated.",
 }
 

@@ -30,7 +30,8 @@ def build(problem: Problem, method: str | Model = "pbm", *, lazy: bool = True) -
     abstract = abstract_model(method) if isinstance(method, str) else method
     if hasattr(abstract, "read_problem") and not hasattr(abstract, "as_built"):
         raise InputError(
-            "A model from data_model deletes nothing. Give it and its .dat file to `pyomo solve`."
+            "A model from data_model has no deletion variables, so dcndp cannot solve it. Give it and its "
+            ".dat file to `pyomo solve`."
         )
     if not hasattr(abstract, "as_built") or abstract.is_constructed():
         raise InputError("Give a formulation's name, or an abstract model from abstract_model or base_model.")

@@ -54,7 +54,7 @@ def check_meaning(model: Model) -> None:
         if (before.ctype is pyo.Param and name in _FIXED_DATA) or _is_used(before, model):
             mutable = getattr(before, "mutable", False)
             raise InputError(
-                f"`{now.name}` has been declared anew, but the rows still use the old one. "
+                f"`{now.name}` has been declared a second time, but the rows still use the old one. "
                 + ("Assign values to the old one instead, as in model.B = 2." if mutable else _REBUILD)
             )
     budget = model.component("B")

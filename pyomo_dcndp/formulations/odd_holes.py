@@ -32,8 +32,9 @@ class OddHoles:
             or model.component("y") is None
         ):
             raise InputError(
-                "Odd-hole cuts need single nodes to delete, no direction, no facilities or no-through nodes, "
-                "and the pair variables of `pbm`, `pbml` or `ecm`. Leave them off, or change the method."
+                "Odd-hole cuts apply only when single nodes are deleted from an undirected graph with no "
+                "facilities or no-through nodes, and only in `pbm`, `pbml` or `ecm`. Leave them off, or "
+                "change the method."
             )
         self.pool = []
         for hole in odd_holes(problem.compact):

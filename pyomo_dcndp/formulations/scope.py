@@ -76,6 +76,6 @@ def require_goal(problem: Problem) -> None:
     """Refuse a problem that can be evaluated but not solved."""
     if problem.budget is None and problem.compact.max_total is None:
         raise InputError(
-            "The problem has no goal. Give a budget (--budget 3, or B in a .dat file), or a target "
-            "(--reduce-to, --raise-to)."
+            "The problem has neither a budget nor a target. Give a budget (--budget 3, or B in a .dat "
+            "file), or a target (--reduce-to, --raise-to)."
         )

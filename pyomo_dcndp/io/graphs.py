@@ -109,7 +109,7 @@ def read_graph(
     layer: str | None = None,
     snap: float | None = None,
 ) -> "nx.Graph[Any]":
-    """The simple graph in a file, whose format is told from its content unless `format` is given.
+    """Read a file as a networkx graph. Its format is recognised from its content, unless `format` is given.
 
     It is directed if the file says so, unless `directed` is given.
     `length` comes out as a number on every edge, under that name; parallel edges merge to the shortest.

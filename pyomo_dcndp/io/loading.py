@@ -47,9 +47,10 @@ def read(
     model: Any = None,
     **options: Any,
 ) -> Problem:
-    """The problem in a `.dat` file, or on the graph in any other file or of a built-in name.
+    """Read a network from a file, and return a `Problem` on it.
 
-    A graph in memory, of any kind that `Problem` takes, may stand in for the file.
+    For example, ``read("roads.csv", length="km", cutoff=60, budget=3)``. In place of a file, you can give
+    the name of a built-in graph, or any graph that `Problem` takes. A `.dat` file states a whole problem.
 
     The keywords are those of `Problem`, which override what a `.dat` file says, and those for reading a
     file: ``format``, ``source_column``, ``target_column``, ``sheet``, ``network``, ``delimiter``,

@@ -29,7 +29,10 @@ def add_node_table(graph: "nx.Graph[Any]", options: dict[str, Any], columns: Nod
     if isinstance(table, str | os.PathLike):
         records = read_node_table(Path(options.pop("node_table")), graph, columns).items()
     elif flag := next((name for name, given in columns._asdict().items() if given is not None), None):
-        raise InputError(f"--{flag.replace('_', '-')} picks a column of a file. Give it as --node-table.")
+        raise InputError(
+            f"--{flag.replace('_', '-')} picks a column of the node table, but there is none. Give the file "
+            "as --node-table."
+        )
     elif table is not None:
         records = node_records(table)
     if isinstance(names, Mapping):

@@ -131,7 +131,7 @@ class ParsedGraph:
         if len(set(texts)) == len(texts):
             self.labels = dict(zip(self.nodes, typed_labels(texts), strict=True))
             return
-        self.source.notes.append("Some nodes share a name, so all go by their ids.")
+        self.source.notes.append("Some nodes share a name, so the ids are used as labels instead.")
         for node, name in names.items():
             self.nodes[node]["label"] = name
 

@@ -79,7 +79,9 @@ class Source:
 
     def check_limit(self, count: int, limit: int, what: str, line: int | None = None) -> None:
         if count > limit:
-            raise self.error(f"more than {limit:,} {what}, which is the limit. Give a smaller part.", line)
+            raise self.error(
+                f"more than {limit:,} {what}, which is the limit. Give a smaller part of the network.", line
+            )
 
     def whole(self, text: str, what: str, line: int | None) -> int:
         """A count or an index."""
@@ -100,7 +102,9 @@ class Source:
         text = self._decoded().replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
-            raise self.error("a NUL byte: the file is damaged or is not text. Export it again.", line)
+            raise self.error(
+                "there is a NUL byte, so the file is damaged or is not text. Export it again.", line
+            )
         if not text or text.isspace():
             raise self.error("the file is empty. Export it again.")
         return text
@@ -134,7 +138,9 @@ class Source:
                 file = self._from_zip(file)
             self._recognise(_start(file))
             if excess := limits.excess(iter(lambda: file.read(_PIECE), b""), self.is_text):
-                raise self.error(f"more than {excess}, which is the limit. Give a smaller part.")
+                raise self.error(
+                    f"more than {excess}, which is the limit. Give a smaller part of the network."
+                )
             file.seek(0)
             return file.read()
         except InputError:
@@ -152,7 +158,9 @@ class Source:
                 way_out = "Give the .shp file" if ".dbf" in name else "Export its table as CSV"
                 raise self.error(f"this is {name}, which is not read. {way_out}.")
         if start.startswith(b"\xd0\xcf\x11\xe0"):
-            raise self.error("an old (.xls) or password-protected Excel file. Save it as .xlsx or CSV.")
+            raise self.error(
+                "this is an old (.xls) or password-protected Excel file. Save it as .xlsx or CSV."
+            )
 
     def _from_zip(self, file: IO[bytes]) -> IO[bytes]:
         """Its one member; or the whole, if it is a workbook or a shapefile."""
@@ -167,7 +175,8 @@ class Source:
             return file
         if len(members) != 1:
             raise self.error(
-                f"an archive of {len(members)} files. Unpack it and name one; save a spreadsheet as .xlsx."
+                f"this is an archive of {len(members)} files. Unpack it and name one of them. If it is a "
+                "spreadsheet, save it as .xlsx."
             )
         self.suffix = content_suffix(members[0].filename)
         return archive.open(members[0])
@@ -190,7 +199,9 @@ class Source:
                 data.count(b"\n", 0, error.start) + 1,
             ) from None
         except (LookupError, ValueError):
-            raise self.error(f"unknown --encoding {shown(other)}. Give cp1251 or the like.") from None
+            raise self.error(
+                f"unknown --encoding {shown(other)}. Give the name of an encoding, such as utf-8 or cp1251."
+            ) from None
         if found["encoding"] == "Windows-1252" and not self.encoding and not text.isascii():
             self.notes.append("Read the file as Windows-1252; if names look wrong, give --encoding.")
         return text

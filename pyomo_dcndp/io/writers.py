@@ -41,7 +41,7 @@ _FORMAT_BY_SUFFIX = {
 
 
 def write_dat(problem: Problem, path: str | Path) -> None:
-    """Store the problem. One file serves every formulation, and every label reads back unchanged."""
+    """Write a problem as a Pyomo `.dat` file, which `read` and every formulation can load."""
     write_text(path, dat_text(problem))
 
 

@@ -52,7 +52,7 @@ def solve_by_tree(
     if with_solver and settings.solver != "auto" and not run.stopped:
         search.take(policy(search.observe()._replace(solver="first")))
         if not incumbent.done:
-            run.notes.append(f"{incumbent.solver} was not done at once, so the tree search took over.")
+            run.notes.append(f"{incumbent.solver} did not finish quickly, so the tree search took over.")
     if with_solver and compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
         search.state = search.state._replace(solver="if it suits")
     while not incumbent.done:

@@ -14,7 +14,9 @@ _UNPROVEN = (
     "The solver finished, but its bound does not prove this set optimal. Either a native option let it "
     "stop early, or the numbers span too wide a range for its tolerances."
 )
-_NOT_EVALUATED = "The value is the search's own running total: there was no time to evaluate the set afresh."
+_NOT_EVALUATED = (
+    "The value is the one that the search kept, because there was no time to compute it again on the graph."
+)
 
 
 @dataclass

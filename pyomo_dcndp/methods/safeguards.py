@@ -104,7 +104,9 @@ class _Guard:
             for mask in self._by_degree():
                 incumbent.offer(problem, mask)
         if incumbent.value < before:
-            self.run.notes.append(f"This set was chosen by degree: `{incumbent.method}` found none as good.")
+            self.run.notes.append(
+                f"This set was chosen by the nodes' degrees, because `{incumbent.method}` found none as good."
+            )
 
     def trim(self, deleted: Array) -> None:
         problem, incumbent, run = self.problem, self.incumbent, self.run

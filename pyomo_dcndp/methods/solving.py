@@ -53,7 +53,10 @@ def solve(
     stagnation: int | None = Settings.stagnation,
     parents: int = Settings.parents,
 ) -> Result:
-    """Find the best deletion. A time limit or Ctrl-C gives the best set so far, with its bound.
+    """Find the deletion that does the most damage, or the cheapest one that reaches the problem's target.
+
+    For example, ``solve(Problem(graph, budget=3)).deleted`` is the list of the three worst nodes. After a
+    time limit or Ctrl-C, the result has the best set so far and a bound on what any set could do.
 
     Args:
         problem: A `Problem`; or a Pyomo model from `build` or `create_instance`, which is solved as it
@@ -63,28 +66,28 @@ def solve(
             can also be solved by ``tree``, ``memetic`` or ``exhaustive``, and ``auto`` then takes the tree.
             A setting that the method does not use gets a note in the result.
         solver: ``auto``, ``scip``, ``highs``, ``gurobi``, ``cplex``, or any MIP solver of Pyomo's.
-        time_limit: Seconds for everything, set-up included.
+        time_limit: The seconds allowed for the whole call, including its set-up.
         gap: Stop when the relative gap is this small.
-        threads: Cores for separation, heuristics, Gurobi and CPLEX.
-        seed: For every random choice.
+        threads: How many cores the searches, the heuristics, Gurobi and CPLEX may use.
+        seed: The seed of every random choice.
         log: Show the search: lines of progress, and the log of any solver that runs.
         options: The solver's own options, under its own names.
         start: A feasible set to start from.
-        progress: Called with each better value or bound.
+        progress: A function that is called with a `Progress` whenever the value or the bound improves.
         separators: Functions of (model, point) that return Pyomo inequalities.
         heuristics: Functions of (model, point) that return a set to try, or None.
         separation: ``exact``, or ``trees`` for the thesis's Algorithm 1, in models with pair variables.
         cut_limit: The most path rows per round in those models; 150 by default with ``trees``.
         odd_holes: Add odd-hole cuts.
         primal_heuristic: Use the thesis's LP-guided heuristic.
-        leaf_fixing: Keep the leaves that need never be deleted.
+        leaf_fixing: Never delete a leaf if deleting its neighbour is at least as good.
         reductions: For ``auto``, ``tree`` and ``benders`` on a `Problem`, and ``tree`` on a model:
             True, False, or some of ``fixing``, ``inseparable``, ``simplicial``, ``dominance`` and ``chains``.
         warm_start: Let our own heuristics give the solver a start and round its LP points.
         presolve: Turn the solver's presolve on or off.
         solver_cuts: Turn the solver's own cuts on or off.
-        iterations: For the heuristics, stop after this many.
-        stagnation: For the heuristics, stop after this many iterations with no gain.
+        iterations: Stop a heuristic after this many iterations.
+        stagnation: Stop a heuristic after this many iterations without improvement.
         parents: For ``centrality``, 3 or 2 parents in the crossover.
     """
     settings = Settings.among(locals())
@@ -168,7 +171,8 @@ def _solve_problem(
         if first is not None and not incumbent.offer(compact, first):
             rows = "a row of the model, " if compact.rows else ""
             raise InputError(
-                f"`start` breaks {rows}the budget, the target or a protection. Give a feasible set."
+                f"The set in `start` violates {rows}the budget, the target or a protection. Give a feasible "
+                "set."
             )
 
     def search() -> None:

@@ -19,17 +19,37 @@ def refuse_senseless(
 ) -> None:
     """`ends` counts the source and the target; `weights` stands for a demand or infected nodes."""
     faults = [
-        (ends and not path, "A source and a target belong to the objective `path`. Add it, or drop them."),
+        (
+            ends and not path,
+            "A source and a target belong to the objective `path`. Give that objective, or leave them out.",
+        ),
         (path and ends < 2, TWO_ENDS),
-        (path and weights, "`path` is about one pair. Use `wiener` with a demand or infected nodes."),
-        (path and facilities, "`path` is about one pair, and has no use for facilities. Use `wiener`."),
+        (
+            path and weights,
+            "The objective `path` is about one pair, so it cannot take a demand or infected nodes. Use "
+            "`wiener` instead.",
+        ),
+        (
+            path and facilities,
+            "The objective `path` is about one pair, so it cannot take facilities. Use `wiener` instead.",
+        ),
         (
             facilities and weights,
-            "With facilities, `population` is the weight. Drop `demand` and `infected`.",
+            "Facilities cannot be combined with `demand` or `infected`. Leave those out, and weight the "
+            "nodes with `population`.",
         ),
-        (delay and nodes, "`delay` lengthens edges. Delete edges (--delete edges), or drop it."),
-        (both_ways and not links_fail, "`both_ways` joins arcs. Delete edges (--delete edges), or drop it."),
-        (both_ways and not directed, "`both_ways` joins arcs. Give `directed` too, or drop it."),
+        (
+            delay and nodes,
+            "`delay` lengthens edges, but this problem deletes nodes. Give --delete edges, or leave it out.",
+        ),
+        (
+            both_ways and not links_fail,
+            "`both_ways` joins arcs, but this problem deletes nodes. Give --delete edges, or leave it out.",
+        ),
+        (
+            both_ways and not directed,
+            "`both_ways` joins arcs, but the network is undirected. Give `directed` too, or leave it out.",
+        ),
     ]
     for present, message in faults:
         if present:

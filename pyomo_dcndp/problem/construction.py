@@ -150,7 +150,9 @@ def _wants_whole_roads(given: SimpleNamespace, graph: LabelledGraph) -> bool:
     if given.whole_roads not in (None, False, True):
         raise InputError(f"`whole_roads` is {given.whole_roads!r}. Give True or False.")
     if given.whole_roads and given.delete != "edges":
-        raise InputError("`whole_roads` joins links. Delete edges (--delete edges), or drop it.")
+        raise InputError(
+            "`whole_roads` joins links, but this problem deletes nodes. Give --delete edges, or leave it out."
+        )
     wanted = graph.metadata.whole_roads if given.whole_roads is None else given.whole_roads
     return bool(wanted) and given.delete == "edges"
 

@@ -21,30 +21,35 @@ from .parts import Parts
 
 
 class Problem:
-    """A checked, unchanging statement of one deletion problem. The graph is copied, never changed.
+    """One question about a network: what may be deleted, at what cost, and how the damage is measured.
 
-    To ask another question of the same network, derive a new problem with `replace`.
+    For example, ``Problem(graph, budget=3)`` asks which three nodes leave the fewest pairs within three
+    hops. Pass it to `solve`. The graph is copied, and a problem cannot be changed once it is made. To ask
+    another question of the same network, derive a new problem with `replace`.
 
     Args:
         graph: A networkx graph, a pandas edge list or a SciPy sparse matrix.
         budget: The most that may be spent: a number, or a share of all costs such as ``"10%"``.
-        reduce_to: Instead, find the cheapest deletion that leaves at most this share of the value.
-        raise_to: For ``wiener`` and ``path``, the cheapest that lifts the value to at least this.
+        reduce_to: With no budget, find the cheapest deletion that leaves at most this share of the value.
+        raise_to: With no budget, find the cheapest deletion that raises ``wiener`` or ``path`` to this value.
         objective: ``pairs``, ``harary``, ``power``, ``wiener``, ``path``, or a non-increasing function.
         cutoff: Pairs further apart count as cut: a number, ``"diameter"``, or ``None`` for no cut-off.
             The default is 3 hops for ``pairs`` without facilities, and none otherwise.
         p: The base of ``power``; 0.5 by default.
-        penalty: What a cut pair adds to ``wiener`` and ``path``; nodes times longest edge by default.
-        source: One end, for ``path``.
-        target: The other end.
+        penalty: The distance that ``wiener`` and ``path`` count for a cut pair. By default it is the number
+            of nodes times the longest edge.
+        source: For the objective ``path``, the node at which it starts.
+        target: For the objective ``path``, the node at which it ends.
         delete: ``nodes`` (the default) or ``edges``. If it is not given and only links fail in the
             scenarios, `fortify`, `rank` and `repair` are about links.
-        directed: Whether links have a direction, and pairs an order. By default, as the graph says.
-        length: An edge attribute, or a mapping by edge. Without it distances are hops.
-        costs: An attribute, or a mapping by node or edge in which the unlisted cost 1.
+        directed: Whether paths must follow the direction of the links. By default, as the graph says.
+        length: The edges' lengths, as an attribute's name or a mapping by edge. Without it, each is one hop.
+        costs: What each node or edge costs to delete, as an attribute's name or a mapping. Anything that a
+            mapping leaves out costs 1.
         default_cost: The cost of whatever `costs` does not price.
         protect: Nodes or edges that cannot be deleted, or an attribute that is true on them.
-        demand: Weights by (origin, destination), rows of the three, or a graph attribute with either.
+        demand: The weight of each pair, as a mapping by (origin, destination), as rows of origin,
+            destination and weight, or as the name of a graph attribute that holds either.
         infected: Count only pairs from these nodes to the others; or an attribute that is true on them.
         no_through: Nodes at which a path may start or end, but which it may not pass. By default those in
             the graph's attribute of this name, as a TNTP file sets it; ``False`` for none.
@@ -76,7 +81,7 @@ class Problem:
         failure: The probability that a link fails by itself: a number, an attribute, or a mapping by link.
         success: The probability that a deletion works: a number, an attribute, or a mapping by element.
         samples: How many scenarios to draw for `failure` and `success`; 100 by default.
-        seed: For those draws.
+        seed: The seed with which those scenarios are drawn.
         risk: What is optimised over the scenarios: ``mean`` (the default), ``worst``, or ``cvar:0.9`` for
             the mean of the worst tenth.
 
@@ -184,12 +189,12 @@ class Problem:
 
     @property
     def source(self) -> Hashable | None:
-        """One end, for ``path``."""
+        """For the objective ``path``, the node at which it starts."""
         return self.parts.terminals and self.parts.terminals[0]
 
     @property
     def target(self) -> Hashable | None:
-        """The other end."""
+        """For the objective ``path``, the node at which it ends."""
         return self.parts.terminals and self.parts.terminals[1]
 
     @property
@@ -283,7 +288,8 @@ class Problem:
             and not {"demand", "directed"} & set(changes)
         ):
             raise InputError(
-                "The network is directed now, but the demand was added up by pair. Give it again."
+                "This change makes the network directed, but the demand has already been added up over "
+                "both directions. Give `demand` again."
             )
         return from_parts(derived.parts, own_data=self.parts.own_data)
 

@@ -103,7 +103,8 @@ class Elements:
             element, member = self.find(label, role)
             if member is not None:
                 raise InputError(
-                    f"{label!r} (given in {role}) goes only with its group. Give {self.labels[element]!r}."
+                    f"{label!r} (given in {role}) can be deleted only together with its group. Give "
+                    f"{self.labels[element]!r}."
                 )
             mask[element] = True
         return mask
@@ -146,9 +147,10 @@ class Elements:
         if default is None and isinstance(given, str | CostTable) and (gaps & deletable).any():
             first = int((gaps & deletable).argmax())
             raise InputError(
-                f"`costs` has no cost for {(gaps & deletable).sum()} of the {deletable.sum()} that can be "
-                f"deleted, such as {'the group ' * bool(self.is_group[first])}{self.labels[first]!r}. "
-                "Price them in a table, give --default-cost, or leave them out of --candidates."
+                f"`costs` has no cost for {(gaps & deletable).sum()} of the {deletable.sum()} elements that "
+                "can be deleted, such as "
+                f"{'the group ' * bool(self.is_group[first])}{self.labels[first]!r}. Price them in a table, "
+                "give --default-cost, or leave them out of --candidates."
             )
         prices[gaps] = 1 if default is None else non_negative(default, "The default cost")
         check_magnitude(prices.max(initial=0), "The largest cost")

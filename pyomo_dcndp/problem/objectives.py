@@ -192,7 +192,8 @@ def _settle_cutoff(cutoff: Any, name: str, weighted: bool, diameter: Callable[[]
     if word == "default":
         if name == "pairs" and weighted:
             raise InputError(
-                "With lengths, `pairs` needs a cut-off in the same unit. Give one (--cutoff), or `none`."
+                "With lengths, the objective `pairs` needs a cut-off in the same unit. Give --cutoff a "
+                "distance, or `none` to count every connected pair."
             )
         return 3.0 if name == "pairs" else None
     if word == "diameter":

@@ -80,9 +80,15 @@ def make_variant(
         if not sites.any():
             raise InputError("`facilities` picks no node. Name at least one, or leave the option out.")
     elif population is not None:
-        raise InputError("`population` is who needs a facility. Give `facilities` too, or use `demand`.")
+        raise InputError(
+            "`population` counts the people who need a facility, but there is none. Give `facilities` too, "
+            "or weight the pairs with `demand`."
+        )
     elif paths is not None:
-        raise InputError("`paths` says which way a facility serves. Give `facilities` too, or drop it.")
+        raise InputError(
+            "`paths` says whether trips run to or from a facility, but there is none. Give `facilities` "
+            "too, or leave it out."
+        )
     paths = graph.metadata.paths if paths is None else one_of(paths, PATHS, "`paths`")
     people = None if population is None else np.nan_to_num(amounts(graph, population, True, "population"))
     return Variant(
@@ -100,5 +106,7 @@ def _delays(graph: LabelledGraph, delay: Any) -> Array:
         return np.full(len(graph.ends), float(extra))
     delays = amounts(graph, delay, False, "delay")
     if (lacking := np.isnan(delays)).any():
-        raise InputError(f"Edge {graph.edges[lacking.argmax()]!r} has no delay. Give each one; 0 will do.")
+        raise InputError(
+            f"Edge {graph.edges[lacking.argmax()]!r} has no delay. Give every edge a delay, which may be 0."
+        )
     return delays

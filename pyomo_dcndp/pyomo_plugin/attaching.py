@@ -30,7 +30,7 @@ _HIDDEN_SHARE = 1e-5
 # Solvers' tolerances are absolute, and an attached model is not scaled.
 _SMALLEST, _LARGEST = 1e-3, 1e7
 _USE_SOLVE = "Use dcndp.solve, which scales the model and checks each set on the graph."
-_TOO_FINE = f"The solver's tolerances would misjudge that. {_USE_SOLVE}"
+_TOO_FINE = f"The solver's tolerances are too coarse for numbers of that size. {_USE_SOLVE}"
 _SOLVERS = {
     GurobiPersistent: "gurobi",
     GurobiPersistentV2: "gurobi",

@@ -167,7 +167,7 @@ class Evaluation(_Displayed):
 
 @dataclass(frozen=True)
 class Result(_Displayed):
-    """How a solve ended.
+    """What `solve` returns: the best set that it found, that set's value, and what is proven about it.
 
     Attributes:
         status: ``optimal``, ``feasible``, ``time_limit``, ``gap_limit``, ``interrupted`` or ``infeasible``.
@@ -261,10 +261,11 @@ class Result(_Displayed):
 
 
 def evaluate(problem: Problem, deleted: Iterable[Any] = ()) -> Evaluation:
-    """The value after deleting the given nodes or edges. Budget and protection are not enforced.
+    """Compute the objective after deleting the given nodes or edges. Budget and protection are ignored.
 
-    With scenarios, but no goal and nothing deleted, it is the value under the failures alone. The worst case
-    is then the worst for the network, and the initial value is that of the intact network.
+    If the problem has scenarios but no budget or target, and nothing is deleted, this measures the failures
+    alone. The worst case is then the scenario that does the most damage, and the initial value is that of
+    the intact network.
     """
     compact, mask = problem.compact, problem.mask(deleted)
     after, before = compact.value(mask), compact.value(compact.nothing())

@@ -149,7 +149,9 @@ class Adapter(ABC):
         if outcome.ending == "infeasible" or (outcome.ending == "unbounded" and bounded.all()):
             outcome = Outcome("stopped", bound=math.inf, nodes=outcome.nodes)
         if outcome.bound > self._cutoff + 1e-3 + 1e-5 * abs(self._cutoff):
-            self.run.notes.append("No set is as good as the native cut-off, so the search ended there.")
+            self.run.notes.append(
+                "No set is as good as the objective cut-off in the solver's options, so the search ended."
+            )
         return replace(outcome, bound=min(outcome.bound, self._cutoff))
 
     def add_rows(self, rows: Rows) -> None:
@@ -180,7 +182,9 @@ class Adapter(ABC):
             ) from error
 
     def _overrule(self, name: str) -> None:
-        self.run.notes.append(f"The option {name} was overridden: lazy rows are wrong without its setting.")
+        self.run.notes.append(
+            f"The option {name} was overridden, because the lazy rows need another value of it."
+        )
 
     def _too_large(self, limit: int) -> LicenceError:
         variables = len(self.program.cost)

@@ -40,7 +40,7 @@ class SolverInfo:
 
 
 def available_solvers() -> list[SolverInfo]:
-    """The solvers with an adapter of their own, and GLPK and CBC."""
+    """List SCIP, HiGHS, Gurobi, CPLEX, GLPK and CBC, each with its installed version and its licence."""
     found = []
     for name in (*_PACKAGES, "glpk", "cbc"):
         version, licence, limit = None, None, None

@@ -121,7 +121,7 @@ def _with_own_objective(problem):
         (lambda p: p, {}, "--defence"),
         (lambda p: p, {"defence": -1}, "In the defence"),
         (lambda p: p, {"defence": 1, "defence_costs": {77: 1}}, "`defence_costs`"),
-        (lambda p: p, {"defence": 1, "start": [0]}, "`start` belongs to one solve"),
+        (lambda p: p, {"defence": 1, "start": [0]}, "cannot take `start`"),
         (lambda p: p.replace(reduce_to=0.5), {"defence": 1}, "within a budget"),
         (lambda p: p.graph, {"defence": 1}, "not a problem"),
         (lambda p: dcndp.build(p, "pbm"), {"defence": 1}, "defence_model"),

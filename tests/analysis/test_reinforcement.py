@@ -118,7 +118,7 @@ def test_ctrl_c_gives_the_best_so_far_and_ends_a_sweep():
         (lambda: dcndp.fortify(valley(delete="nodes"), 1), "Give --delete edges"),
         (lambda: dcndp.fortify(valley(scenarios=None), 1), "Give --budget, or one of --scenarios"),
         (lambda: dcndp.defence_model(valley(), 1), "models/reinforcement.py"),
-        (lambda: dcndp.rank(valley(scenarios=None), by="averted"), "depends on what may fail"),
+        (lambda: dcndp.rank(valley(scenarios=None), by="averted"), "`averted` needs scenarios"),
         (lambda: dcndp.repair(valley(scenarios=None)), "Say what has failed"),
         (lambda: dcndp.repair(valley(), ["farm"]), "not both"),
         (lambda: dcndp.repair(flooded_grid(0, cutoff=None)), "--scenario: low, high"),

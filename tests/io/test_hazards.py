@@ -208,8 +208,8 @@ def test_mistakes_are_named(tmp_path, monkeypatch):
     graph = flooded_road()
     graph.edges[0, 1]["RP10"] = "deep"
     for options, message in [
-        ({"hazard": "far.tif"}, "far.tif: the map misses the network"),
-        ({"hazard": shapely.box(0, 0, 9, 9)}, "the map misses the network"),
+        ({"hazard": "far.tif"}, "far.tif: the map does not overlap the network"),
+        ({"hazard": shapely.box(0, 0, 9, 9)}, "the map does not overlap the network"),
         ({"hazard": shapely.Point(EAST, NORTH)}, "no polygons"),
         ({"hazard": "photo.tif"}, "3 bands"),
         ({"hazard": "cut.tif"}, "cut.tif: cannot be read as a GeoTIFF"),

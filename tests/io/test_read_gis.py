@@ -90,7 +90,7 @@ def test_without_a_coordinate_system_there_are_no_metres(tmp_path):
         with pytest.raises(InputError, match="coordinate system.*map_length"):
             links(path, length="length")
         graph = links(path, length="map_length")
-        assert next(iter(graph[1][2].values()))["map_length"] == 400 and "map units" in notes(graph)
+        assert next(iter(graph[1][2].values()))["map_length"] == 400 and "map's own units" in notes(graph)
 
 
 def test_end_columns_name_the_nodes_where_the_map_bears_them_out(tmp_path):

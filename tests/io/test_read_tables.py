@@ -114,7 +114,7 @@ def test_places_may_be_more_or_fewer_than_the_nodes_but_not_all_unknown(saved):
     graph = nx.path_graph(2)
     assert read_coordinates(saved("node,x,y\n1,2,3\n9,4,5\n"), graph) == {1: (2, 3)}
     skipped, unplaced = graph.graph["dcndp_notes"]
-    assert "Skipped 1 row" in skipped and "such as 0, have no place" in unplaced
+    assert "Skipped 1 row" in skipped and "such as 0, have no coordinates" in unplaced
     with pytest.raises(InputError, match="line 2.*no node '9'"):
         read_coordinates(saved("node,x,y\n9,4,5\n"), graph)
 

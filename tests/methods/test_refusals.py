@@ -97,8 +97,8 @@ def test_a_function_that_rises_only_at_a_distance_met_later_is_refused():
         ({"time_limit": -1}, "time limit is -1"),
         ({"threads": 0}, "threads is 0"),
         ({"method": "pbm", "cut_limit": 0}, "`cut_limit` is 0"),
-        ({"start": [0, 1]}, "`start` breaks the budget"),
-        ({"method": "benders", "odd_holes": True, "reductions": False}, "Odd-hole cuts need"),
+        ({"start": [0, 1]}, "`start` violates the budget"),
+        ({"method": "benders", "odd_holes": True, "reductions": False}, "Odd-hole cuts apply only"),
         ({"method": "pbm", "separators": [lambda model, point: ["x <= 1"]]}, "Return Pyomo inequalities"),
     ],
 )

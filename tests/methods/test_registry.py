@@ -35,7 +35,7 @@ def test_a_registered_method_is_known_to_solve_errors_and_plans(monkeypatch):
     result = dcndp.solve(KITE, "first", iterations=1, parents=2, warm_start=False)
     assert (result.method, result.deleted, result.status) == ("first", [0], "feasible")
     assert unused(result) == {"parents"}
-    assert "chosen by degree" in " ".join(dcndp.solve(KITE, "first").notes)
+    assert "chosen by the nodes' degrees" in " ".join(dcndp.solve(KITE, "first").notes)
     with pytest.raises(dcndp.InputError, match="Did you mean 'first'"):
         dcndp.solve(KITE, "firts")
     with pytest.raises(dcndp.InputError, match="`first` cannot take costs. Use `memetic` or `auto`"):

@@ -227,7 +227,7 @@ def test_a_slow_model_is_told_of_the_tree(monkeypatch):
 
 def test_misuse_is_refused():
     model = karate_apart()
-    with pytest.raises(dcndp.InputError, match="breaks a row"):
+    with pytest.raises(dcndp.InputError, match="violates a row"):
         dcndp.solve(model, "tree", start=[0, 33])
     with pytest.raises(dcndp.InputError, match="centrality"):
         dcndp.sweep(model, [1], "centrality")

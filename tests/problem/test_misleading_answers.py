@@ -48,7 +48,7 @@ def test_a_files_cut_off_does_not_outlive_its_purpose_in_silence(tmp_path):
     dcndp.write_dat(problem, path)
     with pytest.raises(dcndp.InputError, match="needs a cut-off in the same unit"):
         dcndp.read(path, length=dict.fromkeys(problem.edges, 10))
-    with pytest.warns(dcndp.InputWarning, match="cut-off of 3 still holds"):
+    with pytest.warns(dcndp.InputWarning, match="cut-off of 3 still applies"):
         assert dcndp.read(path, objective="harary").cutoff == 3
 
 

@@ -87,7 +87,10 @@ def _at_each(
     limits = {name: options.pop(name) for name in ("time_limit", "gap", "threads", "seed") if name in options}
     for name in ("start", "separators", "heuristics"):
         if options.pop(name, None):
-            raise InputError(f"`{name}` belongs to one solve, and `fortify` makes many. Leave it out.")
+            raise InputError(
+                f"`fortify` cannot take `{name}`, which applies to a single solve, because it solves many "
+                "problems. Leave it out."
+            )
     at_each: Any = _protect_at_each
     if isinstance(subject, Problem) and subject.parts.scenarios:
         from ..reinforcement.reinforcing import reinforce_at_each as at_each

@@ -18,7 +18,7 @@ from .supervision import Supervisor
 _CONNECT_SECONDS = 10
 _FETCH_SECONDS = 20
 _POLL_SECONDS = 0.05
-_RESUME = "What has ended is saved; run the same command to go on."
+_RESUME = "The finished runs are saved. Run the same command to go on."
 
 # On a worker: the supervisor of each batch in progress. Its processes leave by themselves once idle.
 _supervisors: dict[str, Supervisor] = {}

@@ -184,8 +184,8 @@ def _stored(item: dict[str, Any], folder: Path) -> tuple[str, dict[str, Any], di
     if graph in BUILT_IN or graph in entries():
         return name, *named_graph(graph)
     raise InputError(
-        f"{graph!r} is no file in {folder.absolute()}, and no graph of the catalogue."
-        f"{nearest(graph, [*BUILT_IN, *entries()])} `dcndp instances` lists those."
+        f"{graph!r} is neither a file in {folder.absolute()} nor a graph of the "
+        f"catalogue.{nearest(graph, [*BUILT_IN, *entries()])} `dcndp instances` lists those."
     )
 
 

@@ -70,7 +70,9 @@ def run_batch(
     retry: bool = False,
     progress: Callable[[Step], None] | None = None,
 ) -> Batch:
-    """Do the runs of a plan that are not yet saved, and write the tables. Ctrl-C gives what has ended.
+    """Do the runs of a plan that are not yet saved, and write the tables.
+
+    After Ctrl-C, it returns the batch with the runs that have finished.
 
     Args:
         plan: A TOML file, or the same as a dictionary. The folder of a batch is only opened: nothing runs.
@@ -82,7 +84,10 @@ def run_batch(
     """
     if not isinstance(plan, Mapping) and Path(plan).is_dir():
         if retry or (out, workers, scheduler) != (None, None, None):
-            raise InputError(f"{plan} is a folder, which is only opened. To run anything, give the plan.")
+            raise InputError(
+                f"{plan} is a batch's folder, which can only be viewed. To do any runs, give the plan's "
+                "TOML file."
+            )
         return _opened(Folder(plan))
     if out is None:
         if isinstance(plan, Mapping):

@@ -142,7 +142,7 @@ class _Process:
         while not closed.is_set():
             self._peak = max(self._peak, self._memory())
             if self._peak > (job.memory_limit or math.inf):
-                message = f"It passed the memory limit of {job.memory_limit:g} GiB."
+                message = f"The run exceeded the memory limit of {job.memory_limit:g} GiB."
                 return {"status": "out_of_memory", "message": message}
             try:
                 reply = self._replies.get(timeout=_POLL_SECONDS)
@@ -152,7 +152,10 @@ class _Process:
                     if self._replies.empty():
                         return _crash(self._child.returncode)
                 elif time.monotonic() > deadline:
-                    return {"status": "hung", "message": f"It was ended after {allowed:g} s with no answer."}
+                    return {
+                        "status": "hung",
+                        "message": f"The run was ended after {allowed:g} s with no answer.",
+                    }
                 continue
             if "status" in reply:
                 return reply

@@ -19,7 +19,7 @@ FAMILIES: dict[str, tuple[int, Any]] = {
 
 
 def random_graph(family: str, seed: int = 0, *, nodes: int | None = None) -> "nx.Graph[int]":
-    """A new member of one of the thesis's families. The thesis's own draws are in the catalogue.
+    """Draw a random graph from one of the thesis's families. For the thesis's own, use `load_instance`.
 
     Args:
         family: ``ba1``, ``ba2`` (Barabasi-Albert), ``er1``, ``er2`` (Erdos-Renyi), or ``gnm1`` to
@@ -43,6 +43,6 @@ def random_graph(family: str, seed: int = 0, *, nodes: int | None = None) -> "nx
 def _check_room(family: str, nodes: int, neighbours: float) -> None:
     if nodes - 1 < neighbours:
         raise InputError(
-            f"A node of {family} has about {neighbours:.3g} neighbours, which {nodes} nodes cannot supply. "
-            "Give more nodes."
+            f"A node of {family} has about {neighbours:.3g} neighbours, which {nodes} nodes are too few "
+            "for. Give more nodes."
         )

@@ -122,7 +122,9 @@ def reproduce(
     retry: bool = False,
     progress: Callable[[Step], None] | None = None,
 ) -> Reproduction:
-    """Solve the problems of a published table as a batch, and compare. Ctrl-C gives what has ended.
+    """Solve the problems of a published table as a batch, and compare our values with the printed ones.
+
+    After Ctrl-C, it returns the comparison for the runs that have finished.
 
     Args:
         table: 3.3 to 3.7, 4.4 to 4.7 or 5.1 to 5.3 of Alozie 2021, ``salemi-buchanan``, ``classical`` or

@@ -156,7 +156,7 @@ class LinkOptions(NamedTuple):
         flags: dict[str, Any] = {name: bool(value) for name, value in switches.items() if value is not None}
         if self.oneway is not None and self.oneway is not False:
             if flags.get("directed") is False:
-                raise InputError("--oneway makes the graph directed. Drop it, or --undirected.")
+                raise InputError("--oneway makes the graph directed. Leave out either it or --undirected.")
             flags["directed"] = True
         if self.parallel is not None:
             one_of(self.parallel, ("merge", "keep"), "`parallel`")

@@ -75,7 +75,9 @@ def parse_lists(source: Source, lists: list[tuple[int, Row]]) -> ParsedGraph:
         for neighbour in neighbours:
             if neighbour.startswith("{"):
                 raise source.error(
-                    "a multi-line adjacency list. Write the graph as an edge list or GraphML.", line
+                    "this is a multi-line adjacency list, which is not read. Write the graph as an edge "
+                    "list or GraphML.",
+                    line,
                 )
             parsed.nodes.setdefault(neighbour, {})
             parsed.links.append((node, neighbour, {}, line, None))

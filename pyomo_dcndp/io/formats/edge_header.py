@@ -109,7 +109,7 @@ def _customary_header(grid: Grid, options: Options) -> int | None:
                 above[end] in labels for end in ends if end < len(above)
             ):
                 raise grid.error(
-                    "a header below the first edges. Move it to the top, or give --no-header.", at
+                    "there is a header below the first edges. Move it to the top, or give --no-header.", at
                 )
         return at
     return None

@@ -105,9 +105,9 @@ def _refuse_ragged(grid: Grid) -> None:
     for at, row in enumerate(grid.rows):
         if len(row) != width and len(filled(row)) > 1 and not (len(row) > width and not any(row[width:])):
             raise grid.error(
-                f"{len(row)} cells, where most lines have {width}. Put quotes round names that contain the "
-                "separator. If a line lists a node's neighbours, give --format adjacency or --format metis; "
-                "if its first two cells are an edge, give --format edgelist.",
+                f"this line has {len(row)} cells, where most lines have {width}. Put quotes round names "
+                "that contain the separator. If a line lists a node's neighbours, give --format adjacency "
+                "or --format metis; if its first two cells are an edge, give --format edgelist.",
                 at,
             )
 

@@ -60,7 +60,8 @@ def matrix_entries(grid: Grid) -> tuple[Row, list[Entry]]:
     for at, row in enumerate(body):
         if len(row) < size or any(row[size:]):
             raise grid.error(
-                f"{len(row)} values in a matrix of {size} rows. Make it square, with one set of labels.",
+                f"this row has {len(row)} values, in a matrix of {size} rows. Make it square, with one set "
+                "of labels.",
                 at,
             )
     cells = [cell if cell.strip("-") else "" for row in body for cell in row[:size]]

@@ -26,7 +26,7 @@ class _Section:
 def read_pajek(source: Source, options: Options) -> ParsedGraph:
     networks = _networks(source)
     if not networks:
-        raise source.error("there is no *Vertices line, so no Pajek network. Check --format.")
+        raise source.error("there is no *Vertices line, so this is not a Pajek network. Check --format.")
     vertices, *sections = networks[choose_network(source, [name for name, _ in networks], options.network)][1]
     if vertices.keyword != "vertices":
         raise source.error(

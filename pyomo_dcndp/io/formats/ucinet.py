@@ -46,7 +46,9 @@ def read_ucinet(source: Source, options: Options) -> ParsedGraph:
     levels = levels if len(levels) == count else [""] * count
     level = 0 if options.network is None else choose_network(source, levels, options.network)
     if count > 1 and options.network is None:
-        source.notes.append(f"Read the first of {count} matrices; give --network for another.")
+        source.notes.append(
+            f"Read the first of {count} matrices. To read another, give --network with its name or number."
+        )
     numbered = enumerate(parts[1].split("\n"), parts[0].count("\n") + 1)
     rows = [(number, words) for number, line in numbered if (words := _words(line))]
     nodes = _Nodes(parsed, labels, "embedded" in settings)
@@ -74,7 +76,8 @@ class _Nodes:
         if word not in self._numbers:
             if len(self.names) == len(self.parsed.nodes):
                 raise self.parsed.source.error(
-                    f"{shown(word)} is one label more than N allows. Correct it, or N.", line
+                    f"{shown(word)} is one more label than the header's N allows. Correct the label or N.",
+                    line,
                 )
             self._numbers[word] = len(self.names) + 1
             self.names[self._numbers[word]] = word
@@ -128,7 +131,8 @@ def _read_matrix(nodes: _Nodes, rows: Rows, layout: str, diagonal: bool, level: 
     each = size * (size - 1) // (1 if layout == "fullmatrix" else 2) + size * (diagonal + 2 * nodes.embedded)
     if len(cells) != each * count:
         raise source.error(
-            f"the data has {len(cells)} entries, where the header needs {each * count}. Correct either."
+            f"the data has {len(cells)} entries, where the header needs {each * count}. Correct the data or "
+            "the header."
         )
     stream: Iterator[tuple[int, str]] = iter(cells[each * level : each * (level + 1)])
 

@@ -95,7 +95,10 @@ def make_layer(shapes: Array, records: list[dict[str, Any]], ids: list[Any], crs
             shapely.set_coordinates(shapes.copy(), np.c_[degrees, points[:, 2]]), records, ids, True, [], crs
         )
     cause = "The coordinates do not fit the layer's" if _on_earth(crs) else "The layer has no"
-    note = f"{cause} coordinate system, so it has no metres, longitudes or latitudes: all is in map units."
+    note = (
+        f"{cause} coordinate system, so lengths and positions are in the map's own units, and not in metres "
+        "or degrees."
+    )
     return Layer(shapes, records, ids, False, [note])
 
 

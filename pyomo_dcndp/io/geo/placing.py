@@ -36,7 +36,7 @@ def place(layer: Layer, how: Placing, *, may_stray: bool = False) -> Array:
     `may_stray` if ids may name nodes that the graph lacks, as in a table of nodes.
     """
     if not np.isin(shapely.get_dimensions(layer.shapes), (0, 2)).any():
-        raise InputError("The layer has no points or outlines. Give a layer that has.")
+        raise InputError("The layer has no points or outlines. Give a layer of points or polygons.")
     convert = comparable_places(layer, how.graph)
     if how.id_column is not None or convert is None:
         return by_id(layer, how, may_stray=may_stray)

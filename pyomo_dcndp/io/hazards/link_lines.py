@@ -27,7 +27,10 @@ class LinkLines:
         if crs is None or self.crs is None:
             if crs is not None or self.crs is not None:
                 unknown = "The map" if crs is None else "The network"
-                notes.append(f"{title}: {unknown} has no coordinate system, so that of the other was taken.")
+                notes.append(
+                    f"{title}: {unknown} has no coordinate system, so the map and the network were taken to "
+                    "share one."
+                )
             return self.shapes
         try:
             own = pyproj.CRS(self.crs)
@@ -70,6 +73,6 @@ def missed(title: str, bounds: Any, shapes: Array) -> InputError:
         "({:.8g}, {:.8g}) to ({:.8g}, {:.8g})".format(*box) for box in (bounds, shapely.total_bounds(shapes))
     )
     return InputError(
-        f"{title}: the map misses the network. It reaches from {map_span}, and the network from "
+        f"{title}: the map does not overlap the network. It reaches from {map_span}, and the network from "
         f"{network_span}. Check that it is the right map, and that both state their coordinate systems."
     )

@@ -73,8 +73,8 @@ class Grid:
         for at, row in enumerate(self.rows if max(map(len, self.rows), default=0) > len(names) else ()):
             if any(row[len(names) :]):
                 raise self.error(
-                    f"{len(row)} cells under a header of {len(names)}. Name every column, and put quotes "
-                    "round a name or number that contains the separator.",
+                    f"this line has {len(row)} cells under a header of {len(names)}. Name every column, and "
+                    "put quotes round a name or number that contains the separator.",
                     at,
                 )
         return names

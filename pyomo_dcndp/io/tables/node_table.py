@@ -32,7 +32,7 @@ def read_node_table(path: Path, graph: "nx.Graph[Any]", chosen: NodeColumns) -> 
     with opened(path, graph) as source:
         records = _read_rows(source, graph, chosen)
         if absent := [node for node in graph if node not in records]:
-            source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in it.")
+            source.notes.append(f"{len(absent)} node(s), such as {shown(absent[0])}, are not in this table.")
         return records
 
 
@@ -68,7 +68,7 @@ def _read_rows(source: Source, graph: "nx.Graph[Any]", chosen: NodeColumns) -> d
         for axis, at in zip("xy", axes, strict=True):
             columns[axis] = _coordinates(grid, at or 0, axis)
     elif chosen.node_x is not None or chosen.node_y is not None:
-        raise source.error("a place needs two columns. Give both --node-x and --node-y.")
+        raise source.error("a position needs two columns. Give both --node-x and --node-y.")
     records: dict[Any, Attributes] = {}
     for at, node in enumerate(map(labels.nodes.loose, grid.column(key))):
         record = {name: cells[at] for name, cells in columns.items() if cells[at] is not None}

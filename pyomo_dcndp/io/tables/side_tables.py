@@ -133,7 +133,9 @@ def read_coordinates(path: str | Path, graph: "nx.Graph[Any]") -> dict[Any, tupl
     with opened(path, graph) as source:
         places = _listed_places(source, graph)
         if unplaced := [node for node in graph if node not in places and "x" not in graph.nodes[node]]:
-            source.notes.append(f"{len(unplaced)} node(s), such as {shown(unplaced[0])}, have no place.")
+            source.notes.append(
+                f"{len(unplaced)} node(s), such as {shown(unplaced[0])}, have no coordinates."
+            )
         return places
 
 
@@ -145,5 +147,7 @@ def _listed_places(source: Source, graph: "nx.Graph[Any]") -> dict[Any, tuple[fl
     places: dict[Any, tuple[float, float]] = {}
     for at, node in table.rows():
         if places.setdefault(node, (float(xs[at]), float(ys[at]))) != (xs[at], ys[at]):
-            raise table.grid.error(f"the node {node!r} has been given another place above. Keep one.", at)
+            raise table.grid.error(
+                f"the node {node!r} has other coordinates on an earlier line. Keep one.", at
+            )
     return places

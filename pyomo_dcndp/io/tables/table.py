@@ -86,7 +86,9 @@ class Table:
             ways = [filled([row[column] for column in way if column < len(row)]) for way in self.subjects]
             cells = next(filter(None, ways), [])
             if not cells and not may_be_empty:
-                raise self.grid.error(f"it names nothing. Give {self.layout}, or remove the line.", at)
+                raise self.grid.error(
+                    f"this line names no node or edge. Give {self.layout}, or remove the line.", at
+                )
             if self._has_one_end(row, ways[0]):
                 raise self.grid.error("the edge has only one end. Fill it in, or remove the line.", at)
             found = self.labels.find(cells, self.layout.pairs) if cells else None
@@ -100,7 +102,8 @@ class Table:
                 yield at, found
         if outside:
             self.source.notes.append(
-                f"Skipped {outside} row(s) about what is outside the largest component, or out of service."
+                f"Skipped {outside} row(s) about nodes or links that are outside the largest component, or "
+                "out of service."
             )
         for text, node in list(respelt.items())[:1]:
             self.source.notes.append(

@@ -48,7 +48,7 @@ class HeaderFinder:
         at = max(named, key=lambda at: (self.layout.count_names(top[at]), _follows_blank(grid, at), -at))
         for row in top[:at]:
             if len(filled(row)) == len(filled(top[at])) and self.labels.knows(row[0]) and self.is_data(row):
-                raise grid.error("a header below the first rows of data. Move it to the top.", at)
+                raise grid.error("there is a header below the first rows of data. Move it to the top.", at)
         return at
 
     def _is_default_header(self, grid: Grid) -> bool:
@@ -57,7 +57,9 @@ class HeaderFinder:
         found = grid.has_default_header(lambda text: self.labels.nodes.exact(text) is not None)
         if found is None and has_zero:
             raise grid.error(
-                f"{grid.quoted(0)} may be pandas' default header, or data. Head the table {self.layout}.", 0
+                f"{grid.quoted(0)} may be pandas' default header, or data. Give the table the header "
+                f"{self.layout}.",
+                0,
             )
         return found is not False or (are_default(grid.rows[0]) and not has_zero)
 

@@ -44,7 +44,9 @@ _TRANSFORMATIONS = {
     "Integral": "dae.finite_difference",
     "Arc": "network.expand_arcs",
 }
-_NEEDS_A_SOLVER = "Only a MIP solver takes it, on a model that is solved by its own formulation."
+_NEEDS_A_SOLVER = (
+    "It can be used only when dcndp.solve gives the model to a MIP solver, so call that with no method."
+)
 
 
 class GeneratedRows(IndexedConstraint):

@@ -38,7 +38,10 @@ def solve_model(
             f"This model is `{reading.formulation}`. To use `{method}`, solve the Problem instead."
         )
     if settings.leaf_fixing:
-        run.notes.append("Leaves were not fixed: rows added to a model or by a separator could need them.")
+        run.notes.append(
+            "`leaf_fixing` was not applied, because your own rows or cuts could make it best to delete a "
+            "leaf."
+        )
     paths = any(block.lazy and not isinstance(block.family, ProjectedRows) for block in reading.blocks)
     uses = PAIR_MODEL if paths else PAIR_MODEL - PATH_ROWS
     run.notes += settings.unused_notes(f"Solving a model of `{reading.formulation}`", uses, run.gap)

@@ -101,7 +101,10 @@ class ModelReading:
     def problem(self) -> Problem:
         if self.main is None:
             names = ", ".join(f"`{block.name}`" for block in self.blocks)
-            raise InputError(f"This takes a model of one problem, and this one holds several: {names}.")
+            raise InputError(
+                f"This function takes a model of one problem, but the model holds several: {names}. Give "
+                "one of those blocks."
+            )
         return self.main.problem
 
     @property

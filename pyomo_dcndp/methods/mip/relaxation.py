@@ -88,7 +88,8 @@ def bound(
     if isinstance(problem, Problem):
         problem = build(problem if separators else numbered(problem), method)
     reading = ModelReading(problem, relaxed=True, with_separators=bool(settings.separators))
-    last, rounds, added, notes = None, 0, [], ["It was stopped with rows still violated."]
+    last, rounds, added = None, 0, []
+    notes = ["The loop was stopped while rows were still violated, so the bound may be weaker than the LP's."]
     with run.catching_interrupts(), suppress(Stopped):
         for last in lp_rounds(reading, settings, run):
             rounds += 1
@@ -97,7 +98,10 @@ def bound(
         if last is None or last.rows:
             last, notes = None, ["The LP is infeasible, and so is the problem."]
         elif any(block.family and block.family.missed_rows for block in reading.blocks):
-            notes = ["With groups, or too many paths to keep, this may be short of the LP value."]
+            notes = [
+                "This bound may be weaker than the LP's, because the problem has groups or too many paths "
+                "to keep."
+            ]
     reading.load(last.point if last else None)
     cuts = Rows.stack(added)
     load_duals(reading, cuts, last.point if last and not last.rows else None)

@@ -106,7 +106,10 @@ def user_sets(reading: ModelReading, heuristics: Sequence[Owned], point: Array) 
         proposed, block = _call(reading, heuristic, point, False), heuristic.block or reading.main
         if proposed is not None:
             if block is None:
-                raise InputError("A heuristic gives one block's set. Put it in that block's `heuristics`.")
+                raise InputError(
+                    "A heuristic proposes a set for one block, and this model has several. Put it in that "
+                    "block's `heuristics`."
+                )
             deleted = point[reading.x] > 0.5
             deleted[block.x] = block.problem.mask(proposed, "a heuristic's set")
             yield deleted

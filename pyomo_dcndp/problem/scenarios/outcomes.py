@@ -137,7 +137,8 @@ def make_scenarios(
         return None
     else:
         raise InputError(
-            "`risk` is a measure over scenarios. Give `scenarios`, `hazard`, `failure` or `success`."
+            "`risk` is a measure over scenarios, but there are none. Give `scenarios`, `hazard`, `failure` "
+            "or `success`."
         )
     return Scenarios(links, given, sampling, risk, range(len(probabilities)), probabilities)
 

@@ -213,8 +213,9 @@ class ScenarioProblem(CompactProblem):
         scenarios = self.scenarios
         if scenarios.risk.level:
             raise InputError(
-                f"This needs the mean over the scenarios, and cannot take the risk measure "
-                f"`{scenarios.risk.name}`. Give --risk mean, or solve with the method `auto` or `tree`."
+                "This method or model optimises the mean over the scenarios, and cannot take the risk "
+                f"measure `{scenarios.risk.name}`. Give --risk mean, or solve with the method `auto` or "
+                "`tree`."
             )
         if "copies" not in self._shared:
             each = ((*self.damage(at), p) for at, p in enumerate(scenarios.probabilities.tolist()) if p)

@@ -24,7 +24,7 @@ def flow_unit(sections: Sections) -> str:
             unit = "LPS" if line.keyword(1, "SI") else line.keyword(1, *US_UNITS, *_SI_UNITS)
             if unit is None:
                 choices = ", ".join((*US_UNITS, *_SI_UNITS))
-                raise line.error(f"{shown(line.words[1])} is no unit of flow. Write one of: {choices}.")
+                raise line.error(f"{shown(line.words[1])} is not a unit of flow. Write one of: {choices}.")
     return str(unit)
 
 

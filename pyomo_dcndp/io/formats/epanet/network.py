@@ -103,7 +103,7 @@ def _ends(line: Line, parsed: ParsedGraph) -> tuple[str, str]:
     for end in ends:
         if end not in parsed.nodes:
             raise line.error(
-                f"the link {shown(line.words[0])} ends at {shown(end)}, which is no junction, reservoir "
+                f"the link {shown(line.words[0])} ends at {shown(end)}, which is not a junction, reservoir "
                 "or tank. Correct the link, or add the node."
             )
     return ends
@@ -122,7 +122,7 @@ def _link_data(line: Line, kind: str, states: list[str], metres: float) -> Attri
     diameter = line.value(3, "the valve's diameter")
     if (valve := line.keyword(4, *_VALVES)) is None:
         raise line.error(
-            f"{shown(line.word(4, 'its type'))} is no type of valve. Write one of: {', '.join(_VALVES)}."
+            f"{shown(line.word(4, 'its type'))} is not a type of valve. Write one of: {', '.join(_VALVES)}."
         )
     # These two shut against a reverse flow, unless they are fixed open.
     return data | {"diameter": diameter, "oneway": valve in ("PRV", "PSV") and OPEN not in states}

@@ -22,7 +22,9 @@ def tagged_features(source: Source, query: str, keyword: str) -> tuple[Layer, tu
     is_buildings = query.strip() == "buildings"
     key, equals, listed = (part.strip() for part in ("building" if is_buildings else query).partition("="))
     if not key or (keyword == "population" and not (equals or is_buildings)):
-        raise source.error(f"--{keyword} {query} is no file, column or tag. Give `buildings`, or KEY=VALUE.")
+        raise source.error(
+            f"--{keyword} {query} is not a file, a column or a tag. Give `buildings`, or KEY=VALUE."
+        )
     wanted = {value.strip() for value in listed.split(",")} if equals and listed != "*" else set()
 
     def matches(value: str) -> bool:

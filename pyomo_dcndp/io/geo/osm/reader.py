@@ -33,8 +33,8 @@ def _own_speeds(given: Any) -> dict[str, float]:
     for kind in given or ():
         if kind not in SPEEDS:
             raise InputError(
-                f"{kind!r} (given in --speeds) is no class of road.{nearest(kind, SPEEDS)} The classes are: "
-                f"{', '.join(SPEEDS)}."
+                f"{kind!r} (given in --speeds) is not a class of road.{nearest(kind, SPEEDS)} The classes "
+                f"are: {', '.join(SPEEDS)}."
             )
     return {kind: non_negative(speed, f"The speed of {kind}") for kind, speed in (given or {}).items()}
 
