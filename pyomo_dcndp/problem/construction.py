@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, one_of
+from ..graph.compact import PairWeights
+from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph
 from ..graph.stated.attributes import states_direction
 from ..io.geo.points import is_frame, with_frames
@@ -16,7 +18,7 @@ from .annotation import annotated
 from .assembly import assemble, range_notes
 from .combinations import TWO_ENDS, refuse_senseless
 from .demand import demand_table, make_weights
-from .elements import make_elements
+from .elements import Elements, make_elements
 from .goal import make_goal, pursuing
 from .links import make_graph
 from .objectives import make_objective
@@ -28,78 +30,46 @@ from .transforms.expansion import Expansion
 from .variant import closed_nodes, make_variant
 
 
-def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
+def make_parts(source: Any, given: SimpleNamespace) -> Parts:
     """`given` holds every keyword of `Problem`."""
     if given.whole_roads is True and given.delete is None:
         given.delete = "edges"
-    on_nodes = (
-        one_of("nodes" if given.delete is None else given.delete, ("nodes", "edges"), "kind of deletion")
-        == "nodes"
-    )
-    simple = make_graph(graph, vars(given))
+    kind = one_of("nodes" if given.delete is None else given.delete, ("nodes", "edges"), "kind of deletion")
+    on_nodes = kind == "nodes"
+    graph = make_graph(source, vars(given))
     if any(map(is_frame, vars(given).values())):
-        simple, given = _with_points(simple, given)
-    directed, is_path = simple.directed, given.objective == "path"
-    refuse_senseless(
-        nodes=on_nodes,
-        directed=directed or (given.directed is None and given.both_ways and states_direction(simple.source)),
-        both_ways=simple.link_options.both_ways is True,
-        links_fail=simple.link_options.links_fail,
-        path=is_path,
-        ends=(given.source is not None) + (given.target is not None),
-        weights=given.demand is not None or (given.infected is not None and not _is_empty(given.infected)),
-        facilities=given.facilities is not None,
-        delay=given.delay is not None,
-    )
+        graph, given = _with_points(graph, given)
+    _check_combination(graph, given, on_nodes)
 
-    notes = list(simple.notes)
-    simple = annotated(simple, given.node_table, given.names, notes)
-    closed = closed_nodes(simple, given.no_through, notes)
-    elements = make_elements(simple, on_nodes, given.groups, _wants_whole_roads(given, simple))
-    variant = make_variant(simple, closed, given.facilities, given.population, given.delay, given.paths)
+    notes = list(graph.notes)
+    graph = annotated(graph, given.node_table, given.names, notes)
+    closed = closed_nodes(graph, given.no_through, notes)
+    elements = make_elements(graph, on_nodes, given.groups, _wants_whole_roads(given, graph))
+    variant = make_variant(graph, closed, given.facilities, given.population, given.delay, given.paths)
     if variant.delay is not None and isinstance(given.delay, Number):
         variant = dataclasses.replace(variant, delay=variant.delay * elements.shares_of_road())
-    protected = elements.chosen(given.protect, "`protect`")
-    candidates = (
-        None if given.candidates is None else elements.chosen(given.candidates, "`candidates`", wholly=True)
-    )
+
+    protected, candidates = elements.chosen(given.protect, "`protect`"), None
+    if given.candidates is not None:
+        candidates = elements.chosen(given.candidates, "`candidates`", wholly=True)
     deletable = ~protected if candidates is None else candidates & ~protected
 
-    infected = None if given.infected is None else marked_nodes(simple, given.infected, "`infected`")
-    if infected is not None and not infected.any():
-        infected = None
-    demand = pairs = (
-        None if given.demand is None else demand_table(simple, _demand_rows(simple, given.demand))
-    )
-    terminals = None
-    if is_path:
-        ends = [simple.node_position(end, "the source and target") for end in (given.source, given.target)]
-        if ends[0] == ends[1]:
-            raise InputError(TWO_ENDS)
-        terminals = simple.nodes[ends[0]], simple.nodes[ends[1]]
-        pairs = demand_table(simple, [(*terminals, 1)])
+    infected, demand = _infected(graph, given.infected), _demand(graph, given.demand)
+    pairs, terminals = demand, None
+    if given.objective == "path":
+        ends = _path_ends(graph, given)
+        terminals = graph.nodes[ends[0]], graph.nodes[ends[1]]
+        pairs = demand_table(graph, [(*terminals, 1)])
         if on_nodes:
             deletable[elements.owner[ends]] = False
 
-    weights = make_weights(len(simple.nodes), directed, pairs, infected)
-    original = Expansion(
-        simple.ends,
-        simple.lengths,
-        directed,
-        on_nodes,
-        weights,
-        np.arange(len(simple.nodes)),
-        elements.owner,
-        np.arange(len(simple.ends)),
-    )
+    original = _unexpanded(graph, elements, make_weights(len(graph.nodes), graph.directed, pairs, infected))
     solved = variant.apply(original, given.objective)
     objective = make_objective(
-        simple,
+        graph,
         solved,
         given.objective,
-        None
-        if given.facilities is not None and str(given.cutoff).strip().lower() == "default"
-        else given.cutoff,
+        _cutoff(given),
         given.p,
         given.penalty,
         lambda: variant.diameter(original),
@@ -107,11 +77,10 @@ def make_parts(graph: Any, given: SimpleNamespace) -> Parts:
     costs = elements.costs(given.costs, notes, deletable, given.default_cost)
     compact = assemble(original, solved, elements, objective, costs, deletable, given.success is not None)
     notes += range_notes(compact, objective, given.penalty is not None)
-    scenarios = make_scenarios(make_elements(simple, False, None), elements, given, notes)
-    if scenarios:
+    if scenarios := make_scenarios(make_elements(graph, False, None), elements, given, notes):
         compact = under_scenarios(compact, solved.link, scenarios)
     parts = Parts(
-        graph=simple,
+        graph=graph,
         elements=elements,
         protected=protected,
         candidates=candidates,
@@ -157,13 +126,53 @@ def _wants_whole_roads(given: SimpleNamespace, graph: LabelledGraph) -> bool:
     return bool(wanted) and given.delete == "edges"
 
 
-def _demand_rows(graph: LabelledGraph, demand: Any) -> Any:
-    if not isinstance(demand, str):
-        return demand
-    if demand not in graph.source.attributes:
-        raise InputError(f"The graph has no attribute {demand!r}. Give `demand` as a mapping.")
-    return graph.source.attributes[demand]
+def _check_combination(graph: LabelledGraph, given: SimpleNamespace, on_nodes: bool) -> None:
+    pairs_stated_arcs = given.directed is None and given.both_ways and states_direction(graph.source)
+    nobody_infected = given.infected is None or (
+        isinstance(given.infected, Sized) and not len(given.infected)
+    )
+    refuse_senseless(
+        nodes=on_nodes,
+        directed=graph.directed or pairs_stated_arcs,
+        both_ways=graph.link_options.both_ways is True,
+        links_fail=graph.link_options.links_fail,
+        path=given.objective == "path",
+        ends=(given.source is not None) + (given.target is not None),
+        weights=given.demand is not None or not nobody_infected,
+        facilities=given.facilities is not None,
+        delay=given.delay is not None,
+    )
 
 
-def _is_empty(given: Any) -> bool:
-    return isinstance(given, Sized) and not len(given)
+def _infected(graph: LabelledGraph, given: Any) -> Array | None:
+    infected = None if given is None else marked_nodes(graph, given, "`infected`")
+    return infected if infected is not None and infected.any() else None
+
+
+def _demand(graph: LabelledGraph, given: Any) -> dict[tuple[int, int], float] | None:
+    if isinstance(given, str):
+        if given not in graph.source.attributes:
+            raise InputError(f"The graph has no attribute {given!r}. Give `demand` as a mapping.")
+        return demand_table(graph, graph.source.attributes[given])
+    return None if given is None else demand_table(graph, given)
+
+
+def _path_ends(graph: LabelledGraph, given: SimpleNamespace) -> list[int]:
+    ends = [graph.node_position(end, "the source and target") for end in (given.source, given.target)]
+    if ends[0] == ends[1]:
+        raise InputError(TWO_ENDS)
+    return ends
+
+
+def _cutoff(given: SimpleNamespace) -> Any:
+    """Facilities have no cut-off by default."""
+    by_default = str(given.cutoff).strip().lower() == "default"
+    return None if by_default and given.facilities is not None else given.cutoff
+
+
+def _unexpanded(graph: LabelledGraph, elements: Elements, weights: PairWeights) -> Expansion:
+    """The graph before any transform, in which each node and edge stands for itself."""
+    nodes, links = np.arange(len(graph.nodes)), np.arange(len(graph.ends))
+    return Expansion(
+        graph.ends, graph.lengths, graph.directed, elements.on_nodes, weights, nodes, elements.owner, links
+    )
