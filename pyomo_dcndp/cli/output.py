@@ -4,6 +4,7 @@ import ctypes
 import json
 import os
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any, TextIO
@@ -11,10 +12,15 @@ from typing import TYPE_CHECKING, Any, TextIO
 if TYPE_CHECKING:
     from ..run import Progress
 
+_KEPT = "\n\u200c\u200d"  # The joiners are part of the spelling in Persian and in the scripts of India.
+
 
 def printable(text: str, stream: TextIO) -> str:
     """With control characters spelt out, so that a label cannot drive the terminal."""
-    safe = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    safe = "".join(
+        c if c.isprintable() or c in _KEPT or unicodedata.category(c) == "Zs" else ascii(c)[1:-1]
+        for c in text
+    )
     encoding = stream.encoding or "utf-8"
     return safe.encode(encoding, "backslashreplace").decode(encoding)
 

@@ -28,6 +28,7 @@ from ..problem.restatement import with_note
 from ..problem.selection import marked_nodes
 from . import graphs
 from .geo.points import as_layer, layers_among, with_coordinates, with_layers, with_node_table
+from .gis_paths import names_file
 from .objects import as_stated, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
@@ -70,7 +71,7 @@ def read(
     if through_zones and options.get("no_through") is None:
         options["no_through"] = False
     encoding = file_options.get("encoding")
-    if not _is_file(graph) and any(map(_is_file, (coordinates, *map(options.get, TABLE_OPTIONS)))):
+    if not names_file(graph) and any(map(names_file, (coordinates, *map(options.get, TABLE_OPTIONS)))):
         file_options.pop("encoding", None)  # It is for the tables alone.
     if isinstance(graph, str | os.PathLike):
         opened, stored, own_data = _open(os.fspath(graph), file_options, options, model)
@@ -130,10 +131,6 @@ def read(
         warnings.warn(note, InputWarning, stacklevel=2)
         problem = with_note(problem, note)
     return from_parts(problem.parts, own_data=own_data)
-
-
-def _is_file(given: Any) -> bool:
-    return isinstance(given, str | os.PathLike) and os.path.isfile(given)  # noqa: PTH113  It takes any string.
 
 
 def _how(format: str | None, file_options: dict[str, Any], options: dict[str, Any]) -> Options:

@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from ..errors import InputError, nearest
 from . import limits
+from .gis_paths import file_and_layer
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
@@ -61,12 +62,15 @@ class Source:
         has_options: bool = True,
         data: bytes | None = None,
     ) -> None:
-        self.name, self.suffix = str(path), content_suffix(path)
+        self.name, self.layer = file_and_layer(path)
+        self.suffix = content_suffix(self.name)
         self.encoding, self.has_options = encoding, has_options
         self.notes: list[str] = []
         self.is_workbook = False
         self.binary_format: str | None = None
-        self.data = self._read(Path(path)) if data is None else data
+        self.data = self._read(Path(self.name)) if data is None else data
+        if self.layer is not None and self.binary_format not in GIS_FORMATS:
+            raise self.error(f"it is no GeoPackage or shapefile, so it has no layer {shown(self.layer)}.")
 
     @property
     def is_text(self) -> bool:

@@ -159,6 +159,14 @@ def test_a_hospital_behind_a_gate_is_reached_at_the_gate(read):
     assert dcndp.evaluate(read(*town, *grounds, facilities="amenity=hospital"), []).objective == 3
 
 
+@pytest.mark.parametrize(("tunnel", "site"), [("yes", 2), ("building_passage", 4)])
+def test_a_school_is_not_entered_from_the_tunnel_below_it(read, tunnel, site):
+    street = node(1, 0), node(2, 1), way(1, [1, 2])
+    below = node(4, 1, 0.1), way(2, [1, 4], f"highway=service|tunnel={tunnel}")
+    problem = read(*street, *below, node(5, 0.9, 0.09, "amenity=school"), facilities="amenity=school")
+    assert problem.options()["facilities"] == [site]
+
+
 def test_a_way_that_leaves_the_extract_and_returns_keeps_its_parts(read):
     problem = read(*(node(number, number) for number in (2, 3, 5, 6, 7, 9)), way(1, range(1, 10)))
     assert [(u, v, round(m)) for u, v, m in problem.graph.edges(data="length")] == [

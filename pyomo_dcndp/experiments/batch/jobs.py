@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from ...errors import InputError
+from ...io.gis_paths import file_and_layer, sidecars
 from ...io.limits import MAX_BYTES
 from ...methods.registry import METHODS
 
@@ -30,10 +31,12 @@ class Snapshot:
     content: bytes | None = field(repr=False)  # None for a file that is too large to keep.
     sha256: str
     companions: tuple["Snapshot", ...] = ()  # The files beside it that are part of it.
+    layer: str | None = None  # The one that is meant, of a file that has several.
 
     @classmethod
-    def of(cls, path: str | Path, companions: Iterable[Path] = ()) -> Self:
-        path = Path(path)
+    def of(cls, given: str | Path) -> Self:
+        name, layer = file_and_layer(given)
+        path = Path(name)
         if not path.is_file():
             raise InputError(f"{path}: no such file. Paths in a plan start from the plan's folder.")
         try:
@@ -41,12 +44,16 @@ class Snapshot:
             sha256 = _digest(path) if content is None else hashlib.sha256(content).hexdigest()
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Give a readable file.") from None
-        return cls(str(path.absolute()), content, sha256, tuple(map(cls.of, companions)))
+        return cls(str(path.absolute()), content, sha256, tuple(map(cls.of, sidecars(path))), layer)
 
     @property
     def identity(self) -> dict[str, Any]:
         beside = {"companions": [file.identity for file in self.companions]} if self.companions else {}
-        return {"name": Path(self.path).name, "sha256": self.sha256} | beside
+        return {"name": self._named.name, "sha256": self.sha256} | beside
+
+    @property
+    def _named(self) -> Path:
+        return Path(self.path if self.layer is None else f"{self.path}:{self.layer}")
 
     def is_current(self) -> bool:
         files = (self, *self.companions)
@@ -56,7 +63,7 @@ class Snapshot:
     def on_disk(self) -> Iterator[Path]:
         """The file itself if it is here and unchanged, since it may refer to its neighbours; else a copy."""
         if self.is_current():
-            yield Path(self.path)
+            yield self._named
             return
         with TemporaryDirectory(prefix="dcndp-") as folder:
             for file in (self, *self.companions):
@@ -66,7 +73,7 @@ class Snapshot:
                         "is too large for the batch to keep a copy. Put it back, or start the batch again."
                     )
                 Path(folder, Path(file.path).name).write_bytes(file.content)
-            yield Path(folder, Path(self.path).name)
+            yield Path(folder, self._named.name)
 
 
 def _digest(path: Path) -> str:

@@ -15,7 +15,8 @@ from typing import Any
 from ...errors import InputError, InputWarning, nearest, non_negative, one_of
 from ...formulations.scope import require_goal
 from ...graph.builtin import BUILT_IN
-from ...io.hazards.hazard import companions, hazards_in
+from ...io.gis_paths import names_file
+from ...io.hazards.hazard import hazards_in
 from ...methods.registry import METHODS
 from ...methods.settings import Settings
 from ...methods.solving import solve
@@ -157,14 +158,14 @@ def _hazards(given: Any, folder: Path) -> tuple[list[list[Any]], dict[str, Snaps
     listed, maps = [], {}
     for at, (years, source) in enumerate(hazards_in(given)):
         if is_map := _is_file(_text(source, "A hazard"), folder):
-            maps[f"{HAZARD_ROLE}{at}"] = Snapshot.of(folder / source, companions(folder / source))
+            maps[f"{HAZARD_ROLE}{at}"] = Snapshot.of(folder / source)
         listed.append([years, None if is_map else source])
     return listed, maps
 
 
 def _is_file(name: str, folder: Path) -> bool:
     """`costs` may name a column instead. What only the working folder has is missing, not a column."""
-    return (folder / name).is_file() or Path(name).is_file()
+    return names_file(folder / name) or names_file(name)
 
 
 def _drawn(item: dict[str, Any]) -> list[tuple[str, dict[str, Any], dict[str, Snapshot]]]:
@@ -179,7 +180,7 @@ def _drawn(item: dict[str, Any]) -> list[tuple[str, dict[str, Any], dict[str, Sn
 def _stored(item: dict[str, Any], folder: Path) -> tuple[str, dict[str, Any], dict[str, Snapshot]]:
     graph = _text(item.get("graph"), f"The `graph` of the instance {item}")
     name = _text(item.get("name", Path(graph).name), "An instance's `name`")
-    if (folder / graph).is_file():
+    if names_file(folder / graph):
         return name, {}, {"graph": Snapshot.of(folder / graph)}
     if graph in BUILT_IN or graph in entries():
         return name, *named_graph(graph)

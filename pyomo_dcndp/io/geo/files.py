@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 from ...errors import InputError, nearest
 from .. import limits
 from ..extras import require_extra
+from ..gis_paths import SHAPEFILE_PARTS
 from ..parsed import matching_names
 from ..source import DAMAGED, GIS_FORMATS, Source
 
 if TYPE_CHECKING:
     from .layer import Layer
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _TYPES = {
     "lines": "LineString|Curve|Unknown|Collection",
     "polygons": "Polygon|Surface|Unknown|Collection",
@@ -42,6 +42,8 @@ def naming(source: Source) -> Iterator[None]:
 
 def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
     """The layer of this name, or else the only one that holds what a key of `_TYPES` says."""
+    if name is not None and source.layer is not None:
+        raise source.error("a layer is named both after the file and in --layer. Keep one.")
     what = GIS_FORMATS[source.binary_format or "geojson"]
     require_extra("geo", f"{source.name}: this is {what}")
     import pyogrio.errors
@@ -54,7 +56,7 @@ def read_layer(source: Source, name: str | None, holding: str) -> "Layer":
         warnings.simplefilter("always")
         try:
             files = _copied(source, Path(folder))
-            path, layer = _chosen(source, files, name, holding)
+            path, layer = _chosen(source, files, name or source.layer, holding)
             encoding = _encoding(source, path) if source.binary_format == "shapefile" else None
             meta, ids, shapes, columns = pyogrio.raw.read(
                 path, layer=layer, encoding=encoding, return_fids=True, datetime_as_string=True
@@ -99,12 +101,12 @@ def _shapefiles(source: Source, folder: Path) -> dict[Path, str]:
     if source.data.startswith(b"PK"):
         archive = zipfile.ZipFile(BytesIO(source.data))
         for entry in archive.namelist():
-            if entry.lower().endswith(_SHAPEFILE_PARTS) and not entry.startswith("__MACOSX"):
+            if entry.lower().endswith(SHAPEFILE_PARTS) and not entry.startswith("__MACOSX"):
                 members[PurePosixPath(entry)] = archive.read(entry)
     else:
         given = Path(source.name)
         for file in given.parent.iterdir():
-            if file.stem == given.stem and file.suffix.lower() in _SHAPEFILE_PARTS[1:] and file.is_file():
+            if file.stem == given.stem and file.suffix.lower() in SHAPEFILE_PARTS[1:] and file.is_file():
                 source.check_limit(file.stat().st_size, limits.MAX_BYTES, f"bytes in {file.name}")
                 members[PurePosixPath(file.name)] = file.read_bytes()
         members[PurePosixPath(f"{given.stem}.shp")] = source.data
@@ -169,8 +171,10 @@ def _chosen(source: Source, files: dict[Path, str], wanted: str | None, holding:
     elif len(found := names) != 1:
         found = [name for name in names if re.search(_TYPES[holding], layers[name][2])]
         if len(found) != 1:
-            way_out = "Name one with --layer" if source.has_options else "Save the right one as a file"
-            raise source.error(f"{len(found)} layers hold {holding}. {way_out}. Its layers are: {listed}.")
+            way_out = "with --layer" if source.has_options else f"after the file, as in {source.name}:LAYER"
+            raise source.error(
+                f"{len(found)} layers hold {holding}. Name one {way_out}. Its layers are: {listed}."
+            )
         source.notes.append(f"Read the layer {found[0]!r}, the only one of {holding}.")
     return layers[found[0]][:2]
 

@@ -22,8 +22,12 @@ def tagged_levels(layer: Layer) -> Array:
 
 
 def _level(stated: Any, bridge: Any, tunnel: Any) -> int:
-    is_below = is_true(tunnel) and squeezed(tunnel) != "buildingpassage"
-    return _OSM_LAYERS.get(str(stated).removesuffix(".0")) or is_true(bridge) - is_below
+    return _OSM_LAYERS.get(str(stated).removesuffix(".0")) or is_true(bridge) - is_underground(tunnel)
+
+
+def is_underground(tunnel: Any) -> bool:
+    """By the value of OpenStreetMap's `tunnel`."""
+    return is_true(tunnel) and squeezed(tunnel) != "buildingpassage"
 
 
 def end_heights(layer: Layer) -> Array | None:

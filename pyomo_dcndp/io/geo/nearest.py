@@ -12,7 +12,8 @@ from ...graph.compiled.jit import Array
 from ...graph.places import LON_LAT, could_be_degrees, lines_of, places_of
 from ...graph.stated.record import StatedGraph
 from .layer import Layer, axes, to_degrees
-from .osm import GATED
+from .levels import is_underground
+from .osm import EXTRACT, GATED
 
 
 def comparable_places(layer: Layer, graph: StatedGraph) -> Callable[[Array], Array] | None:
@@ -58,10 +59,15 @@ def _links(graph: StatedGraph) -> tuple[Array, Array, list[int]]:
     lines = lines_of(places, graph.ends, graph.link_data)
     drawn = [row for row, line in enumerate(lines) if line is not None]
     alone = np.setdiff1d(np.flatnonzero(~np.isnan(places[:, 0])), graph.ends[drawn])
-    gated = graph.cells(GATED)  # A hospital is reached at its gate, as it is if its own roads are private.
-    drawn = [row for row in drawn if not gated[row]]
+    drawn = _with_frontage(graph, drawn) or drawn
     shapes: list[Any] = [*(lines[row] for row in drawn), *places[np.c_[alone, alone]]]
     return np.r_[graph.ends[drawn], np.c_[alone, alone]], np.concatenate(shapes), list(map(len, shapes))
+
+
+def _with_frontage(graph: StatedGraph, rows: list[int]) -> list[int]:
+    """A hospital is reached at its gate if its own roads are shut, and never from a tunnel below it."""
+    gated, tunnels = graph.cells(GATED), graph.cells("tunnel" if EXTRACT in graph.attributes else None)
+    return [row for row in rows if not (gated[row] or is_underground(tunnels[row]))]
 
 
 def _plane(layer: Layer, points: Array) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:

@@ -16,6 +16,7 @@ from ...graph.metadata import OSM_CREDIT
 from ...graph.places import places_of
 from ...graph.stated.record import StatedGraph
 from ..detect import is_geojson
+from ..gis_paths import file_and_layer, names_file
 from ..source import GIS_FORMATS, Source, content_suffix
 from .files import naming, read_layer
 from .osm import EXTRACT
@@ -43,9 +44,8 @@ def as_layer(given: Any, encoding: str | None = None) -> Any:
     """A GeoDataFrame as it is, the `Source` of a GIS file, and None for anything else."""
     if is_frame(given):
         return given if given.ndim == 2 else given.to_frame("geometry")
-    name = os.fspath(given) if isinstance(given, str | os.PathLike) else ""
-    if os.path.isfile(name) and content_suffix(name) in _SUFFIXES:  # noqa: PTH113  It takes any string.
-        source = Source(name, encoding, has_options=False)
+    if names_file(given) and content_suffix(file_and_layer(given)[0]) in _SUFFIXES:
+        source = Source(given, encoding, has_options=False)
         if source.binary_format in GIS_FORMATS or (source.is_text and is_geojson(source)):
             return source
     return None
@@ -152,7 +152,7 @@ def _opened(given: Any, graph: StatedGraph, keyword: str) -> Iterator[_Found]:
         layer = read_layer(given, None, "points or outlines")
         layer.notes[:0] = given.notes
         with naming(given):
-            yield _Found(layer, Path(given.name).name)
+            yield _Found(layer, given.layer or Path(given.name).name)
         return
     if isinstance(given, str):
         from .osm.features import tagged_features

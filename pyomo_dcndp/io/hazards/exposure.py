@@ -10,6 +10,7 @@ from ...errors import InputError, nearest, non_negative
 from ...graph.compiled.jit import Array
 from ...graph.labelled import LabelledGraph, is_blank
 from ..extras import require_extra
+from ..gis_paths import file_and_layer
 from ..parsed import matching_names
 from ..source import Source, shown
 from ..tables.numerals import MISSING, plain_number
@@ -38,18 +39,20 @@ class Exposure:
         if isinstance(source, str) and not hazard.is_file and (column := self._column(source)) is not None:
             return self._too_deep(hazard, self._column_depths(column))
         title = str(source) if hazard.is_named else "The hazard"
-        if hazard.is_file and _is_tiff(Path(source)):
+        is_whole_file = hazard.is_file and file_and_layer(source)[1] is None
+        if is_whole_file and _is_tiff(Path(source)):
             require_extra("geo", f"{title}: this is a GeoTIFF", also="rasterio")
             from .raster import greatest_depths
 
             return self._too_deep(hazard, greatest_depths(Path(source), self._lines, self.notes))
-        if hazard.is_file and Path(source).suffix.lower() in _OTHER_RASTERS:
+        if is_whole_file and Path(source).suffix.lower() in _OTHER_RASTERS:
             raise InputError(f"{title}: this is not a GeoTIFF. Export the raster of depths as one.")
         file = Source(source, has_options=False) if hazard.is_named else None
         require_extra("geo", f"{title}: this is a map")
         from .polygons import polygons_in_file, polygons_in_memory, touched
 
         layer = polygons_in_file(file) if file else polygons_in_memory(source, self._lines.crs)
+        self.notes += [f"{title}: {note}" for note in file.notes] if file else []
         return touched(layer, self._lines, title, self.notes)
 
     @cached_property

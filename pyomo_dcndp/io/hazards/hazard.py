@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import InputError, non_negative
+from ..gis_paths import file_and_layer, names_file
 
 _WITH_YEARS = re.compile(r"\s*([-+]?[\d.]+(?:e\+?\d+)?)\s*=(.*)", re.DOTALL)
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", "-wal", ".tfw", ".tifw", ".wld", ".aux.xml", ".msk")
 
 
 class Hazard(NamedTuple):
@@ -23,14 +23,16 @@ class Hazard(NamedTuple):
 
     @property
     def is_file(self) -> bool:
-        return self.is_named and os.path.isfile(self.source)  # noqa: PTH113  It takes any string.
+        return names_file(self.source)
 
     @property
     def name(self) -> str:
         """That of its scenario."""
         if self.years is not None:
             return f"{self.years:.15g} year{'s' * (self.years != 1)}"
-        return Path(self.source).stem if self.is_file else self.source if self.is_named else "hazard"
+        if self.is_file:
+            return file_and_layer(self.source)[1] or Path(self.source).stem
+        return self.source if self.is_named else "hazard"
 
 
 def hazards_in(given: Any) -> list[Hazard]:
@@ -51,12 +53,6 @@ def hazards_in(given: Any) -> list[Hazard]:
         if periods.count(years) > 1:
             raise InputError(f"Two hazards have a return period of {years:g} years. Merge them into one map.")
     return sorted(hazards, key=lambda hazard: hazard.years or 0)
-
-
-def companions(path: Path) -> list[Path]:
-    """The files beside a map that are read with it: a shapefile's parts, or a raster's place and mask."""
-    names = {f"{stem}{suffix}".lower() for stem in (path.stem, path.name) for suffix in _COMPANIONS}
-    return sorted(file for file in path.parent.glob("*") if file.name.lower() in names and file != path)
 
 
 def _hazard(given: Any) -> Hazard:
