@@ -14,10 +14,10 @@ from setuptools.command.build_py import build_py
 class Build(build_py):
     def run(self):
         super().run()
-        for folder in ("models", "callbacks", "instances"):
+        for folder in ("models", "callbacks", "instances", "notebooks"):
             target = Path(self.build_lib, "pyomo_dcndp", "shipped", folder)
             shutil.rmtree(target, ignore_errors=True)
-            shutil.copytree(folder, target, ignore=shutil.ignore_patterns("__pycache__"))
+            shutil.copytree(folder, target, ignore=shutil.ignore_patterns("__pycache__", ".*"))
         shutil.rmtree(Path(self.build_lib, "pyomo_dcndp/graph/compiled/prebuilt"), ignore_errors=True)
         if not self.editable_mode and os.environ.get("DCNDP_PRECOMPILE") != "0":
             self.precompile()

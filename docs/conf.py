@@ -8,7 +8,7 @@ copyright = f"2026, {author}"
 release = pyomo_dcndp.__version__
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-exclude_patterns = ["_build", "jupyter_execute", "**.ipynb_checkpoints"]
+exclude_patterns = ["_build", "jupyter_execute", "**.ipynb_checkpoints", "notebooks/answers"]
 nb_execution_mode = "off"  # `notebooks` links to the folder beside this one. Their output is stored.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3

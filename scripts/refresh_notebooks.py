@@ -13,7 +13,8 @@ import nbformat
 from nbformat import NotebookNode
 from PIL import Image
 
-NOTEBOOKS = sorted(Path(__file__).parents[1].glob("notebooks/*.ipynb"))
+FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
+NOTEBOOKS = [*sorted(FOLDER.glob("*.ipynb")), *sorted(FOLDER.glob("answers/*.ipynb"))]
 # These break ties, so another release of one may print another optimal set.
 TIE_BREAKERS = ("networkx", "pyomo", "pyscipopt")
 AS_AFTER_A_PLAIN_INSTALL = """

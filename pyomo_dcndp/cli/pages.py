@@ -1,5 +1,6 @@
 """`dcndp copy`."""
 
+import json
 import re
 from pathlib import Path
 from typing import Annotated
@@ -13,18 +14,20 @@ from .output import say, say_table
 
 def copy(
     names: Annotated[
-        list[str] | None, typer.Argument(help="The files to copy. Give none to list them all.")
+        list[str] | None, typer.Argument(help="The files or folders to copy. Give none to list them all.")
     ] = None,
 ) -> None:
-    """Copy a model, a callback or an instance into this folder, so that you can edit it.
+    """Copy a model, a callback, an instance or a notebook into this folder, so that you can edit it.
 
     Example: dcndp copy models/pbm.py instances/kite.dat
+
+    A folder stands for its files, so `dcndp copy notebooks` gives the lessons of the course.
     """
     files = shipped_files()
     if not names:
         say_table([(name, _title(path)) for name, path in files.items()])
         return
-    sources = list(dict.fromkeys(_find(name, files) for name in names))
+    sources = list(dict.fromkeys(path for name in names for path in _find(name, files)))
     for source in sources:
         if Path(source.name).exists() or Path(source.name).is_symlink():
             raise InputError(f"{source.name} is already here. Move it away, or copy into another folder.")
@@ -37,20 +40,25 @@ def copy(
         say(f"Wrote {source.name}")
 
 
-def _find(name: str, files: dict[str, Path]) -> Path:
-    """The folder may be left out of the name."""
-    found = files.get(Path(name).as_posix()) or next(
-        (path for path in files.values() if path.name == name), None
-    )
-    if found is None:
+def _find(name: str, files: dict[str, Path]) -> list[Path]:
+    """A file, or the files directly in a folder. The folders above either may be left out of the name."""
+    wanted = Path(name).as_posix()
+    found = [
+        path
+        for listed, path in files.items()
+        if wanted in (listed, path.name, listed.rpartition("/")[0], path.parent.name)
+    ]
+    if not found:
         raise InputError(f"There is no {name}.{nearest(name, files)} `dcndp copy` lists the files.")
     return found
 
 
 def _title(path: Path) -> str:
-    """The first line, without its citation."""
-    line = path.read_text("utf-8").partition("\n")[0].strip('"# .')
-    return re.split(r" \(|\. ", line)[0]
+    """A notebook's heading, or the first line of another file without its citation."""
+    text = path.read_text("utf-8")
+    if path.suffix == ".ipynb":
+        return str(json.loads(text)["cells"][0]["source"][0]).strip("# \n")
+    return re.split(r" \(|\. ", text.partition("\n")[0].strip('"# .'))[0]
 
 
 COMMANDS = (copy,)

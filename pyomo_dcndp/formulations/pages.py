@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 FORMULATIONS = ("ecm", "pbml", "pbm", "subdivision", "benders")
-FOLDERS = ("models", "callbacks", "instances")
+FOLDERS = ("models", "callbacks", "instances", "notebooks", "notebooks/answers")
+SUFFIXES = (".py", ".dat", ".ipynb")
 _PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped" / "models" / "pbm.py").is_file() else _PACKAGE.parent
 
@@ -13,7 +14,7 @@ ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped" / "models" / "pbm.py").is_f
 def shipped_files() -> dict[str, Path]:
     """Each by its name in the repository, such as `models/pbm.py`."""
     paths = (path for folder in FOLDERS for path in sorted((ROOT / folder).iterdir()))
-    return {path.relative_to(ROOT).as_posix(): path for path in paths if path.suffix in (".py", ".dat")}
+    return {path.relative_to(ROOT).as_posix(): path for path in paths if path.suffix in SUFFIXES}
 
 
 def run_page(name: str) -> Any:

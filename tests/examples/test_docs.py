@@ -25,7 +25,8 @@ def test_it_builds_with_warnings_as_errors(tmp_path, capsys):
     build = pytest.importorskip("sphinx.cmd.build")
     assert build.build_main(["-W", "-q", str(DOCS), str(tmp_path)]) == 0, capsys.readouterr().err
     pages = [page.read_text("utf-8") for page in tmp_path.glob("notebooks/*.html")]
-    assert len(pages) == 6 and all("cell_output" in page for page in pages)
+    assert len(pages) == len(list(ROOT.glob("notebooks/*.ipynb")))
+    assert all("cell_output" in page for page in pages)
 
 
 def _pages_with(wanted):

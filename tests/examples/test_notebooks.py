@@ -2,10 +2,11 @@
 
 import re
 import runpy
-from itertools import dropwhile
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
+from support.analyst import command
 from support.shared_data import ROOT
 
 nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
@@ -24,13 +25,26 @@ def shown(cell, with_text):
         yield output.get("name") or sorted(output.data), TIMED.sub("", text).split() if with_text else None
 
 
-def test_there_are_six_with_exercises_and_every_answer_shows_something():
-    assert len(script.NOTEBOOKS) == 6
-    for path in script.NOTEBOOKS:
-        cells = nbformat.read(path, 4).cells
-        heading, *rest = dropwhile(lambda cell: "## Answers" not in cell.source, cells)
-        assert "## Exercises" in heading.source
-        assert [bool(cell.outputs) for cell in rest if cell.cell_type == "code"] == [True] * 3
+@pytest.mark.parametrize("lesson", sorted(script.FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_lesson_ends_in_exercises_whose_answers_are_in_another_file_and_show_something(lesson):
+    last = nbformat.read(lesson, 4).cells[-1].source
+    exercises = re.findall(r"^(\d)\. ", last.partition("## Exercises")[2], re.MULTILINE)
+    assert exercises and "# Answer" not in lesson.read_text("utf-8")
+
+    cells = nbformat.read(script.FOLDER / "answers" / f"{lesson.name.split('_')[0]}_answers.ipynb", 4).cells
+    answered = re.findall(r"^## Answer (\d)$", "\n".join(cell.source for cell in cells), re.MULTILINE)
+    assert answered == exercises
+    assert all(code.outputs for text, code in pairwise(cells) if text.source.startswith("## Answer"))
+
+
+def test_copy_gives_the_lessons_without_their_answers_and_the_answers_alone(tmp_path, monkeypatch, capfd):
+    assert re.search(r"notebooks/7_scenarios.ipynb +7\. Deciding before", command(capfd, "copy")[1])
+    for name, source in {"notebooks": script.FOLDER, "answers": script.FOLDER / "answers"}.items():
+        (tmp_path / name).mkdir()
+        monkeypatch.chdir(tmp_path / name)
+        assert command(capfd, "copy", name)[0] == 0
+        copied = {path.name: path.read_bytes() for path in (tmp_path / name).iterdir()}
+        assert copied == {path.name: path.read_bytes() for path in source.glob("*.ipynb")}
 
 
 @each_notebook
@@ -41,7 +55,7 @@ def test_what_is_stored_is_small_and_names_no_path(path):
 
 
 @each_notebook
-def test_it_runs_with_no_extra_package_and_no_data_and_prints_what_is_stored(path):
+def test_it_runs_in_an_empty_folder_with_no_extra_package_and_prints_what_is_stored(path):
     stored, fresh = nbformat.read(path, 4), script.executed(path)
     outputs = [output for cell in fresh.cells for output in cell.get("outputs", ())]
     assert outputs and not [output.text for output in outputs if output.get("name") == "stderr"]
