@@ -24,7 +24,7 @@ STALLS = {
 
 
 def name(case: Case) -> str:
-    return f"{case.instance:16}k={case.cutoff} B={case.budget:<4}"
+    return f"{case.instance:16}L={case.cutoff} B={case.budget:<4}"
 
 
 def race(values: dict[Case, Any], limit: float) -> None:

@@ -1,6 +1,6 @@
-"""A family of valid cuts. A kept node with d neighbours keeps at least d - B of them, so
+"""A family of valid cuts. A kept node loses at most B of its neighbours, so
 
-    (the number of its neighbours that it is joined to) >= (d - B) (1 - x[node])
+    (the number of its neighbours that it is joined to) >= (its degree - B) (1 - x[node])
 
     dcndp solve karate --budget 3 --method pbm --callback callbacks/star_cuts.py
     dcndp check --callback callbacks/star_cuts.py

@@ -1,12 +1,12 @@
 """PBML, the path-based model with levels (Alozie 2021: 3.19 to 3.26, and 5.1 to 5.10 with lengths).
 
 y[i, j, l] is 1 if i and j remain within distance l. It exists for each level l from their distance in the
-intact graph up to L. drop[l] is g(l) minus g at the next level, and k is the level before l.
+intact graph up to L. drop[l] is g(l) minus g at the next level, and l' is the level before l.
 
     minimise    sum of w[i, j] drop[l] y[i, j, l]
     subject to  x(P) + y[i, j, l] >= 1       for each path P from i to j, at the first level that it fits
-                y[i, j, k] <= y[i, j, l]
-                y[i, j, l] <= y[i, j, k]     for neighbours, if nodes are deleted and hops are counted
+                y[i, j, l'] <= y[i, j, l]
+                y[i, j, l] <= y[i, j, l']    for neighbours, if nodes are deleted and hops are counted
                 sum of c[r] x[r] <= B
                 x[r] binary,  0 <= y[i, j, l] <= 1
 
@@ -40,15 +40,15 @@ def path(m, i, j, n):
 
 
 @model.Constraint(model.LEVEL_STEPS, doc="3.22, 5.6")
-def monotone(m, i, j, k, l):
-    return m.y[i, j, k] <= m.y[i, j, l]
+def monotone(m, i, j, before, l):
+    return m.y[i, j, before] <= m.y[i, j, l]
 
 
 @model.Constraint(model.LEVEL_STEPS, doc="3.23")
-def neighbours_stay_close(m, i, j, k, l):
+def neighbours_stay_close(m, i, j, before, l):
     if (i, j) not in m.NEIGHBOURS:
         return pyo.Constraint.Skip
-    return m.y[i, j, l] <= m.y[i, j, k]
+    return m.y[i, j, l] <= m.y[i, j, before]
 
 
 def connectivity(m):
