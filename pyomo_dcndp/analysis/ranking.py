@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError, one_of, whole_number
-from ..graph.compiled.jit import Array
-from ..graph.single_deletions import single_deletions
 from ..problem import Problem, plain
 from ..problem.compact import ROUNDING
 from ..problem.impact import rounded
 from ..problem.scenarios.reinforced import about_what_fails
+from ..problem.single_damage import single_damage, worst_first
 from ..result.ranking import Rank, Ranking
+from ..run import Run
 
 
 def rank(
@@ -41,19 +41,21 @@ def rank(
         )
     problem = about_what_fails(problem)
     compact, threads = problem.compact, whole_number(threads, "The number of threads", 1, 1024)
-    averted, progress = None, progress or (lambda _: None)
+    averted, report, share = None, progress or (lambda _: None), 0.5 if problem.parts.scenarios else 1.0
+    damage, stranded = single_damage(
+        compact, compact.nothing(), compact.deletable, threads, lambda done: report(share * done)
+    )
     if problem.parts.scenarios:
-        from .scenario_ranking import single_changes
+        from .reinforcement.averting import averted_alone, failures_of
+        from .reinforcement.gains import Crediting
 
-        damage, stranded, averted = single_changes(problem, threads, progress)
-    else:
-        graph = compact.network, compact.reverse_network, compact.decay, compact.weights
-        damage, stranded = single_deletions(*graph, compact.deletable, threads, progress)
+        crediting = Crediting(failures_of(problem, Run(threads=threads)))
+        averted = averted_alone(crediting, lambda done: report((1 + done) / 2))
     intact = compact.value(compact.nothing(), threads)
     problem.check_objective()
 
     key = damage if averted is None or by == "damage" else averted
-    order, ranks = _worst_first(key, np.flatnonzero(compact.deletable), compact.whole_valued)
+    order, ranks = worst_first(key, np.flatnonzero(compact.deletable), compact.whole_valued)
     shared = damage[order[ranks - 1] if key is damage else order]
     after = intact + shared
     if compact.penalty is None:
@@ -73,12 +75,3 @@ def rank(
         for at, fall, place, value, lost in zip(*columns, strict=True)
     )
     return Ranking(entries, problem, plain(intact) if averted is None else rounded(intact), by)
-
-
-def _worst_first(damage: Array, elements: Array, whole: bool) -> tuple[Array, Array]:
-    """The elements and their ranks. Sums that differ only by the order of their terms tie."""
-    order = elements[np.argsort(-damage[elements], kind="stable")]
-    falling = damage[order]
-    starts = np.diff(falling, prepend=np.inf) < (0 if whole else -ROUNDING * falling)
-    ranks = np.maximum.accumulate(np.where(starts, 1 + np.arange(len(order)), 0))
-    return order[np.lexsort((order, ranks))], ranks

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..graph.compiled.jit import Array
-from ..graph.single_deletions import single_deletions
 from ..problem.compact import CompactProblem
+from ..problem.single_damage import single_damage, worst_first
 from ..run import Run, Stopped
 from .greedy import fill
 
@@ -21,9 +21,10 @@ def ranked_sets(problem: CompactProblem, run: Run, start: Array, seconds: float)
     deadline, began = run.seconds + seconds, run.seconds
     try:
         first = _marginal_damage(problem, run, start, deadline)
-        each, ranked = run.seconds - began, np.argsort(-first, kind="stable")
+        each = run.seconds - began
         if problem.max_total is None:
-            top = fill(problem, start.copy(), ranked[problem.deletable[ranked]])
+            ranked, _ = worst_first(first, np.flatnonzero(problem.deletable), problem.whole_valued)
+            top = fill(problem, start.copy(), ranked)
             yield top
             if run.seconds + each * (np.count_nonzero(top & ~start) - 1) > deadline:
                 return
@@ -61,5 +62,4 @@ def _marginal_damage(problem: CompactProblem, run: Run, deleted: Array, deadline
             raise Stopped
 
     watch(0.0)
-    graph = problem.network, problem.reverse_network, problem.decay, problem.weights
-    return single_deletions(*graph, _affordable(problem, deleted), run.threads, watch, deleted)[0]
+    return single_damage(problem, deleted, _affordable(problem, deleted), run.threads, watch)[0]

@@ -8,15 +8,15 @@ import numpy as np
 
 from ..errors import SolverError
 from ..heuristics.greedy import fill, greedy
-from ..heuristics.marginal import ranked_sets
 from ..problem import Problem
 from ..problem.compact import CompactProblem
 from ..reductions.chains import needless_in_chains
 from ..run import Stopped
 from .facilities.proving import FacilitySearch
-from .facilities.rooted import rooted
+from .facilities.rooted import rooted_graph
+from .fallback import Fallback
 from .incumbent import Incumbent
-from .policy import FEW_DELETIONS, LATE, PATH_SLICE, SLICE, State, Step, facility_work, next_step
+from .policy import FEW_DELETIONS, LATE, PATH_SLICE, SLICE, State, Step, next_step
 from .settings import REDUCTIONS, Settings
 from .timing import WORK_PER_SECOND, cut_seconds
 from .tree.search import Tree
@@ -25,7 +25,6 @@ from .tree.search import Tree
 _CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
 _FEWEST_FOR_HEURISTIC, _MOST_ELEMENTS_FOR_SOLVER = 45, 50_000
 _STEP_WITH_LENGTHS = 4  # The heuristic's steps then go through a heap, and take so much longer.
-_SHARE_FOR_RANKING = 0.4  # Of the time that is left, at most.
 Policy = Callable[[State], Step]
 
 
@@ -34,40 +33,40 @@ def solve_by_tree(
 ) -> None:
     """The tree, with slices of the heuristic and, if allowed, of a solver."""
     compact, run, facilities = problem.compact, incumbent.run, None
+    fallback, solver_first = Fallback(compact, incumbent, settings.warm_start), settings.solver != "auto"
     one_pair = compact.weights.listed and len(compact.weights.amount) == 1
-    if one_pair and compact.rows is None and settings.solver == "auto":
+    if one_pair and compact.rows is None and not solver_first:
         from .tree.path_branching import branch_on_paths
 
         # It gives no bound until it ends, so about half of a time limit is left to the tree.
         branch_on_paths(compact, incumbent, min(PATH_SLICE, 2.5 * run.remaining * WORK_PER_SECOND))
         if incumbent.proven:
             return
-    elif compact.rows is None and settings.solver == "auto" and (graph := rooted(compact)):
-        kept = needless_in_chains(compact) if "chains" in settings.reductions else compact.nothing()
-        facilities = FacilitySearch(compact, graph, incumbent, kept, settings.warm_start)
-        _keep_up(facilities, 0.0)
+    elif not solver_first and (facilities := _facility_search(compact, settings, fallback)):
+        facilities.catch_up(0.0)
         if incumbent.done:
             return
-    search = _Search(problem, settings, incumbent, policy, facilities)
-    if with_solver and settings.solver != "auto" and not run.stopped:
+    search = _Search(problem, settings, fallback, policy, facilities)
+    if with_solver and solver_first and not run.stopped:
         search.take(policy(search.observe()._replace(solver="first")))
         if not incumbent.done:
             run.notes.append(f"{incumbent.solver} did not finish quickly, so the tree search took over.")
+    if solver_first and not incumbent.done:
+        search.facilities = _facility_search(compact, settings, fallback)
     if with_solver and compact.element_count <= _MOST_ELEMENTS_FOR_SOLVER:
         search.state = search.state._replace(solver="if it suits")
     while not incumbent.done:
         search.take(policy(search.observe()))
 
 
-def _keep_up(facilities: FacilitySearch, tree_work: float) -> None:
-    """Let the search on the shortest-path tree catch up with its share of the work."""
-    network = facilities.problem.network
-
-    def due() -> float:
-        return facility_work(facilities.deletions, len(network.head), network.weighted, tree_work)
-
-    while facilities.work < due() and not (facilities.ended or facilities.incumbent.done):
-        facilities.step()
+def _facility_search(
+    problem: CompactProblem, settings: Settings, fallback: Fallback
+) -> FacilitySearch | None:
+    """None unless the problem has one shortest-path tree and no side rows."""
+    if problem.rows is not None or (graph := rooted_graph(problem)) is None:
+        return None
+    kept = needless_in_chains(problem) if "chains" in settings.reductions else problem.nothing()
+    return FacilitySearch(problem, graph, fallback, kept, settings.warm_start)
 
 
 def find_feasible(problem: CompactProblem, incumbent: Incumbent) -> None:
@@ -91,7 +90,9 @@ def solve_by_solver(problem: Problem, settings: Settings, incumbent: Incumbent) 
 
     tree = None
     if settings.reductions or settings.leaf_fixing:
-        search = _Search(problem, settings, incumbent, next_step)
+        search = _Search(
+            problem, settings, Fallback(problem.compact, incumbent, settings.warm_start), next_step
+        )
         tree = search.tree
         if settings.warm_start and tree.root and len(tree.root.columns) >= _FEWEST_FOR_HEURISTIC:
             search.run_heuristic(work=max(tree.bounder.work, SLICE / 3))
@@ -107,14 +108,14 @@ class _Search:
         self,
         problem: Problem,
         settings: Settings,
-        incumbent: Incumbent,
+        fallback: Fallback,
         policy: Policy,
         facilities: FacilitySearch | None = None,
     ) -> None:
-        self.problem, self.settings, self.incumbent, self.policy = problem, settings, incumbent, policy
+        self.problem, self.settings, self.fallback, self.policy = problem, settings, fallback, policy
+        self.incumbent = incumbent = fallback.incumbent
         self.state, self._heuristic_runs = State(heuristic=settings.warm_start), 0
         self.facilities = facilities
-        self._ranked = bool(facilities or problem.compact.rows or not settings.warm_start)
         if facilities and facilities.deletions <= FEW_DELETIONS:
             self.state = self.state._replace(idle_runs=math.inf)  # It finds better sets than `memetic` does.
         self._find_first_set(problem.compact)
@@ -125,7 +126,7 @@ class _Search:
 
     def observe(self, work_ahead: float = 0.0) -> State:
         best = self.incumbent
-        state = self.state._replace(tree_work=self.tree.work, time_left=self._time_left(work_ahead))
+        state = self.state._replace(tree_work=self.tree.work, time_left=self.fallback.time_left(work_ahead))
         if best.deleted is None:
             return state
         size = int(np.count_nonzero(self.problem.compact.costs[best.deleted]))
@@ -137,6 +138,7 @@ class _Search:
             self.tree.search(step.work, incumbent.run.threads if self.state.branched else 1)
             self.state = self.state._replace(branched=True, rise=self._share(incumbent.bound - before))
         elif step.phase == "solver":
+            self.fallback.offer_if_late(step.work)
             self.run_solver(step.work)
         else:
             self.run_heuristic(step.work, None if step.work < math.inf else 2 / 3 * incumbent.run.remaining)
@@ -149,7 +151,7 @@ class _Search:
         seed = run.seed + self._heuristic_runs
         if seconds is not None:
             end = run.seconds + seconds
-            self._try_ranked_sets()
+            self.fallback.offer()
             seconds = max(end - run.seconds, 0.0)
         work /= _STEP_WITH_LENGTHS if compact.network.weighted else 1
         found = memetic.search(compact, run, start=incumbent.deleted, work=work, seconds=seconds, seed=seed)
@@ -176,23 +178,11 @@ class _Search:
     def _between_steps(self, work_ahead: float) -> None:
         """One slice, or one long step at the root, could otherwise take all the time that is left."""
         if self.facilities:
-            _keep_up(self.facilities, self.tree.work)
-        if self._time_left(work_ahead) < LATE and not self.incumbent.done:
-            self._try_ranked_sets()
+            self.facilities.catch_up(self.tree.work)
+        if self.fallback.time_left(work_ahead) < LATE and not self.incumbent.done:
+            self.fallback.offer()
             if (step := self.policy(self.observe(work_ahead))).work == math.inf:
                 self.take(step)
-
-    def _try_ranked_sets(self) -> None:
-        """Once, when a time limit may end the search: its answer should be no worse than these."""
-        compact, run = self.problem.compact, self.incumbent.run
-        if not self._ranked:
-            self._ranked = True
-            for deleted in ranked_sets(compact, run, compact.zero_cost, _SHARE_FOR_RANKING * run.remaining):
-                self.incumbent.offer(compact, deleted)
-
-    def _time_left(self, work_ahead: float) -> float:
-        run = self.incumbent.run
-        return (run.remaining - work_ahead / WORK_PER_SECOND) / run.time_limit if run.time_limit else 1.0
 
     def _share(self, amount: float) -> float:
         bounder, by_cost = self.tree.bounder, self.problem.compact.max_total is not None

@@ -18,6 +18,7 @@ from ..problem.compact import CompactProblem
 from ..problem.scenarios.problem import ScenarioProblem
 from ..run import Run, Stopped
 from .exhaustive import improving_sets
+from .fallback import Fallback
 from .incumbent import Incumbent
 from .policy import SLICE
 from .settings import Settings
@@ -98,6 +99,7 @@ def _search(problem: ScenarioProblem, settings: Settings, incumbent: Incumbent) 
     heuristic, run = _Heuristic(problem, incumbent), incumbent.run
     incumbent.raise_score_bound(problem, 0.0)
     tree = Tree(problem, incumbent, settings.reductions, leaves=False)
+    tree.between_steps = Fallback(problem, incumbent, settings.warm_start).offer_if_late
     round_work = tree.bounder.cut_work
     if settings.warm_start and (round_work > SLICE or problem.max_total is not None):
         heuristic.run(work=SLICE)

@@ -71,10 +71,10 @@ def town(seed, side=9, **options):
 
 
 @pytest.mark.parametrize("options", [{}, {"delay": 9}, {"failure": 0.05, "samples": 4}], ids=str)
-def test_a_town_with_many_districts_has_the_optimum_of_the_other_tree(options, short_steps, monkeypatch):
+def test_a_town_with_many_clusters_has_the_optimum_of_the_other_tree(options, short_steps, monkeypatch):
     problem = town(1, budget=3, **options)
     found = dcndp.solve(problem, threads=2)
-    monkeypatch.setattr(auto, "rooted", lambda _: None)
+    monkeypatch.setattr(auto, "rooted_graph", lambda _: None)
     other = dcndp.solve(problem, "tree", reductions=["fixing"])
     assert found.status == other.status == "optimal" and "cuts" not in found.statistics
     assert found.objective == pytest.approx(other.objective, rel=1e-6)

@@ -7,6 +7,7 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from ...problem import Problem
 from ...problem.scenarios.reinforced import choosable, scenario_problem
+from ...problem.scenarios.risk import risk_change
 from ...run import Run
 from .failures import LOST, Failures, Items
 from .gains import Crediting
@@ -43,8 +44,3 @@ def averted_alone(crediting: Crediting, progress: Callable[[float], None] = lamb
         rise[list(by_scenario)] = list(by_scenario.values())
         averted[item] = risk_change(failures.weights(scores), failures.weights(scores + rise), scores, rise)
     return averted.clip(0)
-
-
-def risk_change(before: Array, after: Array, values: Array, change: Array) -> float:
-    """From the risk's weights before and after. A difference of the two risks would lose a small change."""
-    return float(after @ change + (after - before) @ (values - values[before.argmax()]))

@@ -9,24 +9,34 @@ import numpy as np
 
 from ...graph.compact import Decay
 from ...graph.compiled.jit import Array, leaf_kernel
-from .districts import Level, Workspace, charge_districts, knapsack, make_districts
-from .rerouting import relieve
-from .rooted import PathTree, Rooted, attach, detach, undo
-from .routes import Potentials, Routes, tick
+from .clusters import Level, Workspace, charge_clusters, knapsack, make_clusters
+from .path_tree import PathTree, RootedGraph, attach, detach, undo
+from .rerouting import reroute
+from .routes import Potentials, Routes, next_stamp
 
-# The search's counts: its depth, or -1 before it starts; the depth at which it ends; the deletions tried; the
-# size of the best set; and the number of protected elements.
-DEPTH, FLOOR, NODES, BEST_SIZE, PROTECTED = range(5)
-# Its numbers: the best damage; what a set must add to that to be looked for; the least damage that is looked
-# for; the damage at which to stop; the least cost; a district's worth, as a share of the potential that is
-# branched on; the greatest distance; and the work so far.
-BEST, STEP, ASPIRATION, ENOUGH, CHEAPEST, FINENESS, FARTHEST, WORK = range(8)
-# A depth's counts: the nodes within reach, the districts, the element that is deleted now, and where its
-# parts of the tree's log and of the protected elements start.
-REACHED, DISTRICTS, ELEMENT, LOG, TRAIL = range(5)
-# Its numbers: the damage so far, the budget left, a bound on all that is still to try, the work of its
-# branches, and the work at which the present one began.
-DAMAGE, LEFT, BOUND, BRANCHING_WORK, BEGAN = range(5)
+# Positions in `Stack.counts`.
+DEPTH = 0  # It is -1 before the search starts.
+BASE_DEPTH = 1  # The search ends when this depth has nothing left to try.
+NODES = 2  # The deletions tried.
+BEST_SIZE = 3
+PROTECTED = 4
+# Positions in `Stack.numbers`. The first four are the search's `Targets`.
+BEST, TOLERANCE, THRESHOLD, ENOUGH = range(4)
+CHEAPEST = 4  # The least cost of an element.
+CLUSTER_SHARE = 5  # A cluster's least value, as a share of the potential that must be branched on.
+FARTHEST = 6  # The greatest distance at the start.
+WORK = 7
+# Columns of `Stack.depth_counts`.
+REACHED = 0  # The nodes within reach.
+CLUSTERS = 1
+ELEMENT = 2  # The one that is deleted now.
+LOG, TRAIL = 3, 4  # Where the depth's parts of the tree's log and of `Stack.protected` start.
+# Columns of `Stack.depth_numbers`.
+DAMAGE = 0
+LEFT = 1  # Of the budget.
+BOUND = 2  # On all that is still to try.
+BRANCHING_WORK = 3  # Of the branches that have ended.
+BEGAN = 4  # The work at which the present branch began.
 _WORK_PER_REPAIRED_NODE, _WORK_PER_NODE = 20, 4
 
 
@@ -39,7 +49,7 @@ class Stack(NamedTuple):
     depth_numbers: Array
     order: Array
     charged: Array
-    row: Array  # Its first row is for no depth, and holds no district.
+    row: Array  # Its first row is for no depth, and holds no cluster.
     next_node: Array
     costs: Array  # Infinite for what the search may never delete.
     per_cost: Array
@@ -68,7 +78,7 @@ def make_stack(nodes: int, elements: int, depths: int) -> Stack:
 
 @leaf_kernel
 def advance(
-    graph: Rooted,
+    graph: RootedGraph,
     decay: Decay,
     tree: PathTree,
     routes: Routes,
@@ -94,18 +104,18 @@ def advance(
         here[BOUND] = min(here[BOUND], here[DAMAGE] + bound)
         numbers[WORK] += 20 + len(stack.costs) / 8
         if element < 0 or here[BOUND] <= _wanted(numbers):
-            if depth == counts[FLOOR]:
+            if depth == counts[BASE_DEPTH]:
                 return True
             leave(tree, stack)
             continue
         if spent >= work or (pause[0] and spent >= work / 8):
             return False
         if routes.end.shape[1] > 1:
-            relief = relieve(
+            rerouting_work = reroute(
                 graph, decay, tree, routes, space, level, element, here[BRANCHING_WORK], numbers[FARTHEST]
             )
-            numbers[WORK] += relief
-            if relief:
+            numbers[WORK] += rerouting_work
+            if rerouting_work:
                 continue
 
         _protect(stack, element)
@@ -148,7 +158,7 @@ def leave(tree: PathTree, stack: Stack) -> None:
 @leaf_kernel
 def _wanted(numbers: Array) -> float:
     """Only sets that do more damage than this are looked for."""
-    return max(numbers[BEST] + numbers[STEP], numbers[ASPIRATION])
+    return max(numbers[BEST] + numbers[TOLERANCE], numbers[THRESHOLD])
 
 
 @leaf_kernel
@@ -165,7 +175,7 @@ def _level(stack: Stack, routes: Routes) -> Level:
         stack.row[depth],
         stack.next_node[depth],
         depth * ((len(routes.counts) - 1) // depths),
-        stack.depth_counts[depth, DISTRICTS],
+        stack.depth_counts[depth, CLUSTERS],
         int(min(left / stack.numbers[CHEAPEST] + 1e-9, depths - depth)),
     )
 
@@ -178,13 +188,19 @@ def _protect(stack: Stack, element: int) -> None:
 
 @leaf_kernel
 def _enter(
-    graph: Rooted, decay: Decay, tree: PathTree, routes: Routes, space: Workspace, stack: Stack, settled: int
+    graph: RootedGraph,
+    decay: Decay,
+    tree: PathTree,
+    routes: Routes,
+    space: Workspace,
+    stack: Stack,
+    settled: int,
 ) -> None:
     """Set up the depth that a deletion has just led to. The tree's repair has `settled` so many nodes."""
     depth, numbers, reached, total = stack.counts[DEPTH], stack.numbers, 0, 0.0
     order, counts, moved = stack.order[depth], stack.depth_counts[depth], space.marks.reached
     if depth:
-        now = tick(space.marks.clock)
+        now = next_stamp(space.marks)
         for node in tree.logged_node[stack.depth_counts[depth - 1, LOG] : counts[LOG]]:
             moved[node] = now
         for node in stack.order[depth - 1, : stack.depth_counts[depth - 1, REACHED]]:
@@ -195,19 +211,19 @@ def _enter(
     for element in range(len(stack.costs)):
         if stack.costs[element] > stack.depth_numbers[depth, LEFT] and stack.per_cost[element] > 0:
             _protect(stack, element)
-    for worth in tree.worth:
-        total += worth
+    for value in tree.value:
+        total += value
     counts[REACHED], stack.depth_numbers[depth, BRANCHING_WORK] = reached, 0.0
     level, most = _level(stack, routes), (len(routes.counts) - 1) // len(stack.order)
     limit = numbers[CHEAPEST] / level.potentials.scale
     while True:
-        least = max(numbers[FINENESS] * limit, total / most)
-        counts[DISTRICTS] = make_districts(graph, tree, routes, space, level, least, most)
+        least = max(numbers[CLUSTER_SHARE] * limit, total / most)
+        counts[CLUSTERS] = make_clusters(graph, tree, routes, space, level, least, most)
         numbers[WORK] += _WORK_PER_NODE * len(graph.weight)
-        if depth or least <= total / most or numbers[FINENESS] < 1e-3:
+        if depth or least <= total / most or numbers[CLUSTER_SHARE] < 1e-3:
             break
-        # A group adds up its charges from many districts, which must then be smaller.
+        # A group adds up its charges from many clusters, which must then be smaller.
         if knapsack(level.potentials, numbers[CHEAPEST], stack.ranked[:1])[1] < 0.6 * limit:
             break
-        numbers[FINENESS] /= 2
-    numbers[WORK] += charge_districts(graph, decay, tree, routes, space.marks, _level(stack, routes))
+        numbers[CLUSTER_SHARE] /= 2
+    numbers[WORK] += charge_clusters(graph, decay, tree, routes, space.marks, _level(stack, routes))

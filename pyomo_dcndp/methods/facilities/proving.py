@@ -9,24 +9,28 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ...graph.compiled.jit import Array
+from ...heuristics.greedy import greedy
 from ...heuristics.marginal import ranked_sets
 from ...problem.compact import ROUNDING, CompactProblem
-from ..incumbent import Incumbent
-from .rooted import Rooted
-from .search import Search, Wanted, most_deletions
+from ..fallback import Fallback
+from ..policy import FEW_DELETIONS, facility_work
+from .path_tree import RootedGraph
+from .search import Search, Targets, most_deletions
 
 _MOST_DELETIONS, _MOST_LOGGED_NODES = 64, 10_000_000
 _NEAR = 1.5  # With a bound within this factor of the best damage, the next search is the last.
 _SHARE_FOR_SMALLER_BUDGETS = 0.5  # Of the proof's work.
+_SHARE_FOR_GREEDY = 0.8  # Of the time that is left, at most.
 
 
 class FacilitySearch:
     """It can be paused, and others may improve the incumbent meanwhile. `kept` elements are never tried."""
 
     def __init__(
-        self, problem: CompactProblem, graph: Rooted, incumbent: Incumbent, kept: Array, warm_start: bool
+        self, problem: CompactProblem, graph: RootedGraph, fallback: Fallback, kept: Array, warm_start: bool
     ) -> None:
-        self.problem, self.graph, self.incumbent, self.warm_start = problem, graph, incumbent, warm_start
+        self.problem, self.graph, self.fallback, self.warm_start = problem, graph, fallback, warm_start
+        self.incumbent = incumbent = fallback.incumbent
         self.base = problem.zero_cost
         self.costs = np.where(problem.deletable & ~kept & ~self.base, problem.costs, np.inf)
         prices = self.costs[self.costs <= min(problem.capacity, np.finfo(float).max)]
@@ -36,7 +40,7 @@ class FacilitySearch:
         incumbent.offer(problem, self.base)
         incumbent.raise_score_bound(problem, 0.0)
         if problem.max_total is not None:
-            incumbent.offer(problem, problem.deletable)
+            incumbent.offer(problem, greedy(problem, incumbent.run) if warm_start else problem.deletable)
             self._tasks = {self._meet_target(): 0.0}
         else:
             self._tasks = {self._prove(): 0.0}
@@ -44,35 +48,42 @@ class FacilitySearch:
                 self._tasks[(work / _SHARE_FOR_SMALLER_BUDGETS for work in self._smaller_budgets())] = 1.0
 
     @property
-    def ended(self) -> bool:
-        return not self._tasks
-
-    @property
     def deletions(self) -> float:
         """About how many a best set holds."""
         by_cost = self.problem.max_total is not None
         return (self.incumbent.bound if by_cost else self.problem.capacity) / self.usual_cost
 
-    def step(self) -> None:
-        """Advance the task that has had least work."""
-        task = min(self._tasks, key=self._tasks.__getitem__)
-        try:
-            self._tasks[task] += next(task)
-        except StopIteration:
-            del self._tasks[task]
-        if self.warm_start and not self.incumbent.done:
-            self._complete()
+    def catch_up(self, tree_work: float) -> None:
+        """Search until it has had its share of the work, beside so much in the tree of cuts."""
+        network = self.problem.network
+        while self._tasks and not self.incumbent.done:
+            if self.work >= facility_work(self.deletions, len(network.head), network.weighted, tree_work):
+                return
+            task = min(self._tasks, key=self._tasks.__getitem__)
+            try:
+                self._tasks[task] += next(task)
+            except StopIteration:
+                del self._tasks[task]
+            # Greedy deletion ranks the network once for each element of its set.
+            if self.warm_start and self.problem.max_total is None and self.deletions <= FEW_DELETIONS:
+                self.fallback.offer(_SHARE_FOR_GREEDY)
+                self._spend_what_is_left()
+            self.fallback.offer_if_late()
 
-    def _complete(self) -> None:
-        """The first time, try the ranked sets. After that, spend what a new best set leaves of the budget."""
-        problem, incumbent, run = self.problem, self.incumbent, self.incumbent.run
-        start = self.base if self._completed is None else incumbent.deleted
-        assert start is not None
-        room = problem.max_total is None and problem.cost(start) + self.costs.min() <= problem.capacity
-        if self._completed is None or (start is not self._completed and room):
-            for deleted in ranked_sets(problem, run, start, 0.8 * run.remaining):
+    def _spend_what_is_left(self) -> None:
+        """Add to a new best set, which may come from a smaller budget."""
+        problem, incumbent, run, best = (
+            self.problem,
+            self.incumbent,
+            self.incumbent.run,
+            self.incumbent.deleted,
+        )
+        if best is None or best is self._completed or incumbent.done:
+            return
+        self._completed = best
+        if problem.cost(best) + self.costs.min() <= problem.capacity:
+            for deleted in ranked_sets(problem, run, best, _SHARE_FOR_GREEDY * run.remaining):
                 incumbent.offer(problem, deleted)
-        self._completed = start
 
     def _prove(self) -> Iterator[float]:
         """Search again if the best value has fallen so far that the last tolerance is too wide for it."""
@@ -107,11 +118,10 @@ class FacilitySearch:
             best = incumbent.deleted if proving and incumbent.deleted is not None else best
             known, value = self._damage(best, start), abs(problem.value(best))
             staged = by_stages and not trial and bound > _NEAR * known > 0
-            aspiration = math.sqrt(bound) * math.sqrt(known) if staged else 0.0
-            step = max(0.5 if problem.whole_valued else 1e-9 * value, 0.99 * incumbent.run.gap * value)
-            search = Search(
-                self.graph, problem.decay, start, self.costs, budget, Wanted(known, step, aspiration)
-            )
+            threshold = math.sqrt(bound) * math.sqrt(known) if staged else 0.0
+            tolerance = max(0.5 if problem.whole_valued else 1e-9 * value, 0.99 * incumbent.run.gap * value)
+            targets = Targets(known, tolerance, threshold)
+            search = Search(self.graph, problem.decay, start, self.costs, budget, targets)
             while True:
                 if proving and incumbent.deleted is not None:
                     search.best = max(search.best, self._damage(incumbent.deleted, start))
@@ -125,7 +135,7 @@ class FacilitySearch:
                 yield work
                 if search.ended or trial:
                     break
-            if search.ended and aspiration <= search.best + step:
+            if search.ended and threshold <= search.best + tolerance:
                 return best
             trial = False
 
@@ -142,14 +152,13 @@ class FacilitySearch:
             else needed - 10 * ROUNDING * scale
         )
         while short >= 0:
-            cheaper = incumbent.value - problem.improvement_step(incumbent.value) * (
-                1 if incumbent.whole else 1e-3
-            )
+            saving = problem.improvement_step(incumbent.value) * (1 if incumbent.whole else 1e-3)
+            cheaper = incumbent.value - saving
             tried = min(budget, cheaper)
             if not self._fits(tried):
                 return
             search = Search(
-                self.graph, problem.decay, self.base, self.costs, tried, Wanted(short, 0.0, 0.0, short)
+                self.graph, problem.decay, self.base, self.costs, tried, Targets(short, 0.0, 0.0, short)
             )
             while not search.ended:
                 yield self._step(search)

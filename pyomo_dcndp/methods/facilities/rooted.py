@@ -1,56 +1,17 @@
-"""A problem with one shortest-path tree, and that tree's repair after a deletion."""
+"""Whether a problem has just one shortest-path tree, and its graph in the form that the search reads."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ...graph.compact import LINEAR, Decay, decay_at
-from ...graph.compiled.jit import Array, leaf_kernel
-from ...graph.pair_changes import pair_damage
-from ...graph.searches import heap_pop, heap_push
+from ...graph.compact import LINEAR
+from ...graph.compiled.jit import Array
 from ...problem.compact import CompactProblem
 from ...problem.demand import weights_from
+from .path_tree import RootedGraph
 
 
-class Rooted(NamedTuple):
-    """A last node, the root, has an arc to each source. Arcs are in order of head.
-
-    There is one element more than in the problem. It is never deleted, and is that of the root's arcs.
-    """
-
-    first_in: Array
-    tail: Array
-    head: Array
-    length: Array
-    element: Array
-    first_out: Array
-    outgoing: Array
-    first_member: Array
-    members: Array  # The arcs, by element.
-    weight: Array  # By node.
-    proportional: bool  # A node loses at most its weight for each unit of distance that it gains.
-    delay: Array  # By element: the most that it adds to a path. Infinite unless losses are proportional.
-    quantum: float  # A power of two. Multiples of it add up exactly, as far as any potential can rise.
-
-
-class PathTree(NamedTuple):
-    """The shortest paths from the root after the present deletions, and a log with which to undo them."""
-
-    deleted: Array
-    distance: Array
-    arc: Array  # By node: the last of its path, or -1.
-    worth: Array  # By node: its weight times g of its distance.
-    logged_node: Array
-    logged_distance: Array
-    logged_arc: Array
-    logged_worth: Array
-    settled: Array  # The nodes that the last repair reached, parents first.
-    heap_key: Array
-    heap_item: Array
-
-
-def rooted(problem: CompactProblem) -> Rooted | None:
+def rooted_graph(problem: CompactProblem) -> RootedGraph | None:
     """None unless there is one source, or there are several that lie in different components."""
     network, nodes, sources = problem.network, problem.node_count, np.flatnonzero(problem.weights.source)
     weight = _node_weights(problem, sources)
@@ -65,8 +26,8 @@ def rooted(problem: CompactProblem) -> Rooted | None:
     delay = np.full(problem.element_count + 1, np.inf)
     if proportional and problem.dummy is not None and not network.on_nodes:
         delay = _delays(tail, head, length, element, problem.dummy)
-    worth = max(problem.total(problem.nothing()), 1e-280)
-    return Rooted(
+    total = max(problem.total(problem.nothing()), 1e-280)
+    return RootedGraph(
         _starts(head, nodes + 1),
         tail.astype(np.int32),
         head.astype(np.int32),
@@ -79,7 +40,7 @@ def rooted(problem: CompactProblem) -> Rooted | None:
         np.r_[weight, 0.0],
         proportional,
         delay,
-        2.0 ** (math.frexp(worth)[1] - 48),
+        2.0 ** (math.frexp(total)[1] - 48),
     )
 
 
@@ -116,6 +77,7 @@ def _components(problem: CompactProblem) -> Array:
 
 def _is_proportional(problem: CompactProblem) -> bool:
     """Whether g is linear, with no cut-off at which it drops."""
+    problem = problem.copy_of or problem  # A path stays within one scenario's copy.
     decay = problem.decay
     if decay.kind != LINEAR:
         return False
@@ -129,9 +91,8 @@ def _delays(tail: Array, head: Array, length: Array, element: Array, permanent: 
     shortest = np.full(pair[-1] + 1, np.inf)
     np.minimum.at(shortest, pair[element == permanent], length[element == permanent])
     # A path takes a link in one direction at most.
-    link = np.unique(np.minimum(tail, head) * (head.max() + 2) + np.maximum(tail, head), return_inverse=True)[
-        1
-    ]
+    low, high = np.minimum(tail, head), np.maximum(tail, head)
+    _, link = np.unique(low * (high.max() + 1) + high, return_inverse=True)
     keys, key = np.unique(element * np.int64(len(link)) + link, return_inverse=True)
     longest = np.zeros(len(keys))
     np.maximum.at(longest, key, shortest[pair] - length)
@@ -142,84 +103,3 @@ def _delays(tail: Array, head: Array, length: Array, element: Array, permanent: 
 
 def _starts(keys: Array, count: int) -> Array:
     return np.r_[0, np.cumsum(np.bincount(keys, minlength=count))].astype(np.int32)
-
-
-def make_path_tree(graph: Rooted, most_deletions: int) -> PathTree:
-    nodes, heap = len(graph.weight), len(graph.head) + len(graph.weight)
-    log = nodes * (most_deletions + 1)
-    return PathTree(
-        deleted=np.zeros(len(graph.first_member) - 1, np.bool_),
-        distance=np.empty(nodes),
-        arc=np.empty(nodes, np.int32),
-        worth=np.empty(nodes),
-        logged_node=np.empty(log, np.int32),
-        logged_distance=np.empty(log),
-        logged_arc=np.empty(log, np.int32),
-        logged_worth=np.empty(log),
-        settled=np.empty(nodes, np.int32),
-        heap_key=np.empty(heap),
-        heap_item=np.empty(heap, np.int32),
-    )
-
-
-@leaf_kernel
-def detach(graph: Rooted, tree: PathTree, element: int, start: int) -> int:
-    """Take out the nodes whose paths use the element, and log them from `start`. Returns the log's end."""
-    end = done = start
-    arcs = graph.members[graph.first_member[element] : graph.first_member[element + 1]]
-    while True:
-        for arc in arcs:
-            node = graph.head[arc]
-            if tree.arc[node] == arc:
-                tree.logged_node[end], tree.logged_distance[end] = node, tree.distance[node]
-                tree.logged_arc[end], tree.logged_worth[end] = arc, tree.worth[node]
-                tree.distance[node], tree.arc[node], tree.worth[node] = np.inf, -1, 0.0
-                end += 1
-        if done == end:
-            return end
-        node, done = tree.logged_node[done], done + 1
-        arcs = graph.outgoing[graph.first_out[node] : graph.first_out[node + 1]]
-
-
-@leaf_kernel
-def attach(graph: Rooted, decay: Decay, tree: PathTree, start: int, end: int) -> tuple[float, int]:
-    """Find new paths for these nodes of the log. Returns what they lose, and how many have one."""
-    keys, items, distance = tree.heap_key, tree.heap_item, tree.distance
-    size: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile the heap twice.
-    count = 0
-    for node in tree.logged_node[start:end]:
-        nearest = np.inf
-        for arc in range(graph.first_in[node], graph.first_in[node + 1]):
-            further = distance[graph.tail[arc]] + graph.length[arc]
-            if further < nearest and further <= decay.reach and not tree.deleted[graph.element[arc]]:
-                nearest, tree.arc[node] = further, arc
-        if nearest < np.inf:
-            size = heap_push(keys, items, size, nearest, node)
-    for place in range(size):  # Only now, so that the heap starts with the subtree's border alone.
-        distance[items[place]] = keys[place]
-    while size:
-        nearest, tail = keys[0], items[0]
-        size = heap_pop(keys, items, size)
-        if nearest > distance[tail]:
-            continue
-        tree.settled[count], count = tail, count + 1
-        for arc in graph.outgoing[graph.first_out[tail] : graph.first_out[tail + 1]]:
-            node, further = graph.head[arc], nearest + graph.length[arc]
-            if further < distance[node] and further <= decay.reach and not tree.deleted[graph.element[arc]]:
-                distance[node], tree.arc[node] = further, arc
-                size = heap_push(keys, items, size, further, node)
-    damage = 0.0
-    for entry in range(start, end):
-        node = tree.logged_node[entry]
-        if graph.weight[node] > 0:
-            tree.worth[node] = graph.weight[node] * decay_at(decay, distance[node])
-            damage += graph.weight[node] * pair_damage(decay, tree.logged_distance[entry], distance[node])
-    return damage, count
-
-
-@leaf_kernel
-def undo(tree: PathTree, start: int, end: int) -> None:
-    for entry in range(start, end):
-        node = tree.logged_node[entry]
-        tree.distance[node], tree.arc[node] = tree.logged_distance[entry], tree.logged_arc[entry]
-        tree.worth[node] = tree.logged_worth[entry]

@@ -1,10 +1,10 @@
-"""The routes of one district, and what they let each element be charged.
+"""The routes of one cluster, and what each element on them is charged.
 
-A *district* is a piece of the shortest-path tree, and its *entrance* is its top node. If any route to the
-entrance survives, the district is delayed by no more than that route's extra length. So what it loses between
-the length of the i-th route and that of the next is lost only if the first i are all hit, and each of them is
-charged an i-th of that. The rest is lost only if every route is hit. With more routes than deletions, some
-deletion must then hit two, so the rest may be charged to the elements that routes share, and to no others.
+A *route* is a path from the root to the cluster's top node. If a route survives, the cluster is delayed by no
+more than that route's extra length. So the loss between the length of the i-th route and that of the next
+occurs only if the first i routes are all hit, and each of them is charged 1/i of it. The rest of the
+cluster's value is lost only if every route is hit. With more routes than deletions, some deletion must then
+hit two, so the rest may be charged to the elements that routes share, and to no others.
 """
 
 from typing import NamedTuple
@@ -14,18 +14,21 @@ import numpy as np
 from ...graph.compact import Decay
 from ...graph.compiled.jit import Array, leaf_kernel
 from ...graph.pair_changes import pair_damage
-from .rooted import PathTree, Rooted
+from .path_tree import PathTree, RootedGraph
 
-# A district's counts: its entrance, its number of routes, whether only shared elements are charged with
-# cutting it off, and the first of its nodes.
-ENTRANCE, ROUTES, SHARED_ONLY, FIRST_NODE = range(4)
-# Its numbers: its worth and weight, when its routes may be chosen again, and how long it last had to wait.
-WORTH, WEIGHT, DUE, WAIT = range(4)
-_KNEE = 1.5  # Far past the limit an element is branched on anyway, so congestion then rises only linearly.
+# Columns of `Routes.counts`.
+TOP, ROUTES = 0, 1
+SHARED_ONLY = 2  # Whether only the elements that routes share are charged with cutting the cluster off.
+FIRST_NODE = 3
+# Columns of `Routes.numbers`.
+VALUE, WEIGHT = 0, 1
+NEXT_TRY = 2  # The branching work at which the routes may be chosen again.
+BACKOFF = 3  # How long the cluster last had to wait for that.
+_LINEAR_FROM = 1.5  # So far past the limit, an element is branched on whatever its congestion.
 
 
 class Routes(NamedTuple):
-    """Each array has a row for each district of each depth, and a last one for routes on trial."""
+    """Each array has a row for each cluster of each depth, and a last one for routes on trial."""
 
     counts: Array
     numbers: Array
@@ -44,11 +47,11 @@ class Potentials(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """Readings of the clock, so they never need clearing."""
+    """A mark is set by writing the latest time stamp, so the arrays never need clearing."""
 
-    clock: Array
+    stamp: Array
     on_route: Array  # By element: the present route has it.
-    on_any: Array  # By element: one of the district's routes has it,
+    on_any: Array  # By element: one of the cluster's routes has it,
     uses: Array  # and so many do.
     reached: Array  # By node.
 
@@ -69,9 +72,9 @@ def make_marks(nodes: int, elements: int) -> Marks:
 
 
 @leaf_kernel
-def tick(clock: Array) -> int:
-    clock[0] += 1
-    return clock[0]
+def next_stamp(marks: Marks) -> int:
+    marks.stamp[0] += 1
+    return marks.stamp[0]
 
 
 @leaf_kernel
@@ -81,15 +84,15 @@ def entry_count(routes: Routes, row: int) -> int:
 
 
 @leaf_kernel
-def rounded_up(charge: float, quantum: float) -> float:
+def rounded_up(charge: float, precision: float) -> float:
     """So that a charge can be added to a potential, and taken off again, with no error."""
-    return np.ceil(charge / quantum) * quantum
+    return np.ceil(charge / precision) * precision
 
 
 @leaf_kernel
-def capped(worth: float, weight: float, delay: float) -> float:
-    """The most that nodes of this worth and weight lose by such a delay."""
-    return min(worth, weight * delay) if weight > 0 else 0.0
+def greatest_loss(value: float, weight: float, delay: float) -> float:
+    """The most that nodes of this value and weight lose by such a delay."""
+    return min(value, weight * delay) if weight > 0 else 0.0
 
 
 @leaf_kernel
@@ -98,13 +101,13 @@ def congestion(potentials: Potentials, element: int, more: float) -> float:
     unit = potentials.scale * potentials.per_cost[element]
     before = potentials.charged[element] * unit
     after = before + more * unit
-    low, high = min(before, _KNEE), min(after, _KNEE)
+    low, high = min(before, _LINEAR_FROM), min(after, _LINEAR_FROM)
     return high**3 * (high + 4 * (after - high)) - low**3 * (low + 4 * (before - low))
 
 
 @leaf_kernel
 def add_charges(routes: Routes, row: int, sign: float, potentials: Potentials) -> float:
-    """Add a district's charges to the potentials, or take them off. Returns the change in congestion."""
+    """Add a cluster's charges to the potentials, or take them off. Returns the change in congestion."""
     change = 0.0
     for entry in range(entry_count(routes, row)):
         element, charge = routes.element[row, entry], sign * routes.charge[row, entry]
@@ -115,21 +118,21 @@ def add_charges(routes: Routes, row: int, sign: float, potentials: Potentials) -
 
 @leaf_kernel
 def follow_tree(
-    graph: Rooted, tree: PathTree, routes: Routes, row: int, potentials: Potentials, marks: Marks
+    graph: RootedGraph, tree: PathTree, routes: Routes, row: int, potentials: Potentials, marks: Marks
 ) -> int:
-    """Give a district its shortest path as its only route, and charge that. Returns the path's size."""
-    worth, weight = routes.numbers[row, WORTH], routes.numbers[row, WEIGHT]
+    """Give a cluster its shortest path as its only route, and charge that. Returns the path's size."""
+    value, weight = routes.numbers[row, VALUE], routes.numbers[row, WEIGHT]
     arc, size, room, now = (
-        tree.arc[routes.counts[row, ENTRANCE]],
+        tree.arc[routes.counts[row, TOP]],
         0,
         routes.element.shape[1],
-        tick(marks.clock),
+        next_stamp(marks),
     )
     while arc >= 0:
         element, arc = graph.element[arc], tree.arc[graph.tail[arc]]
         if potentials.per_cost[element] == 0 or marks.on_route[element] == now:
             continue
-        charge = rounded_up(capped(worth, weight, graph.delay[element]), graph.quantum)
+        charge = rounded_up(greatest_loss(value, weight, graph.delay[element]), graph.precision)
         marks.on_route[element] = now
         potentials.charged[element] += charge
         if size < room:
@@ -142,11 +145,17 @@ def follow_tree(
 
 @leaf_kernel
 def set_charges(
-    graph: Rooted, decay: Decay, distance: Array, routes: Routes, row: int, next_node: Array, marks: Marks
+    graph: RootedGraph,
+    decay: Decay,
+    distance: Array,
+    routes: Routes,
+    row: int,
+    next_node: Array,
+    marks: Marks,
 ) -> None:
     """As the module's docstring says. A route with no entry cannot be hit, and must be the last."""
-    count, worth, weight = routes.counts[row, ROUTES], routes.numbers[row, WORTH], routes.numbers[row, WEIGHT]
-    each, for_shared, later, now = 0.0, 0.0, worth, tick(marks.clock)
+    count, value, weight = routes.counts[row, ROUTES], routes.numbers[row, VALUE], routes.numbers[row, WEIGHT]
+    each, for_shared, later, now = 0.0, 0.0, value, next_stamp(marks)
     for route in range(count - 1, -1, -1):
         start, extra = routes.end[row, route - 1] if route else 0, routes.extra[row, route]
         loss = weight * extra
@@ -166,8 +175,10 @@ def set_charges(
             element = routes.element[row, entry]
             marks.uses[element] = marks.uses[element] + 1 if marks.on_any[element] == now else 1
             marks.on_any[element] = now
-            shared = capped(for_shared, weight, graph.delay[element]) if marks.uses[element] == 2 else 0.0
-            routes.charge[row, entry] = rounded_up(each + shared, graph.quantum)
+            shared = (
+                greatest_loss(for_shared, weight, graph.delay[element]) if marks.uses[element] == 2 else 0.0
+            )
+            routes.charge[row, entry] = rounded_up(each + shared, graph.precision)
 
 
 @leaf_kernel

@@ -37,6 +37,11 @@ class Risk(NamedTuple):
         return weights
 
 
+def risk_change(before: Array, after: Array, values: Array, change: Array) -> float:
+    """From the risk's weights before and after. A difference of the two risks would lose a small change."""
+    return float(after @ change + (after - before) @ (values - values[before.argmax()]))
+
+
 def make_risk(given: Any) -> Risk:
     name, _, level = str("mean" if given is None else given).strip().lower().partition(":")
     if name in ("mean", "worst") and not level:

@@ -1,7 +1,8 @@
 """The bound: a *potential* for each element, such that no affordable set does more damage than its sum.
 
-The tree is cut into districts. An arc within one is charged with the worth of the district's nodes below it,
-and the district as a whole is charged to its routes.
+The tree is cut into connected *clusters*. A node's *value* is its weight times g of its distance, which is
+all that it can lose. An arc within a cluster is charged with the value of the cluster's nodes below it, and
+the cluster as a whole is charged to the routes that lead to its top node.
 """
 
 from typing import NamedTuple
@@ -10,23 +11,23 @@ import numpy as np
 
 from ...graph.compact import Decay
 from ...graph.compiled.jit import Array, leaf_kernel
-from .rooted import PathTree, Rooted
+from .path_tree import PathTree, RootedGraph
 from .routes import (
-    DUE,
-    ENTRANCE,
+    BACKOFF,
     FIRST_NODE,
+    NEXT_TRY,
     ROUTES,
     SHARED_ONLY,
-    WAIT,
+    TOP,
+    VALUE,
     WEIGHT,
-    WORTH,
     Marks,
     Potentials,
     Routes,
     add_charges,
-    capped,
     entry_count,
     follow_tree,
+    greatest_loss,
     inherit_routes,
     make_marks,
     rounded_up,
@@ -39,11 +40,11 @@ class Level(NamedTuple):
 
     order: Array  # The nodes within reach, parents first.
     potentials: Potentials
-    row: Array  # By node: the row of the district whose entrance it is, or -1.
+    row: Array  # By node: the row of the cluster whose top it is, or -1.
     earlier_row: Array  # The same, at the depth above.
-    next_node: Array  # By node: the next one of its district, or -1.
+    next_node: Array  # By node: the next one of its cluster, or -1.
     first_row: int
-    districts: int
+    clusters: int
     deletions: int  # The most that the budget still allows.
 
 
@@ -61,57 +62,63 @@ def make_workspace(nodes: int, elements: int) -> Workspace:
 
 
 @leaf_kernel
-def make_districts(
-    graph: Rooted, tree: PathTree, routes: Routes, space: Workspace, level: Level, least: float, most: int
+def make_clusters(
+    graph: RootedGraph,
+    tree: PathTree,
+    routes: Routes,
+    space: Workspace,
+    level: Level,
+    least: float,
+    most: int,
 ) -> int:
-    """Make up to `most` that are worth `least` each, and charge the arcs within them. Returns their number.
+    """Make up to `most` clusters of value `least` or more, and charge their arcs. Returns their number.
 
-    A district that had several routes at the depth above keeps its entrance.
+    A cluster that had several routes at the depth above keeps its top node.
     """
-    worth, weight, charged, count = space.amount, space.weight, level.potentials.charged, 0
+    value, weight, charged, count = space.amount, space.weight, level.potentials.charged, 0
     charged[:] = 0.0
     for node in range(len(graph.weight)):
-        worth[node], weight[node], level.row[node] = tree.worth[node], graph.weight[node], -1
+        value[node], weight[node], level.row[node] = tree.value[node], graph.weight[node], -1
     for node in level.order[::-1]:
         arc, earlier = tree.arc[node], level.earlier_row[node]
         wanted = earlier >= 0 and routes.counts[earlier, ROUTES] > 1
-        if worth[node] >= least and not wanted:
-            wanted = capped(worth[node], weight[node], graph.delay[graph.element[arc]]) >= least
-        if wanted and count < most and worth[node] > 0:
+        if value[node] >= least and not wanted:
+            wanted = greatest_loss(value[node], weight[node], graph.delay[graph.element[arc]]) >= least
+        if wanted and count < most and value[node] > 0:
             level.row[node] = row = level.first_row + count
-            routes.counts[row, ENTRANCE], routes.counts[row, FIRST_NODE] = node, -1
-            routes.numbers[row, WORTH], routes.numbers[row, WEIGHT] = worth[node], weight[node]
-            routes.numbers[row, DUE] = routes.numbers[row, WAIT] = 0.0
+            routes.counts[row, TOP], routes.counts[row, FIRST_NODE] = node, -1
+            routes.numbers[row, VALUE], routes.numbers[row, WEIGHT] = value[node], weight[node]
+            routes.numbers[row, NEXT_TRY] = routes.numbers[row, BACKOFF] = 0.0
             count += 1
         else:
-            worth[graph.tail[arc]] += worth[node]
+            value[graph.tail[arc]] += value[node]
             weight[graph.tail[arc]] += weight[node]
-    district = space.link
-    district[-1] = -1
+    cluster = space.link
+    cluster[-1] = -1
     for node in level.order:
         arc, row = tree.arc[node], level.row[node]
         if row < 0:
             parent, element = graph.tail[arc], graph.element[arc]
-            row, above = district[parent], tree.arc[parent]
+            row, above = cluster[parent], tree.arc[parent]
             # A group's next arc down adds no node that it has not been charged with.
             if above < 0 or graph.element[above] != element or level.row[parent] >= 0:
                 charged[element] += rounded_up(
-                    capped(worth[node], weight[node], graph.delay[element]), graph.quantum
+                    greatest_loss(value[node], weight[node], graph.delay[element]), graph.precision
                 )
-        district[node] = row
+        cluster[node] = row
         if row >= 0 and not graph.proportional and graph.weight[node] > 0:
             level.next_node[node], routes.counts[row, FIRST_NODE] = routes.counts[row, FIRST_NODE], node
     return count
 
 
 @leaf_kernel
-def charge_districts(
-    graph: Rooted, decay: Decay, tree: PathTree, routes: Routes, marks: Marks, level: Level
+def charge_clusters(
+    graph: RootedGraph, decay: Decay, tree: PathTree, routes: Routes, marks: Marks, level: Level
 ) -> int:
     """Each to what survives of its earlier routes, or else to its shortest path. Returns the work."""
     potentials, work = level.potentials, 0
-    for row in range(level.first_row, level.first_row + level.districts):
-        source, routes.counts[row, ROUTES] = np.int64(level.earlier_row[routes.counts[row, ENTRANCE]]), 0
+    for row in range(level.first_row, level.first_row + level.clusters):
+        source, routes.counts[row, ROUTES] = np.int64(level.earlier_row[routes.counts[row, TOP]]), 0
         if source >= 0 and routes.counts[source, ROUTES] > 1:
             inherit_routes(routes, source, row, tree.deleted, potentials.per_cost, level.deletions + 1)
         if routes.counts[row, ROUTES] > 1:

@@ -1,0 +1,36 @@
+"""Under a time limit, the answer should be no worse than the top of the ranking or than greedy deletion."""
+
+from dataclasses import dataclass
+
+from ..heuristics.marginal import ranked_sets
+from ..problem.compact import CompactProblem
+from .incumbent import Incumbent
+from .policy import LATE
+from .timing import WORK_PER_SECOND
+
+_USUAL_SHARE = 0.4  # Of the time that is left, at most.
+
+
+@dataclass
+class Fallback:
+    """Offers those sets once. They wait until the limit is near, since a proof makes them needless."""
+
+    problem: CompactProblem
+    incumbent: Incumbent
+    pending: bool
+
+    def time_left(self, work_ahead: float = 0.0) -> float:
+        """After so much work, as a share of the time limit. It is always 1 without one."""
+        run = self.incumbent.run
+        return (run.remaining - work_ahead / WORK_PER_SECOND) / run.time_limit if run.time_limit else 1.0
+
+    def offer_if_late(self, work_ahead: float = 0.0) -> None:
+        if self.time_left(work_ahead) < LATE:
+            self.offer()
+
+    def offer(self, share: float = _USUAL_SHARE) -> None:
+        problem, incumbent, run = self.problem, self.incumbent, self.incumbent.run
+        if self.pending and problem.rows is None and not incumbent.done:
+            self.pending = False
+            for deleted in ranked_sets(problem, run, problem.zero_cost, share * run.remaining):
+                incumbent.offer(problem, deleted)
