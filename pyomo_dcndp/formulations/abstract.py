@@ -16,7 +16,7 @@ from ..errors import DcndpError, InputError
 from ..graph.labelled import collector_paused
 from ..problem import Problem
 from .blocks import Model, PathMode
-from .ignored_edits import check_meaning, record, refuse_new_data
+from .ignored_edits import check_declarations, check_meaning, record
 from .indexing import NodeTable, PairTable
 from .lazy import add_guard
 from .lazy_paths import EveryPathNeeded, finish_lazy_paths
@@ -55,6 +55,8 @@ class DcndpAbstractModel(pyo.AbstractModel):
 
     def _instance(self, data: Any, *arguments: Any, **options: Any) -> Model:
         absent, given = [], []
+        by_namespace = data._data if isinstance(data, pyo.DataPortal) else data or {}
+        check_declarations(self, {name for names in by_namespace.values() for name in names})
         if isinstance(data, pyo.DataPortal):
             check_names(data, self)
             absent = lacking(data, self)
@@ -164,7 +166,6 @@ def _table(param: Any) -> schema.Table:
 def _read_problem(m: Model) -> None:
     # A component that the user has declared again comes later, and is theirs.
     ours = {name: part for name in schema.NAMES if (part := m.component(name)).is_constructed()}
-    refuse_new_data(m, [name for name in schema.NAMES if name not in ours])
     if m.problem is None:
         data = {name: ours[name].value for name in ("format_version", *schema.SCALARS) if name in ours}
         data |= {name: list(ours[name]) or None for name in schema.SETS if name in ours}

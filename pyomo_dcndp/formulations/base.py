@@ -9,7 +9,6 @@ import pyomo.environ as pyo
 
 from ..problem import plain
 from ..problem.compact import ROUNDING
-from ..problem.demand import total_weight
 from ..problem.objectives import decay_values
 from ..problem.views import by_element
 from .abstract import DcndpAbstractModel, declare_data
@@ -107,7 +106,7 @@ def goal_constants(m: Model) -> tuple[Any, Any]:
     if weights is None:
         return plain(compact.ceiling), compact.max_total
     if problem.penalty is not None:
-        out_of_reach = max(total_weight(compact.weights) - math.fsum(m.pair_table.weight), 0)
+        out_of_reach = max(compact.pair_weight - math.fsum(m.pair_table.weight), 0)
         ceiling = problem.penalty * (plain(out_of_reach) + sum(weights))
     if problem.reduce_to is not None:
         best = decay_values(compact.decay, m.pair_table.distance).tolist()

@@ -35,6 +35,10 @@ def build(problem: Problem, method: str | Model = "pbm", *, lazy: bool = True) -
         )
     if not hasattr(abstract, "as_built") or abstract.is_constructed():
         raise InputError("Give a formulation's name, or an abstract model from abstract_model or base_model.")
+    if abstract.problem is not None:
+        raise InputError(
+            "The model sets `problem`, which would be ignored. Give that problem to dcndp.build."
+        )
     data = problem_portal(problem, None if isinstance(method, str) else abstract)
     before = abstract.as_built.paths
     abstract.as_built.paths = (before or PathMode.LAZY_IF_RECOGNISED) if lazy else PathMode.WRITTEN

@@ -1,5 +1,8 @@
 """Changes that Pyomo accepts but that never reach the rows. Each is refused by name."""
 
+import math
+from collections.abc import Collection
+from numbers import Real
 from typing import Any
 
 import pyomo.environ as pyo
@@ -8,13 +11,14 @@ from ..dat import schema
 from ..errors import InputError
 from ..problem.views import variant_features
 from .blocks import Model
-from .indexing import LabelSet
+from .indexing import ElementParam, LabelSet
 from .path_cuts import PathCuts
 
 _FIXED_DATA = {*schema.NAMES, "distance", "best", "drop", "intact", "P", "d"} - {"B"}
 # Names of the format that a model may well want for data of its own.
 _COMMON_WORDS = ("M", "p", "beta", "floor", "source", "sink", "label", "length", "demand")
 _REBUILD = "Change the problem, as with problem.replace(...), and build the model again."
+_AS_DATA = "Give its value in the .dat file, or as an option of the problem."
 
 
 def record(model: Model) -> None:
@@ -25,13 +29,33 @@ def record(model: Model) -> None:
     model.as_built.members |= {name: tuple(parts[name]) for name in filled if parts[name].ctype is pyo.Set}
 
 
-def refuse_new_data(model: Model, declared_again: list[str]) -> None:
-    for name in declared_again:
-        if name not in _COMMON_WORDS and model.component(name).ctype in (pyo.Set, pyo.Param):
+def check_declarations(abstract: Model, given: Collection[str]) -> None:
+    """Refuse an abstract model that sets or replaces what the problem states. The data gives these names."""
+    names = list(abstract.component_map())
+    later = set(names[names.index("read_problem") :])
+    for name, part in abstract.component_map((pyo.Set, pyo.Param)).items():
+        if name in schema.NAMES and name in later and not _is_own(part, given):
             raise InputError(
-                f"The model declares `{name}` again, which would be ignored: its value comes from the "
-                "problem. Give it in the .dat file or as an option, or choose another name."
+                f"The model declares `{name}` again, but the problem would not follow it. {_AS_DATA} If it "
+                "means something else, choose another name."
             )
+        is_ours = name not in later and name in schema.NAMES or isinstance(part, ElementParam)
+        if is_ours and part.ctype is pyo.Param and (part._data or part.default() not in (None, part.NoValue)):
+            raise InputError(
+                f"The model sets `{name}` before it is built, which would be ignored. {_AS_DATA}"
+            )
+    for name in ("ELEMENTS", "cost", "x"):
+        if "spent" in names and name in names[names.index("spent") :]:
+            raise InputError(
+                f"The model declares `{name}` again, but base_model has declared it already. Use that one, "
+                "or choose another name."
+            )
+
+
+def _is_own(part: Any, given: Collection[str]) -> bool:
+    """Whether a component with a name of the format cannot have been meant for the problem."""
+    on_pairs = part.is_indexed() and part.index_set().local_name in ("EDGES", "PAIRS")
+    return part.local_name in _COMMON_WORDS and part.local_name not in given and not on_pairs
 
 
 def check_meaning(model: Model) -> None:
@@ -57,10 +81,24 @@ def check_meaning(model: Model) -> None:
                 f"`{now.name}` has been declared a second time, but the rows still use the old one. "
                 + ("Assign values to the old one instead, as in model.B = 2." if mutable else _REBUILD)
             )
-    budget = model.component("B")
-    if model.problem.budget is None and budget is built.components["B"] and budget.value is not None:
-        if not _is_used(budget, model):
-            raise InputError(f"`B` has been set, but this model has a target and no budget row. {_REBUILD}")
+    _check_goal(model)
+
+
+def _check_goal(model: Model) -> None:
+    has_budget, budget = model.problem.budget is not None, model.component("B")
+    row = model.component("budget" if has_budget else "target")
+    if row is not None and row.ctype is not pyo.Constraint and model.component("state_goal") is not None:
+        raise InputError(
+            f"`{row.name}` has been declared as a {row.ctype.__name__}, so the model has lost its row of "
+            "that name. Choose another name for yours."
+        )
+    if budget is not model.as_built.components["B"]:
+        return
+    value = budget(exception=False)
+    if has_budget and not (isinstance(value, Real) and not math.isnan(value)):
+        raise InputError(f"`{budget.name}` has been set to {value!r}. Give it a number.")
+    if not has_budget and value is not None and not _is_used(budget, model):
+        raise InputError(f"`B` has been set, but this model has a target and no budget row. {_REBUILD}")
 
 
 def _check_variants(model: Model) -> None:

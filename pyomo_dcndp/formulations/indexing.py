@@ -44,6 +44,11 @@ class LabelSet(OrderedScalarSet):
         self._update_impl(self._whole or members)
 
     def __iter__(self) -> Iterator[Any]:
+        if not self.is_constructed():  # A loop over it would silently do nothing.
+            raise InputError(
+                f"`{self.name}` has no members until the model is built. Use it in a rule, or on the model "
+                "that dcndp.build returns."
+            )
         flat = super().__iter__()
         return (self._whole.get(member, member) for member in flat) if self._whole else flat
 

@@ -12,7 +12,7 @@ from ..formulations.building import build
 from ..formulations.declarations import UNWRITABLE
 from ..formulations.indexing import Model
 from ..formulations.lazy_paths import write_paths
-from ..methods.mip.components import remove_generated_rows
+from ..methods.mip.components import own_callbacks, remove_generated_rows
 from ..methods.mip.reading import ModelReading
 from ..problem import Problem
 from .atomic import replacing
@@ -50,7 +50,7 @@ def _completed(model: Model) -> Model:
     if not isinstance(model, pyo.Block) or not model.is_constructed():
         raise InputError("Give a Problem, a model from dcndp.build, or a Pyomo model that holds such models.")
     for block in model.block_data_objects(active=True):
-        if getattr(block, "separators", None):
+        if own_callbacks(block, "separators"):
             raise InputError(
                 f"`{block.name}` has separators, whose rows cannot be written out. Add them as constraints."
             )

@@ -1,5 +1,7 @@
 """A user's own Python files: a model to solve, or callbacks to solve with. Both are run as code."""
 
+import functools
+import inspect
 import runpy
 import sys
 import traceback
@@ -71,13 +73,40 @@ def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
 
 
 def load_formulation(path: str | Path) -> Formulation:
-    """The file's abstract `model`, or its function `build(problem)`."""
+    """The file's abstract `model`, or its function `build(problem)`, with the callbacks that it defines."""
     names = _run(path)
-    if hasattr(names.get("model"), "create_instance"):
-        return names["model"]
-    if callable(names.get("build")) and getattr(names["build"], "__module__", "") != _OUR_BUILD:
-        return names["build"]
-    raise InputError(f"{path} defines no model. Give it an abstract `model`, or a function `build(problem)`.")
+    model, build = names.get("model"), names.get("build")
+    has_build = callable(build) and getattr(build, "__module__", "") != _OUR_BUILD and _takes_a_problem(build)
+    if hasattr(model, "create_instance"):
+        if has_build:
+            raise InputError(f"{path} defines both `model` and `build(problem)`. Rename one of them.")
+        return _with_callbacks(model, names, path)
+    if not has_build:
+        raise InputError(
+            f"{path} defines no model. Give it an abstract `model`, or a function `build(problem)`."
+        )
+    return functools.wraps(names["build"])(
+        lambda problem: _with_callbacks(names["build"](problem), names, path)
+    )
+
+
+def _takes_a_problem(function: Callable[..., Any]) -> bool:
+    """A `build()` that takes nothing is only the way in which the file makes its `model`."""
+    return bool(inspect.signature(function).parameters)
+
+
+def _with_callbacks(model: Model, names: dict[str, Any], path: str | Path) -> Model:
+    """A model that lists callbacks of a kind itself has already said which of them to run."""
+    for name, kind in (("separate", "separators"), ("heuristic", "heuristics")):
+        if not callable(names.get(name)):
+            continue
+        if not hasattr(model, "block_data_objects"):
+            raise InputError(
+                f"{path} defines `{name}`, but no model to run it on. Move it to a file for --callback."
+            )
+        if not any(getattr(block, kind, None) for block in [model, *built_blocks(model)]):
+            setattr(model, kind, [names[name]])
+    return model
 
 
 def load_model(path: str | Path, problem: Problem) -> Problem | Model:

@@ -106,6 +106,7 @@ def solve(
 def _solve_model(
     model: Any, method: str | None, settings: Settings, run: Run, start: Iterable[Any] | None
 ) -> Result:
+    from .mip.components import own_callbacks
     from .mip.model_solving import solve_model
     from .mip.restating import load_set, restate
 
@@ -115,7 +116,10 @@ def _solve_model(
     elif not settings.separators:
         with suppress(InputError):
             same = restate(model)
-    suits_tree = set(settings.given()) <= METHODS["tree"].uses and not getattr(model, "heuristics", None)
+    heuristics = same and any(own_callbacks(block, "heuristics") for block in model.block_data_objects(True))
+    if heuristics and without_model:
+        raise InputError(f"The method `{method}` cannot run the model's `heuristics`. Leave out the method.")
+    suits_tree = set(settings.given()) <= METHODS["tree"].uses and not heuristics
     if same and method and (without_model or (method == "auto" and suits_tree)):
         result = _solve_problem(same, method, settings, run, start)
         load_set(model, same, result.deleted)

@@ -77,7 +77,8 @@ def test_our_driver_takes_the_file_through_pyomos_own_reader(path):
     (words,) = documented(path, "pyomo solve --solver=dcndp")
     instance = runpy.run_path(str(ROOT / path))["model"].create_instance(str(ROOT / words[-1]))
     assert pyo.check_optimal_termination(pyo.SolverFactory("dcndp").solve(instance))
-    assert pyo.value(instance.objective) == pytest.approx(147)
+    best = dcndp.solve(dcndp.read(ROOT / words[-1]), "exhaustive")
+    assert pyo.value(instance.objective) == pytest.approx(best.objective)
 
 
 @pytest.mark.parametrize("path", [path for path in FILES if documented(path, "pyomo solve --solver=highs")])

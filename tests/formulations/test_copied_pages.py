@@ -122,13 +122,20 @@ def test_a_page_takes_tuples_as_labels(name):
     assert name == "benders" or dcndp.joined(model, (0, 1), (0, 0), 1) is not None
 
 
-@pytest.mark.parametrize("name", ["pbm", "pbml", "benders"])
-def test_a_page_takes_scenarios(name):
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("pbm", {"objective": "wiener", "cutoff": 2, "raise_to": 300}),
+        ("pbml", {"objective": "wiener", "cutoff": 2}),
+        ("benders", {}),
+    ],
+)
+def test_a_page_takes_scenarios(name, options):
     floods = [dcndp.Scenario("a", 0.25, links=[(5, 7)]), dcndp.Scenario("b", 0.5, nodes=[3])]
-    problem = PROBLEM.replace(scenarios=floods)
-    model, best = dcndp.build(problem, copy_of(name)), dcndp.solve(problem, "exhaustive").objective
+    problem = PROBLEM.replace(scenarios=floods, **options)
+    model, best = dcndp.build(problem, copy_of(name)), dcndp.solve(problem, "exhaustive").model_objective
     for result in (dcndp.solve(problem, name), dcndp.solve(model), dcndp.solve(model, "tree")):
-        assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+        assert (result.status, result.model_objective) == ("optimal", pytest.approx(best))
 
 
 def solved(model):
@@ -210,6 +217,86 @@ def test_data_that_a_page_would_ignore_is_refused():
     model.B = 1
     with pytest.raises(dcndp.InputError, match="`B` has been set"):
         dcndp.solve(model)
+
+
+@pytest.mark.parametrize(
+    ("added", "refusal"),
+    [
+        ("model.B = 1", "sets `B`"),
+        ("model.L = 1", "sets `L`"),
+        ("model.node_cost.set_default(2)", "sets `node_cost`"),
+        ("model.cost.set_default(2)", "sets `cost`"),
+        ("model.problem = dcndp.read('karate', budget=1)", "sets `problem`"),
+        ("model.budget = pyo.Param(initialize=1)", "`budget` has been declared as a Param"),
+        ("del model.length\nmodel.length = pyo.Param(model.EDGES, initialize=2)", "`length` again"),
+        ("del model.M\nmodel.M = pyo.Param(initialize=1000)", "`M` again"),
+        ("del model.cost\nmodel.cost = pyo.Param(model.ELEMENTS, initialize=2)", "`cost` again"),
+        ("del model.x\nmodel.x = pyo.Var(model.ELEMENTS, within=pyo.Binary)", "`x` again"),
+        ("for pair in model.PAIRS:\n    model.y[pair].fix(0)", "`PAIRS` has no members"),
+        ("model.y.setub(0.5)", "`PAIRS` has no members"),
+    ],
+)
+def test_a_line_of_a_page_that_would_do_nothing_is_refused(added, refusal):
+    with pytest.raises(dcndp.InputError, match=refusal):
+        dcndp.build(PROBLEM.replace(objective="wiener", penalty=20), copy_of("pbm", added=added))
+
+
+def test_a_common_word_is_the_page_s_own_unless_the_data_has_it():
+    page = copy_of("pbm", added="del model.length\nmodel.length = pyo.Param(pyo.Any, pyo.Any, default=7)")
+    assert dcndp.build(PROBLEM, page).length[0, 1] == 7
+    with pytest.raises(dcndp.InputError, match="`length` again"):
+        page.create_instance(str(ROOT / "instances/weighted.dat"))
+
+
+SPARE_FIVE = "\ndef separate(model, point):\n    yield model.x[5] <= 0\n"
+BUILD = "\ndef build(problem):\n    return dcndp.build(problem)\n"
+
+
+@pytest.mark.parametrize(
+    "text", [page_text("pbm"), "import pyomo_dcndp as dcndp" + BUILD], ids=["page", "build"]
+)
+def test_a_separator_in_the_model_s_file_is_run(text, tmp_path, capfd):
+    (page := tmp_path / "own.py").write_text(text + SPARE_FIVE)
+    printed = command(capfd, "solve", "kite", "--budget", "2", "--model", str(page), "--json")[1]
+    assert json.loads(printed)["objective"] == oracle.optimum(KITE, {"budget": 2, "protect": [5]}) > BEST
+
+
+def test_a_file_with_two_models_is_refused(tmp_path, capfd):
+    (page := tmp_path / "own.py").write_text(page_text("pbm") + BUILD)
+    assert "both `model` and `build" in command(capfd, "solve", "kite", "-b", "2", "--model", str(page))[2]
+
+
+def with_a_row_on_a_clone(model):
+    model.row = pyo.Constraint(expr=model.clone().x[5] == 0)
+
+
+def with_separators_on_a_plain_block(model):
+    model.part = pyo.Block()
+    model.part.separators = [lambda *_: [model.x[5] <= 0]]
+
+
+@pytest.mark.parametrize(
+    ("edit", "refusal"),
+    [
+        (with_separators_on_a_plain_block, "`part.separators` would be ignored"),
+        (with_a_row_on_a_clone, "another model"),
+        (lambda m: m.B.set_value("10%"), "`B` has been set to '10%'"),
+        (declare_anew("budget", lambda m: pyo.Param(initialize=1)), "`budget` has been declared as a Param"),
+    ],
+)
+def test_an_edit_that_cannot_mean_what_it_seems_to_is_refused(edit, refusal):
+    edit(model := dcndp.build(PROBLEM))
+    for method in (None, "auto"):
+        with pytest.raises(dcndp.InputError, match=refusal):
+            dcndp.solve(model, method)
+
+
+def test_a_model_s_heuristic_is_run_or_refused():
+    model, called = dcndp.build(PROBLEM), []
+    model.heuristics = lambda model, point: called.append(point)
+    assert dcndp.solve(model, "auto", warm_start=False).objective == BEST and called
+    with pytest.raises(dcndp.InputError, match="`heuristics`"):
+        dcndp.solve(model, "tree")
 
 
 @on_solvers()

@@ -83,7 +83,8 @@ class BlockReading:
             raise InputError(
                 f"{what} rewards a larger connectivity variable. The path rows only bound those from below, "
                 "so the solver would raise one falsely, for a pair that is cut. Use `ecm`, which bounds them "
-                f"on both sides. A valid inequality goes in a ConstraintList named `{VALID_CUTS}`."
+                "on both sides. To name a sum that you minimise, write z >= the sum and not an equation. A "
+                f"valid inequality goes in a ConstraintList named `{VALID_CUTS}`."
             )
         self.edit = self.edit or f"{what} rewards a larger connectivity variable"
 

@@ -1,17 +1,19 @@
 """What a model may hold. Anything that a solve would otherwise ignore is refused here, by its name."""
 
 from collections.abc import Iterator
+from itertools import product
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
+from pyomo.core.base.component import Component
 from pyomo.core.base.constraint import IndexedConstraint
 
 from ...errors import InputError
-from ...formulations.indexing import Model
-from ...formulations.lazy import GUARD
+from ...formulations.blocks import Model, is_built
+from ...formulations.lazy import GUARD, Separators
 from ...graph.compiled.jit import Array
 from ...solvers.program import Columns, Sos
 
@@ -79,6 +81,12 @@ def active_rows(model: Model) -> Iterator[Any]:
 
 def check_components(model: Model, for_solver: bool) -> None:
     """A MIP solver can also be given special ordered sets and branching suffixes."""
+    for block, kind in product(model.block_data_objects(active=True), ("separators", "heuristics")):
+        if block is not model and not is_built(block) and own_callbacks(block, kind):
+            raise InputError(
+                f"`{block.name}.{kind}` would be ignored. Put them on the model that you solve, or on a "
+                "block from dcndp.build."
+            )
     for component in model.component_objects(active=True):
         kind = component.ctype.__name__
         if kind == "Suffix":
@@ -103,6 +111,14 @@ def _check_suffix(suffix: Any, for_solver: bool) -> None:
             f"The Suffix `{suffix.name}` would be ignored, so deactivate it. `priority` and `direction` "
             "are passed to the solver, and dcndp.bound fills in `dual` and `rc`."
         )
+
+
+def own_callbacks(holder: Model, kind: str) -> list[Any]:
+    """The `separators` or `heuristics` that a block holds, as a list or as a single function."""
+    functions = getattr(holder, kind, None)
+    if isinstance(functions, Component) and not isinstance(functions, Separators):
+        return []  # A set or rows of the user's, which have the name by chance.
+    return [functions] if callable(functions) else list(functions or ())
 
 
 def suffixes(model: Model, *names: str) -> list[Any]:
@@ -141,7 +157,9 @@ def branching(model: Model, variables: list[Any]) -> dict[str, Array]:
 
 def only_objective(model: Model) -> Any:
     active = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(active) != 1:
+    if not active:
+        raise InputError("The model has no active objective. Give it one, as dcndp.add_goal does.")
+    if len(active) > 1:
         ours = [each.name for each in active if each.local_name == "objective"] or ["objective"]
         calls = " and ".join(f"model.{name}.deactivate()" for name in ours[:3])
         raise InputError(f"The model has {len(active)} active objectives. Keep one: {calls} drops ours.")

@@ -20,7 +20,7 @@ from ...separation.family import Family
 from ...separation.rows import Row, Rows
 from ...solvers.program import Columns, Program, Quadratic
 from .block_reading import VALID_CUTS, BlockReading
-from .components import branching, check_components, only_objective, ordered_sets, written_rows
+from .components import branching, check_components, only_objective, ordered_sets, own_callbacks, written_rows
 
 
 def read_blocks(model: Model) -> list[BlockReading]:
@@ -63,8 +63,9 @@ class ModelReading:
         quadratics: list[Quadratic] = []
         rows, equal, self.origins = self._read_rows(quadratics)
         sos = ordered_sets(model, self.columns)
+        self._require_own_variables()
         holders = [model, *(block.model for block in self.blocks)]
-        if with_separators or any(getattr(holder, "separators", None) for holder in holders):
+        if with_separators or any(own_callbacks(holder, "separators") for holder in holders):
             self._allow_for_separators()
         self.epigraph = None
         if products:
@@ -135,6 +136,15 @@ class ModelReading:
             equal += [is_equation] * len(found)
             origins += [constraint] * len(found)
         return Rows.of(rows), np.array(equal, np.bool_), origins
+
+    def _require_own_variables(self) -> None:
+        """Pyomo lets a row use the variable of any model, such as the one that this was cloned from."""
+        for variable in self.columns.variables[self.own.stop :]:
+            if variable.model() is not self.model.model():
+                raise InputError(
+                    f"The model uses a variable `{variable.name}` that was deleted, or belongs to another "
+                    "model. Write its rows and objective with this model's own variables."
+                )
 
     def _allow_for_separators(self) -> None:
         """Their rows may use any variable, and in a complete model may say anything of it."""

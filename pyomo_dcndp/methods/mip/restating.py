@@ -16,7 +16,7 @@ from ...run import Run
 from ...separation.rows import Row
 from ...solvers.program import Columns
 from .block_reading import BlockReading
-from .components import active_rows, only_objective
+from .components import active_rows, only_objective, own_callbacks
 from .reading import ModelReading, load_values, read_blocks
 
 
@@ -62,7 +62,7 @@ def plain_reading(problem: Problem, abstract: Model) -> ModelReading:
 def restate_block(block: BlockReading, model: Model) -> Problem:
     _require(block.family is not None, "The formulation is your own")
     _require(
-        not any(getattr(m, "separators", None) for m in (model, block.model)), "The model has separators"
+        not any(own_callbacks(m, "separators") for m in (model, block.model)), "The model has separators"
     )
     problem = block.problem
     _check_connectivity_variables(block)

@@ -13,6 +13,7 @@ from ...problem.views import by_element
 from ...separation.rows import Row, Rows, VariableRows
 from ..settings import Callback
 from .block_reading import BlockReading
+from .components import own_callbacks
 from .reading import ModelReading
 
 
@@ -46,9 +47,9 @@ class Owned(NamedTuple):
 def callbacks_of(reading: ModelReading, kind: str, given: Iterable[Callback]) -> list[Owned]:
     """The `separators` or `heuristics` of each block and of the whole model, then the given ones."""
     found = [
-        Owned(function, block) for block in reading.blocks for function in getattr(block.model, kind, ())
+        Owned(function, block) for block in reading.blocks for function in own_callbacks(block.model, kind)
     ]
-    of_parent = () if reading.blocks[0].model is reading.model else getattr(reading.model, kind, ())
+    of_parent = () if reading.blocks[0].model is reading.model else own_callbacks(reading.model, kind)
     return found + [Owned(function, None) for function in (*of_parent, *given)]
 
 

@@ -12,13 +12,15 @@ from dataclasses import dataclass, replace
 import networkx as nx
 import pyomo.environ as pyo
 import pytest
-from support import oracle
+from support import oracle, scenarios, variants
 from support.exact import SOLVERS, methods_taking
 from support.model_edits import (
     BESIDE_PAIRS,
     BESIDE_ROWS,
     OF_ROWS,
+    add_row_on_x,
     assert_met,
+    bound_x,
     plain_optimum,
     price_x,
     turn_objective,
@@ -251,6 +253,41 @@ def test_an_edited_page_is_solved_as_written_whichever_way_is_taken(seed):
         assert_agrees(result, model, best)
         if best is not None:
             assert_graph_value(result, model, case.graph, case.options)
+
+
+def edit_data(model, rng):
+    """Edits that leave a model one that the tree takes, and that mean the same for any kind of element."""
+    for _ in range(rng.randint(1, 3)):
+        edit, element = rng.randrange(6), rng.choice(model.problem.elements)
+        if edit == 0:
+            model.cost[element] = rng.choice([0, 0.5, 2, 3])
+        elif edit == 1 and len(model.PAIRS) and model.problem.parts.scenarios is None:
+            rng.choice(list(model.weight.values())).set_value(rng.choice([0, 0.5, 3, 10]))
+        elif edit == 2:
+            for x in model.x.values():
+                x.setub(1)
+        elif edit == 3 and model.problem.budget is not None:
+            model.B = rng.choice([0, 1, 1.5, 2, 3])
+        else:
+            rng.choice([add_row_on_x, bound_x])(model, rng, {})
+
+
+@pytest.mark.filterwarnings("ignore:Merged")
+@pytest.mark.parametrize("seed", range(CASES // 2))
+def test_edited_data_counts_in_every_variant_whichever_way_is_taken(seed):
+    rng = random.Random(seed)
+    case = variants.random_case(seed, 6, 7) if seed % 3 else scenarios.random_case(seed, most_nodes=5)
+    problem = dcndp.Problem(case.graph, **case.options | ({} if seed % 3 else {"risk": "mean"}))
+    if not problem.elements:
+        return
+    whole = dcndp.build(problem, lazy=False)
+    edit_data(whole, random.Random(seed))
+    best = plain_optimum(whole)
+    for method in ("auto", rng.choice([None, "tree", "exhaustive"])):
+        edit_data(model := dcndp.build(problem), random.Random(seed))
+        result = dcndp.solve(model, method)
+        assert_agrees(result, model, best)
+        assert result.solved_as == ("restated" if method else "lazy")
 
 
 def parent(cases, lazy, seed):
