@@ -7,15 +7,16 @@ import math
 import numpy as np
 
 from ...graph.compiled.jit import Array
+from .branching import Tree
 from .design import Design
 from .gains import Crediting
 from .paths import promising_paths
-from .reinforcing import search
 
 _LOOKAHEAD = 10  # The heuristic first looks for paths of about so many items.
+_NEARLY = 0.7  # A path that gains this share of the best for its time is taken in the same round.
 _WIDEST_EXCHANGE, _TRIES_PER_ITEM = 16, 40
-_BUDGETS = 24  # The bound solves the reinforcement problem for so many spans of time.
-_MOST_SETS = 2_000_000
+_BUDGETS = 100  # The bound solves the reinforcement problem for so many spans of time.
+_MOST_SETS = 1_000_000
 _ROUNDING = 1e-9
 
 
@@ -24,10 +25,11 @@ class Ordering:
 
     def __init__(self, crediting: Crediting, times: Array) -> None:
         self.crediting, self.failures, self.times = crediting, crediting.failures, times
-        self.order: list[int] = np.argsort(times, kind="stable").tolist()
+        self.order: list[int] = np.flatnonzero(times == 0).tolist()  # It grows until `complete` has run.
         self.total, self.bound = math.inf, 0.0
         # From each of these times until the next, the loss is at least the value beside it.
         self._times, self._least = np.array([0.0, times.sum()]), np.zeros(1)
+        self._trees: list[Tree] = []
 
     @property
     def is_done(self) -> bool:
@@ -53,29 +55,47 @@ class Ordering:
         return found
 
     def construct(self) -> None:
-        """Always reopen the path that gains most for its time. If stopped, the rest go quickest first."""
-        times, opened = self.times, self.times == 0
-        order, reach = np.flatnonzero(opened).tolist(), _LOOKAHEAD * float(np.median(times))
-        while (loss := self.loss(opened)) > 0:
-            for item in self._next_path(opened, loss, reach):
-                opened[item] = True
-                order.append(item)
-            self.order = order + [item for item in self.order if not opened[item]]
-        self.total = float(self.losses(self.order) @ times[self.order])
+        """Always reopen the paths that gain most for their time."""
+        while paths := self._promising():
+            ratios = [self._gain_for_time(path) for path in paths]
+            for at in np.argsort(ratios, kind="stable")[::-1].tolist():
+                # An earlier path of this round may have reached the same district.
+                if min(ratios[at], self._gain_for_time(paths[at])) >= _NEARLY * max(ratios):
+                    self._append(paths[at])
 
-    def _next_path(self, opened: Array, loss: float, reach: float) -> list[int]:
-        times, closed = self.times, np.flatnonzero(~opened)
-        reach = max(reach, times[closed].min())
-        while True:
-            best, most = [], 0.0
-            for path in promising_paths(self.crediting, opened, times, reach):
-                larger = opened.copy()
-                larger[path] = True
-                if (ratio := (loss - self.loss(larger)) / times[path].sum()) > most:
-                    best, most = path.tolist(), ratio
-            if best or reach >= times.sum():
-                return best or [int(closed[times[closed].argmin()])]
+    def complete(self) -> None:
+        """Order in haste what `construct` had no time for, and then the jobs that gain nothing."""
+        while paths := self._promising():
+            for path in paths:
+                self._append(path)
+        self._append(np.argsort(self.times, kind="stable"))
+        self.total = float(self.losses(self.order) @ self.times[self.order])
+        self.bound = self.loss(self.times == 0) * self.times[self.times > 0].min(initial=self.times.sum())
+
+    def _opened(self) -> Array:
+        opened = self.failures.nothing()
+        opened[self.order] = True
+        return opened
+
+    def _append(self, items: Array) -> None:
+        self.order += items[~self._opened()[items]].tolist()
+
+    def _promising(self) -> list[Array]:
+        """Paths of closed items, the quick ones if any gains. There are none once nothing is lost."""
+        times, opened = self.times, self._opened()
+        if not self.loss(opened):
+            return []
+        closed = np.flatnonzero(~opened)
+        reach = max(_LOOKAHEAD * float(np.median(times)), times[closed].min())
+        while not (paths := promising_paths(self.crediting, opened, times, reach)) and reach < times.sum():
             reach *= 4
+        return paths or [closed[[times[closed].argmin()]]]
+
+    def _gain_for_time(self, path: Array) -> float:
+        opened = self._opened()
+        before, time = self.loss(opened), self.times[path[~opened[path]]].sum()
+        opened[path] = True
+        return max(before - self.loss(opened), 0.0) / time if time else 0.0
 
     def exchange(self, steps: float) -> None:
         """Swap neighbouring runs of jobs at random, for so much work or until none has helped for long."""
@@ -94,24 +114,37 @@ class Ordering:
                 self.order, self.total, losses[first:last], idle = other, self.total - saved, changed, 0
 
     def bound_by_budgets(self, steps: float) -> None:
-        """By any time, no more can be regained than by the best reinforcement with that time as its
-        budget."""
-        times, failures = self.times, self.failures
+        """By any time, no more can be regained than by the best reinforcement with that time as its budget.
+
+        The budgets' trees take turns of doubling length. The first is for the root, however few the steps.
+        """
+        failures, end, work = self.failures, self.failures.steps + steps, 1.0
+        trees = self._trees = self._trees or self._trees_by_budget()
+        order, done = np.array(self.order), np.cumsum(self.times[self.order])
+        while True:
+            for place, tree in enumerate(trees):
+                design, so_far = tree.design, failures.nothing()
+                so_far[order[done <= design.capacity]] = True
+                design.offer(so_far)
+                tree.search(work)
+                least = failures.best_possible - design.bound
+                least = math.ceil(least * (1 - _ROUNDING)) if failures.intact.whole_valued else least
+                self._least[: place + 1] = self._least[: place + 1].clip(least)  # Earlier, more is lost.
+                self.bound = max(self.bound, self._loss_from(0.0))
+            waiting = sum(not tree.design.is_done for tree in trees)
+            if self.is_done or not waiting or failures.steps >= end:
+                return
+            work = min(max(2 * work, failures.step_count), (end - failures.steps) / waiting)
+
+    def _trees_by_budget(self) -> list[Tree]:
+        """One for each span of time until the network has recovered. The later spans are longer."""
+        times = self.times
         shortest = times[times > 0].min()
         recovered = times[self.order] @ (self.losses(self.order) > 0)
-        spans = np.unique(np.geomspace(1, max(recovered / shortest, 1), _BUDGETS).round())
-        self._times, self._least = np.r_[0.0, shortest * spans], np.zeros(len(spans))
-        done = np.cumsum(times[self.order])
-        for place, until in enumerate(self._times[1:].tolist()):
-            whole = not (times % 1).any()
-            design = Design(self.crediting, times, until - 1 if whole else np.nextafter(until, 0))
-            design.offer(np.isin(np.arange(len(times)), np.array(self.order)[done <= design.capacity]))
-            search(design, steps / len(spans))
-            least = max(failures.best_possible - design.bound, 0.0)
-            self._least[place] = math.ceil(least * (1 - _ROUNDING)) if failures.intact.whole_valued else least
-            self.bound = max(self.bound, self._loss_from(0.0))
-            if not self._least[place]:
-                return
+        ends = shortest * np.unique(np.geomspace(1, max(recovered / shortest, 1), _BUDGETS).round())
+        self._times, self._least = np.r_[0.0, ends], np.zeros(len(ends))
+        budgets = np.nextafter(ends, 0) if (times % 1).any() else ends - 1
+        return [Tree(Design(self.crediting, times, budget)) for budget in budgets.tolist()]
 
     def _loss_from(self, time: float) -> float:
         return float(np.diff(self._times.clip(time)) @ self._least)

@@ -66,7 +66,7 @@ def reinforce_at_each(
                 if baseline:
                     averted = averted_alone(crediting) if averted is None else averted
                     design.offer(obvious := _best_alone(design, averted))
-                search(design, math.inf)
+                _search(design)
             was_stopped, run.evaluation_seconds = run.stopped, 0.0
             with suppress(Stopped):
                 design.economise()
@@ -77,15 +77,14 @@ def reinforce_at_each(
     return [found.get(defender.budget) for defender in defenders]
 
 
-def search(design: Design, steps: float) -> None:
-    """The heuristic and the tree take turns, until the best set is proven or about so much work is done."""
-    paths, tree = PathSearch(design, design.failures.run.seed), Tree(design)
-    work, end = min(_FIRST_SLICE, steps), design.failures.steps + steps
+def _search(design: Design) -> None:
+    """The heuristic and the tree take turns, until the best set is proven."""
+    paths, tree, work = PathSearch(design, design.failures.run.seed), Tree(design), _FIRST_SLICE
     paths.search(0)
-    while not design.is_done and design.failures.steps < end:
+    while not design.is_done:
         tree.search(work)
         paths.search(_HEURISTIC_SHARE * work)
-        work = min(2 * work, end - design.failures.steps)
+        work *= 2
 
 
 def _best_alone(design: Design, averted: Array) -> Array:

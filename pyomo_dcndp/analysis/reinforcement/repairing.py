@@ -1,7 +1,7 @@
 """`repair`: from a problem and what has failed in it to the order of reopening."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -27,7 +27,8 @@ from .ordering import Ordering
 
 _ALWAYS_EXACT = 16  # So many jobs are ordered exactly, however long it takes.
 _MOST_FOR_PROOF = 40
-_STEPS, _STEPS_PER_SECOND = 1e9, 1e8  # For each phase: with no time limit, and for each second of one.
+_STEPS = 1e9  # For each phase, if there is no time limit.
+_EVALUATIONS_PER_JOB = 2  # That `Ordering.complete` may need.
 
 
 class _Jobs(NamedTuple):
@@ -42,7 +43,7 @@ def repair(
     problem: Problem,
     remove: Iterable[Any] | None = None,
     *,
-    scenario: str | None = None,
+    scenario: str | float | None = None,
     repair_times: Values | None = None,
     time_limit: float | None = None,
     gap: float = 0.0,
@@ -56,7 +57,7 @@ def repair(
     Args:
         problem: Its budget, costs and protection, if any, are not used.
         remove: The nodes, edges or groups that have failed. Without it, those of the problem's scenario.
-        scenario: The name of that scenario, if there are several.
+        scenario: The name or the return period of that scenario, if there are several.
         repair_times: An attribute, or a mapping by element in which the unlisted take 1.
         time_limit: Seconds to search for.
         gap: Stop when the order is proven to be this near the best.
@@ -70,27 +71,38 @@ def repair(
         problem = about_what_fails(problem)
     jobs, notes = _jobs(problem, remove, scenario), list(problem.notes)
     times = _times(jobs, repair_times, notes)
-    failures = Failures(problem.compact.intact, lambda _: jobs.closures, np.ones(1), Risk(), run)
+    failures = Failures(problem.compact.intact, lambda _: jobs.closures, np.ones(1), Risk(), Run(threads=threads))
     ordering = Ordering(Crediting(failures), times)
-    with run.catching_interrupts(), suppress(Stopped):
+    with run.catching_interrupts():
         _search(ordering, run)
-    failures.run = Run(threads=threads)
     return _answer(problem, jobs, ordering, run, notes)
 
 
 def _search(ordering: Ordering, run: Run) -> None:
-    count = np.count_nonzero(ordering.times)
-    steps = _STEPS_PER_SECOND * run.time_limit if run.time_limit else _STEPS
-    if count:
-        ordering.construct()
-    if count > _ALWAYS_EXACT // 2 and not ordering.is_done:
-        ordering.exchange(steps)
-        ordering.bound_by_budgets(steps if count > _ALWAYS_EXACT else steps / 100)
-    if 0 < count <= _MOST_FOR_PROOF:
-        ordering.prove(math.inf if count <= _ALWAYS_EXACT or run.time_limit else 2 * steps)
+    failures, count = ordering.failures, np.count_nonzero(ordering.times)
+    steps, can_prove = math.inf if run.time_limit else _STEPS, count <= _MOST_FOR_PROOF
+
+    def phase(seconds: float, work: Callable[..., None], *arguments: float) -> None:
+        if not ordering.is_done:
+            endless = failures.run
+            with run.part(seconds) as failures.run, suppress(Stopped):
+                failures.run.gap = run.gap
+                work(*arguments)
+            failures.run = endless
+
+    to_complete = _EVALUATIONS_PER_JOB * count * failures.intact.evaluation_cost.seconds
+    phase(max(run.remaining - to_complete, run.remaining / 4), ordering.construct)
+    ordering.complete()
+    if count > _ALWAYS_EXACT // 2:
+        phase(run.remaining / 2, ordering.bound_by_budgets, 0)
+        phase(run.remaining / 2, ordering.exchange, steps)
+        steps_for_bound = _STEPS / 100 if count <= _ALWAYS_EXACT else steps
+        phase(run.remaining / (2 if can_prove else 1), ordering.bound_by_budgets, steps_for_bound)
+    if can_prove:
+        phase(run.remaining, ordering.prove, math.inf if count <= _ALWAYS_EXACT else 2 * steps)
 
 
-def _jobs(problem: Problem, remove: Iterable[Any] | None, name: str | None) -> _Jobs:
+def _jobs(problem: Problem, remove: Iterable[Any] | None, name: str | float | None) -> _Jobs:
     if remove is not None and name is not None:
         raise InputError("Give what has failed either as `remove` or as a `scenario`, not both.")
     if remove is not None:
@@ -113,7 +125,7 @@ def _jobs(problem: Problem, remove: Iterable[Any] | None, name: str | None) -> _
     return _Jobs([kind for kind in kinds if kind[1].any()], items.closures(outcome), scenarios.name(at))
 
 
-def _scenario_called(name: str | None, problem: Problem) -> int:
+def _scenario_called(name: str | float | None, problem: Problem) -> int:
     scenarios = scenario_problem(problem).scenarios
     names = scenarios.names
     shown = ", ".join(names[:10]) + ", ..." * (len(names) > 10)
@@ -121,6 +133,9 @@ def _scenario_called(name: str | None, problem: Problem) -> int:
         return 0
     if name is None:
         raise InputError(f"`repair` is about one scenario. Name it with --scenario: {shown}.")
+    periods = [None if years is None else f"{years:.15g}" for years in scenarios.return_periods]
+    if str(name) not in names and periods.count(str(name)) == 1:
+        return periods.index(str(name))
     if str(name) not in names:
         raise InputError(f"There is no scenario {name!r}.{nearest(str(name), names)} Give one of: {shown}.")
     return names.index(str(name))
