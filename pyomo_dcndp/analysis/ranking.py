@@ -8,7 +8,7 @@ from ..errors import InputError, one_of, whole_number
 from ..problem import Problem, plain
 from ..problem.compact import ROUNDING
 from ..problem.impact import rounded
-from ..problem.scenarios.reinforced import about_what_fails
+from ..problem.scenarios.reinforced import about_what_fails, require_elements_that_fail
 from ..problem.single_damage import single_damage, worst_first
 from ..result.ranking import Rank, Ranking
 from ..run import Run
@@ -40,6 +40,8 @@ def rank(
             "Give --scenarios, --hazard or --failure."
         )
     problem = about_what_fails(problem)
+    if by == "averted":
+        require_elements_that_fail(problem)
     compact, threads = problem.compact, whole_number(threads, "The number of threads", 1, 1024)
     averted, report, share = None, progress or (lambda _: None), 0.5 if problem.parts.scenarios else 1.0
     damage, stranded = single_damage(

@@ -163,7 +163,8 @@ def repair(
         edge_list("--remove-edge", "The edge between these two nodes has failed. Repeatable.", "The repairs"),
     ] = None,
     scenario: Annotated[
-        str | None, _repairs(metavar="NAME", help="The scenario that has happened, if there are several.")
+        str | None,
+        _repairs(metavar="NAME", help="The name or return period of the scenario that has happened."),
     ] = None,
     repair_times: Annotated[
         str | None,
@@ -251,7 +252,7 @@ def _amounts(
     try:
         priced = question.load(costs=given)
     except InputError as error:
-        raise InputError(str(error).replace("--costs", flag)) from None
+        raise InputError(f"In {what}: {str(error).replace('--costs', flag)}") from None
     notes = [f"In {what}: {note}" for note in priced.notes if note not in problem.notes]
     return by_element(priced, priced.compact.costs), notes
 

@@ -192,7 +192,9 @@ def elements_from_flags(
     try:
         return typed_elements(problem, [*(nodes or ()), *(edges or ())], flag)
     except InputError as error:  # A note may say why, as when only the largest component was kept.
-        raise InputError(" ".join([str(error), *problem.notes])) from None
+        may_be_link = problem.delete == "nodes" and problem.parts.graph.edge_names
+        hint = ["To name a link, add --delete edges."] if may_be_link else []
+        raise InputError(" ".join([str(error), *hint, *problem.notes])) from None
 
 
 COMMANDS = (solve, evaluate)

@@ -66,6 +66,8 @@ class Fortification(Result):
         lines += [line for line in outcome if line[0] not in ("Title", "Status", *_LAST)]
         if share := _share_text(self.averted()):
             text = f"{share} of that damage"
+            if self.status != "optimal" and self.bound is not None:
+                text += f" (no defence can avert more than {_share_text(self.averted(self.bound))})"
             if self.baseline_objective is not None and self.baseline_fortified:
                 obvious = _share_text(self.averted(self.baseline_objective))
                 text += f"; {self._baseline_text()} would avert {obvious}"

@@ -81,6 +81,13 @@ class Repair(_Displayed):
         losses = [abs(self.failed_objective - self.initial_objective), *(step.loss for step in self.steps)]
         return max((step.end for step, loss in zip(self.steps, losses, strict=False) if loss), default=0)
 
+    @property
+    def _jobs_word(self) -> str:
+        """The source's word, unless a scenario's failures are not all of the problem's own kind."""
+        if self.problem is None or not set(self.order) <= set(self.problem.elements):
+            return "elements"
+        return Terms(self.problem).elements
+
     def summary(self) -> list[tuple[str, str]]:
         """Headings and plain text, for display."""
         where = f" in {label_text(self.scenario)}" if self.scenario else ""
@@ -88,7 +95,7 @@ class Repair(_Displayed):
         lines = [
             *self._title_line(),
             ("Status", f"{self.status} ({_STATUSES[self.status]})"),
-            ("Failed", f"{counted(len(self.order), 'elements')}{where}"),
+            ("Failed", f"{counted(len(self.order), self._jobs_word)}{where}"),
             (
                 "Objective",
                 f"{describe_change(self.failed_objective, self.initial_objective)} before any repair",

@@ -89,6 +89,31 @@ def test_the_tree_agrees_with_every_set_of_three_on_a_grid(options):
     assert (found.status, sign * found.objective) == ("optimal", pytest.approx(best)) and best > score(())
 
 
+def test_a_rare_flood_is_not_lost_in_the_tolerance():
+    """The whole expected loss is a ten-millionth of the objective."""
+    problem = valley(scenarios=[("flood", 1e-7, FLOODED)])
+    stopped = dcndp.fortify(problem, 2, time_limit=0)
+    assert stopped.status == "time_limit" and "no defence can avert more than 100.0%" in str(stopped)
+    assert dcndp.fortify(problem, 2).fortified == FLOODED[1:]
+
+
+def test_with_no_time_the_repairs_still_follow_whole_paths_and_have_a_bound():
+    found = dcndp.repair(valley(), time_limit=0)
+    assert (found.status, found.total_loss, found.bound) == ("time_limit", 230, 110)
+
+
+def test_a_planner_s_words_are_taken_and_given_back(capfd, tmp_path):
+    floods = ROOT / "examples/floods"
+    question = [floods / "roads.geojson", "--node-table", floods / "places.geojson", "--facility", "Hospital"]
+    question += ["--population", "people", "--hazard", f"100={floods / 'flood_100.tif'}"]
+    assert "6 links in 100 years" in command(capfd, "repair", *question, "--scenario", 100)[1]
+    command(capfd, "fortify", *question, "--defence", "0..1", "-o", "plans.csv")
+    rows = csv.DictReader((tmp_path / "plans.csv").read_text().splitlines())
+    assert [(row["names"], row["expected_loss"]) for row in rows] == [("nothing", "28"), ("Mill Bridge", "6")]
+    status, _, error = command(capfd, "fortify", *question, "--defence", 3000, "--costs", "length")
+    assert status == 2 and "--defence-costs" in error
+
+
 def test_an_answer_from_samples_says_so_and_is_tried_on_fresh_ones():
     found = dcndp.fortify(valley(scenarios=None, failure=0.5, samples=20, seed=3), 1)
     assert "on these 20 samples" in str(found) and found.fortified[0] in FLOODED[1:]
@@ -119,6 +144,8 @@ def test_ctrl_c_gives_the_best_so_far_and_ends_a_sweep():
         (lambda: dcndp.fortify(valley(scenarios=None), 1), "Give --budget, or one of --scenarios"),
         (lambda: dcndp.defence_model(valley(), 1), "models/reinforcement.py"),
         (lambda: dcndp.rank(valley(scenarios=None), by="averted"), "`averted` needs scenarios"),
+        (lambda: dcndp.rank(valley(delete="nodes"), by="averted"), "Give --delete edges"),
+        (lambda: dcndp.fortify(valley(), 1, "tre"), "Did you mean 'tree'"),
         (lambda: dcndp.repair(valley(scenarios=None)), "Say what has failed"),
         (lambda: dcndp.repair(valley(), ["farm"]), "not both"),
         (lambda: dcndp.repair(flooded_grid(0, cutoff=None)), "--scenario: low, high"),

@@ -131,7 +131,12 @@ def test_reinforcement_agrees_with_enumeration(seed, monkeypatch):
 def test_rank_agrees_with_enumeration(seed):
     owner = Owner(seed)
     by = ["damage", "averted"][seed % 2]
-    ranking, close = dcndp.rank(owner.problem, by=by), {"abs": 1e-9}
+    try:
+        ranking = dcndp.rank(owner.problem, by=by)
+    except dcndp.InputError as error:
+        assert by == "averted" and "--delete" in str(error) and owner.best(99) == owner.score([])
+        return
+    close = {"abs": 1e-9}
     assert {owner.case.key(entry.element) for entry in ranking} == set(
         map(owner.case.key, owner.case.deletable())
     )
@@ -202,6 +207,9 @@ def test_repair_agrees_with_enumeration(seed, monkeypatch):
         monkeypatch.setattr(repairing, "_ALWAYS_EXACT", 0)
         monkeypatch.setattr(repairing, "_MOST_FOR_PROOF", 0 if way == "no proof" else 40)
         monkeypatch.setattr(ordering, "_TRIES_PER_ITEM", 2)
+        monkeypatch.setattr(ordering, "_BUDGETS", rng.choice([2, 100]))
+        if seed % 2:  # From a hasty order, a bound that is too high would hide the optimum.
+            monkeypatch.setattr(ordering.Ordering, "construct", lambda self: None)
     found = dcndp.repair(problem, **keywords, repair_times=times, time_limit=0 if way == "no time" else None)
     order, best = list(map(key, found.order)), least(frozenset())
     assert len(order) == len(jobs) and set(order) == set(jobs)

@@ -8,7 +8,8 @@ from ...graph.compiled.jit import Array
 from .failures import Failures
 from .gains import Crediting
 
-_ROUNDING, _TOLERANCE = 1e-12, 1e-9
+TOLERANCE = 1e-9  # A set that is better by less than this share of the score counts as a tie.
+_ROUNDING = 1e-12
 
 
 class Design:
@@ -45,7 +46,7 @@ class Design:
         """A set that scores no more than this is not worth looking for."""
         if self.score == -math.inf:
             return self.score
-        return self.score + max(self.failures.run.gap - _TOLERANCE, _TOLERANCE) * abs(self.score)
+        return self.score + max(self.failures.run.gap - TOLERANCE, TOLERANCE) * abs(self.score)
 
     def economise(self) -> None:
         """Leave out of the best set what it does not need, the dearest first."""

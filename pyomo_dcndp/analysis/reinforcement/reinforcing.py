@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, one_of
 from ...graph.compiled.jit import Array
 from ...graph.labelled import Values
+from ...methods.registry import METHODS
 from ...methods.settings import Settings
 from ...problem import Problem, plain
-from ...problem.compact import OPTIMALITY_TOLERANCE
 from ...problem.defence import defender_of
 from ...problem.scenarios.reinforced import about_what_fails, choosable, reinforced
 from ...result import relative_gap, tidy
@@ -22,7 +22,7 @@ from ...run import Progress, Run, Stopped
 from ..endings import status_of
 from .averting import averted_alone, failures_of
 from .branching import Tree
-from .design import Design
+from .design import TOLERANCE, Design
 from .failures import LOST, Failures
 from .gains import Crediting
 from .paths import PathSearch
@@ -96,7 +96,7 @@ def _best_alone(design: Design, averted: Array) -> Array:
 
 def _notes(problem: Problem, failures: Failures, method: str, options: dict[str, Any]) -> list[str]:
     notes = Settings.among(options).unused_notes("Reinforcement", (), 0.0)
-    if method != "auto":
+    if one_of(method, METHODS, "method") != "auto":
         notes.append(f"Reinforcement has a search of its own, and does not use the method `{method}`.")
     if not failures.fails.any():
         notes.append("Nothing that may be reinforced fails in any scenario.")
@@ -118,7 +118,8 @@ def _answer(
     failures, nothing = design.failures, problem.compact.nothing()
     before, after = (UnderScenarios(each, nothing) for each in (problem, reinforced(problem, design.best)))
     objective, sign = after.objective, failures.sign
-    is_proven = design.bound - sign * objective <= OPTIMALITY_TOLERANCE * abs(objective)
+    # A solver's tolerance would be too wide: the loss from a rare flood is a tiny part of the objective.
+    is_proven = design.bound - sign * objective <= 2 * TOLERANCE * abs(objective)
     bound = objective if is_proven else plain(sign * design.bound)
     gap = relative_gap(objective, bound)
     baseline = None if obvious is None else UnderScenarios(reinforced(problem, obvious), nothing).objective

@@ -71,7 +71,11 @@ def repair(
         problem = about_what_fails(problem)
     jobs, notes = _jobs(problem, remove, scenario), list(problem.notes)
     times = _times(jobs, repair_times, notes)
-    failures = Failures(problem.compact.intact, lambda _: jobs.closures, np.ones(1), Risk(), Run(threads=threads))
+    if repair_times is None and (problem.compact.costs != 1).any():
+        notes.append("`costs` were not used. Give the time that each repair takes as --repair-times.")
+    failures = Failures(
+        problem.compact.intact, lambda _: jobs.closures, np.ones(1), Risk(), Run(threads=threads)
+    )
     ordering = Ordering(Crediting(failures), times)
     with run.catching_interrupts():
         _search(ordering, run)

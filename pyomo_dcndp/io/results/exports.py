@@ -14,6 +14,7 @@ from ...problem.views import by_element
 from ...result import Evaluation, Result, json_value, problem_and_mask
 from ...result.fortification import DefenceSweep, Fortification
 from ...result.losses import Losses
+from ...result.naming import set_text
 from ...result.ranking import Ranking
 from ...result.repair import Repair, Step
 from ...result.sweeps import BASELINES, Sweep
@@ -85,11 +86,22 @@ def losses_csv(losses: Losses) -> bytes:
 def defence_sweep_csv(results: DefenceSweep) -> bytes:
     """A row per defence budget, with the sets as JSON lists."""
     columns, sets = [*DEFENDED[:1], *OUTCOME, *DEFENDED[1:]], ["fortified", "deleted"]
-    rows = (
-        [*map(outcome(result).get, columns), *(_json_cell(getattr(result, name)) for name in sets)]
+    rows = [
+        {name: outcome(result).get(name) for name in columns}
+        | {name: _json_cell(getattr(result, name)) for name in sets}
+        | outcome(result)
+        | ({"names": set_text(result.fortified, result.problem)} if _has_names(result.problem) else {})
         for result in results
+    ]
+    return _csv([list(rows[0]), *(list(row.values()) for row in rows)], results[0].problem)
+
+
+def _has_names(problem: Problem | None) -> bool:
+    if problem is None:
+        return False
+    return bool(
+        problem.parts.graph.node_names if problem.delete == "nodes" else problem.parts.graph.edge_names
     )
-    return _csv([columns + sets, *rows], results[0].problem)
 
 
 def _element_csv(
@@ -100,7 +112,7 @@ def _element_csv(
     groups = problem.parts.elements.groups
     ends = ["node"] if on_nodes else ["source", "target", *["key"] * bool(graph.keys)]
     header = [*["group"] * bool(groups), *ends, *columns, *shared]
-    header += ["name"] * bool(graph.node_names if on_nodes else graph.edge_names)
+    header += ["name"] * _has_names(problem)
     members: dict[Any, list[Any]] = {}
     if groups or problem.both_ways or problem.parts.elements.whole_roads:
         header.append("members")

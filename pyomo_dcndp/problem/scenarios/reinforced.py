@@ -83,6 +83,10 @@ def require_no_attacker(problem: Problem) -> None:
             "`success` is the chance that an attacker's deletion works, and reinforcement has no attacker. "
             "Give `failure` for the chance that a link fails."
         )
+    require_elements_that_fail(problem)
+
+
+def require_elements_that_fail(problem: Problem) -> None:
     if (kinds := what_fails(problem)) and problem.delete not in kinds:
         (kind,) = kinds
         raise InputError(
