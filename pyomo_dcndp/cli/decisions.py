@@ -1,5 +1,6 @@
 """`dcndp rank`, `fortify` and `repair`."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from .solver_options import SolverOptions
 if TYPE_CHECKING:
     from ..problem import Problem
 
+_GAP = math.pi / 7  # It stands for a cost that a table or a column leaves out.
 _defence, _repairs = in_panel("The defence"), in_panel("The repairs")
 _Threads = Annotated[int, typer.Option(help="How many cores to use.")]
 _Output = Annotated[
@@ -245,16 +247,20 @@ def _amounts(
     question: ProblemOptions, problem: "Problem", given: str | None, flag: str, what: str
 ) -> tuple[Any, list[str]]:
     """And any notes. The graph is read again with these as its costs, so that they mean all that those do."""
+    from ..problem.elements import CostTable
     from ..problem.views import by_element
 
     if not given:
         return None, []
+    # Gaps stay gaps, since only the caller knows which elements need an amount: those that fail, perhaps.
+    default = _GAP if question.default_cost is None else question.default_cost
     try:
-        priced = question.load(costs=given)
+        priced = question.load(costs=given, default_cost=default)
     except InputError as error:
         raise InputError(f"In {what}: {str(error).replace('--costs', flag)}") from None
     notes = [f"In {what}: {note}" for note in priced.notes if note not in problem.notes]
-    return by_element(priced, priced.compact.costs), notes
+    amounts = by_element(priced, priced.compact.costs)
+    return CostTable({element: amount for element, amount in amounts.items() if amount != _GAP}), notes
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from ..errors import InputError
 from ..graph.labelled import Values
 from .definition import Problem, from_parts
 from .restatement import with_costs
-from .scenarios.reinforced import require_no_attacker
+from .scenarios.reinforced import may_fail, require_no_attacker
 
 
 def defender_of(problem: Any, defence: float | str | None, costs: Values | None) -> Problem:
@@ -25,13 +25,12 @@ def defender_of(problem: Any, defence: float | str | None, costs: Values | None)
     if defence is None:
         raise InputError("Give the most that the defence may cost (--defence), such as 3 or 10%.")
     notes: list[str] = []
+    elements, needed = problem.parts.elements, problem.compact.deletable[: problem.parts.elements.count]
+    if problem.parts.scenarios and costs is not None and "%" not in str(defence):
+        needed = needed & may_fail(problem)
     try:
-        defender = with_costs(
-            problem,
-            problem.parts.elements.costs(
-                costs, notes, problem.compact.deletable[: problem.parts.elements.count]
-            ),
-        ).replace(budget=defence)
+        defender = with_costs(problem, elements.costs(costs, notes, needed)).replace(budget=defence)
     except InputError as error:
-        raise InputError(f"In the defence: {str(error).replace('`costs`', '`defence_costs`')}") from None
+        text = str(error).replace("`costs`", "`defence_costs`").replace("can be deleted", "need one")
+        raise InputError(f"In the defence: {text}") from None
     return from_parts(defender.parts, notes=tuple(f"In the defence: {note}" for note in notes))

@@ -206,6 +206,21 @@ def test_the_commands_are_about_links_if_only_they_fail(capfd, tmp_path):
     ).exists()
 
 
+@pytest.mark.parametrize("source", ["days", "days.csv"])
+@pytest.mark.parametrize(
+    ("words", "field", "value"),
+    [("fortify --defence 2 --defence-costs", "defence_cost", 2), ("repair --repair-times", "total_loss", 4)],
+)
+def test_only_what_fails_needs_a_cost_or_a_time(capfd, tmp_path, source, words, field, value):
+    (tmp_path / "roads.csv").write_text("source,target,days,wet,dry\na,b,,0,1\nb,c,2,1,0\n")
+    (tmp_path / "days.csv").write_text("source,target,days\nb,c,2\n")
+    name, *options = words.split()
+    question = name, "roads.csv", *options, source, "--json", "--hazard"
+    assert json.loads(command(capfd, *question, "wet")[1])[field] == value
+    status, _, error = command(capfd, *question, "dry")
+    assert status == 2 and "no cost for 1 of the 1" in error
+
+
 @on_solvers()
 def test_the_page_agrees_with_fortify_under_each_risk(solver, tmp_path):
     model = runpy.run_path(str(PAGE))["model"]

@@ -121,7 +121,7 @@ def test_a_sweep_of_the_defence(capfd):
 def test_defence_costs_are_not_the_attacker_s(capfd, tmp_path, costs):
     """Only the middle link is worth protecting. The island is left out, and its cost is no mistake."""
     (tmp_path / "line.csv").write_text("from;to;blast;works\na;b;1;0,5\nb;c;1;2,5\nc;d;1;0,5\nx;y;1;1\n")
-    (tmp_path / "works.csv").write_text("source,target,cost\nc,b,2.5\nx,y,1\n")
+    (tmp_path / "works.csv").write_text("source,target,cost\na,b,1\nc,b,2.5\nc,d,1\nx,y,1\n")
     words = (
         "fortify",
         "line.csv",

@@ -12,7 +12,7 @@ from ...graph.compiled.jit import Array
 from ...graph.labelled import Values
 from ...problem import Problem, plain
 from ...problem.compact import OPTIMALITY_TOLERANCE
-from ...problem.elements import Elements, make_elements
+from ...problem.elements import CostTable, Elements, make_elements
 from ...problem.impact import rounded
 from ...problem.scenarios.reinforced import about_what_fails, scenario_problem
 from ...problem.scenarios.risk import Risk
@@ -162,14 +162,21 @@ def _times(jobs: _Jobs, given: Any, notes: list[str]) -> Array:
     times = [np.zeros(0)]
     for elements, failed in jobs.kinds:
         own = given
-        if len(jobs.kinds) > 1 and isinstance(given, Mapping):
+        if len(jobs.kinds) > 1 and isinstance(given, Mapping) and given:
             own = {label: time for label, time in given.items() if _kind_of(label, jobs) is elements}
+            if not own:
+                kind = "nodes" if elements.on_nodes else "links"
+                notes.append(f"The repair times name none of the {kind}, so each of those takes 1.")
+            elif isinstance(given, CostTable):
+                own = CostTable(own)
         try:
             times.append(elements.costs(own, notes, failed)[failed])
         except InputError as error:
-            raise InputError(
-                f"In the repair times: {str(error).replace('`costs`', '`repair_times`')}"
-            ) from None
+            text = str(error).replace("`costs`", "`repair_times`").replace("can be deleted", "have failed")
+            text = text.replace(
+                "give --default-cost, or leave them out of --candidates", "or give --default-cost"
+            )
+            raise InputError(f"In the repair times: {text}") from None
     return np.concatenate(times)
 
 

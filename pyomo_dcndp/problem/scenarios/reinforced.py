@@ -50,6 +50,16 @@ def what_fails(problem: Problem) -> set[str]:
     return {kind for kind, fails in (("nodes", nodes), ("edges", links)) if fails}
 
 
+def may_fail(problem: Problem) -> Array:
+    """By element: whether any of its nodes or links fails in some scenario."""
+    scenarios, elements = scenario_problem(problem).scenarios, problem.parts.elements
+    found = np.zeros(elements.count, np.bool_)
+    for at in range(len(scenarios)):
+        outcome = scenarios[at]
+        found[elements.owner[outcome.nodes if elements.on_nodes else outcome.links]] = True
+    return found
+
+
 def about_what_fails(problem: Problem) -> Problem:
     """The problem about links, if only they fail, and nothing says that it is about nodes."""
     parts = problem.parts
