@@ -61,10 +61,10 @@ def test_a_group_s_members_share_its_rank(tmp_path):
 
 
 def test_ctrl_c_leaves_no_ranking(capfd, monkeypatch, tmp_path):
-    def interrupted(*arguments, work=ranking_module.single_deletions):
+    def interrupted(*arguments, work=ranking_module.single_damage):
         return work(*arguments[:-1], lambda share: signal.raise_signal(signal.SIGINT))
 
-    monkeypatch.setattr(ranking_module, "single_deletions", interrupted)
+    monkeypatch.setattr(ranking_module, "single_damage", interrupted)
     status, out, err = command(capfd, "rank", "karate", "-o", "r.csv")
     assert status and not out and "Traceback" not in err and not list(tmp_path.iterdir())
 
