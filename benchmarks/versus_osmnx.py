@@ -4,7 +4,7 @@ pip install osmnx
 python benchmarks/versus_osmnx.py Helsinki.osm.pbf
 
 OSMnx applies its filters on a server, so this script applies `drive_service` to the file itself. It then
-gives OSMnx our ways, and then our barriers too, which shows where each difference comes from.
+gives OSMnx our ways, barriers and directions in turn, which shows where each difference comes from.
 """
 
 import argparse
@@ -28,11 +28,16 @@ from pyomo_dcndp.io.geo.osm.profiles import make_profile
 
 _TOLERANCE = 0.005  # OSMnx measures on a sphere, which is up to 0.5% off the ellipsoid.
 _EXCLUDED = re.findall(r'\["(\w+)"!~"([^"]+)"\]', _get_network_filter("drive_service"))
-_RULING = ("highway", "service", "access", "vehicle", "motor_vehicle", "motorcar", "oneway")
+_RULING = ("highway", "route", "service", "access", "vehicle", "motor_vehicle", "motorcar", "oneway")
+_ONEWAY = {1: "yes", 0: "no", -1: "-1"}
 
 
 def osmnx_takes(tags: dict[str, str]) -> bool:
     return "highway" in tags and not any(re.search(values, tags.get(key, "")) for key, values in _EXCLUDED)
+
+
+def ruling(tags: dict[str, str]) -> str:
+    return " ".join(f"{key}={value}" for key, value in sorted(tags.items()) if key.startswith(_RULING))
 
 
 def osmnx_graph(places: dict, ways: list[tuple[dict[str, str], list[int]]]) -> nx.MultiDiGraph:
@@ -78,11 +83,16 @@ def main() -> None:
         elif thing.is_way():
             ways[thing.id] = dict(thing.tags), [node.ref for node in thing.nodes]
     own_filter = osmnx_graph(places, [way for way in ways.values() if osmnx_takes(way[0])])
-    same_ways = osmnx_graph(places, [way for way in ways.values() if driver.use(way[0])])
+    taken = [way for way in ways.values() if driver.use(way[0])]
+    same_ways = osmnx_graph(places, taken)
+    directed = osmnx_graph(
+        places, [(tags | {"oneway": _ONEWAY[driver.use(tags).direction]}, nodes) for tags, nodes in taken]
+    )
     stages = {
         "its own filter": own_filter,
         "our ways": same_ways,
         "our ways and barriers": nx.restricted_view(same_ways, barriers, []),
+        "our ways, barriers and directions": nx.restricted_view(directed, barriers, []),
     }
     junctions = sorted(node for node in ours if node in own_filter and node not in barriers)
     draw = random.Random(0)
@@ -95,12 +105,15 @@ def main() -> None:
         most = max(abs(theirs / own - 1) for theirs, own in near if 0 < own < math.inf)
         print(f"OSMnx {osmnx.__version__} with {name}: {len(near)} agree, to within {most:.2%}.")
     disputed = Counter(
-        ("OSMnx" if osmnx_takes(tags) else "us", " ".join(f"{k}={tags[k]}" for k in _RULING if k in tags))
+        ("OSMnx" if osmnx_takes(tags) else "us", ruling(tags))
         for tags, _ in ways.values()
         if osmnx_takes(tags) != bool(driver.use(tags))
     )
     for (who, tags), count in sorted(disputed.items()):
         print(f"{count:4} taken only by {who}: {tags}")
+    for tags, _ in taken:
+        if _ONEWAY[driver.use(tags).direction] != tags.get("oneway", "no"):
+            print("One-way by another tag than `oneway`:", ruling(tags))
     print("Barriers:", dict(Counter(kind for node, kind in barriers.items() if node in same_ways)))
 
 

@@ -188,6 +188,7 @@ def repair(
     plot: Annotated[
         Path | None, answer_option(help="Draw the recovery over time, in this .png, .svg or .pdf file.")
     ] = None,
+    report: ReportFile = None,
     title: Title = None,
     units: Units = None,
     as_json: Json = False,
@@ -199,6 +200,7 @@ def repair(
     files = OutputFiles(question, repair_times)
     files.outputs(output, RESULT_SUFFIXES)
     files.plot(plot, "plot_recovery")
+    files.report(report, title, "What to repair first")
 
     from ..analysis.reinforcement.repairing import repair as in_order
 

@@ -67,8 +67,8 @@ def defence_page(result: Fortification, sweep: DefenceSweep | None = None) -> Dr
     return draft
 
 
-def spending(result: Fortification) -> str:
-    return f"The defence costs {amount(result.defence_cost)} of a budget of {amount(result.defence)}."
+def spending(result: Fortification, what: str = "defence") -> str:
+    return f"The {what} costs {amount(result.defence_cost)} of a budget of {amount(result.defence)}."
 
 
 def answer_of(result: Fortification, terms: Terms) -> str:

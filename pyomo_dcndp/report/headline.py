@@ -97,18 +97,18 @@ def access_figures(terms: Terms, found: Access) -> list[KeyFigure]:
     )
     if unserved := found.weight(~found.served):
         note += f"; {amount(unserved)} more had none"
-    figures = [KeyFigure(amount(stranded), f"{_who(terms, stranded)} {loses}{reach}", note)]
+    figures = [KeyFigure(amount(stranded), f"{who_text(terms, stranded)} {loses}{reach}", note)]
     if terms.minds_detours:
         delayed = found.weight(found.detours > 0)
         longer = _verb(delayed, "is delayed", "are delayed") if terms.in_time else "must take a longer route"
         note = detour_text(terms, found) if delayed else ""
-        figures.append(KeyFigure(amount(delayed), f"{_who(terms, delayed)} {longer}", note))
+        figures.append(KeyFigure(amount(delayed), f"{who_text(terms, delayed)} {longer}", note))
     return figures
 
 
 def _pair_figures(terms: Terms, found: Stranding) -> list[KeyFigure]:
     problem, weight = terms.problem, found.weight
-    who = _who(terms, weight) + f" of {terms.nodes}" * (terms.who == "pairs")
+    who = who_text(terms, weight)
     apart = f"{_verb(weight, 'is', 'are')} no longer connected{terms.within}"
     figures = [
         KeyFigure(
@@ -126,8 +126,11 @@ def _pair_figures(terms: Terms, found: Stranding) -> list[KeyFigure]:
     return figures
 
 
-def _who(terms: Terms, weight: float) -> str:
-    return in_full(singular(terms.who) if weight == 1 else terms.who)
+def who_text(terms: Terms, weight: float) -> str:
+    """What is counted, to stand after its number."""
+    return in_full(singular(terms.who) if weight == 1 else terms.who) + f" of {terms.nodes}" * (
+        terms.who == "pairs"
+    )
 
 
 def _verb(count: float, for_one: str, for_others: str) -> str:

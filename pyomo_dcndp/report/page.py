@@ -14,6 +14,7 @@ from ..result import Evaluation, Result, label_text, problem_and_mask
 from ..result.fortification import DefenceSweep, Fortification
 from ..result.ranking import Ranking
 from ..result.reinforcement import Reinforcement
+from ..result.repair import Repair
 from ..result.sweeps import SweepResult, as_sweep
 from ..result.tables import html_table
 from ..result.text import amount, capital
@@ -23,8 +24,9 @@ from .draft import Draft
 from .map_data import network_data
 from .plots.canvas import png
 from .reinforcement_page import reinforcement_page
+from .repair_page import repair_page
 from .scenario_page import scenario_page
-from .wording import unplaced
+from .wording import penalty_sentence, unplaced
 
 _SCRIPTS = ("shapes.js", "painter.js", "labels.js", "map.js", "search.js", "page.js")
 _LOADER = jinja2.PackageLoader(__package__, "assets")
@@ -42,13 +44,13 @@ _TEMPLATES.filters.update(amount=amount, capital=capital, png=lambda f: base64.b
 
 
 def write_report(
-    result: Result | Evaluation | list[SweepResult] | Ranking | DefenceSweep,
+    result: Result | Evaluation | list[SweepResult] | Ranking | DefenceSweep | Repair,
     path: str | Path,
     *,
     title: str | None = None,
     units: str | None = None,
 ) -> None:
-    """Write what `solve`, `evaluate`, `sweep`, `rank` or `fortify` returned as one HTML page with a map.
+    """Write what `solve`, `evaluate`, `sweep`, `rank`, `fortify` or `repair` returned as one HTML page.
 
     It shows any alternatives that `explain` filled in. `title` and `units` override the result's own.
     """
@@ -59,6 +61,7 @@ def write_report(
         vars(draft),
         network=network_data(draft.terms, draft.geometry),
         unplaced=unplaced(draft.problem, draft.geometry.placed, draft.shown),
+        penalty=penalty_sentence(draft.terms),
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -66,6 +69,8 @@ def write_report(
 
 
 def _draft(result: Any, title: str | None, units: str | None) -> Draft:
+    if isinstance(result, Repair):
+        return repair_page(result.described(title, units))
     if isinstance(result, Ranking):
         return ranking_page(result.described(title, units))
     if isinstance(result, list) and result and all(isinstance(step, Fortification) for step in result):

@@ -42,7 +42,7 @@ def reinforcement_page(result: Reinforcement, sweep: DefenceSweep | None = None)
     draft.headline = top = Headline(
         answer, with_samples(_verdict(result, terms), result.estimate, len(after.values))
     )
-    top.picks, top.case = draft.picks(fortified, plan_view), spending(result)
+    top.picks, top.case = draft.picks(fortified, plan_view), spending(result, "plan")
     top.figures = compared(_figures(terms, after), _figures(terms, before), "With nothing reinforced")
     if (share := result.averted()) is not None:
         top.figures.append(KeyFigure(f"{share:.1%}", "of the damage is averted"))

@@ -11,6 +11,7 @@ from .scenario_parts import (
     Outcomes,
     add_views,
     loss_chart,
+    loss_meaning,
     scenario_figures,
     scenario_name,
     scenario_table,
@@ -63,9 +64,14 @@ def _headline(draft: Draft, result: Result | Evaluation, case: Outcomes) -> Head
         verdict = Verdict(
             True, "Exact", f"Each of the {counted(len(case.values), 'scenarios')} was worked out in full."
         )
+        if not result.deleted and not any(value.failed for value in case.values):
+            reason = "The notes at the foot of this page say more." * bool(draft.problem.notes)
+            return Headline("Nothing fails in any scenario.", verdict, case=reason)
         if not result.deleted:
             answer = f"The {case.expected} is {terms.loss(case.under.expected_loss)}."
     top = Headline(answer, with_samples(verdict, result.estimate, len(case.values)))
+    if isinstance(result, Evaluation) and terms.problem.objective != "pairs":
+        top.case = loss_meaning(draft)
     if result.deleted is not None:
         top.figures = scenario_figures(terms, case)
         top.value = wording.value_sentence(terms, result.initial_objective, result.objective)

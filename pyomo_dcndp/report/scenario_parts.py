@@ -11,11 +11,10 @@ from ..problem.restatement import without_scenarios
 from ..result.naming import listing
 from ..result.scenarios import ScenarioValue, UnderScenarios
 from ..result.terms import Terms
-from ..result.text import amount, capital, counted, singular
-from ..result.units import in_full
+from ..result.text import amount, capital, counted
 from . import listings, wording
 from .draft import Draft, Section
-from .headline import KeyFigure, access_figures
+from .headline import KeyFigure, access_figures, who_text
 from .listings import Listing, Target
 from .node_losses import NodeLosses
 from .plots.hazard import plot_losses
@@ -58,13 +57,13 @@ def scenario_figures(terms: Terms, case: Outcomes) -> list[KeyFigure]:
     mean, lacking = case.under.expected_stranded, terms.left_without
 
     def figure(weight: float, when: str, note: str = "") -> KeyFigure:
-        return KeyFigure(
-            amount(weight), f"{in_full(singular(terms.who) if weight == 1 else terms.who)} {when}", note
-        )
+        return KeyFigure(amount(weight), f"{who_text(terms, weight)} {when}", note)
 
     figures = [figure(mean, f"{lacking}, {'in an average year' if case.is_yearly else 'on average'}")]
     if worst.probability < 1:
-        figures.append(figure(worst.stranded, f"in {scenario_name(worst)}", "the scenario that loses most"))
+        figures.append(
+            figure(worst.stranded, f"{lacking} in {scenario_name(worst)}", "the scenario that loses most")
+        )
     return figures
 
 
@@ -124,8 +123,7 @@ def scenario_table(
     )
     targets = [Target(one.view, member_kind(draft.problem), []) for one in shown.values()]
     table = Listing(headings, rows, range(1, len(headings)), 0, targets, len(case.values))
-    damage = wording.damage(Terms(without_scenarios(case.problem), draft.units))
-    aside = f"The loss is the {damage} from the intact network."
+    aside = loss_meaning(draft)
     if other:
         aside += f" What fails, and who is cut off, are for the case “{case.name}”."
     if case.is_yearly:
@@ -133,6 +131,11 @@ def scenario_table(
     if len(shown) < len(case.values):
         aside += f" These {len(shown)} add most to the expected loss."
     return Section("scenarios", "In each scenario", listing=table, aside=aside)
+
+
+def loss_meaning(draft: Draft) -> str:
+    damage = wording.damage(Terms(without_scenarios(draft.problem), draft.units))
+    return f"The loss is the {damage}, compared with the intact network."
 
 
 def loss_chart(terms: Terms, *cases: Outcomes) -> Section:

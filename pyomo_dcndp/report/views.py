@@ -21,7 +21,7 @@ from .node_losses import NodeLosses
 from .plots.network import DAMAGE_COLOURS, LOSS_COLOURS
 from .wording import cut_off_legend, loss_legend, ranked_by
 
-_SHADES, _MOST_LABELS, _RANKS_LABELLED = 24, 30, 5
+_SHADES, MOST_LABELS, _RANKS_LABELLED = 24, 30, 5
 
 
 @dataclass
@@ -32,6 +32,7 @@ class View:
     caption: str
     chosen: list[int] = field(default_factory=list)  # Members.
     chosen_name: str = ""
+    has_arrows: bool = False  # Whether a chosen link is chosen in one direction only.
     applied: bool = False  # Whether the chosen are drawn as gone, or delayed.
     defended: list[int] = field(default_factory=list)
     defended_name: str = "Protected"
@@ -61,6 +62,9 @@ def marked_view(
     problem = terms.problem
     view = View(label_text(name), label_text(caption), members(problem, chosen), f"To be {terms.verbs[2]}")
     view.defended, view.route = members(problem, defended), route(problem, problem.mask([])).tolist()
+    if problem.directed and problem.delete == "edges":
+        arcs = set(map(tuple, problem.parts.graph.ends[view.chosen].tolist()))
+        view.has_arrows = any(arc[::-1] not in arcs for arc in arcs)
     view.labels = _labels(problem, list(dict.fromkeys([*defended, *chosen])))
     return view
 
@@ -127,7 +131,7 @@ def ranking_view(terms: Terms, ranking: Ranking, caption: str = "") -> View:
 
 def _labels(problem: Problem, elements: list[Any]) -> list[tuple[str, list[int]]]:
     return [
-        (naming(problem).on_map(element), members(problem, [element])) for element in elements[:_MOST_LABELS]
+        (naming(problem).on_map(element), members(problem, [element])) for element in elements[:MOST_LABELS]
     ]
 
 

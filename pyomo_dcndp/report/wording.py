@@ -48,6 +48,14 @@ def value_sentence(terms: Terms, before: float | None, after: float | None, case
     return f"{start} {terms.value_name} goes {movement(terms, before, after)}."
 
 
+def penalty_sentence(terms: Terms) -> str:
+    """With a space in front, to follow the objective's value. Empty if no penalty is part of that value."""
+    problem = terms.problem
+    if problem.penalty is None or problem.objective == "path":
+        return ""
+    return f" Having no route counts as {terms.distance(problem.penalty)}."
+
+
 def margin(problem: Problem) -> str:
     """How exact a proof is."""
     return "" if problem.compact.whole_scores else ", to within one part in a million"

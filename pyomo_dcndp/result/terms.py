@@ -27,7 +27,7 @@ class Terms:
         self.units, self._weight_unit = units_of(problem, units)
         self.distance_unit = self.units or (None if self.has_lengths or self.has_delays else "hops")
         self.nodes, self.links = plural(self.metadata.node_word), plural(self.metadata.link_word)
-        if self.has_facilities and self.links == "edges":  # The question is then a planner's.
+        if self.links == "edges" and (self.has_facilities or self.nodes != "nodes"):  # A planner asks.
             self.links = "links"
         self.who = self._weight_unit or self._weighed()
         self.is_count = not (is_flow(self.who) or self.who == "units of demand")

@@ -12,6 +12,7 @@ from support.shared_data import ROOT
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.report.extras import Extras
+from pyomo_dcndp.result import element_text
 
 FLAGS = (
     "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
@@ -33,6 +34,11 @@ def browser():
         pytest.skip("no chromium is on PATH")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=FLAGS.split())
+
+
+@pytest.fixture(params=[DESKTOP, PHONE])
+def width(request):
+    return request.param
 
 
 @pytest.fixture
@@ -78,6 +84,7 @@ def grid(side, **options):
 
 def at_share(page, share):
     """The pixel this far along the valley, when all of it is shown."""
+    page.locator("canvas").scroll_into_view_if_needed()
     box = page.locator("canvas").bounding_box()
     return box["x"] + 22 + share * (box["width"] - 44), box["y"] + box["height"] / 2
 
@@ -166,13 +173,34 @@ def test_tables_sort_and_highlight_their_rows_on_the_map(opened):
     assert page.locator(".tip").inner_text() == "Road 0: West – Ford\nRank 3: damage 9 alone"
 
 
-def test_a_defence_has_its_own_view(opened):
-    page = opened(dcndp.fortify(valley(), defence=1))
+def test_a_defence_has_its_own_view(opened, width):
+    page = opened(dcndp.fortify(valley(), defence=1), width)
     assert tip_at(page, at_share(page, 0.5)).startswith("Bridge\nProtected")
+    assert "The defence costs 1 of a budget of 1." in page.locator("header").inner_text()
     assert "With the defence" in caption(page) and "to 3 (-70.0%)" in caption(page)
     page.get_by_text("No defence", exact=True).click()
     assert tip_at(page, at_share(page, 0.5)).startswith("Bridge\nDeleted")
     assert "With no defence" in caption(page) and "to 2 (-80.0%)" in caption(page)
+
+
+def test_a_defence_names_all_of_the_undefended_worst_case_and_the_unit_of_distance(opened, width):
+    result = dcndp.fortify(roads(budget=3), defence=2)
+    page = opened(result, width)
+    assert "within 60 km" in page.locator("header").inner_text()
+    undefended = page.locator("#defence button").first.inner_text()
+    assert len(result.undefended_deleted) == 3
+    assert all(element_text(road, result.problem) in undefended for road in result.undefended_deleted)
+
+
+def test_the_first_screen_of_a_repair_gives_the_order_and_what_is_lost(opened, width):
+    """Mill Lane serves all 150 people, of whom 100 go the long way round until High St reopens."""
+    page = opened(dcndp.repair(town(scenarios=FLOODS), scenario="Surge"), width)
+    text = " ".join(page.locator("header").inner_text().split())
+    assert "1. Mill Lane open at time 1 2. High St between Mill Lane and Quay Road open at time 2" in text
+    assert "150 people lose all access to a school before any repair" in text
+    assert f"{150 * 30 - 340 + 100 * 2:,} is the total loss minutes × time" in text
+    assert column(page, "order", 4) == ["200", "0"] and page.locator("#curve img").is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == width
 
 
 def test_labels_stay_text_and_the_page_fits_a_phone_and_paper(opened):
@@ -199,7 +227,6 @@ def test_without_scripts_there_is_a_picture(opened):
     assert page.locator("#map img").is_visible() and not page.locator("canvas").is_visible()
 
 
-@pytest.mark.parametrize("width", [DESKTOP, PHONE])
 def test_the_first_screen_says_what_to_close_who_suffers_and_that_it_is_proven(opened, width):
     page = opened(dcndp.solve(town(budget=2)), width)
     assert " ".join(page.locator("header").inner_text().split()) == (
@@ -208,7 +235,8 @@ def test_the_first_screen_says_what_to_close_who_suffers_and_that_it_is_proven(o
         "40 people lose all access to a school 26.7% of the 150 served before "
         "100 people are delayed by 2 minutes "
         "Proven best. No other choice within the budget does more damage. Another may tie. "
-        "The sum of distances in minutes to a school (over all people) goes from 340 to 1,620 (+376.5%)."
+        "The sum of distances in minutes to a school (over all people) goes from 340 to 1,620 (+376.5%). "
+        "Having no route counts as 30 minutes."
     )
     box = page.locator("header").bounding_box()
     assert box["y"] + box["height"] < 740 and page.evaluate("document.documentElement.scrollWidth") == width
@@ -226,7 +254,6 @@ def test_the_map_has_a_true_scale_named_main_roads_and_water(opened):
     assert colour_at(page, *at_share(page, 0.5)) == [207, 227, 241]
 
 
-@pytest.mark.parametrize("width", [DESKTOP, PHONE])
 def test_the_map_switches_between_scenarios(opened, width):
     page = opened(dcndp.evaluate(town(scenarios=FLOODS)), width)
     assert "Surge (once in 100 years). 150 people lose all access to a school." in caption(page)
@@ -236,8 +263,8 @@ def test_the_map_switches_between_scenarios(opened, width):
     assert page.locator("#curve img").is_visible()
 
 
-def test_the_map_follows_a_row_to_the_case_that_its_figures_are_about(opened):
-    page = opened(dcndp.sweep(valley(), [1, 2], baselines=False))
+def test_the_map_follows_a_row_to_the_case_that_its_figures_are_about(opened, width):
+    page = opened(dcndp.sweep(valley(), [1, 2], baselines=False), width)
     assert "With 2 nodes deleted" in caption(page)
     page.locator("#budgets button").first.click()
     assert "Budget 1" in caption(page) and "from 10 to 2" in caption(page)
@@ -280,20 +307,20 @@ def test_on_paper_a_long_table_has_its_headings_on_every_page(opened, tmp_path):
     assert len(sheets) >= 3 and all("Rank Name Damage Change Pairs cut off" in sheet for sheet in sheets)
 
 
-def test_names_read_as_written_and_an_arrow_points_from_the_first_to_the_second(opened):
+def test_names_read_as_written_and_an_arrow_points_from_the_first_to_the_second(opened, width):
     towns = ["القاهرة", "الجيزة", "東京\u3000駅", "St\u00a0Ives", "می\u200cخانه"]
     graph = nx.path_graph(towns, nx.DiGraph)
     nx.set_node_attributes(graph, {name: (100 * at, 0) for at, name in enumerate(towns)}, "pos")
-    page = opened(dcndp.rank(dcndp.Problem(graph, directed=True)))
+    page = opened(dcndp.rank(dcndp.Problem(graph, directed=True)), width)
     assert sorted(page.locator("#ranking .name").all_text_contents()) == sorted(towns)
     assert tip_at(page, at_share(page, 0.125)) == f"{towns[0]} → {towns[1]}"
     tail, arrow, head = (part.bounding_box()["x"] for part in page.locator(".tip strong *").all())
     assert tail < arrow < head
 
 
-def test_a_name_is_found_without_its_punctuation_or_as_the_page_prints_it(opened):
+def test_a_name_is_found_without_its_punctuation_or_as_the_page_prints_it(opened, width):
     towns = ["King's Cross St. Pancras", "St. Paul’s", "Café Road", "Mill", "Mill End"]
-    page = opened(dcndp.solve(valley(towns, delete="edges")))
+    page = opened(dcndp.solve(valley(towns, delete="edges")), width)
     assert find(page, "Kings Cross") == (towns[0], "") and find(page, "St Paul's") == (towns[1], "")
     assert find(page, "cafe") == (towns[2], "") and find(page, "Ely") == ("", "Nothing has that name.")
     for text in ("Road 3: Mill – Mill End", "(Mill End, Mill)"):
@@ -305,7 +332,6 @@ def test_a_name_is_found_without_its_punctuation_or_as_the_page_prints_it(opened
 
 def test_a_corner_is_picked_inside_its_dot_or_by_a_tap_nearby(opened):
     page = opened(dcndp.solve(valley(delete="edges")), PHONE, {"has_touch": True})
-    page.locator("canvas").scroll_into_view_if_needed()
     x, y = at_share(page, 0.5)
     assert [tip_at(page, (x + off, y)).partition("\n")[0] for off in (-5, 5, 20)] == [
         "Bridge",
@@ -341,28 +367,28 @@ def test_the_wheel_and_a_swipe_scroll_the_page_until_the_map_is_zoomed_in(opened
     assert moved_by(swipe) == 0 == moved_by(wheel(100))
 
 
-def test_a_link_closed_in_one_direction_has_an_arrow_and_says_so(opened):
+def test_a_link_closed_in_one_direction_has_an_arrow_and_says_so(opened, width):
     problem = valley(kind=nx.DiGraph, directed=True, delete="edges")
-    page = opened(dcndp.evaluate(problem, [(0, 1), (2, 3), (3, 2)]))
+    page = opened(dcndp.evaluate(problem, [(0, 1), (2, 3), (3, 2)]), width)
     (x, y), (both, _) = at_share(page, 0.125), at_share(page, 0.625)
     assert colour_at(page, x - 5, y - 4) == RED != colour_at(page, x + 5, y - 4)  # It is wide at its back.
     assert RED not in (colour_at(page, both - 5, y - 4), colour_at(page, both + 5, y - 4))
     assert "West → Ford\nDeleted in this direction only" in tip_at(page, (x, y))
-    assert "only" not in tip_at(page, (both, y))
+    assert "only" not in tip_at(page, (both, y)) and "an arrow" in caption(page)
 
 
-def test_one_node_that_is_cut_off_has_its_own_mark_and_the_scale_fits_the_rest(opened):
+def test_one_node_that_is_cut_off_has_its_own_mark_and_the_scale_fits_the_rest(opened, width):
     """The corner at the top left loses both of its links, and each other node one pair in 399."""
     problem = grid(20, delete="edges", cutoff=None)
-    page = opened(dcndp.evaluate(problem, [(19, 18), (19, 39)]))
+    page = opened(dcndp.evaluate(problem, [(19, 18), (19, 39)]), width)
     assert "Cut off" in caption(page) and "0.25%" in caption(page)
     assert find(page, "19")[0] == "19"
     ring = page.locator(".highlight .core").bounding_box()
     assert colour_at(page, ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2 + 1) == INK
 
 
-def test_the_name_of_a_closed_street_hides_neither_it_nor_its_corners(opened):
-    page = opened(dcndp.evaluate(valley(delete="edges"), [(1, 2), (2, 3)]))
+def test_the_name_of_a_closed_street_hides_neither_it_nor_its_corners(opened, width):
+    page = opened(dcndp.evaluate(valley(delete="edges"), [(1, 2), (2, 3)]), width)
     _, y = at_share(page, 0)
     boxes = [label.bounding_box() for label in page.locator(".labels .main").all()]
     assert len(boxes) == 2 and all(abs(box["y"] + box["height"] / 2 - y) > 11 for box in boxes)

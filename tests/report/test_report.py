@@ -184,3 +184,18 @@ def test_a_reinforcement_is_set_beside_the_loss_without_it(tmp_path):
     assert "Surge (once in 100 years) 0.055 1 4,160 100 0" in text and "The plan for a budget of 0" in text
     text = _page(dcndp.rank(problem, by="averted"), tmp_path).text
     assert "reinforcing this road averts most. High St between Mill Lane and Quay Road 232.3 better" in text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_repair_has_a_report_with_every_job(seed, tmp_path):
+    case = scenarios.random_case(seed)
+    problem = dcndp.Problem(case.graph, **case.options)
+    result = dcndp.repair(problem, scenario=problem.parts.scenarios.names[0])
+    text = _page(result, tmp_path).text
+    assert f"{amount(result.total_loss)} is the total loss" in text
+    assert all(f"{place}. {step.name} open at time" in text for place, step in enumerate(result.steps, 1))
+
+
+def test_a_page_says_so_if_nothing_fails(tmp_path):
+    text = _page(dcndp.evaluate(town(scenarios=[dcndp.Scenario("Dry", 0.5)])), tmp_path).text
+    assert "Nothing fails in any scenario." in text and "the scenario that loses most" not in text

@@ -1,6 +1,7 @@
 """What a person reads names things as they do, and its figures are the oracle's."""
 
 import dataclasses
+import io
 import json
 import math
 import re
@@ -12,6 +13,7 @@ from support import variants
 from support.analyst import town
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.cli.output import printable
 from pyomo_dcndp.result import stranding
 from pyomo_dcndp.result.access import access
 from pyomo_dcndp.result.text import amount, describe_change, label_text, rounded_text
@@ -205,6 +207,7 @@ def test_numbered_corners_and_their_roads_are_called_after_the_streets_and_no_tw
 
 def test_only_what_would_disturb_the_line_around_a_label_is_spelt_out():
     assert label_text(kept := "東京\u3000駅 St\u00a0Ives می\u200cخانه 👩\u200d🔧") == kept
+    assert printable(kept, io.StringIO()) == kept
     assert label_text("a\tb\u202ec\u2028\ud800") == r"a\tb\u202ec\u2028\ud800"
 
 
