@@ -15,9 +15,11 @@ from ..problem.compact import CompactProblem
 
 def needless_in_chains(problem: CompactProblem) -> Array:
     """The elements for which another, in the same chain or hanging tree, is as good and no dearer."""
+    if problem.intact is not problem:  # With scenarios, asking for the network would copy it for each.
+        return problem.nothing()
     network, weights, nodes = problem.network, problem.weights, problem.node_count
     is_source = weights.source > 0
-    if problem.rows is not None or problem.intact is not problem or is_source.all() or not len(problem.ends):
+    if problem.rows is not None or is_source.all() or not len(problem.ends):
         return problem.nothing()
     tail = np.repeat(np.arange(nodes), np.diff(network.first))
     low, high = np.minimum(tail, network.head), np.maximum(tail, network.head)

@@ -193,13 +193,13 @@ def test_a_defence_names_all_of_the_undefended_worst_case_and_the_unit_of_distan
 
 
 def test_the_first_screen_of_a_repair_gives_the_order_and_what_is_lost(opened, width):
-    """Mill Lane serves all 150 people, of whom 100 go the long way round until High St reopens."""
+    """High St serves all 150 people, of whom 50 go round by the quay until Mill Lane reopens."""
     page = opened(dcndp.repair(town(scenarios=FLOODS), scenario="Surge"), width)
     text = " ".join(page.locator("header").inner_text().split())
-    assert "1. Mill Lane open at time 1 2. High St between Mill Lane and Quay Road open at time 2" in text
+    assert "1. High St between Mill Lane and Quay Road open at time 1 2. Mill Lane open at time 2" in text
     assert "150 people lose all access to a school before any repair" in text
-    assert f"{150 * 30 - 340 + 100 * 2:,} is the total loss minutes × time" in text
-    assert column(page, "order", 4) == ["200", "0"] and page.locator("#curve img").is_visible()
+    assert f"{150 * 30 - 340 + 50 * 2:,} is the total loss minutes × time" in text
+    assert column(page, "order", 4) == ["100", "0"] and page.locator("#curve img").is_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == width
 
 
