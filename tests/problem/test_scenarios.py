@@ -29,7 +29,7 @@ def test_return_periods_weigh_by_the_trapezoid_rule():
         (0.495, 2, [(1, 2)]),
     ]
     assert (found.objective, found.initial_objective, found.expected_loss) == pytest.approx((2.445, 4, 1.555))
-    assert "1.555 pairs a year on average" in str(found)
+    assert "1.555 nodes a year on average" in str(found)
     listed = json.loads(json.dumps(found.to_dict()))["scenarios"][0]
     assert (
         listed.items() >= {"name": "often", "probability": 0.475, "failed": [[2, 3]], "objective": 3}.items()
