@@ -76,28 +76,30 @@ def run_block(block, names, capfd):
     elif block.kind == "python":
         capfd.readouterr()
         exec(block.text, names)
-        assert capfd.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block.text)
+        printed = capfd.readouterr().out
+        assert printed.splitlines() == re.findall(r"print\(.*  # (.*)", block.text), printed
     for words, shown in commands_of(block):
         if words[0] == "dcndp":
             _run_command(words[1:], None if block.mark == "output varies" else shown, block.mark, capfd)
         elif words[0] == "pyomo":
             subprocess.run([sys.executable, "-m", "pyomo.scripting.pyomo_main", *words[1:]], check=True)
         else:
-            assert words[0] in _OTHER_PROGRAMS
+            assert words[0] in _OTHER_PROGRAMS, words
 
 
 def _run_command(words, shown, mark, capfd):
     capfd.readouterr()
     status, out, err = command(capfd, *words)
     if shown is not None and shown.startswith("Error: "):
-        assert (status, err) == (2, shown)
+        assert (status, err) == (2, shown), err
         return
     written = re.findall(r"^Wrote (.*)", err, re.M)
     assert status == 0, err
     assert all(Path(path).stat().st_size for path in written)
     if shown is not None:
         printed = out + "".join(f"Wrote {path}\n" for path in written)
-        assert comparable(printed, mark == "numbers vary") == comparable(shown, mark == "numbers vary")
+        vary = mark == "numbers vary"
+        assert comparable(printed, vary) == comparable(shown, vary), f"{shlex.join(words)} prints:\n{printed}"
 
 
 def comparable(output, numbers_vary=False):
