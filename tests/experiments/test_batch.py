@@ -52,7 +52,7 @@ def test_each_kind_of_instance_is_solved_as_it_would_be_directly(tmp_path):
         instances = [
             "karate",
             { family = "er1", seeds = [3], nodes = 16 },
-            { graph = "roads.csv", length = "km", k = 2, costs = "costs.csv", budget = 1 },
+            { graph = "roads.csv", length = "km", k = 2, costs = "costs.csv", default_cost = 1, budget = 1 },
         ]
         budgets = [2, "10%"]
         methods = ["benders", "exhaustive"]

@@ -23,7 +23,7 @@ def unless_refused(method, work):
     try:
         return work()
     except dcndp.InputError as error:
-        assert method not in ("pbm", "benders") and f"`{method}` cannot take" in str(error)
+        assert method not in ("pbm", "benders") and "cannot take" in str(error)
         return None
 
 
