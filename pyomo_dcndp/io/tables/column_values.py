@@ -44,14 +44,16 @@ def likelier_ends(cells: list[list[str]]) -> tuple[int, int] | None:
     least = max(0.25, 2 * first, 0.9 * max(rivals.values()))
     if found := next((pair for pair, share in rivals.items() if share > least), None):
         return found
+    alike = [(a, b) for a, b in others if kinds[a] == kinds[b] != "measure" and differ((a, b))]
+    # A tree may list its children, from 1 on, before their parents. None is then its own parent.
+    children = tails & heads and cells[0][0] == "1" and not any(map(eq, *columns[:2]))
+    if numbered and rows > 2 and (1, 2) in alike and not children:
+        return 1, 2
     if tails & heads:
         return None
-    # The first two share nothing. That suits a list of two kinds of node, but not row numbers or times.
-    alike = [(a, b) for a, b in others if kinds[a] == kinds[b] != "measure" and differ((a, b))]
+    # The first two share nothing. That suits a list of two kinds of node, but not one that starts with times.
     if "measure" in kinds[:2]:
         return next(iter(alike), None)
-    if numbered and rows > 2 and (1, 2) in alike:
-        return 1, 2
     return next((pair for pair in alike if kinds[pair[0]] == "word" and rivals[pair]), None)
 
 
