@@ -93,6 +93,8 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
         options["both_ways"] = data[TWO_WAY[edge]]
     if version < 3 and options.get("facilities") and options.get("objective", "pairs") == "pairs":
         options |= {"cutoff": 3} if "cutoff" not in options and "length" not in options else {}
+    if version < 3 and {"groups", "costs"} <= options.keys() and "costs" not in overrides:
+        options["default_cost"] = 1  # There a group cost 1 even if its members were priced.
     options = stored_link_keywords(options, graph)
     return graph, {
         keyword: value

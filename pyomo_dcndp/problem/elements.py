@@ -125,13 +125,15 @@ class Elements:
         return named | (np.bincount(self.owner, picked, self.count) > 0)
 
     def costs(self, given: Values | None, notes: list[str], deletable: Array, default: Any = None) -> Array:
-        """A table or a column must price all the `deletable`.
+        """A table or column must price all the `deletable`; a mapping, each group whose members it prices.
 
         A group costs what is given for its name, and a whole road the sum of what is given for its links.
         """
         stated: dict[int, dict[int | None, float]] = defaultdict(dict)  # By element, and then by link.
+        must_be_priced = np.full(self.count, isinstance(given, str | CostTable))
         for label, element, member, cost in self._cost_entries(given):
             if member is not None and self.is_group[element]:
+                must_be_priced[element] |= is_blank(cost) or cost != 1
                 notes.append("The costs of a group's members were not used: a group has a cost of its own.")
             elif not (isinstance(given, str) and is_blank(cost)):
                 price = non_negative(cost, f"The cost of {label!r}")
@@ -144,12 +146,12 @@ class Elements:
             links = np.bincount(self.owner[np.unique(self.link)])
             prices[[element for element in stated if len(stated[element]) < links[element]]] = np.nan
         gaps = np.isnan(prices)
-        if default is None and isinstance(given, str | CostTable) and (gaps & deletable).any():
-            first = int((gaps & deletable).argmax())
+        if default is None and (lacking := gaps & deletable & must_be_priced).any():
+            first = int(lacking.argmax())
             raise InputError(
-                f"`costs` has no cost for {(gaps & deletable).sum()} of the {deletable.sum()} elements that "
+                f"`costs` has no cost for {lacking.sum()} of the {deletable.sum()} elements that "
                 "can be deleted, such as "
-                f"{'the group ' * bool(self.is_group[first])}{self.labels[first]!r}. Price them in a table, "
+                f"{'the group ' * bool(self.is_group[first])}{self.labels[first]!r}. Give them costs, "
                 "give --default-cost, or leave them out of --candidates."
             )
         prices[gaps] = 1 if default is None else non_negative(default, "The default cost")

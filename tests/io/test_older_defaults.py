@@ -61,3 +61,16 @@ def test_a_batch_is_resumed_while_its_question_stands(tmp_path):
     plan.write_text(plan.read_text().replace("0]", "0, 3]"))
     with pytest.raises(dcndp.InputError, match="answered another question"):
         dcndp.run_batch(plan)
+
+
+def test_a_group_whose_members_are_priced_needs_a_cost_unless_an_older_file_states_it(tmp_path):
+    text = (
+        "param format_version := 2; set NODES := 1 2 3; set EDGES := (1,2) (2,3); param B := 1;\n"
+        "param node_group := 1 west 2 west; param node_cost := 1 5 2 5;\n"
+    )
+    (path := tmp_path / "grouped.dat").write_text(text)
+    with pytest.warns(dcndp.InputWarning, match="members were not used"):
+        assert dcndp.solve(dcndp.read(path)).deleted == ["west"]
+    path.write_text(text.replace("version := 2", "version := 3"))
+    with pytest.raises(dcndp.InputError, match="no cost for .* the group 'west'"):
+        dcndp.read(path)
