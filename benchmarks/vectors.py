@@ -9,9 +9,10 @@ import networkx as nx
 import numpy as np
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.methods.tree.oracles import LocalCuts
+from pyomo_dcndp.methods.tree.cut_oracle import Subproblem
+from pyomo_dcndp.methods.tree.lane_cuts import LaneCuts
+from pyomo_dcndp.methods.tree.local_cuts import LocalCuts
 from pyomo_dcndp.run import Run
-from pyomo_dcndp.separation.lanes import LaneCuts
 
 GRAPHS = {
     "scale-free, 100 nodes": nx.barabasi_albert_graph(100, 5, seed=1),
@@ -24,9 +25,10 @@ GRAPHS = {
 def seconds_per_round(oracle, problem, x):
     columns = np.arange(problem.element_count)
     cuts, durations = np.empty((oracle.count, len(columns) + 1)), []
+    root = Subproblem(problem.nothing(), problem.deletable, columns, problem.capacity, oracle.encoded_pairs)
     for _ in range(20):
         began = time.process_time()
-        oracle.cuts(x, problem.deletable, problem.capacity, oracle.encoded_pairs, columns, cuts)
+        oracle.cuts(root, x, cuts)
         durations.append(time.process_time() - began)
     return min(durations)
 

@@ -4,19 +4,17 @@ It needs hops, and pays where a source reaches much of the graph. Every array wh
 length `LANES` holds one value per source of the present block.
 """
 
-import copy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.compiled.jit import Array, in_threads, leaf_kernel
+from ..graph.compiled.jit import Array, leaf_kernel
 from ..graph.compiled.vectors import (
     LANES,
     above,
     anywhere,
     below,
     bits_of,
-    empty_lanes,
     equal,
     least,
     load,
@@ -28,7 +26,6 @@ from ..graph.compiled.vectors import (
     where,
 )
 from ..problem.compact import CompactProblem
-from .inseparable import Inseparable, no_inseparable_pairs
 
 MOST_LAYERS = 48
 # A path is one integer: the x that it carries, and below that the step by which it arrives. So the
@@ -74,80 +71,6 @@ class Lanes(NamedTuple):
     x_units: Array
 
 
-class LaneCuts:
-    """One cut per source, over the given elements."""
-
-    def __init__(self, problem: CompactProblem) -> None:
-        self.problem = problem
-        nodes, weights = problem.node_count, problem.weights
-        self.sources = np.flatnonzero(weights.source)
-        self.count = len(self.sources)
-        self._lane = np.full(nodes, -1)
-        self._lane[self.sources] = np.arange(self.count)
-        self._weight = self._by_lane(weights.first, weights.partner, weights.amount, weights.target)
-        self._weight[np.arange(self.count) // LANES, self.sources, np.arange(self.count) % LANES] = 0
-        self._weight *= np.pad(weights.source[self.sources], (0, -self.count % LANES)).reshape(-1, 1, LANES)
-        self.encoded_pairs = self.encode(no_inseparable_pairs(nodes))
-
-        self._arcs = lane_arcs(problem)
-        layers = min(len(problem.decay.table) - 2, nodes - 1, MOST_LAYERS)
-        self._decay = np.r_[problem.decay.table[: layers + 1], 0.0]
-        self._memory = [self._make_memory()]
-
-    def encode(self, pairs: Inseparable) -> Array:
-        """The form of inseparable pairs that `cuts` takes."""
-        return self._by_lane(pairs.first, pairs.partner, pairs.worth, np.zeros(self.problem.node_count))
-
-    def _by_lane(self, first: Array, partner: Array, amount: Array, default: Array) -> Array:
-        table = empty_lanes((-(-self.count // LANES), len(default)))
-        table[:] = default[:, None]
-        lane = np.repeat(self._lane, np.diff(first))
-        listed = lane >= 0
-        table[lane[listed] // LANES, partner[listed], lane[listed] % LANES] = amount[listed]
-        return table
-
-    def cuts(
-        self,
-        x: Array,
-        free: Array,
-        left: float,
-        least_worth: Array,
-        columns: Array,
-        out: Array,
-        threads: int = 1,
-    ) -> None:
-        """Write each source's gains at `columns` into a row of `out`, and then its constant.
-
-        They hold for the sets that agree with x outside `free`, and spend at most `left` inside it.
-        """
-        shares = min(threads, len(self._weight))
-        self._memory += [self._make_memory() for _ in range(len(self._memory), shares)]
-
-        def part(share: int) -> None:
-            lane_cuts(self.lanes(share), x, free, left, least_worth, columns, share, shares, out.reshape(-1))
-
-        in_threads(part, range(shares), threads)
-
-    def lanes(self, share: int = 0) -> Lanes:
-        tables = self._decay, self.sources, self._weight, self.problem.costs
-        parts: Any = *self._arcs, self.problem.network.on_nodes, *tables, *self._memory[share]
-        return Lanes(*parts)
-
-    def for_thread(self) -> "LaneCuts":
-        """For another thread."""
-        other = copy.copy(self)
-        other._memory = [self._make_memory()]
-        return other
-
-    def _make_memory(self) -> tuple[Array, ...]:
-        nodes, elements = self.problem.node_count, self.problem.element_count
-        return (
-            empty_lanes((len(self._decay) - 1, nodes), np.int32),
-            *(empty_lanes(shape) for shape in ((2, nodes), (elements,), (nodes,), (1,))),
-            np.empty(elements, np.int32),
-        )
-
-
 @leaf_kernel
 def lane_cuts(
     lanes: Lanes,
@@ -160,7 +83,10 @@ def lane_cuts(
     shares: int,
     out: Array,
 ) -> None:
-    """`LaneCuts.cuts` for one share of the blocks, into a flat array."""
+    """For one share of the blocks: write each source's gains at `columns` into `out`, and then its constant.
+
+    They hold for the sets that agree with x outside `free`, and spend at most `left` inside it.
+    """
     first, tail, element, on_nodes, decay, sources, weight, costs, path, flow, gain, ends, spare, x_units = (
         lanes
     )

@@ -13,7 +13,7 @@ from pyomo_dcndp.methods.auto import solve_by_tree
 from pyomo_dcndp.methods.incumbent import Incumbent
 from pyomo_dcndp.methods.policy import SLICE, State, Step, next_step
 from pyomo_dcndp.methods.settings import Settings
-from pyomo_dcndp.methods.tree import nodes
+from pyomo_dcndp.methods.tree import cut_oracle
 from pyomo_dcndp.run import Run
 
 UNDER_WAY = State("heuristic", branched=True, tree_work=1e9, gap=0.01, rise=0.001, set_size=30)
@@ -113,8 +113,12 @@ def with_clock_rate(rate, monkeypatch, solve):
 def test_a_clock_ten_times_as_fast_or_a_generous_limit_changes_nothing(monkeypatch):
     graph = nx.connected_watts_strogatz_graph(120, 4, 0.1, seed=1)
     nx.set_edge_attributes(graph, {(u, v): 1 + (u + v) % 3 for u, v in graph.edges}, "length")
-    problem, pool_steps, step = dcndp.Problem(graph, 4, cutoff=14, length="length"), [], nodes.step_on_pool
-    monkeypatch.setattr(nodes, "step_on_pool", lambda *given: pool_steps.append(1) or step(*given))
+    problem, pool_steps, step = (
+        dcndp.Problem(graph, 4, cutoff=14, length="length"),
+        [],
+        cut_oracle.step_on_pool,
+    )
+    monkeypatch.setattr(cut_oracle, "step_on_pool", lambda *given: pool_steps.append(1) or step(*given))
     status, _, statistics = usual = with_clock_rate(1, monkeypatch, lambda: dcndp.solve(problem))
     assert status == "optimal" and statistics["nodes"] > 10 and statistics["heuristic_turns"] and pool_steps
     assert with_clock_rate(10, monkeypatch, lambda: dcndp.solve(problem)) == usual

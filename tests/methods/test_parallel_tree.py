@@ -18,7 +18,7 @@ from support.tree_cases import (
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods import policy
-from pyomo_dcndp.methods.tree import branching, nodes, search
+from pyomo_dcndp.methods.tree import branching, cut_oracle, nodes, search
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
@@ -36,7 +36,7 @@ def threads_that_branch(monkeypatch):
 
 
 def vary_the_search(seed, monkeypatch):
-    monkeypatch.setattr(nodes, "_LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf)
+    monkeypatch.setattr(cut_oracle, "LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf)
     if seed % 5 < 2:
         monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 40_000 * (seed % 5))
         monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 2)

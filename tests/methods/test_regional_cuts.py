@@ -11,7 +11,7 @@ from support.exact import assert_solved
 from support.tree_cases import SEEDS, case_with_lengths, street_grid, use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.methods.tree import nodes, oracles
+from pyomo_dcndp.methods.tree import nodes, oracles, regional_cuts
 from pyomo_dcndp.run import Run
 from pyomo_dcndp.separation import levels
 from pyomo_dcndp.separation.regions import regions
@@ -49,8 +49,8 @@ def test_a_cut_holds_for_every_set_and_is_tight_at_a_whole_point(seed, monkeypat
     if seed % 3 == 0:  # The search runs short of memory, and takes fewer levels.
         monkeypatch.setattr(levels, "_SPARE_ROWS_PER_NODE", 1)
     if seed % 4 == 0:  # The sources of a region share one row.
-        monkeypatch.setattr(oracles, "_MOST_REGIONAL_ENTRIES", 1)
-    maker = oracles.RegionalCuts(compact, regions(compact, 1 + seed % 5, np.inf, Run()))
+        monkeypatch.setattr(regional_cuts, "_MOST_ENTRIES", 1)
+    maker = oracles.RegionalCuts(compact, regions(compact, 1 + seed % 5, np.inf, Run()), Run())
     for size in (0.05, 0.3, 1.0):
         constant, gains = summed_cut(maker, np.where(free, size * rng.random(len(free)), forced), free)
         assert (constant - sets @ gains <= totals + 1e-8).all()
@@ -76,7 +76,7 @@ def test_a_street_grid_of_full_regions_agrees_with_enumeration(seed, monkeypatch
     candidates = rng.sample(list(graph if delete == "nodes" else graph.edges), 24)
     options = {"objective": rng.choice(["pairs", "harary", "wiener"]), "cutoff": rng.choice([12, 25])}
     problem = dcndp.Problem(graph, 2, length="km", delete=delete, candidates=candidates, **options)
-    assert isinstance(oracles.choose_oracle(problem.compact, Run())[0], oracles.RegionalCuts)
+    assert isinstance(oracles.choose_oracle(problem.compact, Run()), oracles.RegionalCuts)
     monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
     result, listed = dcndp.solve(problem, "tree", warm_start=False), dcndp.solve(problem, "exhaustive")
     assert (result.status, result.objective) == ("optimal", pytest.approx(listed.objective, rel=1e-6))
@@ -86,6 +86,6 @@ def test_regions_that_would_be_too_large_give_way_to_plain_searches(monkeypatch)
     graph = nx.path_graph(300)
     nx.set_edge_attributes(graph, 2.5, "km")
     problem = dcndp.Problem(graph, 1, length="km", cutoff="none")
-    monkeypatch.setattr(oracles, "_MOST_ENTRIES", 2000)
-    assert isinstance(oracles.choose_oracle(problem.compact, Run())[0], oracles.LocalCuts)
+    monkeypatch.setattr(oracles, "MOST_ENTRIES", 2000)
+    assert isinstance(oracles.choose_oracle(problem.compact, Run()), oracles.LocalCuts)
     assert dcndp.solve(problem).objective == (150 * 149 + 149 * 148) / 2

@@ -21,7 +21,7 @@ from support.tree_cases import clique_ridden_case, use_lanes_wherever_possible
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods import solving
-from pyomo_dcndp.methods.tree import nodes, search
+from pyomo_dcndp.methods.tree import cut_oracle, nodes, search
 
 SEEDS = range(*map(int, os.environ.get("DCNDP_ROW_CASES", "40").split(":")))
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
@@ -120,7 +120,7 @@ def test_random_rows_agree_with_enumeration(draw, seed, monkeypatch):
     if seed % 2:
         use_lanes_wherever_possible(monkeypatch)
     monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
-    monkeypatch.setattr(nodes, "_LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf)
+    monkeypatch.setattr(cut_oracle, "LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf)
     if seed % 5 < 2:
         monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 4000 * (seed % 5))
         monkeypatch.setattr(search, "_BRANCHINGS_PER_DIVE", 1)

@@ -14,11 +14,11 @@ from support.tree_cases import SEEDS, clique_ridden_case, use_lanes_wherever_pos
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.methods.settings import REDUCTIONS
-from pyomo_dcndp.methods.tree import nodes, oracles, search
+from pyomo_dcndp.methods.tree import cut_oracle, nodes, oracles, search
+from pyomo_dcndp.methods.tree.lane_cuts import LaneCuts
 from pyomo_dcndp.reductions.inseparable import inseparable_pairs
 from pyomo_dcndp.run import Run
 from pyomo_dcndp.separation.inseparable import no_inseparable_pairs
-from pyomo_dcndp.separation.lanes import LaneCuts
 
 ALONE_AND_TOGETHER = [(), *((name,) for name in REDUCTIONS), REDUCTIONS]
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
@@ -36,7 +36,7 @@ def test_reductions_lose_no_optimum_alone_or_together(draw, seed, monkeypatch):
     if seed % 3:
         monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
     monkeypatch.setattr(
-        nodes, "_LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf
+        cut_oracle, "LEAST_WORK_FOR_POOL", 0 if seed % 7 < 4 else math.inf
     )  # With a pool, and without.
     if seed % 5 < 2:  # No queue at all, or one that soon runs short.
         monkeypatch.setattr(search, "_MOST_QUEUED_BYTES", 4000 * (seed % 5))
@@ -76,7 +76,7 @@ def test_every_cut_holds_for_every_set_of_its_node(seed):
             np.where(free, size * rng.random(len(free)), forced),
             np.empty((maker.count, len(columns) + 1)),
         )
-        maker.cuts(x, free, left, maker.encode(pairs), columns, cuts)
+        maker.cuts(cut_oracle.Subproblem(forced, free, columns, left, maker.encode(pairs)), x, cuts)
         claimed = cuts[:, -1].sum() - sets @ cuts[:, :-1].sum(axis=0)
         assert (claimed <= totals + 1e-8).all()
         if size == 0:  # Tight where it is made.
@@ -99,7 +99,7 @@ def test_a_start_that_is_nearly_optimal_is_beaten(seed, monkeypatch):
         if found.cost <= 3 and found.objective != pytest.approx(listed.objective, rel=1e-5)
     ]
     monkeypatch.setattr(nodes.Bounder, "round_off", lambda *_: None)
-    monkeypatch.setattr(nodes, "_LEAST_WORK_FOR_POOL", 0 if seed % 4 < 2 else math.inf)
+    monkeypatch.setattr(cut_oracle, "LEAST_WORK_FOR_POOL", 0 if seed % 4 < 2 else math.inf)
     result = dcndp.solve(
         problem, "tree", start=min(worse, default=(0, []))[1], warm_start=False, threads=1 + seed % 2
     )

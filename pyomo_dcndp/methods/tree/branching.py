@@ -38,7 +38,7 @@ class Branching:
         column = _branching_column(self._gained, self._tried, self._totals, node.columns, node.x)
         element, (chosen, nothing), children = node.columns[column], np.zeros((2, len(node.x)), np.bool_), []
         chosen[column] = True
-        cuts = _POOLED_CUTS_PER_NODE if bounder.pooled else _CUTS_PER_NODE
+        cuts = _POOLED_CUTS_PER_NODE if bounder.oracle.pooled else _CUTS_PER_NODE
         for side, decision in enumerate(((chosen, nothing), (nothing, chosen))):
             bounder.counts["nodes"] += 1
             child = self.decided(bounder, node, *decision)

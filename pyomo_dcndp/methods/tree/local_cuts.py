@@ -9,41 +9,27 @@ from ...separation.family import SeparationOptions
 from ...separation.grouping import group_sources
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
 from ...separation.projection import group_cuts
+from .cut_oracle import DenseOracle, Subproblem
 
 MOST_ENTRIES = 3_000_000  # Of one table of cuts.
 
 
-class LocalCuts:
+class LocalCuts(DenseOracle):
     """One cut per group of sources, from searches that touch only each source's ball."""
 
-    def __init__(self, problem: CompactProblem, run: Run) -> None:
-        self.problem, self.run = problem, run
-        self.groups = group_sources(problem)
+    def __init__(self, problem: CompactProblem, run: Run, round_work: float = 0.0) -> None:
+        self.run, self.groups = run, group_sources(problem)
         if len(self.groups.first) * problem.element_count > MOST_ENTRIES:
             self.groups = group_sources(problem, 1 + MOST_ENTRIES // problem.element_count)
-        self.count = len(self.groups.first) - 1
+        super().__init__(problem, len(self.groups.first) - 1, round_work)
         self.encoded_pairs = no_inseparable_pairs(problem.node_count)
-
-    def for_thread(self) -> "LocalCuts":
-        return self
 
     def encode(self, pairs: Inseparable) -> Inseparable:
         return pairs
 
-    def cuts(
-        self,
-        x: Array,
-        free: Array,
-        left: float,
-        pairs: Inseparable,
-        columns: Array,
-        out: Array,
-        threads: int = 1,
-    ) -> None:
-        """See `LaneCuts.cuts`."""
-        rows, _ = group_cuts(
-            self.problem, self.groups, x, SeparationOptions(self.run, threads=threads), pairs
-        )
+    def cuts(self, node: Subproblem, x: Array, out: Array, threads: int = 1) -> None:
+        options, free, columns = SeparationOptions(self.run, threads=threads), node.free, node.columns
+        rows, _ = group_cuts(self.problem, self.groups, x, options, node.pairs)
         place = np.full(len(x), -1)
         place[columns] = np.arange(len(columns))
         wanted = free[rows.column]

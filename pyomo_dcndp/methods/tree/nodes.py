@@ -15,35 +15,14 @@ from ...problem.compact import CompactProblem
 from ...reductions.inseparable import inseparable_pairs
 from ...separation.cliques import with_cliques
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
-from ...separation.lanes import LaneCuts
-from ...separation.layout import Layout, dense_layout, narrow
+from ...separation.layout import Layout, narrow
 from ..incumbent import Incumbent
-from .frank_wolfe import (
-    AT_X,
-    CANCELLATION,
-    PRICED,
-    ROUNDING,
-    TOTAL,
-    VECTORS,
-    Iterate,
-    closed,
-    decide,
-    hopeless,
-    price,
-    step_towards,
-)
-from .multipliers import NodeRows, node_rows
-from .oracles import RegionalCuts, choose_oracle
-from .pool import link_to, step_on_pool
-from .rounds import PooledCuts, rounds_in_lanes
+from .cut_oracle import Subproblem
+from .frank_wolfe import CANCELLATION, PRICED, ROUNDING, TOTAL, VECTORS, Iterate, decide, price
+from .multipliers import node_rows
+from .oracles import choose_oracle
 
-# Where a round of cuts takes so much work, steps on pooled cuts come before a node's first and after each.
-_LEAST_WORK_FOR_POOL = 3e5
-# Their work as a multiple of the round's, and their fewest and most.
-_STEPS_BEFORE_CUTS, _STEPS_AFTER_CUTS = (0.25, 2, 30), (2.0, 4, 30)
-# Below this share of the limit the pool is a poor model, and more than one step would follow its errors.
-_TRUSTED = 0.8
-_STEP_OVERHEAD, _CUTS_PER_REPACKING = 2e4, 10
+_CUTS_PER_REPACKING = 10
 
 
 @dataclass(eq=False)
@@ -94,7 +73,8 @@ class Bounder:
 
     def __init__(self, problem: CompactProblem, incumbent: Incumbent, fixing: bool) -> None:
         self.problem, self.incumbent, self.fixing = problem, incumbent, fixing
-        self.oracle, self.cut_work = choose_oracle(problem, incumbent.run)
+        self.oracle = choose_oracle(problem, incumbent.run)
+        self.cut_work = self.oracle.round_work
         self.intact = problem.total(problem.nothing(), incumbent.run.threads)
         self.rows = problem.rows and with_cliques(problem.rows, problem.element_count)
         self._limits_for = math.nan
@@ -102,7 +82,6 @@ class Bounder:
             min(problem.capacity, problem.cost(problem.deletable) * (1 + 1e-9)),
             self.intact * (1 + 1e-6) if problem.max_total is None else problem.max_total,
         )
-        self.pooled: PooledCuts | None = None
         self.work = 0.0  # So far, in the units of `policy`.
         self.counts = Counter[str]()
         self.threads = incumbent.run.threads  # For its own searches.
@@ -111,8 +90,7 @@ class Bounder:
     def for_thread(self) -> "Bounder":
         """For another thread."""
         other = copy.copy(self)
-        other.oracle, other.pooled = self.oracle.for_thread(), self.pooled and self.pooled.for_thread()
-        other.work, other.counts = 0.0, Counter()
+        other.oracle, other.work, other.counts = self.oracle.for_thread(), 0.0, Counter()
         return other
 
     @property
@@ -133,17 +111,21 @@ class Bounder:
 
     def root(self, kept: Array) -> Node | None:
         problem, oracle, size = self.problem, self.oracle, self.problem.element_count
-        layout = oracle.layout if isinstance(oracle, RegionalCuts) else dense_layout(oracle.count, size)
         whole = Node(
-            *(problem.nothing(), np.arange(size), layout, np.zeros(layout.start[-1]), np.zeros(size)),
-            *(no_inseparable_pairs(problem.intact.node_count), oracle.encoded_pairs),
-            np.zeros(len(self.rows.lower) if self.rows else 0),
+            forced=problem.nothing(),
+            columns=np.arange(size),
+            layout=oracle.layout,
+            cuts=np.zeros(oracle.layout.start[-1]),
+            x=np.zeros(size),
+            pairs=no_inseparable_pairs(problem.intact.node_count),
+            encoded_pairs=oracle.encoded_pairs,
+            multipliers=np.zeros(len(self.rows.lower) if self.rows else 0),
         )
         root = self.narrowed(
             whole, kept | ~problem.deletable | (problem.costs > self.limits[0]), problem.zero_cost
         )
-        if root and isinstance(oracle, RegionalCuts):
-            self.pool_cuts_below(root)
+        if root:
+            oracle.begin(self._subproblem(root, self.left(root)), root.layout, self.incumbent.run.threads)
         return root
 
     def narrowed(self, node: Node, kept: Array, deleted: Array) -> Node | None:
@@ -158,16 +140,11 @@ class Bounder:
 
     def pool_cuts_below(self, root: Node) -> None:
         """From now on every node must be below this one, and have its inseparable pairs."""
-        older, slots = self.pooled, PooledCuts.slots(self.oracle, root.layout, self.incumbent.run.threads)
-        if older and len(root.columns) > 0.9 * len(older.columns) and self.left(root) == older.left:
-            return
-        if slots and (self.cut_work >= _LEAST_WORK_FOR_POOL or isinstance(self.oracle, RegionalCuts)):
-            self.pooled = PooledCuts(self.problem, root.layout, root.columns, self.left(root), slots)
-            if older:
-                self.pooled.inherit(older, root.forced)
+        self.oracle.pool_below(
+            self._subproblem(root, self.left(root)), root.layout, self.incumbent.run.threads
+        )
 
     def find_inseparable(self, node: Node) -> None:
-        assert not isinstance(self.oracle, RegionalCuts)
         left, run = max(self.left(node), 0.0), self.incumbent.run
         node.pairs = inseparable_pairs(
             self.problem, run, node.forced, self._free(node), left, node.pairs, self.threads
@@ -182,13 +159,11 @@ class Bounder:
 
     def offer(self, deleted: Array) -> None:
         """Evaluate a set of some node, unless the pooled cuts show that it is no better."""
-        if pooled := self.pooled:
-            x, most_total = deleted.astype(float), self.limits[1] * (1 + ROUNDING) + ROUNDING * self.intact
-            if isinstance(self.oracle, RegionalCuts) and pooled.value_at(x) <= most_total:
-                self.work += pooled.refresh_regions(self.oracle, x, self.incumbent.run, self.threads, 1.0)[0]
-            if pooled.value_at(x) > most_total:
-                return
-        self.found(deleted)
+        most_total = self.limits[1] * (1 + ROUNDING) + ROUNDING * self.intact
+        no_better, work = self.oracle.rules_out(deleted, most_total, self.threads)
+        self.work += work
+        if not no_better:
+            self.found(deleted)
 
     def tighten(self, node: Node, fewest: int, most: int) -> Node | None:
         """Make between `fewest` and `most` cuts, stopping when they are unlikely to close the node."""
@@ -207,10 +182,11 @@ class Bounder:
         assert node.cuts is not None
         iterate = Iterate(node.layout, node.cuts, node.x, costs, np.empty((VECTORS, len(costs) + 1)), numbers)
         price(iterate, rows, True)
-        if self.pooled:
-            self._pooled_rounds(self.pooled, node, iterate, rows, fewest, most)
-        else:
-            self._fresh_rounds(node, iterate, rows, left, fewest, most)
+        made, work = self.oracle.rounds(
+            self._subproblem(node, left), iterate, rows, fewest, most, self.threads
+        )
+        self.work += work
+        self.counts["cuts"] += made
         price(iterate, rows, True)
         node.total = total = float(numbers[TOTAL])
         if total > most_total:
@@ -219,55 +195,6 @@ class Bounder:
         node.bound, (kept, deleted) = max(node.bound, least), np.empty((2, len(costs)), np.bool_)
         decided = decide(iterate, self.fixing, kept, deleted)
         return None if decided < 0 else self.narrowed(node, kept, deleted) if decided else node
-
-    def _fresh_rounds(
-        self, node: Node, iterate: Iterate, rows: NodeRows | None, left: float, fewest: int, most: int
-    ) -> None:
-        oracle, free, x, pairs = self.oracle, self._free(node), node.forced.astype(float), node.encoded_pairs
-        fresh, made = np.empty_like(iterate.cuts), 0
-        assert not isinstance(oracle, RegionalCuts)
-        if isinstance(oracle, LaneCuts) and self.cut_work < _LEAST_WORK_FOR_POOL:
-            made = rounds_in_lanes(
-                iterate, rows, oracle.lanes(), x, free, left, pairs, node.columns, fresh, fewest, most
-            )
-        else:
-            while made < most and not closed(iterate):
-                before, made, x[node.columns] = iterate.numbers[TOTAL], made + 1, node.x
-                oracle.cuts(
-                    x, free, left, pairs, node.columns, fresh.reshape(-1, len(node.x) + 1), self.threads
-                )
-                step_towards(iterate, rows, fresh)
-                if made >= fewest and hopeless(iterate.numbers, before, most - made):
-                    break
-        self.work += made * (self.cut_work + _STEP_OVERHEAD + fresh.size)
-        self.counts["cuts"] += made
-
-    def _pooled_rounds(
-        self, pooled: PooledCuts, node: Node, iterate: Iterate, rows: NodeRows | None, fewest: int, most: int
-    ) -> None:
-        oracle, x, numbers = self.oracle, node.forced.astype(float), iterate.numbers
-        link = link_to(pooled.pool, node.layout, node.columns, node.forced)
-
-        def steps(cut_work: float, share: float, fewest: int, most: int) -> float:
-            trusted = numbers[TOTAL] > _TRUSTED * self.limits[1]
-            return step_on_pool(
-                iterate, rows, pooled.pool, link, share * cut_work, fewest, most if trusted else 1
-            )
-
-        self.work += steps(self.cut_work, *_STEPS_BEFORE_CUTS)
-        for made in range(1, most + 1):
-            if closed(iterate):
-                break
-            before, x[node.columns], work, unseen = numbers[TOTAL], node.x, self.cut_work, 0.0
-            if isinstance(oracle, RegionalCuts):
-                work, unseen = pooled.refresh_regions(oracle, x, self.incumbent.run, self.threads)
-            else:
-                pooled.refresh(oracle, x, node.encoded_pairs, self.threads)
-            self.work += work + steps(work, *_STEPS_AFTER_CUTS)
-            self.counts["cuts"] += 1
-            numbers[AT_X] += unseen
-            if made >= fewest and hopeless(numbers, before, most - made):
-                break
 
     def _least_cost(self, node: Node, summed: Array) -> float:
         """What it costs at least to gain enough, if elements could be deleted in part."""
@@ -278,6 +205,9 @@ class Bounder:
         needed = summed[-1] - ROUNDING * abs(summed[-1]) - CANCELLATION * self.intact - self.limits[1]
         bought = np.interp(needed, np.r_[0, np.cumsum(gains[order])], np.r_[0, np.cumsum(costs[order])])
         return self.problem.cost(node.forced) + float(bought)
+
+    def _subproblem(self, node: Node, left: float) -> Subproblem:
+        return Subproblem(node.forced, self._free(node), node.columns, left, node.encoded_pairs)
 
     def _free(self, node: Node) -> Array:
         free = self.problem.nothing()

@@ -6,28 +6,29 @@ x makes the cut tight there.
 
 import copy
 import dataclasses
+from abc import abstractmethod
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...graph.compiled.jit import Array, in_threads, leaf_kernel, summing_kernel
 from ...problem.scenarios.problem import ScenarioProblem, with_failures
 from ...run import Run
-from ...separation.inseparable import Inseparable
-from ...separation.lanes import LaneCuts, Lanes, lane_arcs, lane_cuts
+from ...separation.lanes import Lanes, lane_arcs, lane_cuts
+from .cut_oracle import DenseOracle, Subproblem
+from .lane_cuts import LaneCuts
 from .local_cuts import LocalCuts
 
 _ARC_VISITS_PER_CALL = 20_000_000  # The clock is read between calls.
+_Intact = TypeVar("_Intact", bound=DenseOracle)
 
 
 class _Point(NamedTuple):
-    """Where cuts are made; see `LaneCuts.cuts`."""
+    """Where cuts are made, by element."""
 
     x: Array
     free: Array
-    left: float
-    columns: Array
 
 
 class _Totals(NamedTuple):
@@ -39,36 +40,26 @@ class _Totals(NamedTuple):
     by_scenario: Array
 
 
-class ScenarioCuts:
+class ScenarioCuts(DenseOracle, Generic[_Intact]):
     """One cut per source under the mean. Otherwise one in all, as the sources must share their weights."""
 
-    def __init__(self, problem: ScenarioProblem, intact: LaneCuts | LocalCuts, run: Run) -> None:
-        self.problem, self.scenarios, self.run, self._oracles = problem, problem.scenarios, run, [intact]
-        self.count = 1 if self.scenarios.risk.level else intact.count
-        self.encoded_pairs: Any = intact.encoded_pairs
+    takes_pairs = False  # Pairs that stay close in the intact graph may not do so in a scenario.
+    problem: ScenarioProblem
 
-    def for_thread(self) -> "ScenarioCuts":
-        other = copy.copy(self)
+    def __init__(self, problem: ScenarioProblem, intact: _Intact, run: Run) -> None:
+        self.scenarios, self.run, self._oracles = problem.scenarios, run, [intact]
+        count = 1 if self.scenarios.risk.level else intact.count
+        super().__init__(problem, count, len(self.scenarios) * intact.round_work)
+        self.encoded_pairs = intact.encoded_pairs
+
+    def for_thread(self) -> "ScenarioCuts[_Intact]":
+        other = super().for_thread()
         other._oracles = [self._oracles[0].for_thread()]
         return other
 
-    def encode(self, pairs: Inseparable) -> Any:
-        """Pairs that stay close in the intact graph may not do so in a scenario, so none is used."""
-        return self.encoded_pairs
-
-    def cuts(
-        self,
-        x: Array,
-        free: Array,
-        left: float,
-        pairs: Inseparable,
-        columns: Array,
-        out: Array,
-        threads: int = 1,
-    ) -> None:
-        """See `LaneCuts.cuts`."""
+    def cuts(self, node: Subproblem, x: Array, out: Array, threads: int = 1) -> None:
         risk, probabilities = self.scenarios.risk, self.scenarios.probabilities
-        possible, point, width = np.flatnonzero(probabilities), _Point(x, free, left, columns), out.shape[1]
+        possible, width = np.flatnonzero(probabilities), out.shape[1]
         threads, step = (
             min(threads, len(possible)),
             1 + _ARC_VISITS_PER_CALL // (1 + self.problem.intact.arc_visits),
@@ -82,27 +73,39 @@ class ScenarioCuts:
             totals = _Totals(probabilities, np.empty((oracle.count, width)), mean, by_scenario)
             for start in range(0, len(own), step):
                 self.run.raise_if_stopped()
-                if isinstance(oracle, LaneCuts):
-                    self._by_lanes(oracle, own[start : start + step].copy(), point, totals)
-                else:
-                    self._by_searches(oracle, own[start : start + step], point, totals)
+                self._add_cuts(oracle, own[start : start + step].copy(), node, x, totals)
             return mean
 
         means = in_threads(part, range(threads), threads)
         if risk.level:
-            at_x = by_scenario[:, -1] - by_scenario[:, :-1] @ x[columns]
+            at_x = by_scenario[:, -1] - by_scenario[:, :-1] @ x[node.columns]
             out[0] = risk.weights(at_x, probabilities) @ by_scenario
         else:
             out[:] = sum(means)
 
-    def _by_searches(self, oracle: LocalCuts, scenarios: Array, point: _Point, totals: _Totals) -> None:
-        x, free, damaged = with_failures(point.x), np.append(point.free, (False, False)), copy.copy(oracle)
+    @abstractmethod
+    def _add_cuts(
+        self, oracle: _Intact, scenarios: Array, node: Subproblem, x: Array, totals: _Totals
+    ) -> None:
+        """Make each of these scenarios' cuts with the oracle of the intact graph."""
+
+
+class LocalScenarioCuts(ScenarioCuts[LocalCuts]):
+    def _add_cuts(
+        self, oracle: LocalCuts, scenarios: Array, node: Subproblem, x: Array, totals: _Totals
+    ) -> None:
+        node, damaged = node._replace(free=np.append(node.free, (False, False))), copy.copy(oracle)
+        x = with_failures(x)
         for at in scenarios.tolist():
             damaged.problem = dataclasses.replace(self.problem.intact, network=self.problem.network_at(at))
-            damaged.cuts(x, free, point.left, self.encoded_pairs, point.columns, totals.rows)
+            damaged.cuts(node, x, totals.rows)
             _add(totals, at)
 
-    def _by_lanes(self, oracle: LaneCuts, scenarios: Array, point: _Point, totals: _Totals) -> None:
+
+class LaneScenarioCuts(ScenarioCuts[LaneCuts]):
+    def _add_cuts(
+        self, oracle: LaneCuts, scenarios: Array, node: Subproblem, x: Array, totals: _Totals
+    ) -> None:
         failed, spared = zip(*map(self.problem.damage, scenarios.tolist()), strict=True)
         all_work = np.zeros((len(scenarios), 0), np.bool_)
         masks = np.array(failed), all_work if spared[0] is None else np.array(spared)
@@ -110,14 +113,14 @@ class ScenarioCuts:
         lanes = intact._replace(
             first=intact.first.copy(), tail=intact.tail.copy(), element=intact.element.copy()
         )
-        own = point._replace(x=point.x.copy(), free=point.free.copy())
+        point, own = _Point(x, node.free), _Point(x.copy(), node.free.copy())
         _add_lane_cuts(
             intact,
             point,
             self._edge_of_arc,
             scenarios,
             *masks,
-            self.encoded_pairs,
+            node,
             lanes,
             own,
             totals,
@@ -138,13 +141,14 @@ def _add_lane_cuts(
     scenarios: Array,
     failed: Array,
     spared: Array,
-    pairs: Array,
+    tree_node: Subproblem,
     lanes: Lanes,
     own: _Point,
     totals: _Totals,
     flat_rows: Array,
 ) -> None:
     """`lanes` and `own` are written over with each scenario's arcs, and with its x where deletions work."""
+    _, _, columns, left, pairs = tree_node
     for place in range(len(scenarios)):
         count = 0
         for node in range(len(intact.first) - 1):
@@ -155,7 +159,7 @@ def _add_lane_cuts(
         for element in range(spared.shape[1]):
             works = not spared[place, element]
             own.x[element], own.free[element] = point.x[element] * works, point.free[element] and works
-        lane_cuts(lanes, own.x, own.free, own.left, pairs, own.columns, np.int64(0), np.int64(1), flat_rows)
+        lane_cuts(lanes, own.x, own.free, left, pairs, columns, np.int64(0), np.int64(1), flat_rows)
         _add(totals, scenarios[place])
 
 

@@ -19,7 +19,6 @@ from ...reductions.leaves import needless_leaves
 from ..incumbent import Incumbent
 from .branching import Branching
 from .nodes import Bounder, Node
-from .oracles import RegionalCuts
 
 _CUTS_PER_ROOT_ROUND, _MOST_ROOT_ROUNDS = 3, 30
 _WORTHWHILE = 0.05  # The share of the gap that two rounds at the root must close.
@@ -107,9 +106,7 @@ class Tree:
         self.root = root = self.branching.decided(
             self.bounder, root, kept[root.columns], np.zeros(len(root.columns), np.bool_)
         )
-        listed = problem.node_count <= _MOST_NODES_FOR_PAIRS and not isinstance(
-            self.bounder.oracle, RegionalCuts
-        )
+        listed = problem.node_count <= _MOST_NODES_FOR_PAIRS and self.bounder.oracle.takes_pairs
         if root and listed and "inseparable" in self.reductions:
             self.between_steps(_CUTS_PER_PACKING * self.bounder.cut_work)
             self.bounder.find_inseparable(root)
@@ -117,7 +114,7 @@ class Tree:
             surviving = float(problem.weights.source @ root.pairs.surviving)
             self.branching.repacking = surviving > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
             if self.branching.repacking:
-                self.bounder.pooled = None
+                self.bounder.oracle.pooled = None
         self._report(root.bound if root else math.inf)
         self.tighten_root()
 
