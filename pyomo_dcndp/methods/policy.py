@@ -12,6 +12,9 @@ _MOST_IDLE_RUNS = 3
 # With so many deletions, the search on a shortest-path tree gets as much work as the tree of cuts.
 FEW_DELETIONS = 10
 _HEAD_START_PER_ARC, _MOST_FACILITY_SHARE = 8000.0, 8.0
+# The local search for facilities gets a share of the other work. With more deletions than are soon proven, it
+# also gets a start of its own, and a multiple of the work that its last better set took.
+_LOCAL_SHARE, _SOON_PROVEN, _LOCAL_START_PER_ARC, _LOCAL_PATIENCE = 0.15, 5, 4000.0, 3.0
 _CUT_WITH_LENGTHS = 20  # Along the long paths from a facility, a cut takes so much longer than its work says.
 
 
@@ -38,6 +41,16 @@ def facility_work(deletions: float, arcs: int, weighted: bool, tree_work: float)
     """What the search on the shortest-path tree should have had by now. More deletions weaken its bound."""
     share = min((FEW_DELETIONS / max(deletions, 1)) ** 2, _MOST_FACILITY_SHARE)
     return share * (_HEAD_START_PER_ARC * arcs + tree_work * (_CUT_WITH_LENGTHS if weighted else 1))
+
+
+def local_search_work(
+    deletions: float, arcs: int, weighted: bool, tree_work: float, exact_work: float, last_gain: float
+) -> float:
+    """What the local search for facilities should have had by now. A quick proof never starts it."""
+    work = _LOCAL_SHARE * (exact_work + tree_work * (_CUT_WITH_LENGTHS if weighted else 1) - SLICE)
+    if deletions > _SOON_PROVEN:
+        return max(work, 0.0) + _LOCAL_START_PER_ARC * arcs + _LOCAL_PATIENCE * last_gain
+    return work
 
 
 def next_step(state: State) -> Step:

@@ -13,7 +13,7 @@ from support.road_cases import RoadCase, road_case
 from support.tree_cases import street_grid
 
 import pyomo_dcndp as dcndp
-from pyomo_dcndp.methods import auto
+from pyomo_dcndp.methods import auto, policy
 from pyomo_dcndp.methods.facilities import search
 from pyomo_dcndp.reductions.chains import needless_in_chains
 
@@ -23,8 +23,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 @pytest.fixture
 def short_steps(monkeypatch):
-    """So that a small problem is paused, staged and shared among threads as a large one is."""
+    """So that a small problem is paused, shared among threads and searched locally, as a large one is."""
     monkeypatch.setattr(search, "_WORK_PER_CALL", 200.0)
+    monkeypatch.setattr(policy, "_SOON_PROVEN", 2)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -78,6 +79,23 @@ def test_a_town_with_many_clusters_has_the_optimum_of_the_other_tree(options, sh
     other = dcndp.solve(problem, "tree", reductions=["fixing"])
     assert found.status == other.status == "optimal" and "cuts" not in found.statistics
     assert found.objective == pytest.approx(other.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("delete", ["edges", "nodes"])
+def test_a_large_budget_cuts_a_town_off_at_its_bridges(delete, monkeypatch):
+    """No few deletions matter, but the twelve bridges together strand everyone."""
+    graph = nx.grid_2d_graph(24, 24)
+    graph.remove_edges_from(((7, y), (8, y)) for y in range(0, 24, 2))
+    west = [(x, y) for x, y in graph if x < 8]
+    people = {node: 1 for node in graph if node[0] > 8}
+    options = {"protect": west[:96]} if delete == "nodes" else {}
+    problem = dcndp.Problem(
+        graph, 12, delete=delete, cutoff=None, facilities=west[:96], population=people, **options
+    )
+    monkeypatch.delattr(auto, "Tree")
+    result = dcndp.solve(problem)
+    assert (result.status, result.objective, len(result.deleted)) == ("optimal", 0, 12)
+    assert result.statistics["nodes"] < 100  # The exact search alone takes far more.
 
 
 @pytest.mark.parametrize("seed", SEEDS[::2])

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...graph.compiled.jit import Array
 from ...heuristics.greedy import greedy
-from ...heuristics.marginal import ranked_sets
 from ...problem.compact import ROUNDING, CompactProblem
 from ..fallback import Fallback
-from ..policy import FEW_DELETIONS, facility_work
+from ..policy import FEW_DELETIONS, facility_work, local_search_work
+from .local_search import LocalSearch
 from .path_tree import RootedGraph
-from .search import Search, Targets, most_deletions
+from .search import Search, Targets, damage_of, most_deletions
 
 _MOST_DELETIONS, _MOST_LOGGED_NODES = 64, 10_000_000
 _NEAR = 1.5  # With a bound within this factor of the best damage, the next search is the last.
@@ -36,13 +36,16 @@ class FacilitySearch:
         prices = self.costs[self.costs <= min(problem.capacity, np.finfo(float).max)]
         self.usual_cost = float(np.median(prices)) if len(prices) else 1.0
         self.work = 0.0
-        self._completed: Array | None = None
+        self.local = (
+            LocalSearch(problem, graph, incumbent, self.costs, self.usual_cost) if warm_start else None
+        )
         incumbent.offer(problem, self.base)
         incumbent.raise_score_bound(problem, 0.0)
         if problem.max_total is not None:
             incumbent.offer(problem, greedy(problem, incumbent.run) if warm_start else problem.deletable)
             self._tasks = {self._meet_target(): 0.0}
         else:
+            incumbent.raise_bound(incumbent.sign * problem.value(problem.deletable))
             self._tasks = {self._prove(): 0.0}
             if warm_start:
                 self._tasks[(work / _SHARE_FOR_SMALLER_BUDGETS for work in self._smaller_budgets())] = 1.0
@@ -54,69 +57,62 @@ class FacilitySearch:
         return (self.incumbent.bound if by_cost else self.problem.capacity) / self.usual_cost
 
     def catch_up(self, tree_work: float) -> None:
-        """Search until it has had its share of the work, beside so much in the tree of cuts."""
-        network = self.problem.network
-        while self._tasks and not self.incumbent.done:
-            if self.work >= facility_work(self.deletions, len(network.head), network.weighted, tree_work):
+        """Run the exact and the local search by turns, until both have had their shares of the work."""
+        network, local = self.problem.network, self.local
+        size = len(network.head), network.weighted
+        while not self.incumbent.done:
+            exact_is_due = self._tasks and self.work < facility_work(self.deletions, *size, tree_work)
+            if (
+                local
+                and local.work
+                < local_search_work(self.deletions, *size, tree_work, self.work, local.last_gain)
+                and (local.work < self.work or not exact_is_due)
+            ):
+                local.step()
+            elif exact_is_due:
+                self._step_exact()
+            else:
                 return
-            task = min(self._tasks, key=self._tasks.__getitem__)
-            try:
-                self._tasks[task] += next(task)
-            except StopIteration:
-                del self._tasks[task]
             # Greedy deletion ranks the network once for each element of its set.
-            if self.warm_start and self.problem.max_total is None and self.deletions <= FEW_DELETIONS:
+            if self.problem.max_total is None and self.deletions <= FEW_DELETIONS:
                 self.fallback.offer(_SHARE_FOR_GREEDY)
-                self._spend_what_is_left()
             self.fallback.offer_if_late()
 
-    def _spend_what_is_left(self) -> None:
-        """Add to a new best set, which may come from a smaller budget."""
-        problem, incumbent, run, best = (
-            self.problem,
-            self.incumbent,
-            self.incumbent.run,
-            self.incumbent.deleted,
-        )
-        if best is None or best is self._completed or incumbent.done:
-            return
-        self._completed = best
-        if problem.cost(best) + self.costs.min() <= problem.capacity:
-            for deleted in ranked_sets(problem, run, best, _SHARE_FOR_GREEDY * run.remaining):
-                incumbent.offer(problem, deleted)
+    def _step_exact(self) -> None:
+        """Advance the task that has had least work."""
+        task = min(self._tasks, key=self._tasks.__getitem__)
+        try:
+            self._tasks[task] += next(task)
+        except StopIteration:
+            del self._tasks[task]
 
     def _prove(self) -> Iterator[float]:
         """Search again if the best value has fallen so far that the last tolerance is too wide for it."""
         before = math.inf
         while self.incumbent.value < before and self._fits(self.problem.capacity):
             before = self.incumbent.value
-            yield from self._maximise(self.base, self.problem.capacity, self.base, proving=True)
+            yield from self._maximise(self.problem.capacity, self.base, proving=True)
 
     def _smaller_budgets(self) -> Iterator[float]:
-        """Find the best set for each smaller budget, and add more such sets to it while the budget lasts."""
-        capacity, best, budget = self.problem.capacity, self.base, 2 * self.usual_cost * (1 + ROUNDING)
-        while budget < capacity and self._fits(budget):
-            best = yield from self._maximise(self.base, budget, best)
-            deleted, before = best, self.base
-            while deleted is not before:
-                left = min(budget, capacity - self.problem.cost(deleted))
-                before, deleted = deleted, (yield from self._maximise(deleted, left, deleted))
+        """Find the best set for each smaller budget, for the local search to add to."""
+        best, budget = self.base, 2 * self.usual_cost * (1 + ROUNDING)
+        while self.local and budget < self.problem.capacity and self._fits(budget):
+            best = yield from self._maximise(budget, best)
+            self.local.add(best)
             budget += max(self.usual_cost, budget / 8)
 
-    def _maximise(
-        self, start: Array, budget: float, best: Array, proving: bool = False
-    ) -> Generator[float, None, Array]:
-        """The worst that the budget can add to `start`, given a set `best` that it can reach.
+    def _maximise(self, budget: float, best: Array, proving: bool = False) -> Generator[float, None, Array]:
+        """The most damaging set within the budget, given a set `best` that is within it.
 
         A search is far quicker if it looks only for much more damage than it knows of. So unless a first try
         ends at once, each search asks for the geometric mean of the best damage and the last bound.
         """
-        problem, incumbent = self.problem, self.incumbent
+        problem, incumbent, start = self.problem, self.incumbent, self.base
         bound, trial = problem.total(start), most_deletions(self.costs, budget) > 2
         by_stages = trial
         while True:
             best = incumbent.deleted if proving and incumbent.deleted is not None else best
-            known, value = self._damage(best, start), abs(problem.value(best))
+            known, value = damage_of(problem, best), abs(problem.value(best))
             staged = by_stages and not trial and bound > _NEAR * known > 0
             threshold = math.sqrt(bound) * math.sqrt(known) if staged else 0.0
             tolerance = max(0.5 if problem.whole_valued else 1e-9 * value, 0.99 * incumbent.run.gap * value)
@@ -124,7 +120,7 @@ class FacilitySearch:
             search = Search(self.graph, problem.decay, start, self.costs, budget, targets)
             while True:
                 if proving and incumbent.deleted is not None:
-                    search.best = max(search.best, self._damage(incumbent.deleted, start))
+                    search.best = max(search.best, damage_of(problem, incumbent.deleted))
                 work = self._step(search)
                 if search.found is not start and search.found is not best:
                     incumbent.offer(problem, best := search.found)
@@ -178,10 +174,6 @@ class FacilitySearch:
         self.incumbent.count("nodes", search.nodes - nodes)
         self.work += search.work - work
         return search.work - work
-
-    def _damage(self, deleted: Array, start: Array) -> float:
-        change = self.problem.value(deleted) - self.problem.value(start)
-        return max(-change if self.problem.penalty is None else change, 0.0)
 
     def _fits(self, budget: float) -> bool:
         most = min(_MOST_DELETIONS, _MOST_LOGGED_NODES // self.problem.node_count)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...graph.compact import CALLBACK, Decay
 from ...graph.compiled.jit import Array, in_threads
+from ...problem.compact import CompactProblem
 from . import branching
 from .branching import BASE_DEPTH, BEST, BEST_SIZE, BOUND, DEPTH, NODES, WORK, make_stack
 from .clusters import make_workspace
@@ -29,6 +30,12 @@ class Targets(NamedTuple):
 
 def most_deletions(costs: Array, budget: float) -> int:
     return int(np.searchsorted(np.cumsum(np.sort(costs[costs <= budget])), budget * (1 + 1e-9), "right"))
+
+
+def damage_of(problem: CompactProblem, deleted: Array) -> float:
+    """What the set does beyond the elements that cost nothing."""
+    change = problem.value(deleted) - problem.value(problem.zero_cost)
+    return max(-change if problem.penalty is None else change, 0.0)
 
 
 class _Worker:

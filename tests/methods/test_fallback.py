@@ -1,0 +1,53 @@
+"""Under a time limit, `auto` tries the top of the ranking and greedy deletion before its time runs out."""
+
+import itertools
+
+import networkx as nx
+import pytest
+
+import pyomo_dcndp as dcndp
+from pyomo_dcndp.methods.tree.search import Tree
+from pyomo_dcndp.run import Run
+
+QUESTIONS = {
+    "all pairs": {"objective": "harary"},
+    "links": {"objective": "wiener", "delete": "edges"},
+    "samples": {"objective": "harary", "failure": 0.2, "samples": 4},
+    "worst case": {"objective": "harary", "failure": 0.2, "samples": 4, "risk": "worst"},
+}
+
+
+def value(problem, deleted):
+    """Less is better for the one who deletes."""
+    found = dcndp.evaluate(problem, deleted).objective
+    return -found if problem.penalty else found
+
+
+def greedy(problem, count):
+    deleted = []
+    for _ in range(count):
+        others = itertools.filterfalse(deleted.__contains__, problem.elements)
+        deleted.append(min(others, key=lambda element: value(problem, [*deleted, element])))
+    return deleted
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_a_search_that_is_stopped_at_its_root_is_no_worse_than_the_ranked_sets(question, monkeypatch):
+    graph = nx.connected_watts_strogatz_graph(24, 4, 0.2, seed=3)
+    nx.set_edge_attributes(graph, {(u, v): 1 + (u * v) ** 0.5 / 9 for u, v in graph.edges}, "length")
+    problem = dcndp.Problem(graph, 4, length="length", **QUESTIONS[question])
+
+    def half_way_and_then_stopped(tree, *_):
+        run = tree.incumbent.run
+        monkeypatch.setattr(Run, "seconds", 500.0)
+        tree.between_steps(0.0)
+        run.time_limit = 500.0
+
+    monkeypatch.setattr(Tree, "tighten_root", half_way_and_then_stopped)
+    monkeypatch.setattr("pyomo_dcndp.methods.auto._Search.run_heuristic", lambda *_, **__: None)
+    result = dcndp.solve(problem, time_limit=1000)
+    top = [entry.element for entry in dcndp.rank(problem, 4)]
+    assert result.status == "time_limit"
+    assert (
+        value(problem, result.deleted) <= min(value(problem, top), value(problem, greedy(problem, 4))) + 1e-9
+    )
