@@ -34,10 +34,10 @@ CASES = {
     "usair97, 20 edges": (partial(listed, "usair97", 20, delete="edges"), 39212),
     "barcelona 127, B=10": (partial(listed, "barcelona", 10, length="weight", cutoff=127), 18977),
     "barcelona 185, B=5": (partial(listed, "barcelona", 5, length="weight", cutoff=185), 40126),
-    "football k=3, B=15": (partial(listed, "football", 15, cutoff=3), 3706),
-    "email k=4, B=15": (partial(listed, "email", 15, cutoff=4), 473494),
-    "jazz k=4, B=15": (partial(listed, "jazz", 15, cutoff=4), 13441),
-    "jazz k=5, B=15": (partial(listed, "jazz", 15, cutoff=5), 13596),
+    "football L=3, B=15": (partial(listed, "football", 15, cutoff=3), 3706),
+    "email L=4, B=15": (partial(listed, "email", 15, cutoff=4), 473494),
+    "jazz L=4, B=15": (partial(listed, "jazz", 15, cutoff=4), 13441),
+    "jazz L=5, B=15": (partial(listed, "jazz", 15, cutoff=5), 13596),
 }
 SUITES = {"lengths": list(CASES)[:3], "threads": list(CASES)[3:]}
 
