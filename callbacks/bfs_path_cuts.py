@@ -62,15 +62,7 @@ def separate(model, point):
 
 
 model = dcndp.base_model("pbm with BFS cuts")
-dcndp.refuse(
-    model,
-    "edge deletion",
-    "lengths",
-    "groups",
-    "no through",
-    "facilities",
-    takes=["parallel links", "both ways"],
-)
+dcndp.refuse(model, "edge deletion", "lengths", takes=["parallel links", "both ways"])
 dcndp.add_pairs(model)
 model.y = pyo.Var(model.PAIRS, within=pyo.NonNegativeReals)
 model.separators = [separate]

@@ -16,6 +16,6 @@ Only the data is special, so the rows are those of pbm.py. Copy that page to cha
 
 import pyomo_dcndp as dcndp
 
-model = dcndp.abstract_model("pbm", lazy=False)
+model = dcndp.abstract_model("pbm", lazy=None)
 dcndp.refuse(model, "node deletion")
 pyomo_postprocess = dcndp.pyomo_postprocess

@@ -11,12 +11,12 @@ x(P) adds x over the new nodes of P, which are the edges of the original path. S
 with edge deletion, and the new graph need never be made. Copy that page to change them.
 
     dcndp solve instances/edge_deletion.dat --model models/subdivision.py
-    pyomo solve --solver=dcndp models/subdivision.py instances/edge_deletion.dat
+    pyomo solve --solver=highs models/subdivision.py instances/edge_deletion.dat
 """
 
 import pyomo_dcndp as dcndp
 
-model = dcndp.abstract_model("pbm")
+model = dcndp.abstract_model("pbm", lazy=None)
 model.name = "subdivision"
 dcndp.refuse(model, "node deletion")
 pyomo_postprocess = dcndp.pyomo_postprocess

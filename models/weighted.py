@@ -18,5 +18,5 @@ Only the data is special, so the rows are those of pbml.py. Copy that page to ch
 
 import pyomo_dcndp as dcndp
 
-model = dcndp.abstract_model("pbml", lazy=False)
+model = dcndp.abstract_model("pbml", lazy=None)
 pyomo_postprocess = dcndp.pyomo_postprocess

@@ -17,16 +17,9 @@ import pyomo.environ as pyo
 import pyomo_dcndp as dcndp
 
 model = dcndp.base_model("spreading")
-dcndp.refuse(model, "groups", "no through", "facilities", takes=["parallel links", "both ways"])
+dcndp.refuse(model, "edge deletion", "direction", "lengths", "demand", "infected")
+dcndp.refuse(model, takes=["parallel links", "both ways"])
 pyomo_postprocess = dcndp.pyomo_postprocess
-
-
-@model.BuildAction()
-def refuse_other_problems(m):
-    if m.problem.delete == "edges" or m.problem.directed or m.problem.objective == "path":
-        raise dcndp.InputError("`spreading` deletes nodes of an undirected graph, and counts all pairs.")
-    if {"length", "demand", "infected"} & set(m.problem.options()):
-        raise dcndp.InputError("`spreading` counts hops, and gives every pair the same weight.")
 
 
 def steps_that_count(m):

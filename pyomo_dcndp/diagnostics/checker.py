@@ -20,7 +20,7 @@ from ..io.user_files import Formulation, Rule, formulate
 from ..methods.mip.block_reading import VALID_CUTS
 from ..methods.mip.reading import ModelReading
 from ..methods.mip.relaxation import LpRound, Unbounded, loop_settings, lp_rounds
-from ..methods.mip.user_callbacks import user_rows
+from ..methods.mip.user_callbacks import callbacks_of, user_rows
 from ..methods.settings import Callback, Settings
 from ..problem import Problem, plain
 from ..result import number_text
@@ -205,7 +205,7 @@ class _Examiner:
     def _invalid_cut(
         self, problem: Problem, reading: ModelReading, values: Values, met: list[Array]
     ) -> CounterExample | None:
-        separators = [*getattr(reading.model, "separators", ()), *self.settings.separators]
+        separators = callbacks_of(reading, "separators", self.settings.separators)
         parts = [_declared_cuts(reading)]
         if not separators and not parts[0]:
             return None

@@ -16,7 +16,7 @@ from ..errors import DcndpError, InputError
 from ..graph.labelled import collector_paused
 from ..problem import Problem
 from .blocks import Model, PathMode
-from .ignored_edits import check_declarations, check_meaning, record
+from .ignored_edits import check_declarations, check_meaning, check_variants, record
 from .indexing import NodeTable, PairTable
 from .lazy import add_guard
 from .lazy_paths import EveryPathNeeded, finish_lazy_paths
@@ -176,5 +176,7 @@ def _read_problem(m: Model) -> None:
     if not hasattr(m, "as_built"):  # From `data_model`.
         return
     require_goal(m.problem)
+    if m.component("state_goal") is not None:  # Before a rule can fail on what it does not expect.
+        check_variants(m)
     m.B, m.as_built.problem = m.problem.budget, m.problem
     m.as_built.members = {name: tuple(ours[name]) for name in schema.SETS if name in ours}

@@ -7,13 +7,14 @@ from .blocks import Model, PathMode
 from .pages import FORMULATIONS, run_page
 
 
-def abstract_model(method: str = "pbm", *, lazy: bool = True) -> Model:
+def abstract_model(method: str = "pbm", *, lazy: bool | None = True) -> Model:
     """The `AbstractModel` of a page in ``models/``, for `create_instance` on a `.dat` file or for `build`.
 
-    With `lazy=False` every path row is written out, so that any Pyomo solver can take an instance.
+    With `lazy=False` every path row is written out, so that any Pyomo solver can take an instance. With
+    None it behaves as a copy of the page does: `build` leaves the rows lazy, and Pyomo writes them out.
     """
     model = run_page(one_of(method, FORMULATIONS, "formulation"))
-    model.as_built.paths = PathMode.LAZY if lazy else PathMode.WRITTEN
+    model.as_built.paths = None if lazy is None else PathMode.LAZY if lazy else PathMode.WRITTEN
     return model
 
 

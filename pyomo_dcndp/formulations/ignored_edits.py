@@ -63,7 +63,7 @@ def check_meaning(model: Model) -> None:
     built = model.as_built
     if model.problem is not built.problem:
         raise InputError(f"`{model.name}.problem` has been replaced, but its rows have not. {_REBUILD}")
-    _check_variants(model)
+    check_variants(model)
     for name, members in built.members.items():
         now = model.component(name)
         if now is not None and tuple(now) != members:
@@ -101,7 +101,7 @@ def _check_goal(model: Model) -> None:
         raise InputError(f"`B` has been set, but this model has a target and no budget row. {_REBUILD}")
 
 
-def _check_variants(model: Model) -> None:
+def check_variants(model: Model) -> None:
     if any(isinstance(separator, PathCuts) for separator in model.separators):
         return
     present = variant_features(model.problem)

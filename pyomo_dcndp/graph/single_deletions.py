@@ -14,8 +14,9 @@ import numpy as np
 from .compact import Decay, Network, PairWeights, load_targets, unload_targets
 from .compiled.jit import Array, in_threads, leaf_kernel
 from .pair_changes import pair_damage
+from .path_repair import repair_distances
 from .replacement_paths import Preorder, make_preorder, number_tree, subtree_damage
-from .searches import Ball, clear, heap_pop, heap_push, make_ball, search
+from .searches import Ball, clear, make_ball, search
 
 _SECONDS_PER_CALL = 0.1  # Ctrl-C and progress come between calls.
 # With few sources on a large graph, each source's tree is shared out among several tasks.
@@ -192,29 +193,7 @@ def _search_again(network: Network, reverse: Network, reach: float, element: int
                 affected[count], old[count], distance[node] = node, distance[node], np.inf
                 count += 1
             node = memory.sibling[node]
-
-    keys, items = memory.ball.heap_key, memory.ball.heap_item
-    size: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile the heap twice.
-    for place in range(count):
-        node, nearest = affected[place], np.inf
-        if network.on_nodes and memory.deleted[network.owner[node]]:
-            continue
-        for arc in range(reverse.first[node], reverse.first[node + 1]):
-            if not memory.deleted[reverse.element[arc]]:
-                nearest = min(nearest, distance[reverse.head[arc]] + reverse.length[arc])
-        if nearest <= reach:
-            distance[node] = nearest
-            size = heap_push(keys, items, size, nearest, node)
-    while size:
-        settled, tail = keys[0], items[0]
-        size = heap_pop(keys, items, size)
-        if settled > distance[tail] or (not network.weighted and settled + 1 > reach):
-            continue
-        for arc in range(network.first[tail], network.first[tail + 1]):
-            node, further = network.head[arc], settled + network.length[arc]
-            if further < distance[node] and further <= reach and not memory.deleted[network.element[arc]]:
-                distance[node] = further
-                size = heap_push(keys, items, size, further, node)
+    repair_distances(network, reverse, memory.deleted, reach, distance, affected[:count], memory.ball, 1.0)
     return count
 
 

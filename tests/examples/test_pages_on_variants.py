@@ -40,7 +40,7 @@ def test_a_page_agrees_with_enumeration_or_refuses(path):
         try:
             model = dcndp.build(dcndp.Problem(case.graph, **case.options), abstract)
         except dcndp.InputError as refusal:
-            assert "cannot take" in str(refusal) or "`spreading`" in str(refusal)
+            assert "cannot take" in str(refusal)
             continue
         assert_agrees(model, case)
         if path.removeprefix("models/") in PAGES:

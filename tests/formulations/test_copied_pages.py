@@ -56,7 +56,7 @@ def test_a_copy_with_one_more_row_on_karate(words, way, tmp_path, capfd):
     assert (result["solved_as"], result["side_rows"]) == (way, 1)
 
 
-@pytest.mark.parametrize("name", ["pbm", "pbml"])
+@pytest.mark.parametrize("name", ["pbm", "pbml", "edge_deletion", "weighted"])
 def test_an_unedited_copy_lists_no_paths(name):
     problem = dcndp.Problem(nx.complete_graph(14), 1, delete="edges", cutoff=9)
     model = dcndp.build(problem, copy_of(name))

@@ -53,8 +53,8 @@ def callbacks_of(reading: ModelReading, kind: str, given: Iterable[Callback]) ->
     return found + [Owned(function, None) for function in (*of_parent, *given)]
 
 
-def _call(reading: ModelReading, callback: Owned | Callback, point: Array, integer: bool) -> Any:
-    function, owner = callback if isinstance(callback, Owned) else (callback, None)
+def _call(reading: ModelReading, callback: Owned, point: Array, integer: bool) -> Any:
+    function, owner = callback
     block = owner or reading.main
     if block is None:
         parts = ((each.name, by_element(each.problem, point[each.x])) for each in reading.blocks)
@@ -64,16 +64,14 @@ def _call(reading: ModelReading, callback: Owned | Callback, point: Array, integ
     return function(owner.model if owner else reading.model, shown)
 
 
-def user_rows(
-    reading: ModelReading, separators: Sequence[Owned | Callback], point: Array, integer: bool
-) -> Rows:
+def user_rows(reading: ModelReading, separators: Sequence[Owned], point: Array, integer: bool) -> Rows:
     """Whatever the separators return at the point, violated or not."""
     rows: list[Row] = []
     as_arrays: list[Rows] = []
     if separators:
         reading.load(point)
     for separator in separators:
-        function = separator.function if isinstance(separator, Owned) else separator
+        function = separator.function
         owner = f"a row from {getattr(function, '__name__', type(function).__name__)}"
         returned = _call(reading, separator, point, integer)
         single = isinstance(returned, bool | VariableRows) or hasattr(returned, "is_expression_type")

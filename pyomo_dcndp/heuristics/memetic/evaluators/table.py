@@ -10,7 +10,8 @@ import numpy as np
 
 from ....graph.compact import Decay, Network, decay_at
 from ....graph.compiled.jit import Array, leaf_kernel
-from ....graph.searches import Ball, clear, heap_pop, heap_push, make_ball, search
+from ....graph.path_repair import repair_distances
+from ....graph.searches import Ball, clear, make_ball, search
 from ....problem.compact import CompactProblem
 
 # The same path, summed in another order, must still count as a shortest one.
@@ -96,30 +97,7 @@ def _repair(engine: Table, row: int, root: int) -> float:
                 nodes[count], old[count], distance[node] = node, distance[node], np.inf
                 count += 1
         done += 1
-    keys, items = engine.ball.heap_key, engine.ball.heap_item
-    size: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile the heap twice.
-    for place in range(count):
-        node, nearest = nodes[place], np.inf
-        if network.on_nodes and deleted[node]:
-            continue
-        for signed in range(reverse.first[node], reverse.first[node + 1]):
-            arc = np.uint64(signed)
-            if network.on_nodes or not deleted[reverse.element[arc]]:
-                nearest = min(nearest, distance[np.uint32(reverse.head[arc])] + reverse.length[arc])
-        if nearest <= reach:
-            distance[node] = nearest
-            size = heap_push(keys, items, size, nearest, np.int32(node))
-    while size:
-        settled, tail = keys[0], np.uint32(items[0])
-        size = heap_pop(keys, items, size)
-        if settled > distance[tail]:
-            continue
-        for signed in range(network.first[tail], network.first[tail + 1]):
-            arc = np.uint64(signed)
-            node, further = np.uint32(network.head[arc]), settled + network.length[arc]
-            if further * _TIGHT < distance[node] and further <= reach and not deleted[network.element[arc]]:
-                distance[node] = further
-                size = heap_push(keys, items, size, further, np.int32(node))
+    repair_distances(network, reverse, deleted, reach, distance, nodes[:count], engine.ball, _TIGHT)
     fall, targets = 0.0, engine.targets[min(row, len(engine.targets) - 1)]
     for place in range(count):
         node = nodes[place]
