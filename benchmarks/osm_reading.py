@@ -50,20 +50,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ways", type=int, default=1_000_000)
     parser.add_argument("--folder", type=Path, help="Keep the generated extracts here, for another run.")
+    parser.add_argument("--repeats", type=int, default=2, help="The fastest run at each size counts.")
     arguments = parser.parse_args()
-    print("      ways  CPU seconds  peak MB")
-    times = []
-    with tempfile.TemporaryDirectory() as scratch:
-        for ways in (arguments.ways // 10, arguments.ways):
+    runs = {arguments.ways // 10: [], arguments.ways: []}
+    # Each in a new process, so that the peak is that of reading alone.
+    pool = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
+    with pool, tempfile.TemporaryDirectory() as scratch:
+        for ways in list(runs) * arguments.repeats:
             path = Path(arguments.folder or scratch, f"town-{ways}.osm.pbf")
-            # Each in a new process, so that the peak is that of reading alone.
-            with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-                if not path.exists():
-                    pool.apply(write_town, (path, ways))
-                seconds, megabytes = pool.apply(measure, (path,))
-            times.append(seconds)
-            print(f"{ways:10,} {seconds:12.1f} {megabytes:8,}", flush=True)
-    print(f"Ten times the ways took {times[1] / times[0]:.1f} times as long.")
+            if not path.exists():
+                pool.apply(write_town, (path, ways))
+            runs[ways].append(pool.apply(measure, (path,)))
+    print("      ways  CPU seconds  peak MB")
+    for ways, (seconds, megabytes) in (best := {ways: min(found) for ways, found in runs.items()}).items():
+        print(f"{ways:10,} {seconds:12.1f} {megabytes:8,}")
+    (small, _), (large, _) = best.values()
+    print(f"Ten times the ways took {large / small:.1f} times as long.")
 
 
 if __name__ == "__main__":
