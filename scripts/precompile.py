@@ -32,7 +32,9 @@ def roads() -> None:
     problem = dcndp.Problem(network(24, 4), 2, length="length", cutoff=4, delete="edges")
     for asked in (problem.replace(facilities=[0, 12]), problem):
         dcndp.rank(asked)
-        dcndp.solve(asked)
+        dcndp.losses(dcndp.solve(asked))
+    flood = dcndp.Scenario("flood", 0.5, links=problem.edges[::3])
+    dcndp.fortify(problem.replace(budget=None, facilities=[0], scenarios=[flood]), 2)
 
 
 QUESTIONS = (hops, roads, heuristic)

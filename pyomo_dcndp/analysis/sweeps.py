@@ -1,10 +1,10 @@
 """The best deletion at each of several budgets, beside the rules of thumb."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..graph.compiled.jit import Array
@@ -20,6 +20,13 @@ from .budgets import listed_budgets
 from .explanation import is_model, problem_as_solved
 
 _ONLY_ROWS = "A sweep takes a model only if it is a built-in formulation with added linear rows on x."
+
+
+class Rebuilt(NamedTuple):
+    """A problem whose model is made anew for each budget, since a rule may read the budget as a number."""
+
+    problem: Problem
+    make: Callable[[Problem], Any]
 
 
 def sweep(
@@ -44,6 +51,7 @@ def sweep(
     """
     from ..methods.solving import solve  # Waits for Pyomo, which plots and saving do without.
 
+    problem, make = problem if isinstance(problem, Rebuilt) else (problem, None)
     model = problem if is_model(problem) else None
     from_model = model is not None or isinstance(problem, Result) and problem.solved_as
     problem = _problem_of(problem)
@@ -51,6 +59,10 @@ def sweep(
     steps: dict[Any, Problem] = {step.budget: step for step in sorted(asked, key=attrgetter("budget"))}
     if model is not None and problem.budget is not None:
         steps = {budget: _restated_at(model, budget) for budget in steps}
+    if make is not None:
+        for budget, step in steps.items():
+            from_model, step = is_model(made := make(step)), _problem_of(made)
+            steps[budget] = step.replace(budget=budget if step.budget is None else min(budget, step.budget))
     stated = [step.compact.rows.stated if step.compact.rows else [] for step in steps.values()]
     one_set = from_model and all(rows == stated[0] for rows in stated)  # A saved sweep holds one set of rows.
     run = Run(threads=options.get("threads", Run.threads), seed=options.get("seed", Run.seed))

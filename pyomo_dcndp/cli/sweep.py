@@ -44,6 +44,7 @@ def sweep(
 
     Example: dcndp sweep karate --budgets 1..5
     """
+    from ..analysis.sweeps import Rebuilt
     from ..analysis.sweeps import sweep as run_sweep
     from ..io.user_files import blaming, load_model
 
@@ -52,9 +53,8 @@ def sweep(
     files.plot(plot, "plot_sweep")
     files.report(report, title)
     with working() as progress, blaming([model]):
-        subject = question.load()
-        if model:
-            subject = load_model(model, subject.replace(budget=steps[0]))
+        problem = question.load()
+        subject = Rebuilt(problem, lambda step: load_model(model, step)) if model else problem
         results = run_sweep(subject, steps, baselines=baselines, progress=progress, **how.keywords())
     results = results.described(title, units)
     with files.after_printing(results):

@@ -253,6 +253,23 @@ def test_the_commands_take_a_model_with_rows(capfd, tmp_path):
     assert not any(graph.subgraph(step["deleted"]).number_of_edges() for step in json.loads(out))
 
 
+HALF_THE_BUDGET = """
+import pyomo.environ as pyo
+import pyomo_dcndp as dcndp
+
+def build(problem):
+    model = dcndp.build(problem, "benders")
+    model.half = pyo.Constraint(expr=model.spent <= problem.budget // 2)
+    return model
+"""
+
+
+def test_the_command_builds_a_file_s_model_for_each_budget(tmp_path, capfd):
+    (file := tmp_path / "half.py").write_text(HALF_THE_BUDGET)
+    out = command(capfd, "sweep", "karate", "--budgets", "2,4,7", "--model", str(file), "--json")[1]
+    assert [len(result["deleted"]) for result in json.loads(out)] == [1, 2, 3]
+
+
 def test_a_sweep_with_an_infeasible_budget_can_be_shown_and_saved(tmp_path):
     model = karate_apart("benders")
     model.two = pyo.Constraint(expr=model.x[5] + model.x[6] >= 2)
