@@ -8,7 +8,7 @@ SLICE = 3e7  # The tree's first slice. A search that ends within it never loads 
 PATH_SLICE = 1e10  # With one pair, branching on paths comes first. Its units are five times quicker.
 _HEURISTIC_SHARE, _SOLVER_SHARE = 0.15, 5.0
 LATE = 2 / 3  # A time limit changes nothing while more than this share of it is left.
-_MOST_IDLE_RUNS = 3
+_MOST_IDLE_RUNS, _LARGE_SET = 3, 20
 # With so many deletions, the search on a shortest-path tree gets as much work as the tree of cuts.
 FEW_DELETIONS = 10
 _HEAD_START_PER_ARC, _MOST_FACILITY_SHARE = 8000.0, 8.0
@@ -59,14 +59,22 @@ def next_step(state: State) -> Step:
     if state.solver == "first":
         return Step("solver", 3 * SLICE)
     # The last slices lift the bound fastest, so a proof is given up only if it is twice as far off.
-    far = state.gap >= 4 * state.rise
+    far = state.gap >= 4 * state.rise and not _within_one_deletion(state)
     if state.heuristic and far and state.time_left < LATE and state.idle_runs < _MOST_IDLE_RUNS:
         return Step("heuristic", math.inf)
     promising = slow or not state.idle_runs
     if state.heuristic and promising and work >= SLICE and state.previous in (None, "tree"):
         return Step("heuristic", _HEURISTIC_SHARE * work)
     # An exact LP pays when many elements go and the bound is tight. It starts afresh, so slices grow fast.
-    suits = state.solver == "if it suits" and slow and state.set_size >= 20 and state.gap <= 0.02
+    suits = state.solver == "if it suits" and slow and state.set_size >= _LARGE_SET and state.gap <= 0.02
     if suits and state.branched and work >= max(3 * SLICE, state.solver_work / 2):
         return Step("solver", _SOLVER_SHARE * (work + state.solver_work))
     return Step("tree", max(work, SLICE))
+
+
+def _within_one_deletion(state: State) -> bool:
+    """Whether the gap is less than the mean damage of one deletion, in a set that is not large.
+
+    The bound then fixes most elements at each node, so the proof is near even if dives leave the bound still.
+    """
+    return 0 < state.set_size < _LARGE_SET and state.gap * state.set_size < 1

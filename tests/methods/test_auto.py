@@ -59,6 +59,12 @@ def test_the_time_goes_to_the_heuristic_only_late_with_no_proof_in_sight_and_whi
     assert next_step(late._replace(**change)) == next_step(UNDER_WAY)
 
 
+def test_a_gap_of_less_than_one_deletion_is_left_to_the_tree_although_the_bound_stands_still():
+    late = UNDER_WAY._replace(time_left=0.5, rise=0.0, set_size=10)
+    assert next_step(late._replace(gap=0.09)).phase == "tree"
+    assert next_step(late._replace(gap=0.11)) == Step("heuristic", math.inf)
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_auto_runs_a_named_solver_and_takes_over_if_it_is_slow(solver):
     patient = dcndp.solve(dcndp.Problem(nx.karate_club_graph(), budget=3), solver=solver, reductions=False)
