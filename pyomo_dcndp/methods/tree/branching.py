@@ -6,10 +6,12 @@ import numpy as np
 
 from ...graph.compiled.jit import Array, leaf_kernel
 from ...problem.compact import CompactProblem
-from .nodes import Bounder, Node
+from ...reductions.disjoint_paths import DisjointPaths
+from .nodes import USUAL_STRIDE, Bounder, Node
 
 _CUTS_PER_NODE, _POOLED_CUTS_PER_NODE, _CUTS_TO_RESTORE = (4, 24), (2, 24), 8
 _BRANCHINGS_PER_ROUNDING = 4
+_STRIDE_WITH_PATHS = 0.07  # Where most pairs have many paths, x is spread thinly, and needs shorter steps.
 
 
 class Branching:
@@ -19,6 +21,7 @@ class Branching:
         self.problem = problem
         self.dominance: Array = np.zeros((0, 2), np.int64)
         self.repacking = False  # Whether inseparable pairs are looked for again after each deletion.
+        self.paths: DisjointPaths | None = None  # If stored, they are read again after each deletion.
         # By side (keep, delete) and element: what branching has added to the bound, and how often.
         self._gained, self._tried = np.zeros((2, 2, problem.element_count))
         self._totals = np.zeros((2, 2))  # The same, over all elements.
@@ -35,7 +38,10 @@ class Branching:
             )
             bounder.round_off(node)
         self._branchings += 1
-        column = _branching_column(self._gained, self._tried, self._totals, node.columns, node.x)
+        if self.paths:  # The bound then rises in jumps, which pseudo-costs predict badly.
+            column = int(np.argmax(node.x * np.sqrt(1.001 - node.x)))
+        else:
+            column = _branching_column(self._gained, self._tried, self._totals, node.columns, node.x)
         element, (chosen, nothing), children = node.columns[column], np.zeros((2, len(node.x)), np.bool_), []
         chosen[column] = True
         cuts = _POOLED_CUTS_PER_NODE if bounder.oracle.pooled else _CUTS_PER_NODE
@@ -44,9 +50,9 @@ class Branching:
             child = self.decided(bounder, node, *decision)
             if child is None:
                 continue
-            if self.repacking and side:
-                bounder.find_inseparable(child)
-            most_total, tightened = bounder.limits[1], bounder.tighten(child, *cuts)
+            if side:
+                self._find_pairs(bounder, child)
+            most_total, tightened = bounder.limits[1], bounder.tighten(child, *cuts, self._stride)
             rise = (tightened.total if tightened else most_total) - node.total
             if 0 < rise < math.inf:
                 rise /= max(abs(side - node.x[column]), 0.02)
@@ -63,9 +69,8 @@ class Branching:
         deleted = node.forced[root.columns]
         again = root.narrowed(~(deleted | np.isin(root.columns, node.columns, assume_unique=True)), deleted)
         node.layout, node.cuts = again.layout, again.cuts
-        if self.repacking:
-            bounder.find_inseparable(node)
-        return bounder.tighten(node, _CUTS_TO_RESTORE, _CUTS_PER_NODE[1])
+        self._find_pairs(bounder, node)
+        return bounder.tighten(node, _CUTS_TO_RESTORE, _CUTS_PER_NODE[1], self._stride)
 
     def decided(self, bounder: Bounder, node: Node, kept: Array, deleted: Array) -> Node | None:
         """The node with more of its columns kept or deleted, and all that follows by dominance."""
@@ -74,6 +79,16 @@ class Branching:
             if not _follow(self.dominance, node.forced.astype(np.int8), node.columns, kept, deleted):
                 return None
         return bounder.narrowed(node, kept, deleted)
+
+    @property
+    def _stride(self) -> float:
+        return _STRIDE_WITH_PATHS if self.paths else USUAL_STRIDE
+
+    def _find_pairs(self, bounder: Bounder, node: Node) -> None:
+        if self.paths:
+            bounder.find_surviving(node, self.paths)
+        if self.repacking:
+            bounder.find_inseparable(node)
 
 
 @leaf_kernel

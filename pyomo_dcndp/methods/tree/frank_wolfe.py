@@ -12,14 +12,13 @@ from ...separation.layout import Layout, add_up
 from .knapsack import least_total, prices_of_budget, shift_into_budget
 from .multipliers import NodeRows, add_rows, adjust_multipliers, rows_contradict
 
-# How far x moves in one step, for an element that gains twice the critical ratio of the knapsack.
-_STRIDE = 0.2
 # Sums are trusted to this share of their own size, plus a share of the intact graph's total.
 ROUNDING, CANCELLATION = 1e-11, 1e-13
 # The places in `Iterate.numbers`. Given: the budget, the most that a better set leaves, the allowance for
-# cancellation, and whether the node has had a bound. Found: the bound, the prices of `prices_of_budget`,
-# the critical ratio of the knapsack, and the value at x of the latest cuts.
-ROOM, MOST_TOTAL, ALLOWANCE, BOUNDED, TOTAL, LOW, HIGH, SCALE, AT_X = range(9)
+# cancellation, whether the node has had a bound, and how far x moves in one step for an element that gains
+# twice the critical ratio of the knapsack. Found: the bound, the prices of `prices_of_budget`, the critical
+# ratio, and the value at x of the latest cuts.
+ROOM, MOST_TOTAL, ALLOWANCE, BOUNDED, STRIDE, TOTAL, LOW, HIGH, SCALE, AT_X = range(10)
 # The rows of `Iterate.vectors`, by column: the sum of the cuts; that with the side rows added; where x is
 # heading; and room for one block's share of such vectors.
 SUMMED, PRICED, AIM, SPARE = range(4)
@@ -76,7 +75,7 @@ def closed(iterate: Iterate) -> bool:
 @leaf_kernel
 def begin_step(iterate: Iterate, flat: bool) -> tuple[float, float]:
     """The stride and the shift. Cuts that are `flat` say nothing of the scale, and are just replaced."""
-    stride, size = 0.0 if flat else _STRIDE / (iterate.numbers[SCALE] or 1.0), len(iterate.x)
+    stride, size = 0.0 if flat else iterate.numbers[STRIDE] / (iterate.numbers[SCALE] or 1.0), len(iterate.x)
     aim, priced = iterate.vectors[AIM][:size], iterate.vectors[PRICED]
     for j in range(size):
         aim[j] = iterate.x[j] + stride * priced[j] / iterate.costs[j]

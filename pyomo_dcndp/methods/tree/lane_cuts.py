@@ -21,8 +21,6 @@ class LaneCuts(DenseOracle):
         nodes, weights = problem.node_count, problem.weights
         self.sources = np.flatnonzero(weights.source)
         super().__init__(problem, len(self.sources), round_work)
-        self._lane = np.full(nodes, -1)
-        self._lane[self.sources] = np.arange(self.count)
         self._weight = self._by_lane(weights.first, weights.partner, weights.amount, weights.target)
         self._weight[np.arange(self.count) // LANES, self.sources, np.arange(self.count) % LANES] = 0
         self._weight *= np.pad(weights.source[self.sources], (0, -self.count % LANES)).reshape(-1, 1, LANES)
@@ -39,9 +37,7 @@ class LaneCuts(DenseOracle):
     def _by_lane(self, first: Array, partner: Array, amount: Array, default: Array) -> Array:
         table = empty_lanes((-(-self.count // LANES), len(default)))
         table[:] = default[:, None]
-        lane = np.repeat(self._lane, np.diff(first))
-        listed = lane >= 0
-        table[lane[listed] // LANES, partner[listed], lane[listed] % LANES] = amount[listed]
+        _enter(self.sources, first, partner, amount, table)
         return table
 
     def cuts(self, node: Subproblem, x: Array, out: Array, threads: int = 1) -> None:
@@ -87,6 +83,13 @@ class LaneCuts(DenseOracle):
             *(empty_lanes(shape) for shape in ((2, nodes), (elements,), (nodes,), (1,))),
             np.empty(elements, np.int32),
         )
+
+
+@leaf_kernel
+def _enter(sources: Array, first: Array, partner: Array, amount: Array, table: Array) -> None:
+    for lane in range(len(sources)):
+        for entry in range(first[sources[lane]], first[sources[lane] + 1]):
+            table[lane // LANES, partner[entry], lane % LANES] = amount[entry]
 
 
 @leaf_kernel

@@ -12,6 +12,7 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from ...heuristics.greedy import fill
 from ...problem.compact import CompactProblem
+from ...reductions.disjoint_paths import DisjointPaths, surviving_pairs
 from ...reductions.inseparable import inseparable_pairs
 from ...separation.cliques import with_cliques
 from ...separation.inseparable import Inseparable, no_inseparable_pairs
@@ -23,6 +24,7 @@ from .multipliers import node_rows
 from .oracles import choose_oracle
 
 _CUTS_PER_REPACKING = 10
+USUAL_STRIDE = 0.2
 
 
 @dataclass(eq=False)
@@ -152,6 +154,13 @@ class Bounder:
         node.encoded_pairs = self.oracle.encode(node.pairs)
         self.work += _CUTS_PER_REPACKING * self.cut_work
 
+    def find_surviving(self, node: Node, paths: DisjointPaths) -> None:
+        """`find_inseparable` from stored paths, which is far quicker."""
+        left = max(self.left(node), 0.0)
+        node.pairs = surviving_pairs(self.problem, paths, node.forced, self._free(node), left, node.pairs)
+        node.encoded_pairs = self.oracle.encode(node.pairs)
+        self.work += len(paths.node) / 4
+
     def round_off(self, node: Node) -> None:
         """Try the set that x favours."""
         ranked = node.columns[np.argsort(-node.x, kind="stable")[: np.count_nonzero(node.x)]]
@@ -165,7 +174,7 @@ class Bounder:
         if not no_better:
             self.found(deleted)
 
-    def tighten(self, node: Node, fewest: int, most: int) -> Node | None:
+    def tighten(self, node: Node, fewest: int, most: int, stride: float = USUAL_STRIDE) -> Node | None:
         """Make between `fewest` and `most` cuts, stopping when they are unlikely to close the node."""
         problem, left, most_total = self.problem, self.left(node), self.limits[1]
         costs = problem.costs[node.columns]
@@ -177,7 +186,7 @@ class Bounder:
         rows = node_rows(self.rows, node.forced, node.columns, node.multipliers) if self.rows else None
         costs, room = _without_zeros(costs, left) if rows else (costs, left)
         numbers = np.array(
-            [room, most_total, CANCELLATION * self.intact, node.total > -math.inf, 0, 0, 0, 0, 0]
+            [room, most_total, CANCELLATION * self.intact, node.total > -math.inf, stride, 0, 0, 0, 0, 0]
         )
         assert node.cuts is not None
         iterate = Iterate(node.layout, node.cuts, node.x, costs, np.empty((VECTORS, len(costs) + 1)), numbers)

@@ -14,6 +14,7 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from ...problem.compact import CompactProblem
 from ...reductions.chains import needless_in_chains
+from ...reductions.disjoint_paths import disjoint_paths, packing_work
 from ...reductions.dominance import dominance_pairs, rules_apply, simplicial_kept
 from ...reductions.leaves import needless_leaves
 from ..incumbent import Incumbent
@@ -27,6 +28,9 @@ _MOST_NODES_FOR_PAIRS = 1500
 _CUTS_PER_PACKING = 100  # Finding them at the root may take the work of so many rounds of cuts.
 # Where this share of the total is inseparable at the root, it pays to look again at every node.
 _MOSTLY_INSEPARABLE = 1 / 3
+# Disjoint paths are stored on a small graph, once the search has had about as much work as that takes.
+_MOST_NODES_FOR_PATHS = 400
+_WELL_JOINED = 1 / 3  # They are used if it takes over half the budget to separate this share of the pairs.
 # Past half of this, the search dives below the best node, and what a dive leaves is queued without its cuts.
 # Past all of it, a dive leaves nothing.
 _MOST_QUEUED_BYTES = 300e6
@@ -56,6 +60,7 @@ class Tree:
         self.kept = needless_in_chains(problem) if "chains" in reductions else problem.nothing()
         self.root: Node | None = self.bounder.root(self.kept)
         self.branching = Branching(problem)
+        self._work_before_paths = math.inf
         self._root_totals: list[float] = []
         self._workers: list[_Worker] = []
         self._shared = threading.Condition()  # Guards the rest, and each worker's `bound`.
@@ -81,7 +86,7 @@ class Tree:
             self._report(self.root.bound if self.root else math.inf)
             if self.root:
                 self.bounder.round_off(self.root)
-                if not self.branching.repacking:
+                if not (self.branching.repacking or self.branching.paths):
                     self.bounder.pool_cuts_below(self.root)
                 totals.append(self.root.total)
                 gap = self.bounder.limits[1] - self.root.total
@@ -115,6 +120,8 @@ class Tree:
             self.branching.repacking = surviving > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
             if self.branching.repacking:
                 self.bounder.oracle.pooled = None
+            if rules_apply(problem) and problem.node_count <= _MOST_NODES_FOR_PATHS:
+                self._work_before_paths = packing_work(problem)
         self._report(root.bound if root else math.inf)
         self.tighten_root()
 
@@ -124,6 +131,9 @@ class Tree:
             self._workers.append(_Worker(self.bounder))
             if self.root:
                 self._push(self.root)
+        if self.work >= self._work_before_paths:
+            self._work_before_paths = math.inf
+            self._store_paths()
         while len(self._workers) < threads:
             self._workers.append(_Worker(self.bounder.for_thread()))
             self._workers[-1].bounder.found = self._keep_if_better
@@ -142,6 +152,22 @@ class Tree:
         finally:
             self.bounder.threads = own_threads
             self._report_open_nodes()
+
+    def _store_paths(self) -> None:
+        """If many pairs have many disjoint paths, begin again at the root, where branching matters most."""
+        problem, root = self.problem, self.root
+        if root is None or self.incumbent.done or self.bounder.oracle.pooled:
+            return
+        paths = disjoint_paths(problem, self.incumbent.run)
+        price = np.diff(paths.first_path) * problem.costs[root.columns].min(initial=math.inf)
+        if np.count_nonzero(price > self.bounder.left(root) / 2) < _WELL_JOINED * len(price):
+            return
+        self.branching.paths = paths
+        self.bounder.find_surviving(root, paths)
+        self._queue, self._queued_bytes = [], 0
+        for worker in self._workers:
+            worker.dive, worker.bound = [], math.inf
+        self._push(root)
 
     def _run(self, worker: _Worker, end: float) -> None:
         try:
