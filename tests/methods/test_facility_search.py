@@ -33,7 +33,7 @@ def test_the_optimum_and_every_bound_agree_with_enumeration(seed, short_steps, m
     case = road_case(seed, side=3 + seed % 2)
     problem, best = dcndp.Problem(case.graph, **case.options), case.optimum()
     sign = -1 if oracle.is_maximised(case.options) else 1
-    if best is not None and "budget" in case.options:
+    if "budget" in case.options and problem.compact.pair_weight:
         monkeypatch.delattr(auto, "Tree")  # The search must do it alone.
     for settings in ({"threads": 1 + seed % 3}, {"reductions": False, "warm_start": False}):
         steps = []
@@ -41,7 +41,8 @@ def test_the_optimum_and_every_bound_agree_with_enumeration(seed, short_steps, m
         assert result.status == ("infeasible" if best is None else "optimal")
         if best is not None:
             assert case.is_feasible(result.deleted)
-            assert result.model_objective == pytest.approx(best, rel=1e-8)
+            damage = abs(best - case.score([])) if "budget" in case.options else 0
+            assert abs(result.model_objective - best) <= 1e-6 * min(damage, best) + 1e-11 * best
             assert all(sign * (step.bound - best) <= 1e-9 * best for step in steps if step.bound is not None)
 
 
@@ -62,6 +63,16 @@ def test_only_the_ends_of_a_chain_and_the_top_of_a_dead_end_are_left():
     problem = dcndp.Problem(graph, 2, delete="edges", facilities=[0])
     left = problem.labels(problem.compact.deletable & ~needless_in_chains(problem.compact))
     assert set(left) == {(0, 1), (0, 5), (3, 6)}
+
+
+def test_detours_count_beside_the_penalty_of_people_who_never_had_a_facility():
+    graph = nx.cycle_graph(5)
+    graph.add_node("island")
+    people = {1: 0.5, "island": 1}
+    problem = dcndp.Problem(
+        graph, 1, objective="wiener", penalty=1e9, delete="edges", facilities=[0], population=people
+    )
+    assert dcndp.solve(problem).deleted == [(0, 1)]
 
 
 def town(seed, side=9, **options):

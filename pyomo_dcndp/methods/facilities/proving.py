@@ -10,7 +10,7 @@ import numpy as np
 
 from ...graph.compiled.jit import Array
 from ...heuristics.greedy import greedy
-from ...problem.compact import ROUNDING, CompactProblem
+from ...problem.compact import OPTIMALITY_TOLERANCE, ROUNDING, CompactProblem
 from ..fallback import Fallback
 from ..policy import FEW_DELETIONS, facility_work, local_search_work
 from .local_search import LocalSearch
@@ -58,16 +58,10 @@ class FacilitySearch:
 
     def catch_up(self, tree_work: float) -> None:
         """Run the exact and the local search by turns, until both have had their shares of the work."""
-        network, local = self.problem.network, self.local
-        size = len(network.head), network.weighted
-        while not self.incumbent.done:
+        size, local = (len(self.problem.network.head), self.problem.network.weighted), self.local
+        while not self._finished:
             exact_is_due = self._tasks and self.work < facility_work(self.deletions, *size, tree_work)
-            if (
-                local
-                and local.work
-                < local_search_work(self.deletions, *size, tree_work, self.work, local.last_gain)
-                and (local.work < self.work or not exact_is_due)
-            ):
+            if local and self._is_due(local, tree_work) and (local.work < self.work or not exact_is_due):
                 local.step()
             elif exact_is_due:
                 self._step_exact()
@@ -77,6 +71,22 @@ class FacilitySearch:
             if self.problem.max_total is None and self.deletions <= FEW_DELETIONS:
                 self.fallback.offer(_SHARE_FOR_GREEDY)
             self.fallback.offer_if_late()
+
+    @property
+    def _finished(self) -> bool:
+        """A proof is relative to the value. If people have no facility to begin with, their penalty can so
+        dwarf the damage that deleting nothing would pass, so the damage must be proven too."""
+        incumbent = self.incumbent
+        if not incumbent.proven or incumbent.deleted is None or self.problem.max_total is not None:
+            return incumbent.done
+        allowed = OPTIMALITY_TOLERANCE * damage_of(self.problem, incumbent.deleted)
+        allowed += ROUNDING * abs(incumbent.value)
+        return incumbent.value - incumbent.bound <= allowed or incumbent.within_gap or incumbent.run.stopped
+
+    def _is_due(self, local: LocalSearch, tree_work: float) -> bool:
+        size = len(self.problem.network.head), self.problem.network.weighted
+        due = local_search_work(self.deletions, *size, tree_work, self.work, local.last_gain)
+        return local.work < due and not self.incumbent.proven
 
     def _step_exact(self) -> None:
         """Advance the task that has had least work."""
@@ -115,7 +125,8 @@ class FacilitySearch:
             known, value = damage_of(problem, best), abs(problem.value(best))
             staged = by_stages and not trial and bound > _NEAR * known > 0
             threshold = math.sqrt(bound) * math.sqrt(known) if staged else 0.0
-            tolerance = max(0.5 if problem.whole_valued else 1e-9 * value, 0.99 * incumbent.run.gap * value)
+            tolerance = 0.5 if problem.whole_valued else 1e-9 * min(value, known) + 1e-13 * value
+            tolerance = max(tolerance, 0.99 * incumbent.run.gap * value)
             targets = Targets(known, tolerance, threshold)
             search = Search(self.graph, problem.decay, start, self.costs, budget, targets)
             while True:
