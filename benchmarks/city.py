@@ -15,6 +15,7 @@ import random
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -118,15 +119,14 @@ def grid_lines() -> Iterator[Line]:
 
 def rank_lines() -> Iterator[Line]:
     for delete in ("edges", "nodes"):
-        small, large = (min(rank_seconds(nodes, delete) for _ in range(2)) for nodes in (10_000, 100_000))
+        small, large = (rank_seconds(grid(nodes, delete)) for nodes in (10_000, 100_000))
         text = f"rank, {delete}: {small:.2f} s for 10,000 nodes, {large:.2f} s for 100,000"
         yield f"{text}, which is {large / small:.1f} times as long", large <= 15 * small
 
 
-def rank_seconds(nodes: int, delete: str) -> float:
-    problem, began = grid(nodes, delete), time.process_time()
-    dcndp.rank(problem)
-    return time.process_time() - began
+def rank_seconds(problem: dcndp.Problem) -> float:
+    """The least of three runs."""
+    return min(timeit.repeat(lambda: dcndp.rank(problem), "import gc; gc.enable()", time.process_time, 3, 1))
 
 
 def main() -> int:
