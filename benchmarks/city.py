@@ -1,6 +1,6 @@
 """Time facility questions on a city and on large grids, beside an earlier checkout in the same run.
 
-python benchmarks/city.py --against FOLDER [--draws 2] [coquimbo] [grid] [rank]
+python benchmarks/city.py --against FOLDER [--draws 2] [coquimbo] [budgets] [grid] [rank]
 
 Coquimbo is read from `city` in DCNDP_DATA. It is solved with its own ten facilities, and then with ten drawn
 at random, `--draws` times. FOLDER holds a release from before the facility search. What that takes for two
@@ -32,13 +32,18 @@ def coquimbo(budget: int, draw: int) -> dcndp.Problem:
     """Draw 0 has the city's own facilities."""
     folder = Path(os.environ.get("DCNDP_DATA", "")) / "city"
     links, facilities = folder / "coquimbo.links.csv.gz", folder / "coquimbo.facilities.csv"
-    roads = {"length": "minutes", "oneway": "oneway", "both_ways": True, "parallel": "keep"}
+    roads = {
+        "length": "minutes",
+        "oneway": "oneway",
+        "both_ways": True,
+        "parallel": "keep",
+        "delete": "edges",
+    }
     if draw:
         facilities = random.Random(draw).sample(sorted(dcndp.read(links, **roads).graph), 10)
     return dcndp.read(
         links,
         **roads,
-        delete="edges",
         candidates="road=1",
         objective="wiener",
         penalty=60,
@@ -79,7 +84,7 @@ def load_compiled_code() -> None:
 
 
 def two_closures_in(folder: Path, draw: int) -> tuple[float, float]:
-    """The optimum and the time of the other checkout, which runs this file."""
+    """The best value and the time of the other checkout, which runs this file for at most 90 s."""
     command = [sys.executable, __file__, "--against", folder, "--only-two-closures", str(draw)]
     answer = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(folder)})
     return json.loads(answer)
@@ -100,11 +105,20 @@ def city_lines(folder: Path, draw: int) -> Iterator[Line]:
         met = seconds <= 2.5 * earlier and result.objective >= smaller and (proven or budget > 3)
         if budget == 2:
             text += f"; earlier {earlier:.1f} s, which is {earlier / seconds:.0f} times as long"
-            met &= 10 * seconds <= earlier and abs(result.objective - optimum) <= 1e-6 * optimum
+            met &= 10 * seconds <= earlier and result.objective >= optimum * (1 - 1e-6)
         elif not draw:
             met &= round(result.objective, 1) >= (GOOD_FOR_FIVE if budget == 5 else BEST_OF_THREE)
         smaller = result.objective
         yield text, met
+
+
+def budget_lines() -> Iterator[Line]:
+    """Budgets that are too large to prove in the time. Each must do more damage than the last."""
+    problem, smaller = coquimbo(6, 0), 0.0
+    for budget in (6, 7, 8, 10, 12, 16, 24):
+        result, seconds = timed(problem.replace(budget=budget), 10)
+        yield f"Coquimbo, B = {budget}: {described(result, seconds)}", result.objective > smaller
+        smaller = result.objective
 
 
 def grid_lines() -> Iterator[Line]:
@@ -131,7 +145,7 @@ def rank_seconds(problem: dcndp.Problem) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=["coquimbo", "grid", "rank"])
+    parser.add_argument("parts", nargs="*", default=["coquimbo", "budgets", "grid", "rank"])
     parser.add_argument("--against", type=Path, required=True, metavar="FOLDER")
     parser.add_argument("--draws", type=int, default=2)
     parser.add_argument("--only-two-closures", type=int, help=argparse.SUPPRESS)
@@ -141,11 +155,11 @@ def main() -> int:
     if given.only_two_closures is not None:
         if Path(dcndp.__file__).parents[1] != folder:
             sys.exit(f"{folder} does not hold the package pyomo_dcndp.")
-        result, seconds = timed(coquimbo(2, given.only_two_closures))
+        result, seconds = timed(coquimbo(2, given.only_two_closures), 90)
         print(json.dumps([result.objective, seconds]))
         return 0
     cities = (line for draw in range(given.draws + 1) for line in city_lines(folder, draw))
-    parts = {"coquimbo": cities, "grid": grid_lines(), "rank": rank_lines()}
+    parts = {"coquimbo": cities, "budgets": budget_lines(), "grid": grid_lines(), "rank": rank_lines()}
     for part in given.parts:
         for text, met in parts[part]:
             print(text + ("" if met else "  MISSED"), flush=True)
