@@ -14,8 +14,8 @@ from ..problem.compact import CompactProblem
 from ..run import Run
 from .greedy import Builder
 from .limits import Limits
-from .memetic.evaluators.choice import choose_engine
-from .memetic.evaluators.operations import Engine, delete, price, restore
+from .memetic.evaluators.choice import choose_evaluator
+from .memetic.evaluators.operations import Evaluator, delete, price, restore
 
 # Table 4.3, and sections 4.3.3 and 4.5.4.
 _SELECTION = 0.9
@@ -55,7 +55,7 @@ def centralities(problem: CompactProblem, deleted: Array, halt: Array) -> tuple[
 
 class _Heuristic:
     def __init__(self, problem: CompactProblem, limits: Limits) -> None:
-        self.problem, self.limits, self.choice = problem, limits, choose_engine(problem)
+        self.problem, self.limits, self.choice = problem, limits, choose_evaluator(problem)
         self.random = np.random.default_rng(limits.run.seed)
         self.builder = Builder(problem, self.choice.search_work, limits.halt, limits.run.threads)
         self.budget = int(min(problem.capacity, int(problem.deletable.sum())))
@@ -82,13 +82,13 @@ class _Heuristic:
             self._offer(parent, builder.total(parent))
         used = self.random.choice(3, parent_count, replace=False)
         extended = self._mask(np.concatenate([picks[at][self.budget :] for at in used]))
-        engine, total = self._cross([parents[at] for at in used], extended)
+        evaluator, total = self._cross([parents[at] for at in used], extended)
         if self.limits.halted:
             return
         if start is not None and start_total < total:
-            engine, total = self.choice.make(problem, start, self.limits.halt), start_total
-        self._offer(engine.deleted, total)
-        self._swap(engine, total)
+            evaluator, total = self.choice.make(problem, start, self.limits.halt), start_total
+        self._offer(evaluator.deleted, total)
+        self._swap(evaluator, total)
 
     def _offer(self, mask: Array, total: float) -> float:
         if total < self.total:
@@ -109,65 +109,65 @@ class _Heuristic:
             picks.append(ranking[np.argsort(passed_over, kind="stable")][:count])
         return picks
 
-    def _cross(self, parents: list[Array], extended: Array) -> tuple[Engine, float]:
-        """The backbone crossover (section 4.3.4): an engine at the offspring, and its total."""
+    def _cross(self, parents: list[Array], extended: Array) -> tuple[Evaluator, float]:
+        """The backbone crossover (section 4.3.4): an evaluator at the offspring, and its total."""
         votes = np.sum(parents, axis=0)
         backbone = votes == len(parents)
-        engine = self.choice.make(self.problem, backbone, self.limits.halt)
+        evaluator = self.choice.make(self.problem, backbone, self.limits.halt)
         total = self.builder.total(backbone)
         pools = [votes == 2, votes == 1, extended & (votes == 0)]
         for _ in range(self.budget - np.count_nonzero(backbone)):
             if self.limits.halted:
                 break
-            left = [np.flatnonzero(pool & ~engine.deleted) for pool in pools]
+            left = [np.flatnonzero(pool & ~evaluator.deleted) for pool in pools]
             if self.random.random() < _GREEDY:
                 choices = np.concatenate(left)
             else:
                 chances = np.array(_POOL_CHANCES[len(parents)]) * [len(pool) > 0 for pool in left]
                 choices = self.random.choice(left[self.random.choice(3, p=chances / chances.sum())], 1)
-            total -= _delete_best(engine, choices, self.limits.halt)
-        return engine, total
+            total -= _delete_best(evaluator, choices, self.limits.halt)
+        return evaluator, total
 
-    def _swap(self, engine: Engine, total: float) -> None:
+    def _swap(self, evaluator: Evaluator, total: float) -> None:
         """The neighbourhood search (Algorithm 3), which takes the three rankings in turn."""
-        picks = np.array(self._select(engine.deleted, self.budget + self.extension)).T.ravel()
+        picks = np.array(self._select(evaluator.deleted, self.budget + self.extension)).T.ravel()
         record = total
         for node in dict.fromkeys(picks.tolist()):
             if self.limits.reached:
                 return
-            total -= _delete_best(engine, np.array([node]), self.limits.halt)
-            total += _restore_cheapest(engine, np.flatnonzero(engine.deleted), self.limits.halt)
+            total -= _delete_best(evaluator, np.array([node]), self.limits.halt)
+            total += _restore_cheapest(evaluator, np.flatnonzero(evaluator.deleted), self.limits.halt)
             if self.limits.halted:
                 return
             improved = total < record * (1 - 1e-12)
             if improved:
-                record = self._offer(engine.deleted, total)
+                record = self._offer(evaluator.deleted, total)
             self.limits.count(improved)
 
 
 @leaf_kernel
-def _delete_best(engine: Engine, choices: Array, halt: Array) -> float:
+def _delete_best(evaluator: Evaluator, choices: Array, halt: Array) -> float:
     """Delete the choice that lowers the total most, and return the fall."""
     best, largest = choices[0], -np.inf
     for place in range(len(choices) if len(choices) > 1 else 0):
         if halt[0]:
             break
-        fall = delete(engine, choices[place])
-        restore(engine, choices[place])
+        fall = delete(evaluator, choices[place])
+        restore(evaluator, choices[place])
         if fall > largest:
             best, largest = choices[place], fall
-    return delete(engine, best)
+    return delete(evaluator, best)
 
 
 @leaf_kernel
-def _restore_cheapest(engine: Engine, choices: Array, halt: Array) -> float:
+def _restore_cheapest(evaluator: Evaluator, choices: Array, halt: Array) -> float:
     """Restore the choice that raises the total least, and return the rise."""
     best, least = choices[0], np.inf
     for node in choices:
         if halt[0]:
             break
-        rise = price(engine, node)
+        rise = price(evaluator, node)
         if rise < least:
             best, least = node, rise
-    restore(engine, best)
+    restore(evaluator, best)
     return least

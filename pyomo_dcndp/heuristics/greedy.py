@@ -72,8 +72,8 @@ class Builder:
         # Moves are ranked by worth per cost, so what is free but limited by a row gets a trace of a cost.
         limited = (self.costs == 0) & ~self.zero_cost
         least = self.costs[self.costs > 0].min(initial=problem.costs.max(initial=0) or 1)
-        self.traces = 1e-11 * least if limited.any() else 0.0  # More than all of them together.
-        self.costs[limited] = self.traces / (1 + limited.sum())
+        self.cost_allowance = 1e-11 * least if limited.any() else 0.0  # More than all of them together.
+        self.costs[limited] = self.cost_allowance / (1 + limited.sum())
         self.candidates = np.flatnonzero(affordable & ~self.zero_cost)
         self.sources = np.flatnonzero(problem.weights.source)
 

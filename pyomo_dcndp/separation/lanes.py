@@ -36,7 +36,7 @@ MOST_DEGREE = _STEP
 
 
 def lanes_apply(problem: CompactProblem) -> bool:
-    """A lane takes each node for an element, and adds x up along a path with no memory of it."""
+    """Groups are not handled: a vector search would count one twice if a path met it twice."""
     network = problem.network
     own_elements = np.array_equal(network.owner, np.arange(len(network.owner)))
     return own_elements and not (network.weighted or problem.has_groups)

@@ -37,7 +37,7 @@ _SPARE_ROWS_PER_NODE, _MOST_SPARE_ROWS, _STEPS_PER_ROW = 48, 200_000, 6
 
 
 def regions_apply(problem: CompactProblem) -> bool:
-    """A lane adds x up along a path with no memory of it. A user's function would be called too often."""
+    """A group would be counted twice if a path met it twice, and a user's function called too often."""
     return not problem.has_groups and problem.decay.kind != CALLBACK
 
 

@@ -1,4 +1,4 @@
-"""Every engine agrees with networkx after any sequence of moves."""
+"""Every evaluator agrees with networkx after any sequence of moves."""
 
 import random
 
@@ -10,34 +10,36 @@ from support import oracle
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.heuristics.memetic.evaluators import bitsets, components, local, table
-from pyomo_dcndp.heuristics.memetic.evaluators.choice import choose_engine, suitable_engines
+from pyomo_dcndp.heuristics.memetic.evaluators.choice import choose_evaluator, suitable_evaluators
 from pyomo_dcndp.heuristics.memetic.evaluators.operations import delete, price, restore
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
 
 
 @numba.njit
-def toggle(engine, element):
+def toggle(evaluator, element):
     """The change in the total."""
-    if not engine.deleted[element]:
-        return -delete(engine, element)
-    rise = price(engine, element)
-    restore(engine, element)
+    if not evaluator.deleted[element]:
+        return -delete(evaluator, element)
+    rise = price(evaluator, element)
+    restore(evaluator, element)
     return rise
 
 
 def walk_and_compare(problem, module, truth, seed, moves):
     compact, rng = problem.compact, random.Random(seed)
-    if not compact.element_count or module.make not in [choice.make for choice in suitable_engines(compact)]:
+    if not compact.element_count or module.make not in [
+        choice.make for choice in suitable_evaluators(compact)
+    ]:
         return False
     mask = np.array([rng.random() < 0.2 for _ in range(compact.element_count)])
-    engine, total = module.make(compact, mask, np.zeros(1, bool)), compact.total(mask)
+    evaluator, total = module.make(compact, mask, np.zeros(1, bool)), compact.total(mask)
     for _ in range(moves):
         restoring = mask.any() and rng.random() < 0.5
         element = int(rng.choice(np.flatnonzero(mask))) if restoring else rng.randrange(len(mask))
-        total += toggle(engine, element)
+        total += toggle(evaluator, element)
         mask[element] ^= True
-        assert (engine.deleted == mask).all()
+        assert (evaluator.deleted == mask).all()
         assert compact.reported(total) == pytest.approx(truth(mask), abs=1e-7), seed
     return True
 
@@ -52,7 +54,7 @@ def test_totals_follow_the_definition(module):
         tried += walk_and_compare(problem, module, lambda mask: score(problem.labels(mask)), seed, 16)  # noqa: B023
         if tried == (50 if module is components else 150):
             return
-    pytest.fail("too few cases suited the engine")
+    pytest.fail("too few cases suited the evaluator")
 
 
 @pytest.mark.parametrize("module", [bitsets, table, local])
@@ -63,7 +65,7 @@ def test_totals_hold_on_graphs_of_many_words(module, options):
         assert walk_and_compare(problem, module, problem.compact.total, seed, 40)
 
 
-def test_large_graphs_get_an_engine_that_stores_no_pairs():
+def test_large_graphs_get_an_evaluator_that_stores_no_pairs():
     graph = nx.barabasi_albert_graph(30_000, 2, seed=1)
-    assert choose_engine(dcndp.Problem(graph, 5).compact).make is local.make
-    assert choose_engine(dcndp.Problem(graph, 5, cutoff=None).compact).make is components.make
+    assert choose_evaluator(dcndp.Problem(graph, 5).compact).make is local.make
+    assert choose_evaluator(dcndp.Problem(graph, 5, cutoff=None).compact).make is components.make

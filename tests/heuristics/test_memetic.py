@@ -11,7 +11,7 @@ from support import oracle, shared_data
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.heuristics.degree import degree_orders
 from pyomo_dcndp.heuristics.memetic import population as memetic
-from pyomo_dcndp.heuristics.memetic.evaluators.choice import suitable_engines
+from pyomo_dcndp.heuristics.memetic.evaluators.choice import suitable_evaluators
 from pyomo_dcndp.run import Run
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.InputWarning")
@@ -37,13 +37,13 @@ def test_finds_the_optimum_of_small_problems_of_every_kind(seeds):
         assert result.model_objective == pytest.approx(best), seed
 
 
-def test_every_engine_gives_feasible_sets_and_true_progress(monkeypatch):
+def test_every_evaluator_gives_feasible_sets_and_true_progress(monkeypatch):
     """The last value reported comes from sums of differences; it must be that of the set returned."""
     for seed in range(1000, 1120):
         graph, options = oracle.random_case(seed, most_nodes=24, most_edges=40)
         problem = dcndp.Problem(graph, **options)
-        for choice in suitable_engines(problem.compact):
-            monkeypatch.setattr(memetic, "choose_engine", lambda _, choice=choice: choice)
+        for choice in suitable_evaluators(problem.compact):
+            monkeypatch.setattr(memetic, "choose_evaluator", lambda _, choice=choice: choice)
             run = Run(seed=seed, threads=1 + seed % 2, maximise=oracle.is_maximised(options))
             mask = memetic.search(problem.compact, run, iterations=8)
             if mask is None:

@@ -11,7 +11,7 @@ from ...graph.compiled.jit import Array
 from ...heuristics.greedy import Builder
 from ...heuristics.limits import Limits
 from ...heuristics.memetic.annealing import Orders
-from ...heuristics.memetic.evaluators.choice import choose_engine
+from ...heuristics.memetic.evaluators.choice import choose_evaluator
 from ...heuristics.memetic.walker import Walker
 from ...problem.compact import CompactProblem
 from .attacker import Attacker, Trial
@@ -32,7 +32,7 @@ class QuickAttacker:
         self._costs = builder.costs.copy()
         worth = builder.traffic(builder.zero_cost, random)
         self._walker = Walker(
-            builder, choose_engine(problem), builder.zero_cost, builder.total(builder.zero_cost), worth
+            builder, choose_evaluator(problem), builder.zero_cost, builder.total(builder.zero_cost), worth
         )
         self._tolerance = 1e-12 * problem.total(problem.nothing())
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.compiled.jit import Array, leaf_kernel
-from .evaluators.operations import Engine, delete, price, restore
+from .evaluators.operations import Evaluator, delete, price, restore
 from .proposals import Terrain, below, beside, by_rank, enclose, sever
 
 # Places in `Walk.counts`.
@@ -56,8 +56,8 @@ class Orders(NamedTuple):
 
 
 @leaf_kernel
-def take_out(engine: Engine, walk: Walk, element: int) -> None:
-    walk.worth[element] = delete(engine, element)
+def take_out(evaluator: Evaluator, walk: Walk, element: int) -> None:
+    walk.worth[element] = delete(evaluator, element)
     walk.values[TOTAL] -= walk.worth[element]
     walk.values[COST] += walk.costs[element]
     walk.place[element] = walk.counts[CHOSEN]
@@ -66,9 +66,9 @@ def take_out(engine: Engine, walk: Walk, element: int) -> None:
 
 
 @leaf_kernel
-def put_back(engine: Engine, walk: Walk, element: int) -> None:
+def put_back(evaluator: Evaluator, walk: Walk, element: int) -> None:
     """The element's `worth` must be current, or the caller must set the total."""
-    restore(engine, element)
+    restore(evaluator, element)
     walk.values[TOTAL] += walk.worth[element]
     walk.values[COST] -= walk.costs[element]
     walk.counts[CHOSEN] -= 1
@@ -77,7 +77,7 @@ def put_back(engine: Engine, walk: Walk, element: int) -> None:
 
 
 @leaf_kernel
-def cheapest(engine: Engine, walk: Walk, nearby: int, most: int, excess: float, noise: float) -> int:
+def cheapest(evaluator: Evaluator, walk: Walk, nearby: int, most: int, excess: float, noise: float) -> int:
     """The unlocked element that is cheapest to restore, or -1. Old prices say which to measure again.
 
     The first `nearby` entries at the far end of `walk.restored` are measured in any case.
@@ -106,7 +106,7 @@ def cheapest(engine: Engine, walk: Walk, nearby: int, most: int, excess: float, 
                 continue
             if offset > 0 and worth[element] - doubt >= lowest * min(costs[element], excess):
                 continue
-        worth[element] = price(engine, element)
+        worth[element] = price(evaluator, element)
         ratio = (worth[element] + noise * np.random.random()) / min(costs[element], excess)
         if ratio < lowest:
             best, lowest = element, ratio
@@ -160,17 +160,17 @@ def keep(walk: Walk, into: Array, counter: int) -> None:
 
 
 @leaf_kernel
-def go_to(engine: Engine, walk: Walk, start: Array) -> None:
+def go_to(evaluator: Evaluator, walk: Walk, start: Array) -> None:
     """Stand at the start, with nothing found yet."""
-    deleted, counts, values, costs = engine.deleted, walk.counts, walk.values, walk.costs
+    deleted, counts, values, costs = evaluator.deleted, walk.counts, walk.values, walk.costs
     counts[BEST], counts[MET], values[BEST_TOTAL] = -1, -1, np.inf
     for element in range(len(start)):
         if start[element] and not deleted[element] and not walk.halt[0]:
-            take_out(engine, walk, element)
+            take_out(evaluator, walk, element)
     for element in range(len(start)):
         if deleted[element] and not start[element] and not walk.halt[0]:
-            walk.worth[element] = price(engine, element)
-            put_back(engine, walk, element)
+            walk.worth[element] = price(evaluator, element)
+            put_back(evaluator, walk, element)
     values[COST] = 0.0
     for place in range(counts[CHOSEN]):
         values[COST] += costs[walk.chosen[place]]
@@ -178,18 +178,18 @@ def go_to(engine: Engine, walk: Walk, start: Array) -> None:
 
 @leaf_kernel
 def anneal(
-    engine: Engine, walk: Walk, terrain: Terrain, start: Array, ranking: Array, orders: Orders
+    evaluator: Evaluator, walk: Walk, terrain: Terrain, start: Array, ranking: Array, orders: Orders
 ) -> None:
     """Go to the start, cut it down to the budget, and search from there, cooling to zero."""
     np.random.seed(orders.seed)
     deleted, group, counts, values, costs = (
-        engine.deleted,
+        evaluator.deleted,
         terrain.group,
         walk.counts,
         walk.values,
         walk.costs,
     )
-    go_to(engine, walk, start)
+    go_to(evaluator, walk, start)
 
     capacity, kicks, step, locked_until = orders.capacity, 10 * orders.kick, 0, counts[CLOCK]
     while not walk.halt[0]:
@@ -225,13 +225,13 @@ def anneal(
                 continue
             for place in range(size):
                 walk.locked[group[place]] = until
-                take_out(engine, walk, group[place])
+                take_out(evaluator, walk, group[place])
 
         undone, nearby = 0, _list_nearby(terrain, walk, deleted, group[0]) if size == 1 else 0
         by_excess = np.random.random() < 0.5
         while values[COST] > capacity and not walk.halt[0]:
             excess = max(values[COST] - capacity, orders.least_cost) if by_excess else np.inf
-            element = cheapest(engine, walk, nearby, orders.prices, excess, temperature)
+            element = cheapest(evaluator, walk, nearby, orders.prices, excess, temperature)
             if element < 0:
                 break
             rise, nearby = values[TOTAL] + walk.worth[element] - before, 0
@@ -240,7 +240,7 @@ def anneal(
             no_change_left = values[COST] - costs[element] + orders.least_cost > capacity
             if before + rise > threshold and (no_change_left or size > 1):
                 break
-            put_back(engine, walk, element)
+            put_back(evaluator, walk, element)
             walk.restored[undone] = element
             undone += 1
         for _ in range(12):  # Spend what is left over.
@@ -248,21 +248,21 @@ def anneal(
                 break
             element = by_rank(ranking, 1.0 + counts[CHOSEN])
             if not deleted[element] and values[COST] + costs[element] <= capacity:
-                take_out(engine, walk, element)
+                take_out(evaluator, walk, element)
                 group[size] = element
                 size += 1
         if (values[COST] > capacity or values[TOTAL] > threshold) and not walk.halt[0]:
             for place in range(size):
-                put_back(engine, walk, group[place])
+                put_back(evaluator, walk, group[place])
                 walk.locked[group[place]] = 0
             for place in range(undone):
-                take_out(engine, walk, walk.restored[place])
+                take_out(evaluator, walk, walk.restored[place])
             values[TOTAL], values[COST] = before, spent
     counts[CLOCK] = max(counts[CLOCK], locked_until)
 
 
 def make_walk(halt: Array, costs: Array, ends: Array, deleted: Array, total: float, worth: Array) -> Walk:
-    """A walk that stands where its engine does."""
+    """A walk that stands where its evaluator does."""
     chosen, place, locked, best, met = (np.zeros(len(costs), np.int64) for _ in range(5))
     paid = np.flatnonzero(deleted & (costs > 0))
     chosen[: len(paid)], place[paid] = paid, np.arange(len(paid))

@@ -14,7 +14,7 @@ from ..degree import degree_orders, mask_of
 from ..greedy import Builder
 from ..limits import Limits
 from .annealing import Orders
-from .evaluators.choice import choose_engine
+from .evaluators.choice import choose_evaluator
 from .members import Member, admit
 from .minimum_cuts import MinimumCuts
 from .partition import cooling
@@ -23,7 +23,7 @@ from .walker import Outcome, Walker
 
 # What ends a search that was given no limit.
 _DEFAULT_STAGNATION, _DEFAULT_WORK = 200, 6e9
-# Inner-loop steps: the most for one offspring, and for one move before engines are given up.
+# Inner-loop steps: the most for one offspring, and for one move before evaluators are given up.
 _OFFSPRING_WORK, _MOVE_WORK = 3e8, 1e8
 _FIRST_SIZE, _LAST_SIZE = 4, 16
 _STEPS_PER_ELEMENT, _STEP_GROWTH = 10, 1.5
@@ -84,7 +84,7 @@ class _Evolution:
     ) -> None:
         self.problem, self.limits, self.threads = problem, limits, threads
         self.random = np.random.default_rng(seed)
-        self.choice = choose_engine(problem)
+        self.choice = choose_evaluator(problem)
         self.builder = Builder(problem, self.choice.search_work, limits.halt, threads)
         self.target = problem.max_total
         self.best = problem.nothing() if self.target is None else problem.deletable.copy()
@@ -99,7 +99,9 @@ class _Evolution:
         self.on_partition = cooling.takes(problem) and len(self.builder.candidates) > 0
         self.breeder: Breeder | None = None
         # The work that is due to annealing on a partition.
-        self.owed = -_PARTITION_SHARE * _WORK_BEFORE_PARTITION * (problem.node_count < _NODES_FOR_PARTITION)
+        self.work_due = (
+            -_PARTITION_SHARE * _WORK_BEFORE_PARTITION * (problem.node_count < _NODES_FOR_PARTITION)
+        )
         self._work_at_last_gain = 0.0
 
     def report(self) -> None:
@@ -125,7 +127,7 @@ class _Evolution:
             steps = min(steps, max(50.0, min(_OFFSPRING_WORK, self.limits.work_left) / self._step_work))
             self.population = []
             self._breed_until_stale(size, int(steps), self.best if first else None)
-            if not first:  # The champion joins late, so that it does not take over at once.
+            if not first:  # The best set joins late, so that it does not take over at once.
                 self._breed_until_stale(size, int(steps), self.best)
             size, steps, first = min(size + 2, _LAST_SIZE), _STEP_GROWTH * steps, False
 
@@ -211,7 +213,7 @@ class _Evolution:
             self.best = by_degree[0]
         for mask in by_degree:
             self._offer(mask, builder.total(mask))
-        by_partition = self.on_partition and self.owed >= 0 and not self.limits.reached
+        by_partition = self.on_partition and self.work_due >= 0 and not self.limits.reached
         if not self.limits.halted and self.score > self.good_enough and not by_partition:
             by_traffic = builder.fill(kept, problem.capacity, 8, self.random, samples)
             self._offer(by_traffic, builder.total(by_traffic))
@@ -266,7 +268,7 @@ class _Evolution:
             steps=steps,
             relative_temperature=relative_temperature,
             kick=kick,
-            capacity=float(self._capacity + builder.traces),
+            capacity=float(self._capacity + builder.cost_allowance),
             goal=float(self.good_enough if self.target is None else self.target) + self.tolerance,
             economise=economise,
             least_cost=float(builder.costs[builder.candidates].min()),
@@ -276,17 +278,17 @@ class _Evolution:
             cluster_share=_CLUSTER_SHARE,
         )
 
-    def _breed_until_stale(self, size: int, steps: int, guest: Array | None) -> None:
+    def _breed_until_stale(self, size: int, steps: int, immigrant: Array | None) -> None:
         stale = 0
         while stale < _PATIENCE * size and not self._finished:
             jobs = []
             for walker in self.walkers[: int(min(self.threads, self.limits.iterations - self.limits.done))]:
                 start, kick = (
-                    self._conceive(size) if guest is None else (guest | self.builder.zero_cost, False)
+                    self._conceive(size) if immigrant is None else (immigrant | self.builder.zero_cost, False)
                 )
                 relative_temperature = 10 ** self.random.uniform(-1, 0.3)
                 jobs.append((walker, start, self._orders(steps, relative_temperature, kick)))
-                guest = None
+                immigrant = None
             for outcome in in_threads(lambda job: job[0].improve(job[1], job[2]), jobs, self.threads):
                 leader = min((member.total for member in self.population), default=math.inf)
                 improved = self._absorb(outcome)
@@ -303,8 +305,8 @@ class _Evolution:
         """Give annealing on a partition its share beside walks of so many steps, if it applies."""
         walk = min(steps * self._step_work, _OFFSPRING_WORK) + 2 * self._set_size * self._step_work
         stalled = self.breeder is not None and self.breeder.work > 2 * self._work_at_last_gain
-        self.owed += (_STALLED_PARTITION_SHARE if stalled else _PARTITION_SHARE) * self.threads * walk
-        while self.on_partition and self.owed > 0 and not self._finished:
+        self.work_due += (_STALLED_PARTITION_SHARE if stalled else _PARTITION_SHARE) * self.threads * walk
+        while self.on_partition and self.work_due > 0 and not self._finished:
             if self.breeder is None:
                 self.breeder = Breeder(self.builder, self.random)
                 self.breeder.take(self.best, self._capacity)
@@ -315,7 +317,7 @@ class _Evolution:
             ):
                 improved = [self._offer(mask, self.builder.total(mask)) for mask in found]
                 self.limits.count(any(improved), _PARTITION_STEP * work)
-                self.owed -= _PARTITION_STEP * work
+                self.work_due -= _PARTITION_STEP * work
                 if any(improved):
                     self._work_at_last_gain = self.breeder.work
 

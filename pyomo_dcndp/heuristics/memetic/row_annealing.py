@@ -1,4 +1,4 @@
-"""The local search under side rows. A move is followed by the changes that mend the rows and the budget.
+"""The local search under side rows. A move is followed by the changes that repair the rows and the budget.
 
 No element changes twice in one move, and a move that cannot be repaired is undone.
 """
@@ -29,12 +29,12 @@ from .annealing import (
     put_back,
     take_out,
 )
-from .evaluators.operations import Engine, price
+from .evaluators.operations import Evaluator, price
 from .proposals import Terrain, below, by_rank
 
 _TRIES_TO_START = 60
 _RESTORING_SHARE = 0.1  # Of moves: those that begin by restoring an element.
-_BOLD_SHARE = 0.2  # Of moves: those that may break one row to mend another, or the budget.
+_BOLD_SHARE = 0.2  # Of moves: those that may break one row to repair another, or the budget.
 
 
 class RowState(NamedTuple):
@@ -46,19 +46,19 @@ class RowState(NamedTuple):
 
 
 @leaf_kernel
-def _flip(engine: Engine, walk: Walk, rows: RowState, element: int) -> None:
+def _flip(evaluator: Evaluator, walk: Walk, rows: RowState, element: int) -> None:
     """To restore an element, its `worth` must be current, or the caller must set the total."""
-    if engine.deleted[element]:
+    if evaluator.deleted[element]:
         shift_slack(rows.by_element, rows.slack, element, -1.0)
-        put_back(engine, walk, element)
+        put_back(evaluator, walk, element)
     else:
         shift_slack(rows.by_element, rows.slack, element, 1.0)
-        take_out(engine, walk, element)
+        take_out(evaluator, walk, element)
 
 
 @leaf_kernel
-def _change(engine: Engine, walk: Walk, rows: RowState, element: int) -> None:
-    _flip(engine, walk, rows, element)
+def _change(evaluator: Evaluator, walk: Walk, rows: RowState, element: int) -> None:
+    _flip(evaluator, walk, rows, element)
     walk.locked[element] = walk.counts[CLOCK]
     rows.changed[rows.changes[0]] = element
     rows.changes[0] += 1
@@ -84,7 +84,13 @@ def _repairing_element(walk: Walk, rows: RowState, deleted: Array, row: int, bol
 
 @leaf_kernel
 def _repair(
-    engine: Engine, walk: Walk, rows: RowState, orders: Orders, capacity: float, noise: float, anywhere: bool
+    evaluator: Evaluator,
+    walk: Walk,
+    rows: RowState,
+    orders: Orders,
+    capacity: float,
+    noise: float,
+    anywhere: bool,
 ) -> bool:
     """Change elements until the rows and the budget hold. Unless `anywhere`, they held before this move."""
     bold, clock = np.random.random() < _BOLD_SHARE, walk.counts[CLOCK]
@@ -94,31 +100,37 @@ def _repair(
             for other in range(len(rows.slack)):
                 row = other if rows.slack[other] < 0 else row
         if row >= 0:
-            element = _repairing_element(walk, rows, engine.deleted, row, bold)
-            if element >= 0 and engine.deleted[element]:
-                walk.worth[element] = price(engine, element)
+            element = _repairing_element(walk, rows, evaluator.deleted, row, bold)
+            if element >= 0 and evaluator.deleted[element]:
+                walk.worth[element] = price(evaluator, element)
         elif walk.values[COST] > capacity:
             for place in range(0 if bold else walk.counts[CHOSEN]):
                 if breaks(rows.by_element, rows.slack, walk.chosen[place], -1.0):
                     walk.locked[walk.chosen[place]] = clock
             excess = max(walk.values[COST] - capacity, orders.least_cost)
-            element = cheapest(engine, walk, np.int64(0), orders.prices, excess, noise)
+            element = cheapest(evaluator, walk, np.int64(0), orders.prices, excess, noise)
         else:
             return True
         if element < 0:
             break
-        _change(engine, walk, rows, element)
+        _change(evaluator, walk, rows, element)
     return False
 
 
 @leaf_kernel
 def anneal_within_rows(
-    engine: Engine, walk: Walk, terrain: Terrain, rows: RowState, start: Array, ranking: Array, orders: Orders
+    evaluator: Evaluator,
+    walk: Walk,
+    terrain: Terrain,
+    rows: RowState,
+    start: Array,
+    ranking: Array,
+    orders: Orders,
 ) -> None:
     """As `anneal`. The start may break any row, and `rows.slack` must be the start's."""
     np.random.seed(orders.seed)
-    deleted, counts, values, costs = engine.deleted, walk.counts, walk.values, walk.costs
-    go_to(engine, walk, start)
+    deleted, counts, values, costs = evaluator.deleted, walk.counts, walk.values, walk.costs
+    go_to(evaluator, walk, start)
     capacity, kicks, step, tries = orders.capacity, 10 * orders.kick, 0, _TRIES_TO_START
     while not walk.halt[0]:
         counts[CLOCK] += 1
@@ -128,7 +140,7 @@ def anneal_within_rows(
             orders.relative_temperature * values[SCALE] * max(0.0, 1 - 1.1 * step / max(orders.steps, 1))
         )
         if tries:
-            if _repair(engine, walk, rows, orders, capacity, temperature, tries > 0):
+            if _repair(evaluator, walk, rows, orders, capacity, temperature, tries > 0):
                 tries = 0
             elif (tries := tries - 1) == 0:
                 return
@@ -148,21 +160,21 @@ def anneal_within_rows(
         threshold = before + orders.tolerance - temperature * math.log(1 - np.random.random())
         if counts[CHOSEN] and np.random.random() < _RESTORING_SHARE:
             element = walk.chosen[below(counts[CHOSEN])]
-            walk.worth[element] = price(engine, element)
-            _change(engine, walk, rows, element)
+            walk.worth[element] = price(evaluator, element)
+            _change(evaluator, walk, rows, element)
         else:
             for place in range(propose(terrain, walk, deleted, ranking, orders, kicks > 0)):
                 if place == 0 or not breaks(rows.by_element, rows.slack, terrain.group[place], 1.0):
-                    _change(engine, walk, rows, terrain.group[place])
+                    _change(evaluator, walk, rows, terrain.group[place])
         single = rows.changes[0] == 1
-        repaired = _repair(engine, walk, rows, orders, capacity, temperature, tries > 0)
+        repaired = _repair(evaluator, walk, rows, orders, capacity, temperature, tries > 0)
         misses = 0
         while repaired and misses < 12 and values[COST] + orders.least_cost <= capacity and not walk.halt[0]:
             element = by_rank(ranking, 1.0 + counts[CHOSEN])  # Spend what is left over.
             idle = not deleted[element] and walk.locked[element] < counts[CLOCK]
             fits = values[COST] + costs[element] <= capacity and values[TOTAL] > orders.goal
             if idle and fits and not breaks(rows.by_element, rows.slack, element, 1.0):
-                _change(engine, walk, rows, element)
+                _change(evaluator, walk, rows, element)
             else:
                 misses += 1
         rise = values[TOTAL] - before
@@ -174,5 +186,5 @@ def anneal_within_rows(
             step += 1
         if (not repaired or values[TOTAL] > threshold) and not walk.halt[0]:
             for place in range(rows.changes[0] - 1, -1, -1):
-                _flip(engine, walk, rows, rows.changed[place])
+                _flip(evaluator, walk, rows, rows.changed[place])
             values[TOTAL], values[COST] = before, spent

@@ -21,11 +21,11 @@ class Outcome(NamedTuple):
 
 
 class Walker:
-    """An engine and its walk. Free elements stay deleted throughout."""
+    """An evaluator and its walk. Free elements stay deleted throughout."""
 
     def __init__(self, builder: Builder, choice: Choice, deleted: Array, total: float, worth: Array) -> None:
         problem, self._builder = builder.problem, builder
-        self.engine = choice.make(problem, deleted, builder.halt)
+        self.evaluator = choice.make(problem, deleted, builder.halt)
         self.walk = make_walk(builder.halt, builder.costs, problem.element_ends, deleted, total, worth)
         self._terrain = make_terrain(problem, builder.costs)
 
@@ -33,11 +33,11 @@ class Walker:
         """Search from a mask, which may exceed the budget."""
         ranking = self._builder.ranked(self.walk.worth, self._builder.zero_cost)
         if (rows := self._builder.problem.rows) is None:
-            anneal(self.engine, self.walk, self._terrain, start, ranking, orders)
+            anneal(self.evaluator, self.walk, self._terrain, start, ranking, orders)
         else:
             changed, count = np.empty(len(start), np.int64), np.zeros(1, np.int64)
             state = RowState(rows.by_row, rows.by_element, rows.slack(start), changed, count)
-            anneal_within_rows(self.engine, self.walk, self._terrain, state, start, ranking, orders)
+            anneal_within_rows(self.evaluator, self.walk, self._terrain, state, start, ranking, orders)
         best, met = self._mask(self.walk.best, BEST), self._mask(self.walk.met, MET)
         return Outcome(best, float(self.walk.values[BEST_TOTAL]), met)
 

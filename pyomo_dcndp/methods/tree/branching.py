@@ -7,11 +7,11 @@ import numpy as np
 from ...graph.compiled.jit import Array, leaf_kernel
 from ...problem.compact import CompactProblem
 from ...reductions.disjoint_paths import DisjointPaths
-from .nodes import USUAL_STRIDE, Bounder, Node
+from .nodes import USUAL_STEP_SIZE, Bounder, Node
 
 _CUTS_PER_NODE, _POOLED_CUTS_PER_NODE, _CUTS_TO_RESTORE = (4, 24), (2, 24), 8
 _BRANCHINGS_PER_ROUNDING = 4
-_STRIDE_WITH_PATHS = 0.07  # Where most pairs have many paths, x is spread thinly, and needs shorter steps.
+_STEP_SIZE_WITH_PATHS = 0.07  # Where most pairs have many paths, x is spread thinly, and needs shorter steps.
 
 
 class Branching:
@@ -20,7 +20,7 @@ class Branching:
     def __init__(self, problem: CompactProblem) -> None:
         self.problem = problem
         self.dominance: Array = np.zeros((0, 2), np.int64)
-        self.repacking = False  # Whether inseparable pairs are looked for again after each deletion.
+        self.pairs_at_each_node = False  # Whether inseparable pairs are looked for again after each deletion.
         self.paths: DisjointPaths | None = None  # If stored, they are read again after each deletion.
         # By side (keep, delete) and element: what branching has added to the bound, and how often.
         self._gained, self._tried = np.zeros((2, 2, problem.element_count))
@@ -52,7 +52,7 @@ class Branching:
                 continue
             if side:
                 self._find_pairs(bounder, child)
-            most_total, tightened = bounder.limits[1], bounder.tighten(child, *cuts, self._stride)
+            most_total, tightened = bounder.limits[1], bounder.tighten(child, *cuts, self._step_size)
             rise = (tightened.total if tightened else most_total) - node.total
             if 0 < rise < math.inf:
                 rise /= max(abs(side - node.x[column]), 0.02)
@@ -70,7 +70,7 @@ class Branching:
         again = root.narrowed(~(deleted | np.isin(root.columns, node.columns, assume_unique=True)), deleted)
         node.layout, node.cuts = again.layout, again.cuts
         self._find_pairs(bounder, node)
-        return bounder.tighten(node, _CUTS_TO_RESTORE, _CUTS_PER_NODE[1], self._stride)
+        return bounder.tighten(node, _CUTS_TO_RESTORE, _CUTS_PER_NODE[1], self._step_size)
 
     def decided(self, bounder: Bounder, node: Node, kept: Array, deleted: Array) -> Node | None:
         """The node with more of its columns kept or deleted, and all that follows by dominance."""
@@ -81,13 +81,13 @@ class Branching:
         return bounder.narrowed(node, kept, deleted)
 
     @property
-    def _stride(self) -> float:
-        return _STRIDE_WITH_PATHS if self.paths else USUAL_STRIDE
+    def _step_size(self) -> float:
+        return _STEP_SIZE_WITH_PATHS if self.paths else USUAL_STEP_SIZE
 
     def _find_pairs(self, bounder: Bounder, node: Node) -> None:
         if self.paths:
             bounder.find_surviving(node, self.paths)
-        if self.repacking:
+        if self.pairs_at_each_node:
             bounder.find_inseparable(node)
 
 

@@ -18,7 +18,7 @@ ROUNDING, CANCELLATION = 1e-11, 1e-13
 # cancellation, whether the node has had a bound, and how far x moves in one step for an element that gains
 # twice the critical ratio of the knapsack. Found: the bound, the prices of `prices_of_budget`, the critical
 # ratio, and the value at x of the latest cuts.
-ROOM, MOST_TOTAL, ALLOWANCE, BOUNDED, STRIDE, TOTAL, LOW, HIGH, SCALE, AT_X = range(10)
+ROOM, MOST_TOTAL, ALLOWANCE, BOUNDED, STEP_SIZE, TOTAL, LOW, HIGH, SCALE, AT_X = range(10)
 # The rows of `Iterate.vectors`, by column: the sum of the cuts; that with the side rows added; where x is
 # heading; and room for one block's share of such vectors.
 SUMMED, PRICED, AIM, SPARE = range(4)
@@ -74,33 +74,43 @@ def closed(iterate: Iterate) -> bool:
 
 @leaf_kernel
 def begin_step(iterate: Iterate, flat: bool) -> tuple[float, float]:
-    """The stride and the shift. Cuts that are `flat` say nothing of the scale, and are just replaced."""
-    stride, size = 0.0 if flat else iterate.numbers[STRIDE] / (iterate.numbers[SCALE] or 1.0), len(iterate.x)
+    """The step size and the shift. Cuts that are `flat` say nothing of the scale, and are just replaced."""
+    step_size, size = (
+        0.0 if flat else iterate.numbers[STEP_SIZE] / (iterate.numbers[SCALE] or 1.0),
+        len(iterate.x),
+    )
     aim, priced = iterate.vectors[AIM][:size], iterate.vectors[PRICED]
     for j in range(size):
-        aim[j] = iterate.x[j] + stride * priced[j] / iterate.costs[j]
-    return stride, 0.0 if flat else shift_into_budget(aim, iterate.costs, iterate.numbers[ROOM])
+        aim[j] = iterate.x[j] + step_size * priced[j] / iterate.costs[j]
+    return step_size, 0.0 if flat else shift_into_budget(aim, iterate.costs, iterate.numbers[ROOM])
 
 
 @leaf_kernel
-def end_step(iterate: Iterate, rows: NodeRows | None, stride: float) -> None:
+def end_step(iterate: Iterate, rows: NodeRows | None, step_size: float) -> None:
     """Move x to the point that the average makes best."""
     x, room = iterate.x, iterate.numbers[ROOM]
     aim = iterate.vectors[AIM][: len(x)]
-    if stride:
+    if step_size:
         if rows is not None:
-            adjust_multipliers(rows, aim, iterate.costs, room, stride)
+            adjust_multipliers(rows, aim, iterate.costs, room, step_size)
         shift = shift_into_budget(aim, iterate.costs, room)
         for j in range(len(x)):
             x[j] = min(max(aim[j] - shift, 0.0), 1.0)
-    price(iterate, rows, stride == 0)
+    price(iterate, rows, step_size == 0)
 
 
 @summing_kernel
 def average_in(
-    old: Array, new: Array, summed: Array, aim: Array, rate: Array, costs: Array, shift: float, stride: float
+    old: Array,
+    new: Array,
+    summed: Array,
+    aim: Array,
+    rate: Array,
+    costs: Array,
+    shift: float,
+    step_size: float,
 ) -> tuple[float, float]:
-    """Move one cut towards another while that pays. `rate` is the stride by cost.
+    """Move one cut towards another while that pays. `rate` is the step size divided by the cost.
 
     Returns what the point aimed at then costs, and how fast that falls as the shift rises.
     """
@@ -125,7 +135,7 @@ def average_in(
         old[size], summed[size], spent = (
             old[size] + change,
             summed[size] + change,
-            spent + share * stride * drift,
+            spent + share * step_size * drift,
         )
     return spent, moving
 
@@ -149,15 +159,15 @@ def step_towards(iterate: Iterate, rows: NodeRows | None, fresh: Array) -> None:
             value -= new[j] * x[j]
     iterate.numbers[AT_X] = value
     for flat in range(iterate.numbers[SCALE] == 0, -1, -1):
-        stride, shift = begin_step(iterate, flat == 1)
+        step_size, shift = begin_step(iterate, flat == 1)
         for j in range(size):
-            rate[j] = stride / costs[j]
+            rate[j] = step_size / costs[j]
         for _ in range(2 - flat):
             for start in range(0, len(fresh), size + 1):
                 old, new = iterate.cuts[start : start + size + 1], fresh[start : start + size + 1]
-                spent, moving = average_in(old, new, summed, aim, rate, costs, shift, stride)
+                spent, moving = average_in(old, new, summed, aim, rate, costs, shift, step_size)
                 shift = next_shift(shift, spent - room, moving * (1 - flat))
-        end_step(iterate, rows, stride)
+        end_step(iterate, rows, step_size)
 
 
 @leaf_kernel

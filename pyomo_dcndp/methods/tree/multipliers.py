@@ -82,17 +82,17 @@ def rows_contradict(node: NodeRows, costs: Array, left: float) -> bool:
 
 
 @leaf_kernel
-def adjust_multipliers(node: NodeRows, aim: Array, costs: Array, left: float, stride: float) -> None:
+def adjust_multipliers(node: NodeRows, aim: Array, costs: Array, left: float, step_size: float) -> None:
     """Move `aim` to meet the rows, by coordinate ascent on them and the budget's price (Hildreth 1957)."""
     rows, lower, origin, multipliers, _ = node
     shift = shift_into_budget(aim, costs, left)
     for _sweep in range(_MOST_SWEEPS):
         moved = 0.0
         for row in range(len(lower)):
-            now = stride * multipliers[origin[row]]
+            now = step_size * multipliers[origin[row]]
             push = _push(rows, row, lower[row], -now, aim, shift, costs)
             if push != 0:
-                multipliers[origin[row]] = max(now + push, 0.0) / stride
+                multipliers[origin[row]] = max(now + push, 0.0) / step_size
                 for entry in range(rows.first[row], rows.first[row + 1]):
                     change = push * rows.value[entry] / costs[rows.position[entry]]
                     aim[rows.position[entry]] += change

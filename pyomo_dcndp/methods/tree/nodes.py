@@ -23,8 +23,8 @@ from .frank_wolfe import CANCELLATION, PRICED, ROUNDING, TOTAL, VECTORS, Iterate
 from .multipliers import node_rows
 from .oracles import choose_oracle
 
-_CUTS_PER_REPACKING = 10
-USUAL_STRIDE = 0.2
+_CUTS_PER_PAIR_SEARCH = 10
+USUAL_STEP_SIZE = 0.2
 
 
 @dataclass(eq=False)
@@ -152,7 +152,7 @@ class Bounder:
             self.problem, run, node.forced, self._free(node), left, node.pairs, self.threads
         )
         node.encoded_pairs = self.oracle.encode(node.pairs)
-        self.work += _CUTS_PER_REPACKING * self.cut_work
+        self.work += _CUTS_PER_PAIR_SEARCH * self.cut_work
 
     def find_surviving(self, node: Node, paths: DisjointPaths) -> None:
         """`find_inseparable` from stored paths, which is far quicker."""
@@ -174,7 +174,7 @@ class Bounder:
         if not no_better:
             self.found(deleted)
 
-    def tighten(self, node: Node, fewest: int, most: int, stride: float = USUAL_STRIDE) -> Node | None:
+    def tighten(self, node: Node, fewest: int, most: int, step_size: float = USUAL_STEP_SIZE) -> Node | None:
         """Make between `fewest` and `most` cuts, stopping when they are unlikely to close the node."""
         problem, left, most_total = self.problem, self.left(node), self.limits[1]
         costs = problem.costs[node.columns]
@@ -186,7 +186,7 @@ class Bounder:
         rows = node_rows(self.rows, node.forced, node.columns, node.multipliers) if self.rows else None
         costs, room = _without_zeros(costs, left) if rows else (costs, left)
         numbers = np.array(
-            [room, most_total, CANCELLATION * self.intact, node.total > -math.inf, stride, 0, 0, 0, 0, 0]
+            [room, most_total, CANCELLATION * self.intact, node.total > -math.inf, step_size, 0, 0, 0, 0, 0]
         )
         assert node.cuts is not None
         iterate = Iterate(node.layout, node.cuts, node.x, costs, np.empty((VECTORS, len(costs) + 1)), numbers)

@@ -189,15 +189,15 @@ def step_on_pool(
     for step in range(most):
         if closed(iterate) or (step >= fewest and spent > work):
             break
-        stride, shift = begin_step(iterate, step == 0 and iterate.numbers[SCALE] == 0)
-        spent += (30 * len(iterate.x) + _sweep(iterate, pool, link, stride, shift, values, support)) / 8
-        end_step(iterate, rows, stride)
+        step_size, shift = begin_step(iterate, step == 0 and iterate.numbers[SCALE] == 0)
+        spent += (30 * len(iterate.x) + _sweep(iterate, pool, link, step_size, shift, values, support)) / 8
+        end_step(iterate, rows, step_size)
     return spent
 
 
 @summing_kernel
 def _sweep(
-    iterate: Iterate, pool: Pool, link: Link, stride: float, shift: float, values: Array, support: Array
+    iterate: Iterate, pool: Pool, link: Link, step_size: float, shift: float, values: Array, support: Array
 ) -> int:
     """Move each group's cut towards the pooled one that is highest where x is heading."""
     layout, vectors, aim, size = iterate.layout, iterate.vectors, iterate.vectors[AIM], len(iterate.x)
@@ -250,7 +250,7 @@ def _sweep(
         for j in range(width):
             costs[j], change[j] = iterate.costs[columns[j]], 0.0
         for j in range(width):
-            rate[j] = stride / costs[j]
+            rate[j] = step_size / costs[j]
             spent_before += costs[j] * min(max(near[j] - shift, 0.0), 1.0)
             moving_before += costs[j] if 0 < near[j] - shift < 1 else 0.0
         change[width], outside, shift_before = 0.0, max(moving - moving_before, 0.0), shift
@@ -263,10 +263,10 @@ def _sweep(
             new[width] = constants[chosen]
             for entry in range(link.forced_first[block], link.forced_first[block + 1]):
                 new[width] -= cuts[link.forced_place[entry] * count + np.int64(chosen)]
-            spent, inside = average_in(old, new, change, near, rate, costs[:width], shift, stride)
+            spent, inside = average_in(old, new, change, near, rate, costs[:width], shift, step_size)
             moving, work = outside + inside, work + 10 * width + 100
             over = excess + spent - spent_before - outside * (shift - shift_before)
-            shift, last = next_shift(shift, over, moving if stride else 0.0), shift
+            shift, last = next_shift(shift, over, moving if step_size else 0.0), shift
             left_over = over - moving * (shift - last)
         excess = left_over
         for j in range(width):

@@ -86,7 +86,7 @@ class Tree:
             self._report(self.root.bound if self.root else math.inf)
             if self.root:
                 self.bounder.round_off(self.root)
-                if not (self.branching.repacking or self.branching.paths):
+                if not (self.branching.pairs_at_each_node or self.branching.paths):
                     self.bounder.pool_cuts_below(self.root)
                 totals.append(self.root.total)
                 gap = self.bounder.limits[1] - self.root.total
@@ -117,8 +117,8 @@ class Tree:
             self.bounder.find_inseparable(root)
             self.incumbent.statistics["inseparable_pairs"] = len(root.pairs.partner)
             surviving = float(problem.weights.source @ root.pairs.surviving)
-            self.branching.repacking = surviving > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
-            if self.branching.repacking:
+            self.branching.pairs_at_each_node = surviving > _MOSTLY_INSEPARABLE * self.bounder.limits[1]
+            if self.branching.pairs_at_each_node:
                 self.bounder.oracle.pooled = None
             if rules_apply(problem) and problem.node_count <= _MOST_NODES_FOR_PATHS:
                 self._work_before_paths = packing_work(problem)

@@ -36,12 +36,12 @@ def words_per_row(nodes: int) -> int:
 
 
 def make(problem: CompactProblem, deleted: Array, halt: Array) -> Bitsets:
-    """The engine at a copy of the mask."""
+    """The evaluator at a copy of the mask."""
     nodes, levels = problem.node_count, len(problem.decay.table) - 1
     rows = np.zeros((levels, nodes, words_per_row(nodes)), _U)
     alive = np.flatnonzero(~deleted)
     rows[0, alive, alive >> 6] = _ONE << (alive & 63).astype(_U)
-    engine = Bitsets(
+    evaluator = Bitsets(
         deleted.copy(),
         problem.network.first.astype(np.uint32),
         problem.network.head.astype(np.uint32),
@@ -53,9 +53,9 @@ def make(problem: CompactProblem, deleted: Array, halt: Array) -> Bitsets:
         np.zeros(nodes, np.uint32),
         np.zeros(levels + 1, np.int64),
     )
-    engine.bits[0] = len(alive)
-    _fit_depth(engine)
-    return engine
+    evaluator.bits[0] = len(alive)
+    _fit_depth(evaluator)
+    return evaluator
 
 
 @leaf_kernel
@@ -73,23 +73,23 @@ def _gather(rows: Array, level: int, first: Array, head: Array, node: int, word:
 
 
 @leaf_kernel
-def _fit_depth(engine: Bitsets) -> None:
+def _fit_depth(evaluator: Bitsets) -> None:
     """Store levels until one adds nothing, and no further."""
-    rows, bits, depth = engine.rows, engine.bits, engine.depth[0]
+    rows, bits, depth = evaluator.rows, evaluator.bits, evaluator.depth[0]
     while depth > 1 and bits[depth - 1] == bits[depth - 2]:
         depth -= 1
     while depth + 1 < len(rows) and (depth == 0 or bits[depth] > bits[depth - 1]):
         count = 0
         for node in range(rows.shape[1]):
             for word in range(0, rows.shape[2], 4):
-                block = _gather(rows, depth, engine.first, engine.head, node, word)
+                block = _gather(rows, depth, evaluator.first, evaluator.head, node, word)
                 for part in range(4):
-                    ball = _U(0) if engine.deleted[node] else rows[depth, node, word + part] | block[part]
+                    ball = _U(0) if evaluator.deleted[node] else rows[depth, node, word + part] | block[part]
                     rows[depth + 1, node, word + part] = ball
                     count += popcount(ball)
         depth += 1
         bits[depth] = count
-    engine.depth[0] = depth
+    evaluator.depth[0] = depth
 
 
 @leaf_kernel
@@ -101,16 +101,16 @@ def _total(decay: Array, bits: Array, depth: int) -> float:
 
 
 @leaf_kernel
-def _spread(engine: Bitsets, node: int, levels: int, listed: int) -> None:
+def _spread(evaluator: Bitsets, node: int, levels: int, listed: int) -> None:
     """Fill `fan` up to `levels` hops from the node, as if it were present, and `near` up to `listed`."""
-    fan, near = engine.fan, engine.near
+    fan, near = evaluator.fan, evaluator.near
     for word in range(fan.shape[1]):
         fan[0, word] = 0
     fan[0, node >> 6] = _ONE << _U(node & 63)
-    near[0], engine.within[0], count = node, 1, 1
+    near[0], evaluator.within[0], count = node, 1, 1
     for level in range(1, levels + 1):
         for word in range(0, fan.shape[1], 4):
-            a, b, c, d = _gather(engine.rows, level - 1, engine.first, engine.head, node, word)
+            a, b, c, d = _gather(evaluator.rows, level - 1, evaluator.first, evaluator.head, node, word)
             at, start = _U(level), _U(word)
             fan[at, start] = a | fan[0, start]
             fan[at, start + _ONE] = b | fan[0, start + _ONE]
@@ -123,15 +123,21 @@ def _spread(engine: Bitsets, node: int, levels: int, listed: int) -> None:
                     near[_U(count)] = 64 * word + lowest_bit(fresh)
                     count += 1
                     fresh &= fresh - _ONE
-            engine.within[level] = count
+            evaluator.within[level] = count
 
 
-def delete(engine: Bitsets, node: int) -> float:
+def delete(evaluator: Bitsets, node: int) -> float:
     """Delete the node, and return the fall in the total."""
-    rows, fan, near, within, depth = engine.rows, engine.fan, engine.near, engine.within, engine.depth[0]
-    before = _total(engine.decay, engine.bits, depth)
-    _spread(engine, node, depth, depth)
-    engine.deleted[node] = True
+    rows, fan, near, within, depth = (
+        evaluator.rows,
+        evaluator.fan,
+        evaluator.near,
+        evaluator.within,
+        evaluator.depth[0],
+    )
+    before = _total(evaluator.decay, evaluator.bits, depth)
+    _spread(evaluator, node, depth, depth)
+    evaluator.deleted[node] = True
     own_word, own_bit = _U(node >> 6), _ONE << _U(node & 63)
     for signed in range(depth + 1):
         level, half = _U(signed), _U(signed // 2)
@@ -150,7 +156,7 @@ def delete(engine: Bitsets, node: int) -> float:
                     rim |= rows[level, inner, at] & ~rows[level - _ONE, inner, at]
                 if not rim:
                     continue
-                block = _gather(rows, signed - 1, engine.first, engine.head, np.int64(inner), word)
+                block = _gather(rows, signed - 1, evaluator.first, evaluator.head, np.int64(inner), word)
                 for part in range(4):
                     at = _U(word + part)
                     gone = rows[level, inner, at] & ~(block[part] | rows[level - _ONE, inner, at])
@@ -160,16 +166,22 @@ def delete(engine: Bitsets, node: int) -> float:
                     while outer:
                         rows[level, _U(64 * (word + part) + lowest_bit(outer)), inner_word] &= ~inner_bit
                         outer &= outer - _ONE
-        engine.bits[level] -= lost
-    _fit_depth(engine)
-    return before - _total(engine.decay, engine.bits, engine.depth[0])
+        evaluator.bits[level] -= lost
+    _fit_depth(evaluator)
+    return before - _total(evaluator.decay, evaluator.bits, evaluator.depth[0])
 
 
-def restore(engine: Bitsets, node: int) -> None:
+def restore(evaluator: Bitsets, node: int) -> None:
     """Put the node back."""
-    rows, fan, near, within, depth = engine.rows, engine.fan, engine.near, engine.within, engine.depth[0]
-    _spread(engine, node, depth, depth)
-    engine.deleted[node] = False
+    rows, fan, near, within, depth = (
+        evaluator.rows,
+        evaluator.fan,
+        evaluator.near,
+        evaluator.within,
+        evaluator.depth[0],
+    )
+    _spread(evaluator, node, depth, depth)
+    evaluator.deleted[node] = False
     own_word, own_bit = _U(node >> 6), _ONE << _U(node & 63)
     for signed in range(depth + 1):
         level, start, added = _U(signed), 0, 0
@@ -186,16 +198,16 @@ def restore(engine: Bitsets, node: int) -> None:
             start = within[hops]
         for place in range(start, within[level]):
             rows[level, near[_U(place)], own_word] |= own_bit
-        engine.bits[level] += added + within[level] - start
-    _fit_depth(engine)
+        evaluator.bits[level] += added + within[level] - start
+    _fit_depth(evaluator)
 
 
-def price(engine: Bitsets, node: int) -> float:
+def price(evaluator: Bitsets, node: int) -> float:
     """The rise in the total if the deleted node were put back."""
-    rows, fan, decay, depth = engine.rows, engine.fan, engine.decay, engine.depth[0]
+    rows, fan, decay, depth = evaluator.rows, evaluator.fan, evaluator.decay, evaluator.depth[0]
     reach = len(rows) - 1
     widest = min(depth + 1, reach)
-    _spread(engine, node, widest, min(widest, reach // 2))
+    _spread(evaluator, node, widest, min(widest, reach // 2))
     rise, previous = 0.0, -1
     for level in range(1, reach + 1):
         if decay[level] == decay[level + 1]:
@@ -204,16 +216,16 @@ def price(engine: Bitsets, node: int) -> float:
         start, added = 0, -1  # The node's own bit is no pair.
         for hops in range(half + 1):
             rest = _U(min(level - hops, widest))
-            for place in range(start, engine.within[hops]):
-                other = engine.near[_U(place)]
+            for place in range(start, evaluator.within[hops]):
+                other = evaluator.near[_U(place)]
                 for word in range(0, rows.shape[2], 4):
                     for part in range(4):
                         at = _U(word + part)
                         fresh = fan[rest, at] & ~rows[stored, other, at]
                         added += popcount(fresh) + popcount(fresh & ~fan[_U(half), at])
-            start = engine.within[hops]
-        if level >= depth and engine.bits[stored] + added == previous:  # No ball grows any more.
+            start = evaluator.within[hops]
+        if level >= depth and evaluator.bits[stored] + added == previous:  # No ball grows any more.
             return (rise + decay[level] * added) / 2
-        previous = engine.bits[stored] + added
+        previous = evaluator.bits[stored] + added
         rise += (decay[level] - decay[level + 1]) * added
     return rise / 2

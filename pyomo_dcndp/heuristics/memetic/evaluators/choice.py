@@ -1,4 +1,4 @@
-"""Which engine suits a problem, judged from a few sample searches and never from the clock."""
+"""Which evaluator suits a problem, judged from a few sample searches and never from the clock."""
 
 import math
 from collections.abc import Callable
@@ -13,17 +13,17 @@ from ....graph.compiled.jit import Array
 from ....graph.evaluation import balls
 from ....problem.compact import CompactProblem
 from . import bitsets, components, local, table
-from .operations import Engine, Grouped
+from .operations import Evaluator, Grouped
 
-# The most that one engine may store. There is one engine per thread.
+# The most that one evaluator may store. There is one evaluator per thread.
 _MEMORY = 220e6
 _SAMPLES = 8
 
 
 class Choice(NamedTuple):
-    """An engine, with rough counts of inner-loop steps."""
+    """An evaluator, with rough counts of inner-loop steps."""
 
-    make: Callable[[CompactProblem, Array, Array], Engine]
+    make: Callable[[CompactProblem, Array, Array], Evaluator]
     move_work: float  # Of one deletion.
     search_work: float  # Of one search from one source.
 
@@ -31,20 +31,20 @@ class Choice(NamedTuple):
 _CHOICES: "WeakKeyDictionary[CompactProblem, Choice]" = WeakKeyDictionary()
 
 
-def choose_engine(problem: CompactProblem) -> Choice:
-    """The engine expected to move fastest, among those that apply and fit in memory."""
+def choose_evaluator(problem: CompactProblem) -> Choice:
+    """The evaluator expected to move fastest, among those that apply and fit in memory."""
     if problem not in _CHOICES:
-        _CHOICES[problem] = min(suitable_engines(problem), key=lambda choice: choice.move_work)
+        _CHOICES[problem] = min(suitable_evaluators(problem), key=lambda choice: choice.move_work)
     return _CHOICES[problem]
 
 
-def suitable_engines(problem: CompactProblem) -> list[Choice]:
-    """Every engine that can take the problem."""
+def suitable_evaluators(problem: CompactProblem) -> list[Choice]:
+    """Every evaluator that can take the problem."""
     if problem.owner is not None:
         size = len(problem.owner[problem.deletable[problem.owner]]) / max(problem.deletable.sum(), 1)
         return [
             Choice(partial(_grouped, choice.make), max(size, 1) * choice.move_work, choice.search_work)
-            for choice in suitable_engines(problem.ungrouped)
+            for choice in suitable_evaluators(problem.ungrouped)
         ]
     network, reach, nodes = problem.network, problem.decay.reach, problem.node_count
     sources, degree = int(np.count_nonzero(problem.weights.source)), 1 + len(network.head) / nodes
@@ -53,7 +53,7 @@ def suitable_engines(problem: CompactProblem) -> list[Choice]:
     search_work = scanned * (4 if network.weighted else 1)
 
     upstream = half_ball if symmetric else 1 + ball * sources / nodes
-    found: list[tuple[Callable[..., Engine], float]] = [(local.make, (upstream + 1) * search_work)]
+    found: list[tuple[Callable[..., Evaluator], float]] = [(local.make, (upstream + 1) * search_work)]
     if 8 * sources * nodes * (1 + bool(len(problem.weights.partner))) <= _MEMORY:
         repairs = (1 + ball * sources / nodes) * math.sqrt(ball) * degree
         found.append((table.make, search_work + 2 * sources + min(repairs, sources * search_work / 4)))
@@ -67,7 +67,7 @@ def suitable_engines(problem: CompactProblem) -> list[Choice]:
     return [Choice(make, work, search_work) for make, work in found]
 
 
-def _grouped(make: Callable[..., Engine], problem: CompactProblem, deleted: Array, halt: Array) -> Grouped:
+def _grouped(make: Callable[..., Evaluator], problem: CompactProblem, deleted: Array, halt: Array) -> Grouped:
     assert problem.owner is not None
     first = np.r_[0, np.cumsum(np.bincount(problem.owner, minlength=problem.element_count))]
     inner = make(problem.ungrouped, problem.spread(deleted), halt)
@@ -84,7 +84,7 @@ def _sample_balls(problem: CompactProblem) -> tuple[float, float, float, float]:
     """The mean size of a ball and of its inner half, the arcs that it scans, and the largest distance."""
     network, reach = problem.network, problem.decay.reach
     degrees = np.diff(network.first)
-    # Heads of arcs lean towards busy nodes, as the elements worth deleting do.
+    # Heads of arcs tend to be busy nodes, as the elements worth deleting do.
     starts = network.head[np.linspace(0, len(network.head) - 1, min(_SAMPLES, len(network.head))).astype(int)]
     samples = [(1.0, 1.0, 1.0, 0.0)] if not len(starts) else []
     for start, reached, distances in balls(network, problem.nothing(), starts, reach):

@@ -1,6 +1,6 @@
-"""The three operations of an engine. Numba picks their code by the engine's type, and compiles only that.
+"""The three operations of an evaluator. Numba picks their code by its type, and compiles only that.
 
-They can be called from kernels only. Once `halt[0]` is set, an engine's state and answers mean nothing.
+They can be called from kernels only. Once `halt[0]` is set, an evaluator's state and answers mean nothing.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from . import bitsets, components, local, table
 
 
 class Grouped(NamedTuple):
-    """Elements of several members each, on an engine whose elements are those members."""
+    """Elements of several members each, on an evaluator whose elements are those members."""
 
     deleted: Array
     inner: Any
@@ -23,30 +23,30 @@ class Grouped(NamedTuple):
 
 class _ByMember:
     @staticmethod
-    def delete(engine: Grouped, element: int) -> float:
-        engine.deleted[element], fall = True, 0.0
-        for place in range(engine.first[element], engine.first[element + 1]):
-            fall += delete(engine.inner, engine.member[place])
+    def delete(evaluator: Grouped, element: int) -> float:
+        evaluator.deleted[element], fall = True, 0.0
+        for place in range(evaluator.first[element], evaluator.first[element + 1]):
+            fall += delete(evaluator.inner, evaluator.member[place])
         return fall
 
     @staticmethod
-    def restore(engine: Grouped, element: int) -> None:
-        engine.deleted[element] = False
-        for place in range(engine.first[element], engine.first[element + 1]):
-            restore(engine.inner, engine.member[place])
+    def restore(evaluator: Grouped, element: int) -> None:
+        evaluator.deleted[element] = False
+        for place in range(evaluator.first[element], evaluator.first[element + 1]):
+            restore(evaluator.inner, evaluator.member[place])
 
     @staticmethod
-    def price(engine: Grouped, element: int) -> float:
-        others = range(engine.first[element] + 1, engine.first[element + 1])
+    def price(evaluator: Grouped, element: int) -> float:
+        others = range(evaluator.first[element] + 1, evaluator.first[element + 1])
         for place in others:
-            restore(engine.inner, engine.member[place])
-        rise = price(engine.inner, engine.member[engine.first[element]])
+            restore(evaluator.inner, evaluator.member[place])
+        rise = price(evaluator.inner, evaluator.member[evaluator.first[element]])
         for place in others:
-            rise += delete(engine.inner, engine.member[place])
+            rise += delete(evaluator.inner, evaluator.member[place])
         return rise
 
 
-Engine = bitsets.Bitsets | components.Components | table.Table | local.Local | Grouped
+Evaluator = bitsets.Bitsets | components.Components | table.Table | local.Local | Grouped
 _MODULES = {
     bitsets.Bitsets: bitsets,
     components.Components: components,
@@ -56,15 +56,15 @@ _MODULES = {
 }
 
 
-def _by_engine(name: str) -> Callable[[Engine, int], Any]:
-    def operation(engine: Engine, element: int) -> Any:
+def _by_evaluator(name: str) -> Callable[[Evaluator, int], Any]:
+    def operation(evaluator: Evaluator, element: int) -> Any:
         raise TypeError(f"`{name}` can be called from kernels only.")
 
     @overload(operation, jit_options={"_nrt": False, "error_model": "numpy"}, strict=False)
-    def implementation(engine: Any, element: Any) -> Any:
-        return getattr(_MODULES[engine.instance_class], name)
+    def implementation(evaluator: Any, element: Any) -> Any:
+        return getattr(_MODULES[evaluator.instance_class], name)
 
     return operation
 
 
-delete, restore, price = map(_by_engine, ("delete", "restore", "price"))
+delete, restore, price = map(_by_evaluator, ("delete", "restore", "price"))

@@ -40,7 +40,7 @@ class Table(NamedTuple):
 
 
 def make(problem: CompactProblem, deleted: Array, halt: Array) -> Table:
-    """The engine at a copy of the mask."""
+    """The evaluator at a copy of the mask."""
     weights, nodes, network = problem.weights, problem.node_count, problem.network
     sources = np.flatnonzero(weights.source)
     targets = weights.target[None, :].copy()
@@ -50,7 +50,7 @@ def make(problem: CompactProblem, deleted: Array, halt: Array) -> Table:
         of_sources = np.repeat(weights.source > 0, np.diff(weights.first))
         targets[rows, weights.partner[of_sources]] = weights.amount[of_sources]
     heap = len(network.head) + nodes
-    engine = Table(
+    evaluator = Table(
         deleted.copy(),
         halt,
         network,
@@ -68,26 +68,42 @@ def make(problem: CompactProblem, deleted: Array, halt: Array) -> Table:
         np.zeros(nodes),
         np.zeros(nodes, np.uint32),
     )
-    _fill(engine)
-    return engine
+    _fill(evaluator)
+    return evaluator
 
 
 @leaf_kernel
-def _fill(engine: Table) -> None:
-    for row in range(len(engine.sources)):
-        if engine.halt[0]:
+def _fill(evaluator: Table) -> None:
+    for row in range(len(evaluator.sources)):
+        if evaluator.halt[0]:
             return
-        count = search(engine.network, engine.deleted, engine.sources[row], engine.decay.reach, engine.ball)
-        for node in range(engine.distance.shape[1]):
-            engine.distance[row, node] = engine.ball.distance[node]
-        clear(engine.ball, count)
+        count = search(
+            evaluator.network,
+            evaluator.deleted,
+            evaluator.sources[row],
+            evaluator.decay.reach,
+            evaluator.ball,
+        )
+        for node in range(evaluator.distance.shape[1]):
+            evaluator.distance[row, node] = evaluator.ball.distance[node]
+        clear(evaluator.ball, count)
 
 
 @leaf_kernel
-def _repair(engine: Table, row: int, root: int) -> float:
+def _repair(evaluator: Table, row: int, root: int) -> float:
     """Search again for the nodes with a shortest path through the root, and return the row's fall."""
-    network, reverse, deleted, reach = engine.network, engine.reverse, engine.deleted, engine.decay.reach
-    distance, nodes, old, source = engine.distance[row], engine.nodes, engine.lengths_to, engine.sources[row]
+    network, reverse, deleted, reach = (
+        evaluator.network,
+        evaluator.reverse,
+        evaluator.deleted,
+        evaluator.decay.reach,
+    )
+    distance, nodes, old, source = (
+        evaluator.distance[row],
+        evaluator.nodes,
+        evaluator.lengths_to,
+        evaluator.sources[row],
+    )
     nodes[0], old[0], distance[root], count, done = root, distance[root], np.inf, 1, 0
     while done < count:
         for signed in range(network.first[nodes[done]], network.first[nodes[done] + 1]):
@@ -97,40 +113,40 @@ def _repair(engine: Table, row: int, root: int) -> float:
                 nodes[count], old[count], distance[node] = node, distance[node], np.inf
                 count += 1
         done += 1
-    repair_distances(network, reverse, deleted, reach, distance, nodes[:count], engine.ball, _TIGHT)
-    fall, targets = 0.0, engine.targets[min(row, len(engine.targets) - 1)]
+    repair_distances(network, reverse, deleted, reach, distance, nodes[:count], evaluator.ball, _TIGHT)
+    fall, targets = 0.0, evaluator.targets[min(row, len(evaluator.targets) - 1)]
     for place in range(count):
         node = nodes[place]
         if node != source and targets[node] > 0 and distance[node] != old[place]:
-            change = decay_at(engine.decay, old[place]) - decay_at(engine.decay, distance[node])
+            change = decay_at(evaluator.decay, old[place]) - decay_at(evaluator.decay, distance[node])
             fall += targets[node] * change
-    return engine.share[row] * fall
+    return evaluator.share[row] * fall
 
 
-def delete(engine: Table, element: int) -> float:
+def delete(evaluator: Table, element: int) -> float:
     """Delete the element, and return the fall in the total."""
-    engine.deleted[element] = True
-    distance, on_nodes, fall = engine.distance, engine.network.on_nodes, 0.0
+    evaluator.deleted[element] = True
+    distance, on_nodes, fall = evaluator.distance, evaluator.network.on_nodes, 0.0
     for row in range(len(distance)):
-        if engine.halt[0]:
+        if evaluator.halt[0]:
             break
-        for side in range(1 if on_nodes or engine.directed else 2):
+        for side in range(1 if on_nodes or evaluator.directed else 2):
             root = element
             if not on_nodes:
-                tail, root = engine.ends[element, side], engine.ends[element, 1 - side]
-                slack = distance[row, tail] + engine.lengths[element] > distance[row, root] * _TIGHT
-                if slack or root == engine.sources[row]:
+                tail, root = evaluator.ends[element, side], evaluator.ends[element, 1 - side]
+                slack = distance[row, tail] + evaluator.lengths[element] > distance[row, root] * _TIGHT
+                if slack or root == evaluator.sources[row]:
                     continue
             if distance[row, root] < np.inf:
-                fall += _repair(engine, row, root)
+                fall += _repair(evaluator, row, root)
     return fall
 
 
 @leaf_kernel
-def _plant(engine: Table, root: int) -> int:
+def _plant(evaluator: Table, root: int) -> int:
     """Lay out the root's shortest-path tree in preorder, and return its size."""
-    ball = engine.ball
-    count = search(engine.network, engine.deleted, root, engine.decay.reach, ball)
+    ball = evaluator.ball
+    count = search(evaluator.network, evaluator.deleted, root, evaluator.decay.reach, ball)
     room = ball.arc  # First the size of each node's branch, then the next free place in it.
     for place in range(count):
         room[ball.order[place]] = 1
@@ -141,53 +157,53 @@ def _plant(engine: Table, root: int) -> int:
         if place:
             at = room[ball.parent[node]]
             room[ball.parent[node]] += room[node]
-        engine.nodes[at], engine.lengths_to[at] = node, ball.distance[node]
-        engine.branch_end[at], room[node] = at + room[node], at + 1
+        evaluator.nodes[at], evaluator.lengths_to[at] = node, ball.distance[node]
+        evaluator.branch_end[at], room[node] = at + room[node], at + 1
     clear(ball, count)
     return count
 
 
 @leaf_kernel
-def _reconnect(engine: Table, element: int, keep: bool) -> float:
+def _reconnect(evaluator: Table, element: int, keep: bool) -> float:
     """The rise in the total from putting the element back; the table changes only if `keep`."""
-    reverse, decay, on_nodes, rise = engine.reverse, engine.decay, engine.network.on_nodes, 0.0
-    engine.deleted[element] = False
-    for side in range(1 if on_nodes or engine.directed else 2):
-        root, count = element if on_nodes else engine.ends[element, 1 - side], 0
-        for row in range(len(engine.distance)):
-            distance, source = engine.distance[row], engine.sources[row]
+    reverse, decay, on_nodes, rise = evaluator.reverse, evaluator.decay, evaluator.network.on_nodes, 0.0
+    evaluator.deleted[element] = False
+    for side in range(1 if on_nodes or evaluator.directed else 2):
+        root, count = element if on_nodes else evaluator.ends[element, 1 - side], 0
+        for row in range(len(evaluator.distance)):
+            distance, source = evaluator.distance[row], evaluator.sources[row]
             if on_nodes:
                 entry = 0.0 if source == element else np.inf
                 for arc in range(reverse.first[element], reverse.first[element + 1]):
                     entry = min(entry, distance[reverse.head[arc]] + reverse.length[arc])
             else:
-                entry = distance[engine.ends[element, side]] + engine.lengths[element]
+                entry = distance[evaluator.ends[element, side]] + evaluator.lengths[element]
             if entry > decay.reach or entry * _TIGHT >= distance[root]:
                 continue
-            count = count or _plant(engine, root)
-            own, place, targets = 0.0, 0, engine.targets[min(row, len(engine.targets) - 1)]
+            count = count or _plant(evaluator, root)
+            own, place, targets = 0.0, 0, evaluator.targets[min(row, len(evaluator.targets) - 1)]
             while place < count:
                 at = np.uint64(place)
-                node, nearer = engine.nodes[at], entry + engine.lengths_to[at]
+                node, nearer = evaluator.nodes[at], entry + evaluator.lengths_to[at]
                 if nearer > decay.reach or nearer * _TIGHT >= distance[node]:
-                    place = engine.branch_end[at]
+                    place = evaluator.branch_end[at]
                     continue
                 if keep:
                     distance[node] = nearer
                 elif node != source and targets[node] > 0:
                     own += targets[node] * (decay_at(decay, nearer) - decay_at(decay, distance[node]))
                 place += 1
-            rise += engine.share[row] * own
-    engine.deleted[element] = not keep
+            rise += evaluator.share[row] * own
+    evaluator.deleted[element] = not keep
     return rise
 
 
-def restore(engine: Table, element: int) -> None:
+def restore(evaluator: Table, element: int) -> None:
     """Put the element back."""
-    if not engine.halt[0]:
-        _reconnect(engine, element, np.bool_(True))
+    if not evaluator.halt[0]:
+        _reconnect(evaluator, element, np.bool_(True))
 
 
-def price(engine: Table, element: int) -> float:
+def price(evaluator: Table, element: int) -> float:
     """The rise in the total if the deleted element were put back."""
-    return 0.0 if engine.halt[0] else _reconnect(engine, element, np.bool_(False))
+    return 0.0 if evaluator.halt[0] else _reconnect(evaluator, element, np.bool_(False))

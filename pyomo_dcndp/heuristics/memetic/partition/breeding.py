@@ -46,8 +46,8 @@ class Breeder:
         self.population: list[Member] = []
         self.price, self.capacity, self.work = 0.0, math.inf, 0.0
         self._size, self._stale, self._founders = _FIRST_SIZE, 0, 0
-        self._champions: list[Array] = []
-        self._champions_joined = True
+        self._elite: list[Array] = []
+        self._elite_joined = True
         never, either = (0,), (0, 1)
         for_nodes = either if self.problem.network.on_nodes else never
         # The temperature, whether to move on two parts, the overshoot, and whether to loosen and to split.
@@ -103,13 +103,13 @@ class Breeder:
             ]
 
     def _renew(self) -> None:
-        """The champions of earlier populations join late, so that they do not take over at once."""
-        self._stale, self._champions_joined = 0, not self._champions_joined
-        if self._champions_joined:
-            for mask in self._champions:
+        """The best members of earlier populations join late, so that they do not take over at once."""
+        self._stale, self._elite_joined = 0, not self._elite_joined
+        if self._elite_joined:
+            for mask in self._elite:
                 self.take(mask, self.capacity)
         else:
-            self._champions = [member.mask for member in sorted(self.population, key=_total)[:3]]
+            self._elite = [member.mask for member in sorted(self.population, key=_total)[:3]]
             self.population, self._founders, self._size = [], 0, min(self._size + 4, _LAST_SIZE)
 
     def _conceive(self, work: float) -> _Job:
