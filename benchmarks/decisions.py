@@ -2,8 +2,9 @@
 
 python benchmarks/decisions.py [--roads FOLDER]
 
-FOLDER holds SiouxFalls_net.tntp, Anaheim_net.tntp and their _trips.tntp files; by default it is `real` in
-DCNDP_DATA. Times are CPU seconds on one thread. The exit status is 1 if a value or a target is missed.
+FOLDER holds Helsinki.osm.pbf, SiouxFalls_net.tntp, Anaheim_net.tntp and their _trips.tntp files; by default
+it is `real` in DCNDP_DATA. Times are CPU seconds on one thread. The exit status is 1 if a value or a target
+is missed.
 """
 
 import argparse
@@ -40,15 +41,21 @@ def roads(folder: Path, city: str, **options: Any) -> dcndp.Problem:
     )
 
 
+def schools(folder: Path) -> dcndp.Problem:
+    places = {"facilities": "amenity=school", "population": "buildings"}
+    measure = {"length": "minutes", "objective": "wiener", "penalty": 30}
+    return dcndp.read(folder / "Helsinki.osm.pbf", delete="edges", budget=3, **places, **measure)
+
+
 def fortification(
-    name: str, problem: dcndp.Problem, defence: int, value: int, most: float = math.inf
+    name: str, problem: dcndp.Problem, defence: int, value: int | None, most: float = math.inf
 ) -> bool:
     found, seconds = timed(dcndp.fortify, problem, defence)
     return verdict(
         f"{name}, B = {problem.budget}, Q = {defence}: intact {found.initial_objective}, undefended "
         f"{found.undefended_objective}, worst set protected {found.baseline_objective}, "
         f"best {found.objective}; {found.status} in {seconds:.2f} s, {found.statistics}",
-        (found.status, found.objective) == ("optimal", value) and seconds <= most,
+        found.status == "optimal" and value in (None, found.objective) and seconds <= most,
     )
 
 
@@ -93,10 +100,12 @@ def main() -> int:
     # So that no time below holds the loading or compiling of code.
     dcndp.fortify(dcndp.Problem(usair, 4), 3)
     dcndp.solve(sioux_falls)
+    dcndp.fortify(helsinki := schools(folder), 2)
     plain_loop(dcndp.read("karate", budget=3), 2)
     verdicts = [
         fortification("karate", dcndp.read("karate", budget=3), 2, 315),
         fortification("Sioux Falls", sioux_falls, 3, 4994000),
+        fortification("Helsinki", helsinki, 3, None, most=60),
         fortification("usair97", dcndp.Problem(usair, 5), 5, 38013),
         fortification("usair97", dcndp.Problem(usair, 10), 5, 32502, most=60),
         against_plain_loop(usair),
