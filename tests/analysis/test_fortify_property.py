@@ -80,6 +80,7 @@ def test_fortify_agrees_with_enumeration(seed, monkeypatch):
     # These cases are too small to take the roads of a large one unless they are sent there.
     if way in ("heuristic", "blind"):
         monkeypatch.setattr(attacker, "_FEWEST_FOR_HEURISTIC", 0)
+        monkeypatch.setattr(attacker, "_MOST_NODES_ON_PATH_TREE", -1)
         monkeypatch.setattr(search, "_FIRST_ROUND", 1)
     if way == "blind":  # A heuristic that finds nothing flatters every defence, until the proof.
         monkeypatch.setattr(attacker.Attacker, "_searched", lambda self, defence, start: start)

@@ -10,6 +10,7 @@ import numpy as np
 from ...graph.compact import CONSTANT
 from ...graph.compiled.jit import Array
 from ...heuristics.greedy import fill
+from ...methods.facilities.rooted import rooted_graph
 from ...methods.settings import Settings
 from ...methods.solving import solve
 from ...problem import Problem
@@ -22,6 +23,7 @@ from .savings import Savings
 
 # With so few elements a proof is as quick as the heuristic, which then need not be loaded or compiled.
 _FEWEST_FOR_HEURISTIC, _SOLVES_BEFORE_HEURISTIC = 45, 30
+_MOST_NODES_ON_PATH_TREE = 500  # So is a facility search with no more nodes than this, on average.
 _REPAIRS, _OFFSPRING = 3, 4
 # With many deletions and few pairs, which count in full or not at all, the path model proves fastest.
 _FEWEST_DELETIONS_FOR_PATHS, _MOST_PAIRS_FOR_PATHS = 15, 2000
@@ -58,6 +60,8 @@ class Attacker:
         self.solves, self.longest_solve = 0, 0.0
         if method == "auto" and not Settings.among(options).given() and self._suits_path_model():
             self._method = "pbm"
+        self._on_path_tree = self._method == "auto" and rooted_graph(self.compact) is not None
+        self._nodes = 0  # Of the trees of all the solves.
 
     def _suits_path_model(self) -> bool:
         compact = self.compact
@@ -108,6 +112,7 @@ class Attacker:
             **self._options,
         )
         self.solves, self.longest_solve = self.solves + 1, max(self.longest_solve, result.seconds)
+        self._nodes += result.statistics.get("nodes", 0)
         run.interrupted |= result.status == "interrupted"
         self.learn(self.problem.mask(result.deleted or ()))
         if result.bound is not None:
@@ -142,9 +147,15 @@ class Attacker:
             self.run.raise_if_stopped()
         return best, least
 
+    def _proof_is_quick(self) -> bool:
+        """It goes by counts and not by the clock, so that a seed always gives the same answer."""
+        if self._on_path_tree and self._nodes <= _MOST_NODES_ON_PATH_TREE * self.solves:
+            return True
+        return self.compact.deletable.sum() < _FEWEST_FOR_HEURISTIC and self.solves < _SOLVES_BEFORE_HEURISTIC
+
     def _searched(self, defence: Array, start: Array) -> Array:
         compact, run = self.compact, self.run
-        if compact.deletable.sum() < _FEWEST_FOR_HEURISTIC and self.solves < _SOLVES_BEFORE_HEURISTIC:
+        if self._proof_is_quick():
             self.learn(start)
             return self.prove(defence, 0.25).attack
         from ...heuristics.memetic import population as memetic

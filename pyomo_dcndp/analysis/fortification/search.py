@@ -91,7 +91,8 @@ class Search:
                 else:
                     if not self._round(self._just_above(leader.score, self.run.gap / 2), quota, _STEP_SHARE):
                         self._tighten_bound(math.ceil(_FOR_BOUND * quota))
-                    quota, former = 2 * quota, leader
+                        quota *= 2  # Only a round that was too short says that the budget is large.
+                    former = leader
                 self._report()
 
     def _tighten_bound(self, quota: int) -> None:
