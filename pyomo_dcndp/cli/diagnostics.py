@@ -190,7 +190,9 @@ def check(
 ) -> None:
     """Test a model or cuts on all small graphs, against trying every set.
 
-    The exit status is 1 if a counter-example is found.
+    The graphs' nodes are numbered from 0. If your rows forbid some sets on purpose, your file must also
+    define allowed(problem, deleted), which says whether a set is permitted. The exit status is 1 if a
+    counter-example is found.
 
     Example: dcndp check --model my_model.py
     """

@@ -146,7 +146,7 @@ class _Examiner:
         try:
             return self._fault(problem)
         except Exception as error:
-            error.add_note(f"It arose on this problem:\n{problem_code(problem)}")
+            error.add_note(f"It arose on this problem, which `check` tried:\n{problem_code(problem)}")
             raise
 
     def _fault(self, problem: Problem) -> CounterExample | None:
@@ -226,7 +226,8 @@ class _Examiner:
                 text, deleted = row_text(reading, row), _labels(problem, chosen)
                 explanation = (
                     f"The cut {text} is not valid. Deleting {deleted} is feasible, and violates it by "
-                    f"{number_text(broken.shortfall(truth)[0])}."
+                    f"{number_text(broken.shortfall(truth)[0])}. If it is meant to forbid that set, "
+                    "state the rule in a function `allowed(problem, deleted)` too."
                 )
                 return CounterExample(problem, "invalid_cut", explanation, deleted, text)
         return None

@@ -84,7 +84,7 @@ class Draft:
             section.listing = listings.contributions(terms, parts, view)
             section.aside = (
                 f"Damage is the {wording.damage(terms)}. Damage alone is that of "
-                f"{terms.verbs[1]} only this one. Lost if put back is how much less the others do without "
+                f"{terms.verbs[1]} only this one. Undone if put back is how much less the others do without "
                 "it. The columns need not add up."
             )
         else:

@@ -62,7 +62,7 @@ def contributions(terms: Terms, parts: list[Contribution], view: int) -> Listing
     columns = {capital(terms.verbs[2]): [element_text(part.element, problem) for part in parts]}
     if any(part.cost != 1 for part in parts):
         columns["Cost"] = _columns(parts, "cost")[0]
-    columns["Damage alone"], columns["Lost if put back"] = _columns(parts, "alone", "marginal")
+    columns["Damage alone"], columns["Undone if put back"] = _columns(parts, "alone", "marginal")
     targets = [target(problem, view, [part.element]) for part in parts]
     return Listing(
         list(columns), list(zip(*columns.values(), strict=True)), range(1, len(columns)), 0, targets

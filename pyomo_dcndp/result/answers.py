@@ -237,7 +237,7 @@ class Result(_Displayed):
             gap = "" if self.gap is None else f" (gap {self.gap:.2%})"
             lines.append(("Bound", rounded_text(self.bound, self.model_objective) + gap))
         if self.problem is not None:  # A wrong count is the first sign of a misread file.
-            lines.append(("Network", Terms(self.problem).size))
+            lines += [("Network", Terms(self.problem).size), *_protected_line(self.problem)]
         how = self.method + (f" on {self.solver}" if self.solver else "")
         how += f", cuts by {self.cuts_by}" if self.cuts_by else ""
         return [
@@ -319,6 +319,12 @@ def _set_summary(answer: Result | Evaluation) -> list[tuple[str, str]]:
     return [(heading, label_text(text)) for heading, text in lines]
 
 
+def _protected_line(problem: Problem, most: int = 5) -> list[tuple[str, str]]:
+    protected = problem.labels(problem.parts.protected)
+    more = f" and {len(protected) - most:,} more" if len(protected) > most else ""
+    return [("Protected", label_text(set_text(protected[:most], problem)) + more)] if protected else []
+
+
 def _measure_lines(terms: Terms) -> list[tuple[str, str]]:
     return [("Measure", terms.measure), *unconnected_lines(terms)]
 
@@ -344,7 +350,7 @@ def contribution_table(contributions: Iterable[Contribution], problem: Problem |
         (element_text(part.element, problem), *map(rounded_text, (part.cost, part.alone, part.marginal)))
         for part in contributions
     )
-    return [(set_heading(problem), "Cost", "Damage alone", "Lost if put back"), *rows]
+    return [(set_heading(problem), "Cost", "Damage alone", "Undone if put back"), *rows]
 
 
 def alternative_table(alternatives: Iterable[Alternative], problem: Problem | None) -> Table:

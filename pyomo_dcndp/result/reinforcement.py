@@ -26,7 +26,7 @@ class Reinforcement(Fortification):
     """
 
     undefended_expected_loss: float = 0
-    baseline_heading: ClassVar[str] = "Best alone reinforced"
+    baseline_heading: ClassVar[str] = "By the ranking alone"
 
     @cached_property
     def reinforced(self) -> Problem | None:

@@ -104,7 +104,7 @@ def test_the_commands_explain(capfd):
 
     own_set = ("--remove", "0", "--remove", "1", "--protect", "1", "-b", "1")
     _, out, _ = command(capfd, "evaluate", "karate", *own_set, "--explain")
-    for words in ("269 (from 480", "Lost if put back", "more than the budget", "something protected"):
+    for words in ("269 (from 480", "Undone if put back", "more than the budget", "something protected"):
         assert words in out
 
     status, _, err = command(capfd, "solve", "karate", "-b", "3", "--alternatives", "1", "--callback", "m.py")

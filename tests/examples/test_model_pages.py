@@ -106,6 +106,18 @@ def test_a_copy_with_a_changed_path_row_gives_the_changed_optimum(solver, edited
     assert result["objective"] == oracle.value(KITE, {}, result["deleted"]) != edited_copy
 
 
+def test_the_manuals_first_edit_forbids_the_best_set(tmp_path, capfd):
+    row = re.search(r"```py\n(.*?)```", (ROOT / "docs/extending.md").read_text("utf-8"), re.S)[1]
+    (tmp_path / "pbm.py").write_text((ROOT / "models/pbm.py").read_text() + row)
+    sets = (chosen for chosen in itertools.combinations(KITE, 3) if not {5, 6} <= set(chosen))
+    best = min(oracle.value(KITE, {}, chosen) for chosen in sets)
+    for more in ([], ["--method", "tree"]):
+        words = ("solve", ROOT / "instances/kite.dat", "--model", tmp_path / "pbm.py", "--json", *more)
+        assert (
+            json.loads(command(capfd, *words)[1])["objective"] == best > oracle.optimum(KITE, {"budget": 3})
+        )
+
+
 def test_the_manual_and_the_readme_quote_the_page(edited_copy, capfd):
     text, manual = (ROOT / "models/pbm.py").read_text(), (ROOT / "docs/extending.md").read_text("utf-8")
     quoted = re.search(r"```py\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]

@@ -120,7 +120,7 @@ def test_the_snap_is_for_lines_only(capfd, tmp_path):
     clinics = layer([(-19.974733, 45.200353), (-19.964945, 45.200663)], None).set_crs(4326)
     given = ("--facilities", saved(clinics, tmp_path / "clinics.geojson"), "--snap", 2)
     status, out, _ = command(capfd, "evaluate", ROOT / "examples/streets.geojson", *given)
-    assert status == 0 and "Put 2 feature(s)" in out and "Left out" not in out
+    assert status == 0 and "Put 2 place(s)" in out and "Left out" not in out
 
 
 def test_points_go_to_the_largest_component_if_that_is_within_reach(read):

@@ -54,10 +54,9 @@ def place(layer: Layer, how: Placing, *, may_stray: bool = False) -> Array:
     if is_far.any() and (how.reach is None or is_far.all()):
         raise _too_far(layer, distances, is_far, beyond)
     if is_near.any():
-        layer.notes.append(
-            f"Put {is_near.sum():,} feature(s) at the nearer end of the nearest link, which is up to "
-            f"{_rounded(distances[is_near].max())} {layer.unit} away."
-        )
+        farthest = distances[is_near].max()
+        apart = f" None is over {_rounded(farthest)} {layer.unit} from its link." if farthest > 0.01 else ""
+        layer.notes.append(f"Put {is_near.sum():,} place(s) at the nearer end of the nearest link.{apart}")
     for left_out, why in ((is_far, beyond), (is_elsewhere, "outside the largest component")):
         if left_out.any():
             layer.notes.append(f"Left out {left_out.sum():,} feature(s) that are {why}.")
