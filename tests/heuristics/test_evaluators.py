@@ -69,3 +69,10 @@ def test_large_graphs_get_an_evaluator_that_stores_no_pairs():
     graph = nx.barabasi_albert_graph(30_000, 2, seed=1)
     assert choose_evaluator(dcndp.Problem(graph, 5).compact).make is local.make
     assert choose_evaluator(dcndp.Problem(graph, 5, cutoff=None).compact).make is components.make
+
+
+def test_an_edge_that_fails_in_every_scenario_is_worth_nothing():
+    storm = dcndp.Scenario("storm", 1, links=[(0, 1), (4, 5)])
+    compact = dcndp.Problem(nx.path_graph(6), 1, delete="edges", scenarios=[storm]).compact.copies
+    evaluator = choose_evaluator(compact).make(compact, compact.nothing(), np.zeros(1, bool))
+    assert [toggle(evaluator, edge) for edge in (0, 0, 4, 4, 2, 2)] == [0, 0, 0, 0, -4, 4]

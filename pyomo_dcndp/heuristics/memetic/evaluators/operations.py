@@ -37,6 +37,8 @@ class _ByMember:
 
     @staticmethod
     def price(evaluator: Grouped, element: int) -> float:
+        if evaluator.first[element] == evaluator.first[element + 1]:  # It fails in every scenario.
+            return 0.0
         others = range(evaluator.first[element] + 1, evaluator.first[element + 1])
         for place in others:
             restore(evaluator.inner, evaluator.member[place])
