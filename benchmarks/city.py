@@ -1,9 +1,9 @@
 """Time facility questions on a city and on large grids, beside an earlier checkout in the same run.
 
-python benchmarks/city.py --against FOLDER [--draws 2] [coquimbo] [budgets] [grid] [rank]
+python benchmarks/city.py --against FOLDER [coquimbo] [budgets] [grid] [rank] [--draws 0 1 2]
 
-Coquimbo is read from `city` in DCNDP_DATA. It is solved with its own ten facilities, and then with ten drawn
-at random, `--draws` times. FOLDER holds a release from before the facility search. What that takes for two
+Coquimbo is read from `city` in DCNDP_DATA. Draw 0 has its own ten facilities, and any other draw has ten
+random ones. FOLDER holds a release from before the facility search. What that takes for two
 closures sets the time for the larger budgets. Times are CPU seconds on one thread, without reading the
 network. The exit status is 1 if a target is missed.
 """
@@ -20,6 +20,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 import pyomo_dcndp as dcndp
 
@@ -32,18 +33,16 @@ def coquimbo(budget: int, draw: int) -> dcndp.Problem:
     """Draw 0 has the city's own facilities."""
     folder = Path(os.environ.get("DCNDP_DATA", "")) / "city"
     links, facilities = folder / "coquimbo.links.csv.gz", folder / "coquimbo.facilities.csv"
-    roads = {
-        "length": "minutes",
-        "oneway": "oneway",
-        "both_ways": True,
-        "parallel": "keep",
-        "delete": "edges",
-    }
     if draw:
-        facilities = random.Random(draw).sample(sorted(dcndp.read(links, **roads).graph), 10)
+        ends = np.loadtxt(links, int, delimiter=",", skiprows=1, usecols=(1, 2))
+        facilities = random.Random(draw).sample(np.unique(ends).tolist(), 10)
     return dcndp.read(
         links,
-        **roads,
+        length="minutes",
+        oneway="oneway",
+        both_ways=True,
+        parallel="keep",
+        delete="edges",
         candidates="road=1",
         objective="wiener",
         penalty=60,
@@ -100,7 +99,7 @@ def city_lines(folder: Path, draw: int) -> Iterator[Line]:
     name, smaller = f"Coquimbo, draw {draw}" if draw else "Coquimbo", 0.0
     for budget in (2, 3, 4, 5):
         # The limit is on the wall clock, which a busy machine would use up, so only CPU time is judged.
-        result, seconds = timed(coquimbo(budget, draw), 10 * earlier)
+        result, seconds = timed(coquimbo(budget, draw), 300)
         text, proven = f"{name}, B = {budget}: {described(result, seconds)}", result.status == "optimal"
         met = seconds <= 2.5 * earlier and result.objective >= smaller and (proven or budget > 3)
         if budget == 2:
@@ -147,7 +146,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=["coquimbo", "budgets", "grid", "rank"])
     parser.add_argument("--against", type=Path, required=True, metavar="FOLDER")
-    parser.add_argument("--draws", type=int, default=2)
+    parser.add_argument("--draws", type=int, nargs="+", default=[0, 1, 2])
     parser.add_argument("--only-two-closures", type=int, help=argparse.SUPPRESS)
     given, missed = parser.parse_args(), False
     folder = given.against.resolve()
@@ -158,7 +157,7 @@ def main() -> int:
         result, seconds = timed(coquimbo(2, given.only_two_closures), 90)
         print(json.dumps([result.objective, seconds]))
         return 0
-    cities = (line for draw in range(given.draws + 1) for line in city_lines(folder, draw))
+    cities = (line for draw in given.draws for line in city_lines(folder, draw))
     parts = {"coquimbo": cities, "budgets": budget_lines(), "grid": grid_lines(), "rank": rank_lines()}
     for part in given.parts:
         for text, met in parts[part]:

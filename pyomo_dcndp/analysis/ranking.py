@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError, one_of, whole_number
+from ..graph.labelled import collector_paused
 from ..problem import Problem, plain
 from ..problem.compact import ROUNDING
 from ..problem.impact import rounded
@@ -76,4 +77,5 @@ def rank(
         )
         for at, fall, place, value, lost in zip(*columns, strict=True)
     )
-    return Ranking(entries, problem, plain(intact) if averted is None else rounded(intact), by)
+    with collector_paused():
+        return Ranking(entries, problem, plain(intact) if averted is None else rounded(intact), by)

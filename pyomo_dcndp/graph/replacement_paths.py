@@ -28,10 +28,8 @@ class Preorder(NamedTuple):
     worth_before: Array
     lowest: Array  # For `_IN` and `_OUT`: the first position of a neighbour,
     next_lower: Array  # and the next position at which that is lower.
-    settled: Array
-    delay: Array  # Of a subtree that has been settled from this position.
+    settled_from: Array  # The top of the subtree with which it was settled, or -1.
     border: Array
-    roots: Array
 
 
 def make_preorder(nodes: int) -> Preorder:
@@ -44,10 +42,8 @@ def make_preorder(nodes: int) -> Preorder:
         worth_before=np.zeros(nodes + 1),
         lowest=np.empty((4, nodes), np.int32),
         next_lower=np.empty((4, nodes), np.int32),
-        settled=np.zeros(nodes, np.bool_),
-        delay=np.empty(nodes),
+        settled_from=np.full(nodes, -1, np.int32),
         border=np.empty(2 * nodes, np.int32),
-        roots=np.empty(nodes, np.int32),
     )
 
 
@@ -63,7 +59,7 @@ def number_tree(
     tree: Preorder,
 ) -> None:
     """Fill `tree` from the ball. `size` has the number of nodes in each subtree, and `row` their weights."""
-    next_free = tree.roots
+    next_free = tree.border
     for place in range(count):
         node, position = ball.order[place], 0
         if place:
@@ -96,19 +92,51 @@ def number_tree(
 
 @leaf_kernel
 def _border(tree: Preorder, kind: int, start: int) -> int:
-    """List the subtree's positions that have a neighbour outside it, some twice. Returns their number."""
+    """List the subtree's unsettled positions with a neighbour outside it, some twice. Returns how many."""
     count, found = tree.end[0], 0
     for backwards in range(2):
-        first, end = (
-            (count - tree.end[start], count - start) if backwards else (start, np.int64(tree.end[start]))
-        )
-        at = first
+        at, end = np.int64(start), np.int64(tree.end[start])
+        if backwards:
+            at, end = count - end, count - at
+        first = at
         while at < end:
-            if tree.lowest[kind + backwards, at] < first:
-                tree.border[found], found, at = count - 1 - at if backwards else at, found + 1, at + 1
-            else:
+            position = count - 1 - at if backwards else at
+            settled = tree.settled_from[position]
+            if tree.lowest[kind + backwards, at] >= first:
                 at = tree.next_lower[kind + backwards, at]
+            elif settled >= 0:
+                at = count - settled if backwards else tree.end[settled]
+            else:
+                tree.border[found], found, at = position, found + 1, at + 1
     return found
+
+
+@leaf_kernel
+def _settle(
+    decay: Decay, distance: Array, row: Array, tree: Preorder, start: int, delay: float
+) -> tuple[float, float]:
+    """Delay what is unsettled of this subtree. Returns the fall in the total and the weight stranded."""
+    at, end, farthest, damage, stranded = np.int64(start), tree.end[start], tree.farthest[start], 0.0, 0.0
+    is_affine = decay.kind in (CONSTANT, LINEAR)
+    while at < end:
+        if tree.settled_from[at] >= 0:
+            at = tree.end[at]
+            continue
+        first = at
+        while at < end and tree.settled_from[at] < 0:
+            tree.settled_from[at], at = start, at + 1
+        weight = tree.weight_before[at] - tree.weight_before[first]
+        if is_affine and delay == np.inf:
+            damage, stranded = damage + (tree.worth_before[at] - tree.worth_before[first]), stranded + weight
+        elif is_affine and farthest + delay <= decay.reach * (1 - 1e-8):
+            damage += weight * pair_damage(decay, farthest, farthest + delay)
+        else:
+            for node in tree.node[first:at]:
+                if row[node] > 0:
+                    after = distance[node] + delay if distance[node] + delay <= decay.reach else np.inf
+                    damage += row[node] * pair_damage(decay, distance[node], after)
+                    stranded += row[node] * (after == np.inf)
+    return damage, stranded
 
 
 @leaf_kernel
@@ -126,14 +154,11 @@ def subtree_damage(
 
     `deleted` must hold that arc, and no other arc of the tree. The heap needs room for every arc twice.
     """
-    keys, items, distance, top = (
-        ball.heap_key,
-        ball.heap_item,
-        ball.distance,
-        np.int64(tree.position[top_node]),
-    )
+    keys, items, distance = ball.heap_key, ball.heap_item, ball.distance
+    top = np.int64(tree.position[top_node])
     size: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile the heap twice.
-    end, roots, most = tree.end[top], 0, np.inf
+    # `most` is the delay of the top node, which no other node exceeds.
+    end, most, damage, stranded = tree.end[top], np.inf, 0.0, 0.0
     for position in tree.border[: _border(tree, np.int64(_IN), top)]:
         node, delay = tree.node[position], np.inf
         for arc in range(reverse.first[node], reverse.first[node + 1]):
@@ -142,58 +167,27 @@ def subtree_damage(
                 delay = min(delay, distance[tail] + reverse.length[arc] - distance[node])
         if delay < most and not (network.on_nodes and deleted[network.owner[node]]):
             size, most = heap_push(keys, items, size, delay, position), delay if position == top else most
-    while size:
-        so_far, start = keys[0], items[0]
+    while size and items[0] != top:
+        so_far, start = keys[0], np.int64(items[0])
         size = heap_pop(keys, items, size)
-        if tree.settled[start]:
+        if tree.settled_from[start] >= 0:
             continue
-        tree.roots[roots], tree.delay[start], roots = start, so_far, roots + 1
-        if start == top:
-            break
-        for position in tree.border[: _border(tree, np.int64(_OUT), np.int64(start))]:
-            if tree.settled[position]:
-                continue
+        for position in tree.border[: _border(tree, np.int64(_OUT), start)]:
             tail = tree.node[position]
             for arc in range(network.first[tail], network.first[tail + 1]):
                 node = network.head[arc]
-                there, delay = (
-                    tree.position[node],
-                    so_far + distance[tail] + network.length[arc] - distance[node],
-                )
-                outside = top <= there < start or tree.end[start] <= there < end
+                there = tree.position[node]
+                if not (top <= there < start or tree.end[start] <= there < end):
+                    continue
+                delay = so_far + distance[tail] + network.length[arc] - distance[node]
                 if (
-                    outside
-                    and -np.inf < delay < most
-                    and not (tree.settled[there] or deleted[network.element[arc]])
+                    -np.inf < delay < most
+                    and tree.settled_from[there] < 0
+                    and not deleted[network.element[arc]]
                 ):
                     size, most = heap_push(keys, items, size, delay, there), delay if there == top else most
-        tree.settled[start : tree.end[start]] = True
-    tree.settled[top:end] = False
-
-    size = np.int64(0)  # type: ignore[assignment]
-    for start in tree.roots[:roots]:
-        size = heap_push(keys, items, size, float(start), start)
-    damage, stranded, depth, at = 0.0, 0.0, 0, top
-    while at < end:  # `roots` is now a stack of the settled subtrees that hold this position.
-        while depth and tree.end[tree.roots[depth - 1]] <= at:
-            depth -= 1
-        if size and items[0] == at:
-            tree.roots[depth], depth, size = at, depth + 1, heap_pop(keys, items, size)
-        within = tree.roots[depth - 1] if depth else top
-        until, delay = (
-            min(tree.end[within], items[0] if size else end),
-            tree.delay[within] if depth else np.inf,
-        )
-        weight = tree.weight_before[until] - tree.weight_before[at]
-        if decay.kind in (CONSTANT, LINEAR) and delay == np.inf:
-            damage, stranded = damage + (tree.worth_before[until] - tree.worth_before[at]), stranded + weight
-        elif decay.kind in (CONSTANT, LINEAR) and tree.farthest[within] + delay <= decay.reach * (1 - 1e-8):
-            damage += weight * pair_damage(decay, tree.farthest[within], tree.farthest[within] + delay)
-        else:
-            for node in tree.node[at:until]:
-                if row[node] > 0:
-                    after = distance[node] + delay if distance[node] + delay <= decay.reach else np.inf
-                    damage += row[node] * pair_damage(decay, distance[node], after)
-                    stranded += row[node] * (after == np.inf)
-        at = until
-    return damage, stranded
+        lost = _settle(decay, distance, row, tree, start, so_far)
+        damage, stranded = damage + lost[0], stranded + lost[1]
+    lost = _settle(decay, distance, row, tree, top, most)
+    tree.settled_from[top:end] = -1
+    return damage + lost[0], stranded + lost[1]
