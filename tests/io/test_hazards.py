@@ -83,7 +83,9 @@ def test_links_beyond_the_raster_stay_dry_with_a_note(tmp_path):
 
 def test_a_flood_that_closes_nothing_says_how_deep_it_gets(tmp_path):
     problem = dcndp.Problem(road(), hazard=write_raster(tmp_path / "f.tif", [0, 0.25, 0, 0]))
-    assert "the greatest depth on any is 0.25" in problem.notes[0]
+    assert "the greatest depth on any is 0.25" in problem.notes[0] and "no data" not in problem.notes[0]
+    patchy = write_raster(tmp_path / "g.tif", [0, 0.25, -9999, 0], nodata=-9999)
+    assert "no data for 1 of the 4 links" in dcndp.Problem(road(), hazard=patchy).notes[0]
 
 
 def test_longitudes_may_run_to_360(tmp_path):

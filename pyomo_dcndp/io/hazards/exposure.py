@@ -66,12 +66,12 @@ class Exposure:
         # In single precision, 0.3 is a little over 0.3.
         failed = depths > max(self.depth * (1 + _ROUNDING), float(np.float32(self.depth)))
         if not failed.any():
-            unknown = np.isneginf(depths).sum()
+            reverse = self.graph.reverse  # A two-way link counts once.
+            unknown = np.isneginf(depths if reverse is None else depths[reverse < np.arange(len(depths))])
+            gaps = f" The map has no data for {unknown.sum()} of the {len(unknown)} links."
             self.notes.append(
                 f"No link fails in the scenario {hazard.name!r}: the greatest depth on any is "
-                f"{depths.max(initial=0):.3g}, and --depth is {self.depth:g}."
-                + f" The map has no data for {unknown} of the {len(depths)} links."
-                * bool(unknown)
+                f"{depths.max(initial=0):.3g}, and --depth is {self.depth:g}.{gaps if unknown.any() else ''}"
             )
         return failed
 
