@@ -201,7 +201,7 @@ def with_variable(model, **options):
     ("edit", "message"),
     [
         (lambda m: m.add_component("second", pyo.Objective(expr=m.spent)), "2 active objectives"),
-        (lambda m: m.objective.deactivate(), "0 active objectives"),
+        (lambda m: m.objective.deactivate(), "no active objective"),
         (lambda m: setattr(m.x[0], "domain", pyo.UnitInterval), "must be binary"),
         (lambda m: m.x[0].fix(), "value to every parameter and fixed variable"),
         (lambda m: with_variable(m, within=pyo.Set(initialize=[0, 1, 7])), "domain of `z` has gaps"),
