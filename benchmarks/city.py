@@ -138,8 +138,8 @@ def rank_lines() -> Iterator[Line]:
 
 
 def rank_seconds(problem: dcndp.Problem) -> float:
-    """The least of three runs."""
-    return min(timeit.repeat(lambda: dcndp.rank(problem), "import gc; gc.enable()", time.process_time, 3, 1))
+    """The least of seven runs."""
+    return min(timeit.repeat(lambda: dcndp.rank(problem), "import gc; gc.enable()", time.process_time, 7, 1))
 
 
 def main() -> int:
