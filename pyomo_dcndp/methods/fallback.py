@@ -8,7 +8,7 @@ from .incumbent import Incumbent
 from .policy import LATE
 from .timing import WORK_PER_SECOND
 
-_USUAL_SHARE = 0.4  # Of the time that is left, at most.
+_MOST_SHARE = 0.8  # Of the time that is left.
 
 
 @dataclass
@@ -28,9 +28,9 @@ class Fallback:
         if self.time_left(work_ahead) < LATE:
             self.offer()
 
-    def offer(self, share: float = _USUAL_SHARE) -> None:
+    def offer(self) -> None:
         problem, incumbent, run = self.problem, self.incumbent, self.incumbent.run
         if self.pending and problem.rows is None and not incumbent.done:
             self.pending = False
-            for deleted in ranked_sets(problem, run, problem.zero_cost, share * run.remaining):
+            for deleted in ranked_sets(problem, run, problem.zero_cost, _MOST_SHARE * run.remaining):
                 incumbent.offer(problem, deleted)

@@ -20,7 +20,6 @@ from .search import Search, Targets, damage_of, most_deletions
 _MOST_DELETIONS, _MOST_LOGGED_NODES = 64, 10_000_000
 _NEAR = 1.5  # With a bound within this factor of the best damage, the next search is the last.
 _SHARE_FOR_SMALLER_BUDGETS = 0.5  # Of the proof's work.
-_SHARE_FOR_GREEDY = 0.8  # Of the time that is left, at most.
 
 
 class FacilitySearch:
@@ -69,7 +68,7 @@ class FacilitySearch:
                 return
             # Greedy deletion ranks the network once for each element of its set.
             if self.problem.max_total is None and self.deletions <= FEW_DELETIONS:
-                self.fallback.offer(_SHARE_FOR_GREEDY)
+                self.fallback.offer()
             self.fallback.offer_if_late()
 
     @property
