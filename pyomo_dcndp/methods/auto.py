@@ -43,9 +43,12 @@ def solve_by_tree(
         if incumbent.proven:
             return
     elif not solver_first and (facilities := _facility_search(compact, settings, fallback)):
+        incumbent.prove_damage(compact)
         facilities.catch_up(0.0)
         if incumbent.done:
             return
+    if compact.penalty:
+        incumbent.prove_damage(compact)
     search = _Search(problem, settings, fallback, policy, facilities)
     if with_solver and solver_first and not run.stopped:
         search.take(policy(search.observe()._replace(solver="first")))

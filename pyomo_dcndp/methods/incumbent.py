@@ -6,7 +6,7 @@ from typing import Any
 
 from ..graph.compiled.jit import Array
 from ..problem import Problem, plain
-from ..problem.compact import OPTIMALITY_TOLERANCE, CompactProblem
+from ..problem.compact import OPTIMALITY_TOLERANCE, ROUNDING, CompactProblem
 from ..result import Result, relative_gap
 from ..run import Run, Stopped
 
@@ -36,6 +36,7 @@ class Incumbent:
     limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
     resolution: float = 0.0  # How near a bound must come to a value that rests on a solver's variables.
     statistics: dict[str, Any] = field(default_factory=dict)
+    _intact: float = math.inf  # The value of deleting nothing, after `prove_damage`.
 
     def __post_init__(self) -> None:
         self.run.maximise = self.sign < 0
@@ -102,9 +103,19 @@ class Incumbent:
     def within_gap(self) -> bool:
         return self.deleted is not None and self.value - self.bound <= self.run.gap * abs(self.value)
 
+    def prove_damage(self, problem: CompactProblem) -> None:
+        """Be done only once the damage is proven, and not just the value.
+
+        The penalty of pairs that never had a route can so dwarf the damage that any set would pass.
+        """
+        if problem.max_total is None and not self.whole:
+            self._intact = self.sign * problem.value(problem.nothing(), self.run.threads)
+
     @property
     def done(self) -> bool:
-        return self.proven or self.within_gap or self.run.stopped
+        allowed = OPTIMALITY_TOLERANCE * max(self._intact - self.value, 0.0) + ROUNDING * abs(self.value)
+        settled = self.proven and (self.deleted is None or self.value - self.bound <= allowed)
+        return settled or self.within_gap or self.run.stopped
 
     def count(self, what: str, number: int = 1) -> None:
         self.statistics[what] = self.statistics.get(what, 0) + number

@@ -98,6 +98,8 @@ def _search(problem: ScenarioProblem, settings: Settings, incumbent: Incumbent) 
     """Slices of the tree that double its work, with a run of the heuristic after each while that gains."""
     heuristic, run = _Heuristic(problem, incumbent), incumbent.run
     incumbent.raise_score_bound(problem, 0.0)
+    if problem.penalty:
+        incumbent.prove_damage(problem)
     tree = Tree(problem, incumbent, settings.reductions, leaves=False)
     tree.between_steps = Fallback(problem, incumbent, settings.warm_start).offer_if_late
     round_work = tree.bounder.cut_work

@@ -4,9 +4,11 @@ DCNDP_EXTREME_CASES is the number of random cases, or a range of seeds.
 """
 
 import contextlib
+import itertools
 import os
 import random
 
+import networkx as nx
 import pytest
 from support import oracle
 from support.exact import SOLVERS, assert_solved, assert_truthful, methods_taking
@@ -81,3 +83,15 @@ def test_extreme_numbers_never_give_a_wrong_answer(seed):
             result = dcndp.solve(problem, method, solver=solver, warm_start=False, reductions=False)
             assert result.status in (("infeasible",) if best is None else ("optimal", "feasible"))
             assert_truthful(result, graph, options, best)
+
+
+@pytest.mark.parametrize("failing", [[], [(0, 1)]])
+def test_detours_count_beside_the_penalty_of_pairs_that_never_had_a_route(failing):
+    graph = nx.circulant_graph(9, [1, 2])
+    nx.set_edge_attributes(graph, {(u, v): 1 + (u * v % 7) / 10 for u, v in graph.edges}, "length")
+    graph.add_node("island")
+    options = {"objective": "wiener", "penalty": 1e6, "length": "length", "delete": "edges"}
+    storm = {"scenarios": [("storm", 0.5, failing)], "risk": "worst"} if failing else {}
+    problem = dcndp.Problem(graph, 2, **options | storm)
+    best = max(dcndp.evaluate(problem, pair).objective for pair in itertools.combinations(graph.edges, 2))
+    assert dcndp.solve(problem).objective == pytest.approx(best, abs=0.05)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...graph.compiled.jit import Array
 from ...heuristics.greedy import greedy
-from ...problem.compact import OPTIMALITY_TOLERANCE, ROUNDING, CompactProblem
+from ...problem.compact import ROUNDING, CompactProblem
 from ..fallback import Fallback
 from ..policy import FEW_DELETIONS, facility_work, local_search_work
 from .local_search import LocalSearch
@@ -58,7 +58,7 @@ class FacilitySearch:
     def catch_up(self, tree_work: float) -> None:
         """Run the exact and the local search by turns, until both have had their shares of the work."""
         size, local = (len(self.problem.network.head), self.problem.network.weighted), self.local
-        while not self._finished:
+        while not self.incumbent.done:
             exact_is_due = self._tasks and self.work < facility_work(self.deletions, *size, tree_work)
             if local and self._is_due(local, tree_work) and (local.work < self.work or not exact_is_due):
                 local.step()
@@ -70,17 +70,6 @@ class FacilitySearch:
             if self.problem.max_total is None and self.deletions <= FEW_DELETIONS:
                 self.fallback.offer()
             self.fallback.offer_if_late()
-
-    @property
-    def _finished(self) -> bool:
-        """A proof is relative to the value. If people have no facility to begin with, their penalty can so
-        dwarf the damage that deleting nothing would pass, so the damage must be proven too."""
-        incumbent = self.incumbent
-        if not incumbent.proven or incumbent.deleted is None or self.problem.max_total is not None:
-            return incumbent.done
-        allowed = OPTIMALITY_TOLERANCE * damage_of(self.problem, incumbent.deleted)
-        allowed += ROUNDING * abs(incumbent.value)
-        return incumbent.value - incumbent.bound <= allowed or incumbent.within_gap or incumbent.run.stopped
 
     def _is_due(self, local: LocalSearch, tree_work: float) -> bool:
         size = len(self.problem.network.head), self.problem.network.weighted
