@@ -28,6 +28,17 @@ class InputWarning(UserWarning):
     """The input was changed on the way in: loops dropped, parallel edges merged, closed links left out."""
 
 
+class UnclearText(str):
+    """A cell such as `4.200` that could be either of two numbers. It is refused only if it is used as one."""
+
+    reason: str
+
+
+def refuse_unclear(value: Any) -> None:
+    if isinstance(value, UnclearText):
+        raise InputError(value.reason)
+
+
 def nearest(wanted: object, known: Iterable[object]) -> str:
     """A sentence, with a leading space, that suggests the closest known name; empty if none is close."""
     by_text = {str(name).casefold(): name for name in islice(known, 50_000)}
@@ -46,6 +57,7 @@ def one_of(value: Any, choices: Collection[str], what: str) -> str:
 
 def non_negative(value: Any, what: str) -> float:
     """The value as a float, if it is a finite number of at least 0."""
+    refuse_unclear(value)
     try:
         # By way of its text, a float32 0.1 stays 0.1, and three of them fit in a budget of 0.3.
         is_narrow = getattr(value, "itemsize", 8) < 8

@@ -129,3 +129,15 @@ def test_the_encoding_reaches_every_table_that_is_not_in_unicode(tmp_path, encod
     roads, table = "from,to\nМосква,Тверь\n", "node\nТверь\n".encode(encoding)
     problem = read(tmp_path, "facilities", table, roads, encoding="cp1251")
     assert problem.options()["facilities"] == ["Тверь"]
+
+
+@pytest.mark.parametrize("options", [{"population": "people"}, {"delay": "wait"}, {"hazard": "wait"}])
+def test_a_number_that_could_be_read_in_two_ways_is_refused_where_it_is_used(tmp_path, options):
+    (tmp_path / "roads.csv").write_text("from;to;wait\na;b;1.500\nb;c;20\n")
+    (tmp_path / "towns.csv").write_text("id;people\na;30\nb;4.200\nc;7\n")
+    given = {"node_table": tmp_path / "towns.csv", "facilities": ["a"], "delete": "edges"}
+    assert dcndp.evaluate(dcndp.read(tmp_path / "roads.csv", **given)).objective == 3
+    with pytest.raises(
+        dcndp.InputError, match=r"csv, line \d: .* which may mean (4200 or 4.200|1500 or 1.500)"
+    ):
+        dcndp.read(tmp_path / "roads.csv", **given | options)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...errors import InputError, nearest, non_negative
+from ...errors import InputError, nearest, non_negative, refuse_unclear
 from ...graph.compiled.jit import Array
 from ...graph.labelled import LabelledGraph, is_blank
 from ..extras import require_extra
@@ -92,6 +92,7 @@ class Exposure:
             cell = record.get(column)
             if is_blank(cell) or str(cell).lower() in MISSING - {"inf"}:
                 continue
+            refuse_unclear(cell)
             depth = plain_number(str(cell))
             if isinstance(depth, str):
                 raise InputError(

@@ -10,7 +10,7 @@ from itertools import compress
 from operator import itemgetter
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, UnclearText
 from .. import limits
 from ..source import Source, shown
 from .column_names import are_default
@@ -151,8 +151,11 @@ class Grid:
         cells = self.column(at)
         try:
             return read_numbers(cells, self._decimal_mark)
-        except UnclearNumber:
-            return [cell or None for cell in cells]
+        except UnclearNumber as doubt:
+            if not is_number(cells[doubt.row]):
+                return [cell or None for cell in cells]
+            reason = str(self.error(f"the number in column {at + 1} {doubt}", doubt.row))
+            return [_unclear(cell, reason) if {".", ","} & set(cell) else cell or None for cell in cells]
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -161,6 +164,12 @@ class Grid:
         ends = [row[-1] for row in self.rows[:1000]]
         by_custom = self.delimiter == ";" and all(re.fullmatch(r"\d+,\d+", cell) for cell in ends)
         return decimal_mark(cells) or ("," if by_custom else EITHER if self.delimiter == ";" else None)
+
+
+def _unclear(cell: str, reason: str) -> UnclearText:
+    text = UnclearText(cell)
+    text.reason = reason
+    return text
 
 
 def filled(row: Row) -> Row:
