@@ -45,7 +45,7 @@ def test_gurobi_keeps_its_lazy_switch_on(options):
     result = solve_unaided(KARATE, 3, "gurobi", options=options)
     assert answer(result) == ("optimal", 147, [0, 32, 33])
     assert [f"The option {name} was overridden" for name in options] == [
-        note.split(":")[0] for note in result.notes
+        note.split(",")[0] for note in result.notes
     ]
 
 

@@ -114,6 +114,12 @@ def find(page, text):
     return page.locator(".tip").inner_text().partition("\n")[0], page.locator("#found").inner_text()
 
 
+def highlight_box(page):
+    """After any pending repaint, and in one step, since a repaint replaces the element."""
+    page.wait_for_timeout(400)
+    return page.evaluate("document.querySelector('.highlight .core').getBoundingClientRect().toJSON()")
+
+
 def caption(page):
     return page.locator("figcaption").inner_text()
 
@@ -167,7 +173,7 @@ def test_tables_sort_and_highlight_their_rows_on_the_map(opened):
     page.keyboard.press("Enter")
     assert column(page, "ranking", 2) == ["Road 3", "Road 2", "Road 1", "Road 0"]
     page.get_by_role("button", name="Road 2").hover()
-    box = page.locator(".highlight .core").bounding_box()
+    box = highlight_box(page)
     assert box["x"] + box["width"] / 2 == approx(at_share(page, 0.625)[0], abs=3)
     page.locator("#ranking").get_by_role("button", name="Road 0").press("Enter")
     assert page.locator(".tip").inner_text() == "Road 0: West – Ford\nRank 3: damage 9 alone"
@@ -383,7 +389,7 @@ def test_one_node_that_is_cut_off_has_its_own_mark_and_the_scale_fits_the_rest(o
     page = opened(dcndp.evaluate(problem, [(19, 18), (19, 39)]), width)
     assert "Cut off" in caption(page) and "0.25%" in caption(page)
     assert find(page, "19")[0] == "19"
-    ring = page.locator(".highlight .core").bounding_box()
+    ring = highlight_box(page)
     assert colour_at(page, ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2 + 1) == INK
 
 

@@ -154,7 +154,7 @@ NO_PATH_ROWS = """
 import pyomo_dcndp as dcndp
 
 model = dcndp.abstract_model("pbm", lazy=False)
-model.path.deactivate()
+model.del_component("path")
 """
 
 
@@ -162,7 +162,9 @@ def test_every_command_takes_a_model_file_as_it_is_written(tmp_path):
     (file := tmp_path / "edited.py").write_text(NO_PATH_ROWS)
 
     def printed(*words):
-        return json.loads(CliRunner().invoke(app, [*words, "--model", str(file), "--json"]).stdout)
+        return json.loads(
+            CliRunner().invoke(app, [*words, "--model", str(file), "--json"], catch_exceptions=False).stdout
+        )
 
     kite, out = ["kite", "--budget", "1"], tmp_path / "edited.lp"
     assert printed("solve", *kite)["model_objective"] == printed("bound", *kite)["bound"] == 0
