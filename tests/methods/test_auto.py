@@ -93,6 +93,8 @@ def test_auto_hands_a_search_that_is_under_way_to_a_solver(seed, goal):
 
 def test_late_in_a_time_limit_the_heuristic_runs_before_the_root_is_done():
     problem = dcndp.Problem(nx.random_regular_graph(4, 28, 0), budget=4)
+    for method in ("tree", "memetic"):  # Loading their code must not use up the three seconds.
+        dcndp.solve(problem, method, iterations=1)
     incumbent, asked = Incumbent.of(problem.compact, Run(1000, started=clock() - 997)), []
 
     def policy(state):
