@@ -62,8 +62,9 @@ def opened(browser, tmp_path, monkeypatch):
         return page
 
     yield open_report
-    pages[0].close()
-    assert events == [(tmp_path / "r.html").as_uri()]
+    for page in pages:
+        page.close()
+    assert events == [(tmp_path / "r.html").as_uri()] * len(pages)
 
 
 def valley(towns=TOWNS, kind=nx.Graph, **options):
