@@ -29,7 +29,7 @@ def ranked_sets(problem: CompactProblem, run: Run, start: Array, seconds: float)
             if run.seconds + each * (np.count_nonzero(top & ~start) - 1) > deadline:
                 return
         yield _greedy(problem, run, start, first, np.maximum(problem.costs, 1e-100), deadline)
-        if problem.max_total is None and np.ptp(problem.costs[problem.deletable]):
+        if problem.max_total is None and len(np.unique(problem.costs[problem.deletable])) > 1:
             yield _greedy(problem, run, start, first, np.ones(len(first)), deadline)
     except Stopped:
         return

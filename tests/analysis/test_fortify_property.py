@@ -5,10 +5,12 @@ import os
 import random
 import warnings
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 from support import oracle, variants
+from support.clocks import stopped_at_random
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis.fortification import attacker, branching, savings, search
@@ -92,10 +94,12 @@ def test_fortify_agrees_with_enumeration(seed, monkeypatch):
         monkeypatch.setattr(branching, "_MOST_DEAD_ENDS", 0)
 
     if way == "limits":
-        for limit in ({"time_limit": 0}, {"time_limit": 0.01}, {"gap": 0.3}):
-            result = dcndp.fortify(problem, budget, **keywords, **limit)
-            game.check(result, game.best(budget), budget)
-            assert result.status in ("optimal", "gap_limit" if "gap" in limit else "time_limit")
+        fortify, best = partial(dcndp.fortify, problem, budget, **keywords), game.best(budget)
+        for result in (fortify(time_limit=0), *stopped_at_random(fortify, game.rng)):
+            game.check(result, best, budget)
+            assert result.status in ("optimal", "time_limit")
+        game.check(result := fortify(gap=0.3), best, budget)
+        assert result.status in ("optimal", "gap_limit")
         return
     if way == "rows" and len(pair := game.case.deletable()[:2]) == 2:
         model = dcndp.defence_model(problem, budget, defence_costs=game.costs)

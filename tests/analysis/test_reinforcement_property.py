@@ -7,10 +7,11 @@ import itertools
 import os
 import random
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import pytest
 from support import scenarios
+from support.clocks import stopped_at_random
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.analysis.reinforcement import branching, ordering, reinforcing, repairing
@@ -121,10 +122,12 @@ def test_reinforcement_agrees_with_enumeration(seed, monkeypatch):
             assert owner.score([one for one in result.fortified if one != needless]) < owner.score(
                 result.fortified
             )
-    for limit in ({"time_limit": 0}, {"gap": 0.2}):
-        result = dcndp.fortify(owner.problem, budgets[0], **keywords, **limit)
+    fortify = partial(dcndp.fortify, owner.problem, budgets[0], **keywords)
+    for result in (fortify(time_limit=0), *stopped_at_random(fortify, owner.rng, 3)):
         owner.check(result, budgets[0])
-        assert result.status in ("optimal", "gap_limit" if "gap" in limit else "time_limit")
+        assert result.status in ("optimal", "time_limit")
+    owner.check(result := fortify(gap=0.2), budgets[0])
+    assert result.status in ("optimal", "gap_limit")
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -210,7 +213,11 @@ def test_repair_agrees_with_enumeration(seed, monkeypatch):
         monkeypatch.setattr(ordering, "_BUDGETS", rng.choice([2, 100]))
         if seed % 2:  # From a hasty order, a bound that is too high would hide the optimum.
             monkeypatch.setattr(ordering.Ordering, "construct", lambda self: None)
-    found = dcndp.repair(problem, **keywords, repair_times=times, time_limit=0 if way == "no time" else None)
+    repair = partial(dcndp.repair, problem, **keywords, repair_times=times)
+    if way == "no time":
+        found = stopped_at_random(repair, rng, 1)[0] if seed % 4 else repair(time_limit=0)
+    else:
+        found = repair()
     order, best = list(map(key, found.order)), least(frozenset())
     assert len(order) == len(jobs) and set(order) == set(jobs)
     close = {"abs": 1e-9, "rel": 2e-6}

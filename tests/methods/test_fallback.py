@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.heuristics.marginal import ranked_sets
 from pyomo_dcndp.methods.tree.search import Tree
 from pyomo_dcndp.run import Run
 
@@ -51,3 +52,9 @@ def test_a_search_that_is_stopped_at_its_root_is_no_worse_than_the_ranked_sets(q
     assert (
         value(problem, result.deleted) <= min(value(problem, top), value(problem, greedy(problem, 4))) + 1e-9
     )
+
+
+def test_where_nothing_may_be_deleted_the_ranked_sets_are_empty():
+    problem = dcndp.Problem(nx.path_graph(4), 2, protect=range(4)).compact
+    found = list(ranked_sets(problem, Run(), problem.nothing(), 1000))
+    assert found and not any(deleted.any() for deleted in found)
