@@ -38,8 +38,7 @@ def by_hand(nodes: list[int], standing: list[list[list[int]]]) -> dict[str, Any]
         groups = {f"node {node}": [(copy, node) for copy in range(count)] for node in nodes}
         return dcndp.Problem(graph, 3, groups=groups)
 
-    dcndp.solve(copies(3))
-    dcndp.solve(copies(3), "memetic", iterations=3)
+    timed(copies(len(standing)))  # A smaller graph would not compile all that this one needs.
     found = timed(copies(len(standing)))
     return found | {"objective": found["objective"] / len(standing)}
 
