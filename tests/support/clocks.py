@@ -1,4 +1,4 @@
-"""A clock that a test controls, so that a time limit falls at the same step on every machine."""
+"""A clock that a test controls, so that a time limit can fall at any step, however fast the machine."""
 
 import itertools
 import time
