@@ -24,16 +24,28 @@ _YES, _NO = "yes y true t 1", "no n false f 0"
 _FLAGS = _meanings((True, _YES), (False, _NO))
 _KINDS = _meanings((ARC, "directed"), (EDGE, "undirected mutual"))
 _SIDES = _meanings(
-    (FORWARD, "forward ft"), (BACKWARD, "backward reverse reversed tf"), (BOTH, "both b twoway two-way")
+    (FORWARD, "forward ft indirection oneway one-way"),
+    (BACKWARD, "backward reverse reversed tf inoppositedirection"),
+    (BOTH, "both b tw twoway two-way bothways bothdirections"),
 )
 # OpenStreetMap's `alternating` and `reversible` roads run both ways, at different times.
 _ONE_WAY = _SIDES | _meanings(
-    (FORWARD, f"{_YES} oneway one-way"), (BACKWARD, "-1"), (BOTH, f"{_NO} alternating reversible unknown")
+    (FORWARD, f"{_YES} [false,true] [true,false]"),  # OSMnx joins a one-way street to a two-way one.
+    (BACKWARD, "-1"),
+    (BOTH, f"{_NO} alternating reversible unknown"),
 )
 _ONE_WAY_NAMES = ("oneway", "is_oneway", "dir_travel")
 _TWO_WAY_NAMES = ("twoway", "is_twoway", "bidirectional")
+_DIRECTION_NAMES = ("direction", "dir", "directionality", "traffic_direction", "travel_direction", "trafdir")
+_SERVICE_NAMES = ("in_service", "br_status")  # pandapower, MATPOWER
+# These may mean something else, so they count only if they hold nothing but yes and no.
+_OPEN_NAMES = ("active", "is_active", "enabled", "is_open")  # PyPSA, Esri
+_CLOSED_NAMES = ("closed", "is_closed", "out_of_service")
 _NO_ROAD = ("proposed", "planned", "construction", "abandoned", "razed")
+_NO_LINK = (*_NO_ROAD, "closed", "outofservice", "underconstruction", "inactive", "decommissioned", "removed")
+SERVICE_COLUMNS = (*_SERVICE_NAMES, *_OPEN_NAMES, *_CLOSED_NAMES, "status", "highway")
 OSM_IDS = ("osmid", "osm_id", "osm_way_id")
+_OF_THE_WAY_BACK = re.compile("^reverse_|^(ba|tf)(?=_)|(?<=_)(ba|tf)$", re.IGNORECASE)
 _EMPTY = frozenset(("", "none", "nan", "<na>", "null", "na"))
 # Unless it has a tag `oneway`, OpenStreetMap takes a way with one of these to be one-way.
 _IMPLY_ONE_WAY = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
@@ -100,12 +112,14 @@ def _one_way_column(graph: StatedGraph, named: Any, strict: bool) -> tuple[str |
 
 def _direction_column(graph: StatedGraph) -> str | None:
     """A column `direction` may as well hold points of the compass, or number a bus line's two trips."""
-    if (column := graph.column("direction")) is None:
-        return None
-    words = set(_words(graph.cells(column))) - {""}
-    is_aequilibrae = any(str(name).endswith("_ab") for name in graph.column_names) or graph.column("modes")
-    is_signed = words <= {"1", "0", "-1"} and ("-1" in words or is_aequilibrae)
-    return column if words and (is_signed or words <= {*_SIDES, "oneway", "one-way"} - {"b"}) else None
+    # AequilibraE and TransCAD name the two directions AB and BA.
+    is_model = any(re.match("ab_|.*_ab$|modes$", str(name), re.I) for name in graph.column_names)
+    for column in filter(None, map(graph.column, _DIRECTION_NAMES)):
+        words = set(_words(graph.cells(column))) - {""}
+        is_signed = words <= {"1", "0", "-1"} and ("-1" in words or is_model)
+        if words - {"b"} and (is_signed or words <= _SIDES.keys()):
+            return column
+    return None
 
 
 def _dialect(
@@ -131,9 +145,9 @@ def _dialect(
 
 
 def _by_costs(graph: StatedGraph, there: str, back: str) -> Array:
-    """In pgRouting, a negative cost means that the link does not run that way."""
+    """In pgRouting, a negative cost means that the link does not run that way. osm2po writes a million."""
     forward, backward = (
-        np.array([not word.startswith("-") for word in _words(graph.cells(name))], np.bool_)
+        np.array([word[:1] != "-" and word != "1000000" for word in _words(graph.cells(name))], np.bool_)
         for name in (there, back)
     )
     return np.where(forward | backward, forward.astype(np.int8) - backward, NEITHER).astype(np.int8)
@@ -175,14 +189,20 @@ def _oriented(graph: StatedGraph, ways: Array, declared: Array, strict: bool) ->
     return ways
 
 
+def forward_name(name: str) -> str:
+    """The column whose value for the way back this one holds; or itself, if it is not such a partner."""
+    return _OF_THE_WAY_BACK.sub(lambda found: (found[1] or found[2] or "")[::-1], name, count=1)
+
+
 def turned(data: Attributes, one_way_column: str | None) -> Attributes:
     """A link's attributes as seen from its other end: `cost` for `reverse_cost`, `time_ab` for `time_ba`."""
     changes: Attributes = {}
     spelt = {str(name).lower(): name for name in data}
     for word, name in spelt.items():
-        other = spelt.get(word[:-2] + "ab" if word.endswith("_ba") else word.removeprefix("reverse_"), name)
-        if other != name:
-            changes |= {name: data[other], other: data[name]}
+        if _OF_THE_WAY_BACK.search(word):
+            other = spelt.get(forward_name(word), forward_name(str(name)))
+            if other in data or one_way_column:  # A link that runs only in reverse may lack the other value.
+                changes |= {name: data.get(other, data[name]), other: data[name]}
     if one_way_column is not None and one_way_column not in changes:
         changes[one_way_column] = "yes" if isinstance(data.get(one_way_column, ""), str) else 1
     return data | changes if changes else data
@@ -190,7 +210,7 @@ def turned(data: Attributes, one_way_column: str | None) -> Attributes:
 
 def differs_by_direction(graph: StatedGraph) -> bool:
     """Whether `turned` may change the attributes of a two-way link."""
-    return any(re.match("reverse_|.*_ba$", str(name).lower()) for name in graph.column_names)
+    return any(_OF_THE_WAY_BACK.search(str(name)) for name in graph.column_names)
 
 
 def states_direction(graph: StatedGraph) -> bool:
@@ -201,7 +221,15 @@ def states_direction(graph: StatedGraph) -> bool:
 
 def direction_columns(graph: StatedGraph) -> list[str]:
     """Those that may say which way a link runs."""
-    names = ("directed", "is_directed", "type", "direction", "reverse_cost", "other_tags", *_IMPLY_ONE_WAY)
+    names = (
+        "directed",
+        "is_directed",
+        "type",
+        *_DIRECTION_NAMES,
+        "reverse_cost",
+        "other_tags",
+        *_IMPLY_ONE_WAY,
+    )
     return list(filter(None, map(graph.column, (*names, *_ONE_WAY_NAMES, *_TWO_WAY_NAMES))))
 
 
@@ -232,12 +260,23 @@ def described(graph: StatedGraph) -> Metadata:
 def in_service(graph: StatedGraph) -> Array:
     """By row. An empty cell means that it is."""
     usable = np.ones(len(graph.ends), np.bool_)
-    if (column := graph.column("in_service", "br_status")) is not None:  # pandapower, MATPOWER
+    if (column := graph.column(*_SERVICE_NAMES)) is not None:
         advice = "Write true or false, or give --include-closed."
         usable = _coded(graph, column, _words(graph.cells(column)), _FLAGS, True, advice) != 0
+    else:
+        for name in (*_OPEN_NAMES, *_CLOSED_NAMES, "status"):
+            if (column := graph.column(name)) is not None:
+                usable &= ~_says_closed(graph, name, _words(graph.cells(column)))
     if (column := graph.column("highway")) is not None:
         usable &= np.array([word not in _NO_ROAD for word in _words(graph.cells(column))], np.bool_)
     return usable
+
+
+def _says_closed(graph: StatedGraph, name: str, words: list[str]) -> Array:
+    if name == "status" and not graph.column("angmin"):  # MATPOWER's is 1 or 0.
+        return np.array([squeezed(word) in _NO_LINK for word in words], np.bool_)
+    shut = name in _CLOSED_NAMES if set(words) <= {"", *_FLAGS} else None
+    return np.array([word != "" and _FLAGS.get(word, UNSTATED) == shut for word in words], np.bool_)
 
 
 def closed_links(graph: StatedGraph) -> set[tuple[str, ...]]:
@@ -274,7 +313,7 @@ def line_of(data: Attributes) -> Hashable:
 
 
 def _word(cell: Any) -> str:
-    word = str(cell).strip().lower().removesuffix(".0")
+    word = str(cell).strip().lower().replace(" ", "").removesuffix(".0")
     return "" if word in _EMPTY else word
 
 

@@ -7,10 +7,16 @@ import numpy as np
 from ...graph.attribute_names import squeezed
 from ...graph.compiled.jit import Array
 from ...graph.labelled import is_true
+from ..tables.numerals import plain_number
 from .layer import Layer
 
-# Columns with the level at each end of a line: those of HERE, TomTom and the Ordnance Survey.
-_END_LEVELS = (("f_zlev", "t_zlev"), ("f_zlevel", "t_zlevel"), ("startGradeSeparation", "endGradeSeparation"))
+# Columns with the level at each end of a line: those of HERE, TomTom, Esri and the Ordnance Survey.
+_END_LEVELS = (
+    ("f_elev", "t_elev"),
+    ("f_zlev", "t_zlev"),
+    ("f_zlevel", "t_zlevel"),
+    ("startGradeSeparation", "endGradeSeparation"),
+)
 _STOREY = 1e6  # A level as a height, which no tolerance bridges.
 _OSM_LAYERS = {str(level): level for level in range(-5, 6)}
 
@@ -34,7 +40,7 @@ def end_heights(layer: Layer) -> Array | None:
     """By feature, a height for its first and its last vertex, if columns give their levels."""
     for names in _END_LEVELS:
         if None not in (columns := [layer.column(name) for name in names]):
-            cells = (record.get(column) for record in layer.records for column in columns)
+            cells = (plain_number(str(record.get(column))) for record in layer.records for column in columns)
             levels = [cell if isinstance(cell, int | float) else np.nan for cell in cells]
             return _STOREY * np.reshape(levels, (-1, 2))
     return None

@@ -11,6 +11,7 @@ import shapely
 from ...errors import InputError, non_negative
 from ...graph.attribute_names import LINK_ID_NAMES, squeezed
 from ...graph.metadata import Metadata
+from ...graph.stated.attributes import forward_name
 from ..tables.column_names import end_columns
 from ..tables.numerals import plain_number
 from .end_labels import EndLabels, label_ends
@@ -186,10 +187,9 @@ def _share_out(
     network: Network, layer: Layer, found: list[tuple[Any, Any, int, Line | None]], length: str | None
 ) -> list[str]:
     """Where a feature became several links, each gets its share of the feature's times and distances."""
-    chosen = {squeezed(length), f"reverse{squeezed(length)}"}  # pgRouting has a cost for each way.
-    additive = [
-        name for name in layer.columns if squeezed(name) in chosen or _ADDITIVE.fullmatch(squeezed(name))
-    ]
+    bare = {name: squeezed(forward_name(name)) for name in layer.columns}
+    chosen = squeezed(forward_name(str(length)))
+    additive = [name for name in layer.columns if bare[name] == chosen or _ADDITIVE.fullmatch(bare[name])]
     if layer.on_earth:
         additive = ["layer_length" if name == "length" else name for name in additive]
     pieces = defaultdict(list)

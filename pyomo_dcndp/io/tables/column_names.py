@@ -23,7 +23,9 @@ _END_WORDS = (
 _NODE_WORDS = {"station", "stop", "airport", "port", "town", "junction", "router", "protein"}
 _SURE_RANKS = 2
 _FILLER = re.compile("node|vertex|id$|^id")
-_NOT_A_NODE = re.compile("x|y|z|lat|latitude|lon|lng|long|longitude|year|day|.*(date|time|weight|cost|type)")
+_NOT_A_NODE = re.compile(
+    "x|y|z|lat|latitude|lon|lng|long|longitude|year|day|.*(date|time|weight|cost|type|elev|zlev)"
+)
 
 
 class EndColumns(NamedTuple):

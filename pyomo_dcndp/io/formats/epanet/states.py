@@ -12,6 +12,10 @@ def link_states(sections: Sections, kinds: Mapping[str, str], patterns: Patterns
     """By link: its first state, and then any that it may be put in. `kinds` has pipe, pump or valve."""
     first = {link: ACTIVE if kind == "valve" else OPEN for link, kind in kinds.items()}
     first |= {line.words[0]: CLOSED for line in sections["PIPES"] if pipe_status(line) == "CLOSED"}
+    # A positional valve's setting is how far it is open, so 0 shuts it, as it stops a pump.
+    positional = [line for line in sections["VALVES"] if line.keyword(4, "PCV")]
+    kinds = {**kinds, **{line.words[0]: "positional" for line in positional}}
+    first |= {line.words[0]: CLOSED for line in positional if line.value(5, "its setting") <= 0}
     speeds: dict[str, list[float]] = {}
     for line in sections["PUMPS"]:
         for at in range(3, len(line.words) - 1, 2):
