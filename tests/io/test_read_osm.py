@@ -167,6 +167,30 @@ def test_a_school_is_not_entered_from_the_tunnel_below_it(read, tunnel, site):
     assert problem.options()["facilities"] == [site]
 
 
+@pytest.mark.parametrize(
+    ("tags", "north", "site"),
+    [
+        ("highway=motorway", 0.1, 2),
+        ("highway=service", 0.1, 2),
+        ("highway=primary|bridge=yes", 0.1, 2),
+        ("route=ferry", 0.1, 2),
+        ("highway=residential", 0.1, 4),
+        ("highway=motorway", 0.9, 4),
+    ],
+)
+def test_a_school_is_entered_from_a_street_if_one_is_within_reach(read, tags, north, site):
+    street = node(1, 0), node(2, 1), way(1, [1, 2])
+    beside = node(3, -1, north), node(4, 2, north), way(2, [3, 4], tags)
+    problem = read(*street, *beside, node(5, 0.9, north, "amenity=school"), facilities="amenity=school")
+    assert problem.options()["facilities"] == [site]
+
+
+def test_a_school_at_the_far_end_of_a_bridge_stays_there(read):
+    roads = node(1, 0), node(2, 1), node(3, 1.2), way(1, [1, 2]), way(2, [2, 3], "highway=primary|bridge=yes")
+    problem = read(*roads, node(5, 1.21, tags="amenity=school"), facilities="amenity=school")
+    assert problem.options()["facilities"] == [3]
+
+
 def test_a_way_that_leaves_the_extract_and_returns_keeps_its_parts(read):
     problem = read(*(node(number, number) for number in (2, 3, 5, 6, 7, 9)), way(1, range(1, 10)))
     assert [(u, v, round(m)) for u, v, m in problem.graph.edges(data="length")] == [

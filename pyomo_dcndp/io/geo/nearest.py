@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,8 @@ import shapely
 from ...graph.compiled.jit import Array
 from ...graph.places import LON_LAT, could_be_degrees, lines_of, places_of
 from ...graph.stated.record import StatedGraph
+from .frontage import without_frontage
 from .layer import Layer, axes, to_degrees
-from .levels import is_underground
-from .osm import EXTRACT, GATED
 
 
 def comparable_places(layer: Layer, graph: StatedGraph) -> Callable[[Array], Array] | None:
@@ -28,16 +28,43 @@ def comparable_places(layer: Layer, graph: StatedGraph) -> Callable[[Array], Arr
     return None if to_degrees(places, crs) is None else partial(to_degrees, crs=crs)  # type: ignore[return-value]
 
 
-def nearest_ends(layer: Layer, graph: StatedGraph, convert: Callable[[Array], Array]) -> tuple[Array, Array]:
+def nearest_ends(
+    layer: Layer, graph: StatedGraph, convert: Callable[[Array], Array], reach: float
+) -> tuple[Array, Array]:
     """By feature: the position of its node, and its distance from the link; -1 and inf with no shape.
 
-    An outline that touches several links takes the one nearest to its centre. "Nearer" is along the link.
+    A link that cannot be entered from its side is taken only if no other is within reach.
     """
-    ends, points, sizes = _links(graph)
-    points = convert(points)
+    places = places_of(graph.node_data)
+    lines = lines_of(places, graph.ends, graph.link_data)
+    drawn = np.array([line is not None for line in lines], np.bool_)
+    is_placed = ~np.isnan(places[:, 0])
+    alone = np.setdiff1d(np.flatnonzero(is_placed), graph.ends[drawn])
+
+    def among(rows: Array, spots: Array, shapes: Array) -> tuple[Array, Array]:
+        twice = np.c_[spots, spots]
+        parts: list[Any] = [*compress(lines, rows.tolist()), *places[twice]]
+        links = np.r_[graph.ends[rows], twice], convert(np.concatenate(parts)), list(map(len, parts))
+        return _nearest(layer, shapes, *links)
+
+    is_shut, is_span = without_frontage(graph)
+    open_rows = drawn & ~is_shut & ~is_span
+    if not open_rows.any() or (open_rows == drawn).all():
+        return among(drawn, alone, layer.shapes)
+    landings = np.setdiff1d(graph.ends[drawn & is_span & ~is_shut], graph.ends[open_rows])
+    nodes, distances = among(open_rows, np.r_[alone, landings[is_placed[landings]]], layer.shapes)
+    if (is_far := np.isfinite(distances) & (distances > reach)).any():
+        nodes[is_far], distances[is_far] = among(drawn, alone, layer.shapes[is_far])
+    return nodes, distances
+
+
+def _nearest(
+    layer: Layer, shapes: Array, ends: Array, points: Array, sizes: list[int]
+) -> tuple[Array, Array]:
+    """An outline that touches several links takes the nearest to its centre. "Nearer" is along the link."""
     flatten, restore = _plane(layer, points)
     links = shapely.linestrings(flatten(points), indices=np.repeat(np.arange(len(sizes)), sizes))
-    shapes = shapely.transform(layer.shapes, flatten)
+    shapes = shapely.transform(shapes, flatten)
     centres = shapely.centroid(shapes)
 
     feature, link = shapely.STRtree(links).query_nearest(shapes)
@@ -51,23 +78,6 @@ def nearest_ends(layer: Layer, graph: StatedGraph, convert: Callable[[Array], Ar
     nodes[feature] = ends[link, (along > shapely.length(links[link]) / 2).astype(np.int64)]
     distances[feature] = layer.distances(gaps[::2], gaps[1::2])
     return nodes, distances
-
-
-def _links(graph: StatedGraph) -> tuple[Array, Array, list[int]]:
-    """The ends, points and number of points of each link that has a place. A node with none is its own."""
-    places = places_of(graph.node_data)
-    lines = lines_of(places, graph.ends, graph.link_data)
-    drawn = [row for row, line in enumerate(lines) if line is not None]
-    alone = np.setdiff1d(np.flatnonzero(~np.isnan(places[:, 0])), graph.ends[drawn])
-    drawn = _with_frontage(graph, drawn) or drawn
-    shapes: list[Any] = [*(lines[row] for row in drawn), *places[np.c_[alone, alone]]]
-    return np.r_[graph.ends[drawn], np.c_[alone, alone]], np.concatenate(shapes), list(map(len, shapes))
-
-
-def _with_frontage(graph: StatedGraph, rows: list[int]) -> list[int]:
-    """A hospital is reached at its gate if its own roads are shut, and never from a tunnel below it."""
-    gated, tunnels = graph.cells(GATED), graph.cells("tunnel" if EXTRACT in graph.attributes else None)
-    return [row for row in rows if not (gated[row] or is_underground(tunnels[row]))]
 
 
 def _plane(layer: Layer, points: Array) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:

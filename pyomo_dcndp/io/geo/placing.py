@@ -45,11 +45,11 @@ def place(layer: Layer, how: Placing, *, may_stray: bool = False) -> Array:
     if how.reach is None and not layer.on_earth:
         raise InputError("The layer has no coordinate system. Set one, or give --reach in map units.")
     reach = _REACH if how.reach is None else non_negative(how.reach, "--reach")
-    nodes, distances = nearest_ends(layer, how.graph, convert)
+    nodes, distances = nearest_ends(layer, how.graph, convert, reach)
     is_near = distances <= reach
     is_elsewhere = np.zeros(len(nodes), np.bool_)
     if how.whole is not None and not is_near.all():
-        is_elsewhere = ~is_near & (nearest_ends(layer, how.whole, convert)[1] <= reach)
+        is_elsewhere = ~is_near & (nearest_ends(layer, how.whole, convert, reach)[1] <= reach)
     is_far, beyond = ~is_near & ~is_elsewhere, f"over {reach:g} {layer.unit} from every link"
     if is_far.any() and (how.reach is None or is_far.all()):
         raise _too_far(layer, distances, is_far, beyond)
@@ -66,7 +66,8 @@ def place(layer: Layer, how: Placing, *, may_stray: bool = False) -> Array:
 def by_id(layer: Layer, how: Placing, *, may_stray: bool) -> Array:
     """The same, by the column that holds the graph's nodes."""
     if how.id_column is None:
-        columns = [name for wanted in (*_NODE_COLUMNS, *_OWN_IDS) if (name := layer.column(wanted))]
+        own = () if how.graph.attributes.get("dcndp_numbered") else _OWN_IDS
+        columns = [name for wanted in (*_NODE_COLUMNS, *own) if (name := layer.column(wanted))]
     else:
         columns = [layer.required_column(str(how.id_column), "--node-id")]
     positions = {str(node): at for at, node in enumerate(how.graph.nodes)}
