@@ -33,6 +33,7 @@ from .objects import as_stated, is_geo_frame
 from .option_values import add_node_table, resolved
 from .parsed import Options
 from .source import Source
+from .tables.frames import in_order
 from .tables.node_table import NodeColumns
 from .tables.side_tables import read_coordinates
 
@@ -89,13 +90,15 @@ def read(
     try:
         if (places := as_layer(coordinates, encoding)) is not None:
             stated, coordinates = with_coordinates(stated, places), None
-        if (table := as_layer(options.get("node_table"), encoding)) is not None:
+        by_place = None if any(columns) else stated
+        if (table := as_layer(options.get("node_table"), encoding, by_place)) is not None:
             stated, columns = with_node_table(stated, table, reach, *columns), NodeColumns()
             del options["node_table"]
         layers, uncut = layers_among(kept | options, stated, encoding), None
         if reach is not None and table is None and not layers:
             raise InputError("--reach is for points and outlines, and none are given. Leave it out.")
-        given = options = {name: value for name, value in options.items() if name not in layers}
+        options = {name: value for name, value in options.items() if name not in layers}
+        given = options = options | in_order(options, stated.nodes)
         if largest_component or coordinates or any(columns) or _needs_networkx(options):
             network = _looked_up(stated, kept | options)
             network.graph["dcndp_encoding"] = encoding

@@ -14,8 +14,9 @@ from ..problem import Problem
 from ..problem.annotation import node_records
 from .parsed import matching_names
 from .tables import side_tables
+from .tables.frames import is_headed_table
 from .tables.labels import OUTSIDE, ElementLabels, find_node
-from .tables.node_table import NodeColumns, read_node_table
+from .tables.node_table import UNREADABLE, NodeColumns, read_node_table
 from .tables.numerals import plain_number
 from .tables.scenario_table import read_scenarios
 
@@ -72,6 +73,9 @@ def resolved(options: dict[str, Any], stored: dict[str, Any], graph: "nx.Graph[A
             value = [_typed(item, labels, role) for item in value]
         elif keyword in TABLE_OPTIONS and isinstance(value, str) and not _is_file(value):
             value = _column(value, graph, about_edges, role, shape in LISTS) or Path(value)
+            is_amount = shape in (Shape.BY_NODE, Shape.BY_ELEMENT) and not about_edges
+            if is_amount and (fault := graph.graph.get(UNREADABLE, {}).get(value)):
+                raise InputError(fault)
         elif keyword in TABLE_OPTIONS and isinstance(value, str):
             value = Path(value)
         absent: list[Hashable] = []
@@ -79,6 +83,8 @@ def resolved(options: dict[str, Any], stored: dict[str, Any], graph: "nx.Graph[A
             value, absent = side_tables.read_groups(Path(value), labels)
         elif isinstance(value, os.PathLike) and keyword in TABLE_OPTIONS:
             value = _from_file(Path(value), keyword, labels)
+        elif shape in (*LISTS, Shape.BY_NODE, Shape.BY_EDGE, Shape.BY_ELEMENT) and is_headed_table(value):
+            value = _from_file(value, keyword, labels)
         if shape is Shape.GROUPS:
             absent = absent or _group_names(value, elements.whole, on_edges)
             kept = {str(name): name for name in _group_names(value, graph, on_edges)}
@@ -122,7 +128,7 @@ def _typed(item: Any, labels: ElementLabels, role: str) -> Any:
     return found
 
 
-def _from_file(path: Path, keyword: str, labels: ElementLabels) -> Any:
+def _from_file(path: Any, keyword: str, labels: ElementLabels) -> Any:
     if OPTIONS[keyword].shape in LISTS:
         return side_tables.read_list(path, labels, keyword.replace("_", ""))
     return side_tables.read_amounts(path, labels, keyword.replace("costs", "cost").replace("_", " "))

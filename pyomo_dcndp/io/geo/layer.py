@@ -1,6 +1,6 @@
 """A GIS layer, brought to longitude and latitude, and distances on its ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -53,6 +53,15 @@ class Layer:
                 f"It has: {', '.join(map(repr, self.columns[:30])) or 'none'}."
             )
         return str(name)
+
+    def by_point(self) -> "Layer":
+        """With a feature for each point of a multipoint. The two layers share their notes."""
+        is_many = shapely.get_type_id(self.shapes) == shapely.GeometryType.MULTIPOINT
+        is_many &= ~shapely.is_empty(self.shapes)
+        points, owners = shapely.get_parts(self.shapes[is_many], return_index=True)
+        rows = np.r_[np.flatnonzero(~is_many), np.flatnonzero(is_many)[owners]].tolist()
+        records, ids = ([column[row] for row in rows] for column in (self.records, self.ids))
+        return replace(self, shapes=np.r_[self.shapes[~is_many], points], records=records, ids=ids)
 
     def spot(self, place: Array) -> str:
         """A place as it is written in a message."""

@@ -18,8 +18,10 @@ from ...graph.stated.record import StatedGraph
 from ..detect import is_geojson
 from ..gis_paths import file_and_layer, names_file
 from ..source import GIS_FORMATS, Source, content_suffix
+from ..tables import frames
 from .files import naming, read_layer
 from .osm import EXTRACT
+from .point_table import lists_places, table_layer
 
 if TYPE_CHECKING:
     from .layer import Layer
@@ -35,20 +37,36 @@ _FLAGS = {
 _SUFFIXES = (".geojson", ".geojsonl", ".geojsons", ".json", ".gpkg", ".shp", "")  # The last, for a .zip.
 
 
-def is_frame(given: Any) -> bool:
+def _is_geo_frame(given: Any) -> bool:
     geopandas = sys.modules.get("geopandas")  # Whoever holds one has imported it.
     return geopandas is not None and isinstance(given, geopandas.GeoDataFrame | geopandas.GeoSeries)
 
 
-def as_layer(given: Any, encoding: str | None = None) -> Any:
-    """A GeoDataFrame as it is, the `Source` of a GIS file, and None for anything else."""
-    if is_frame(given):
+def is_frame(given: Any) -> bool:
+    """Whether `with_frames` has anything to do with it."""
+    return frames.is_frame(given) or _is_geo_frame(given)
+
+
+def as_layer(given: Any, encoding: str | None = None, graph: StatedGraph | None = None) -> Any:
+    """A GeoDataFrame as it is, the `Source` of a GIS file or of a table of places on the graph, or None."""
+    if _is_geo_frame(given):
         return given if given.ndim == 2 else given.to_frame("geometry")
     if names_file(given) and content_suffix(file_and_layer(given)[0]) in _SUFFIXES:
         source = Source(given, encoding, has_options=False)
-        if source.binary_format in GIS_FORMATS or (source.is_text and is_geojson(source)):
+        if _is_gis(source):
+            return source
+    if graph is not None and graph.attributes.get("crs") and (frames.is_frame(given) or names_file(given)):
+        source = (
+            Source(given, encoding, has_options=False) if names_file(given) else frames.frame_source(given)
+        )
+        if lists_places(source, graph):
+            source.notes.clear()  # It is read again.
             return source
     return None
+
+
+def _is_gis(source: Source) -> bool:
+    return source.binary_format in GIS_FORMATS or (source.is_text and is_geojson(source))
 
 
 def layers_among(
@@ -58,8 +76,9 @@ def layers_among(
     layers = {}
     for keyword in ("population", *_FLAGS):
         given = options.get(keyword)
-        if (layer := as_layer(given, encoding)) is not None:
-            if keyword in ("protect", "candidates") and options.get("delete") == "edges":
+        of_links = keyword in ("protect", "candidates") and options.get("delete") == "edges"
+        if (layer := as_layer(given, encoding, None if of_links else graph)) is not None:
+            if of_links:
                 raise InputError(
                     f"--{keyword} is a layer, whose features go to nodes. Give a table of links."
                 )
@@ -103,7 +122,10 @@ def with_layers(
             from .node_values import amounts_by_node, names_by_node, population_column
             from .placing import Placing, place
 
-            layer, words = found.layer, dict[str, Any]()
+            layer, words = (
+                found.layer if keyword == "population" else found.layer.by_point(),
+                dict[str, Any](),
+            )
             nodes = place(layer, Placing(graph, reach, whole=whole))
             if nodes.max() < 0:
                 raise InputError("No feature is in the largest component. Leave out --largest-component.")
@@ -124,13 +146,13 @@ def with_layers(
 
 
 def with_frames(graph: StatedGraph, keywords: Mapping[str, Any]) -> tuple[StatedGraph, dict[str, Any]]:
-    """The same for the keywords of `Problem`, in which only a GeoDataFrame is a layer."""
-    frames = {name: value for name, value in keywords.items() if is_frame(value)}
-    changes: dict[str, Any] = {}
+    """The same for the keywords of `Problem`, in which only a data frame is a layer or a table."""
+    given = {name: value for name, value in keywords.items() if is_frame(value)}
+    changes, table = frames.in_order(given, graph.nodes), as_layer(given.get("node_table"), None, graph)
     # Without places, it is a data frame like any other.
-    if "node_table" in frames and not np.isnan(places_of(graph.node_data)).all():
-        graph, changes = with_node_table(graph, as_layer(frames["node_table"]), None), {"node_table": None}
-    graph, named = with_layers(graph, layers_among(frames | {"delete": keywords["delete"]}, graph), None)
+    if table is not None and not np.isnan(places_of(graph.node_data)).all():
+        graph, changes["node_table"] = with_node_table(graph, table, None), None
+    graph, named = with_layers(graph, layers_among(given | {"delete": keywords["delete"]}, graph), None)
     return graph, changes | named
 
 
@@ -149,7 +171,7 @@ class _Found(NamedTuple):
 def _opened(given: Any, graph: StatedGraph, keyword: str) -> Iterator[_Found]:
     """The features of a file, a GeoDataFrame or a tag. Errors about them say which it was."""
     if isinstance(given, Source):
-        layer = read_layer(given, None, "points or outlines")
+        layer = read_layer(given, None, "points or outlines") if _is_gis(given) else table_layer(given)
         layer.notes[:0] = given.notes
         with naming(given):
             yield _Found(layer, given.layer or Path(given.name).name)

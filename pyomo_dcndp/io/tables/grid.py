@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, MutableSequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
@@ -14,7 +15,16 @@ from ...errors import InputError, UnclearText
 from .. import limits
 from ..source import Source, shown
 from .column_names import are_default
-from .numerals import EITHER, UnclearNumber, decimal_mark, is_number, read_numbers
+from .numerals import (
+    EITHER,
+    MISSING,
+    WRITTEN_BLANKS,
+    YES_NO,
+    UnclearNumber,
+    decimal_mark,
+    is_number,
+    read_numbers,
+)
 
 Row = list[str]
 HeaderTest = Callable[[Row], bool]
@@ -149,6 +159,9 @@ class Grid:
     def values(self, at: int) -> list[Any]:
         """A column as numbers if it surely holds them, and otherwise as text; None where a cell is empty."""
         cells = self.column(at)
+        with suppress(UnclearNumber):
+            return read_numbers(cells, self._decimal_mark)
+        cells = _without_blanks(cells)
         try:
             return read_numbers(cells, self._decimal_mark)
         except UnclearNumber as doubt:
@@ -164,6 +177,17 @@ class Grid:
         ends = [row[-1] for row in self.rows[:1000]]
         by_custom = self.delimiter == ";" and all(re.fullmatch(r"\d+,\d+", cell) for cell in ends)
         return decimal_mark(cells) or ("," if by_custom else EITHER if self.delimiter == ";" else None)
+
+
+def _without_blanks(cells: Row) -> Row:
+    """Among numbers, or among yes and no, NA is an empty cell. Among other words it may be Namibia."""
+    distinct = set(cells)
+    stated = {cell for cell in distinct - WRITTEN_BLANKS if cell.lower() not in MISSING}
+    if stated and all(map(is_number, stated)):
+        blanks = distinct & WRITTEN_BLANKS
+    else:
+        blanks = distinct - stated if stated and all(cell.lower() in YES_NO for cell in stated) else set()
+    return ["" if cell in blanks else cell for cell in cells] if blanks else cells
 
 
 def _unclear(cell: str, reason: str) -> UnclearText:

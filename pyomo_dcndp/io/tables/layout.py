@@ -24,6 +24,9 @@ class Column(NamedTuple):
     optional: bool = False
 
 
+DEMAND = Column("weight", ("demand", "weight", "trips", "flow", "volume", "passengers", "count", "value"))
+
+
 @dataclass(frozen=True)
 class Layout:
     """Each row has the values, and is about one node (`ends` is 1), or an edge or a pair (2)."""

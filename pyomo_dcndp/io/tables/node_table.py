@@ -12,10 +12,11 @@ from ..source import Source, shown
 from .grid import Grid, Row, counts_rows
 from .labels import ElementLabels
 from .layout import Layout
-from .numerals import MISSING, is_number
+from .numerals import MISSING, WRITTEN_BLANKS, is_number
 from .side_tables import opened
 from .table import Table, side_grid
 
+UNREADABLE = "dcndp_unreadable"  # An attribute of the graph, which `_unreadable` fills.
 _NULL = ("\\N", "NULL")  # As databases write an empty cell.
 
 
@@ -55,6 +56,7 @@ def _read_rows(source: Source, graph: "nx.Graph[Any]", chosen: NodeColumns) -> d
             0,
         )
     table.drop_strangers()
+    graph.graph[UNREADABLE] = _unreadable(grid, names)
     columns = {
         name: _values(grid, at) for at, name in enumerate(names) if at != key and names.index(name) == at
     }
@@ -106,8 +108,20 @@ def _blank_missing(grid: Grid, at: int) -> None:
             row[at] = ""
 
 
+def _unreadable(grid: Grid, names: Row) -> dict[str, str]:
+    """By column: the error to give if it is used for amounts. An unknown amount must not pass for 0."""
+    faults = {}
+    for at, name in enumerate(names):
+        for row, cell in enumerate(grid.column(at)):
+            if cell and cell not in WRITTEN_BLANKS and not is_number(cell):
+                fault = f"{name!r} is {shown(cell)}. Give a finite number, or leave the cell empty for none."
+                faults[name] = str(grid.error(fault, row))
+                break
+    return faults
+
+
 def _values(grid: Grid, at: int) -> list[Any]:
-    """Among numbers, NA is an empty cell. Among words it may be Namibia."""
+    """Among numbers, `n/a` marks no facility and names no group."""
     cells = grid.column(at)
     if any(map(is_number, cells)) and all(is_number(cell) or cell.lower() in MISSING for cell in cells):
         _blank_missing(grid, at)

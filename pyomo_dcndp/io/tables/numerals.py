@@ -10,6 +10,8 @@ from ..source import shown
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 MISSING = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "{}"})
+# As R, pandas, Python and databases write an empty cell. The rest of MISSING stands for an unknown value.
+WRITTEN_BLANKS = frozenset({"NA", "<NA>", "nan", "NaN", "None", "null", "NULL", "\\N"})
 YES_NO = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0"), False
 )

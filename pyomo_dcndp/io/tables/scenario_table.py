@@ -1,6 +1,5 @@
 """A table of scenarios: each row has a name, a probability, and one node or link that fails."""
 
-import csv
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +8,7 @@ import networkx as nx
 from ...graph.attribute_names import LINK_ID_NAMES, squeezed
 from ..source import Source, shown
 from .column_names import end_columns
+from .frames import frame_source
 from .grid import Row, filled
 from .labels import OUTSIDE, ElementLabels
 from .layout import Column, Layout
@@ -40,8 +40,7 @@ class _Scenario:
 def read_scenarios(table: Any, graph: "nx.Graph[Any]") -> list[dict[str, Any]]:
     """From a file or a data frame, as `Problem` takes them, in the order in which they first appear."""
     if hasattr(table, "to_csv"):
-        text = table.to_csv(index=any(table.index.names), quoting=csv.QUOTE_ALL)
-        return _Reader(Source("The data frame, as CSV", data=text.encode()), graph).scenarios()
+        return _Reader(frame_source(table), graph).scenarios()
     with opened(table, graph) as source:
         return _Reader(source, graph).scenarios()
 

@@ -13,10 +13,11 @@ from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
 from ..parsed import typed_labels
 from ..source import Source, shown
+from .frames import frame_source, is_frame
 from .grid import TOP, Grid, filled
 from .labels import ElementLabels
-from .layout import Column, Layout, heads_remarks
-from .numerals import YES_NO
+from .layout import DEMAND, Column, Layout, heads_remarks
+from .numerals import MISSING, YES_NO
 from .table import Table, side_grid
 
 _AMOUNTS = {
@@ -25,14 +26,14 @@ _AMOUNTS = {
     "success": ("success", "probability", "chance", "p"),
     "population": ("population", "value", "count"),
 }
-_DEMAND = Column("weight", ("demand", "weight", "trips", "flow", "volume", "passengers", "count", "value"))
 _GROUP = Column("group", ("group", "groups", "groupname", "groupid"), numeric=False, leading=True)
 
 
 @contextmanager
 def opened(path: str | Path, graph: "nx.Graph[Any]") -> Iterator[Source]:
-    """The file, whose notes go to the graph once it has been read."""
-    source = Source(path, graph.graph.get("dcndp_encoding"), has_options=False)
+    """The file or data frame, whose notes go to the graph once it has been read."""
+    encoding = graph.graph.get("dcndp_encoding")
+    source = frame_source(path) if is_frame(path) else Source(path, encoding, has_options=False)
     yield source
     new = [f"{Path(source.name).name}: {note}" for note in source.notes]
     graph.graph["dcndp_notes"] = [*graph.graph.get("dcndp_notes", ()), *new]
@@ -46,7 +47,7 @@ def read_list(path: Path, labels: ElementLabels, what: str) -> list[Any]:
         table = Table.read(source, layout, labels)
         if what in table.columns:
             flags = table.texts(what)
-            return [element for at, element in table.rows() if YES_NO.get(flags[at].lower())]
+            return [element for at, element in table.rows() if _is_marked(flags[at].lower())]
         used = {at for way in table.subjects for at in way}
         others = [at for at, name in enumerate(table.header) if name and at not in used]
         if len(flagged := list(filter(table.is_flag, others))) == 1 == len(others):
@@ -55,6 +56,10 @@ def read_list(path: Path, labels: ElementLabels, what: str) -> list[Any]:
                 f"column {what!r}, or remove it."
             )
         return [element for _, element in table.rows()]
+
+
+def _is_marked(word: str) -> bool:
+    return YES_NO.get(word, word not in MISSING)
 
 
 def read_groups(path: Path, labels: ElementLabels) -> tuple[list[tuple[Any, Any]], list[Any]]:
@@ -90,12 +95,18 @@ def read_amounts(path: str | Path, labels: ElementLabels, what: str) -> dict[Any
                     f"{table.grid.lines[above]}. Keep one.",
                     at,
                 )
+            if what == "population" and numbers[at] and table.grid.rows[above] != table.grid.rows[at]:
+                raise table.grid.error(
+                    f"{element!r} is also on line {table.grid.lines[above]}, and the two rows may or may not "
+                    "count the same people. Give each node one row, with its total.",
+                    at,
+                )
         return {element: numbers[at] for element, at in first.items()}
 
 
 def read_demand(path: str | Path, graph: "nx.Graph[Any]") -> list[tuple[Any, ...]]:
     """Rows of origin, destination and weight, from such a table, a labelled matrix or a TNTP trips file."""
-    layout, labels = Layout(2, (_DEMAND,), pairs=True), ElementLabels(graph, on_edges=False)
+    layout, labels = Layout(2, (DEMAND,), pairs=True), ElementLabels(graph, on_edges=False)
     with opened(path, graph) as source:
         grid = trip_grid(source) if is_trip_table(source) else side_grid(source, layout, labels)
         if is_trip_table(source) or labelled_top(grid) is not None:

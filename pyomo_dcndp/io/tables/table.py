@@ -12,7 +12,7 @@ from .column_names import are_default, end_columns
 from .grid import SPACES, TOP, Grid, Row, filled
 from .labels import OUTSIDE, ElementLabels
 from .layout import Column, Layout, heads_remarks
-from .numerals import YES_NO, is_number
+from .numerals import MISSING, YES_NO, is_number
 from .reading import read_grid
 from .table_header import HeaderFinder
 
@@ -160,10 +160,13 @@ class Table:
         return any(at in way for way in self.subjects)
 
     def _drop_false_flags(self) -> None:
-        """In a list, a column `facility` holds either yes and no, or the facilities themselves."""
+        """In a list, a column `facility` holds either marks on some of the rows, or the nodes themselves."""
         for column in self.layout.values:
             if column.optional and not column.numeric and column.role in self.columns:
-                if len(filled(self.header)) == 1 or not self.is_flag(self.columns[column.role]):
+                at = self.columns[column.role]
+                words = set(map(str.lower, self.grid.column(at)))
+                has_gaps = words - MISSING and words & {*MISSING, "no", "false"} and not self.known(at)
+                if len(filled(self.header)) == 1 or not (self.is_flag(at) or has_gaps):
                     del self.columns[column.role]
 
     def is_flag(self, at: int) -> bool:

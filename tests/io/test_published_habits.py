@@ -1,0 +1,137 @@
+"""Tables and layers as other programs and people write them."""
+
+import json
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import pyomo_dcndp as dcndp
+from pyomo_dcndp import InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
+
+PATH = nx.path_graph("abc")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, name="table.csv"):
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def layer(saved):
+    def save(*features, kind="LineString"):
+        """Each is its points, in thousandths of a degree, and its values."""
+        shapes = [[[x / 1000, y / 1000] for x, y in points] for points, _ in features]
+        listed = [
+            {"type": "Feature", "properties": values, "geometry": {"type": kind, "coordinates": shape}}
+            for shape, (_, values) in zip(shapes, features, strict=True)
+        ]
+        return saved(json.dumps({"type": "FeatureCollection", "features": listed}), f"{kind}.geojson")
+
+    return save
+
+
+@pytest.mark.parametrize("cell", ["n/a", "inf", "?", "<5"])
+def test_an_unreadable_population_is_refused_only_where_it_is_used(saved, cell):
+    given = {"node_table": saved(f"id,people\na,5\nb,{cell}\nc,7\n"), "facilities": ["a"]}
+    dcndp.read(PATH, **given)
+    with pytest.raises(InputError, match=r"table.csv, line 3: 'people' is .* leave the cell empty"):
+        dcndp.read(PATH, population="people", **given)
+
+
+def test_what_r_writes_for_an_empty_cell_is_no_facility_no_candidate_and_nobody(saved):
+    roads = saved("from,to,bridge\na,b,1\nb,c,NA\n", "roads.csv")
+    towns = saved("id,people,clinic\na,5,TRUE\nb,NA,NA\nc,7,FALSE\n")
+    named = {"facilities": "clinic", "population": "people", "candidates": "bridge"}
+    found = dcndp.read(roads, node_table=towns, delete="edges", **named).options()
+    assert [found[name] for name in named] == [["a"], {"a": 5, "c": 7}, [("a", "b")]]
+
+
+def test_a_list_with_marks_on_some_rows_picks_those(saved):
+    problem = dcndp.read(PATH, facilities=saved("id,facility\na,x\nb,\nc,no\n"))
+    assert problem.options()["facilities"] == ["a"]
+
+
+def test_two_households_of_one_size_are_not_taken_for_one(saved):
+    with pytest.raises(InputError, match="line 3: 'b' is also on line 2"):
+        dcndp.read(PATH, facilities=["a"], population=saved("home,node,population\n1,b,4\n2,b,4\n"))
+
+
+@pytest.mark.parametrize("make", [dcndp.read, dcndp.Problem])
+def test_the_header_of_a_data_frame_says_which_column_is_which(make):
+    graph = nx.path_graph([1, 2, 3], nx.DiGraph)
+    trips = pd.DataFrame({"destination": [3], "origin": [1], "trips": [5]})
+    assert make(graph, demand=trips).options()["demand"] == {(1, 3): 5}
+    towns = pd.DataFrame({"zone": [1, 2], "node_id": [2, 3], "people": [5, 9]})
+    problem = make(graph, node_table=towns, facilities=[3], population="people")
+    assert problem.options()["population"] == {2: 5, 3: 9}
+
+
+def test_a_data_frame_of_costs_is_read_as_its_file_would_be():
+    costs = pd.DataFrame({"cost": [4, 5, 6], "node": list("abc")})
+    assert dcndp.read(PATH, costs=costs).options()["costs"] == {"a": 4, "b": 5, "c": 6}
+    with pytest.raises(InputError, match="default.cost"):
+        dcndp.read(PATH, costs=costs[:2])
+
+
+@pytest.mark.parametrize(
+    ("names", "rows", "arcs"),
+    [
+        ("status,km", ("Open,1", "Out of service,1"), {"ab": 1, "ba": 1}),
+        ("closed,km", ("no,1", "yes,1"), {"ab": 1, "ba": 1}),
+        ("active,km", ("True,1", "False,1"), {"ab": 1, "ba": 1}),
+        ("closed,km", ("2,1", "1,1"), {"ab": 1, "ba": 1, "bc": 1, "cb": 1}),
+        ("direction,km", ("Two way,1", "One way,1"), {"ab": 1, "ba": 1, "bc": 1}),
+        ("trafdir,km", ("B,1", "TF,1"), {"ab": 1, "ba": 1, "cb": 1}),
+        ("cost,reverse_cost,km", ("1,1,1", "1,1000000,1"), {"ab": 1, "ba": 1, "bc": 1}),
+        ("Dir,BA_Time,AB_Time", ("0,2,1", "-1,4,"), {"ab": 1, "ba": 2, "cb": 4}),
+        ("oneway,TF_Minutes,FT_Minutes", (",2,1", "TF,4,9"), {"ab": 1, "ba": 2, "cb": 4}),
+    ],
+)
+def test_columns_that_close_a_link_or_one_of_its_directions(saved, names, rows, arcs):
+    length = names.split(",")[-1]
+    roads = saved("from,to,{}\na,b,{}\nb,c,{}\n".format(names, *rows))
+    graph = dcndp.read(roads, length=length, cutoff=None).graph.to_directed()
+    assert {u + v: value for u, v, value in graph.edges(data=length)} == arcs
+
+
+def test_the_links_of_one_line_share_the_time_of_its_way_back(layer):
+    main = [(0, 0), (1, 0), (2, 0)], {"time_ab": 10, "time_ba": 20}
+    lines = layer(main, ([(1, 0), (1, 1)], {"time_ab": 1, "time_ba": 2}))
+    graph = dcndp.read(lines, length="time_ab", cutoff=None).graph
+    assert sorted(round(time) for *_, time in graph.edges(data="time_ab")) == [1, 2, 5, 5, 10, 10]
+
+
+@pytest.mark.parametrize(("names", "kind"), [(("F_ELEV", "T_ELEV"), int), (("F_ZLEV", "T_ZLEV"), str)])
+def test_ends_at_different_levels_stay_apart(layer, names, kind):
+    low, high = (dict.fromkeys(names, kind(level)) for level in (0, 1))
+    assert len(dcndp.read(layer(([(0, 0), (1, 0)], low), ([(1, 0), (2, 0)], high))).nodes) == 4
+
+
+@pytest.mark.parametrize("text", ["id,name,lat,lon\n1,Clinic,0,0.002\n", "id,WKT\n1,POINT (0.002 0)\n"])
+def test_a_table_of_places_goes_by_place_and_not_by_its_own_ids(layer, saved, text):
+    streets, table = layer(([(0, 0), (1, 0)], {}), ([(1, 0), (2, 0)], {})), saved(text)
+    for given in (table, pd.read_csv(table)):
+        assert dcndp.read(streets, facilities=given).options()["facilities"] == [3]
+    with pytest.raises(InputError, match="line 2: .*in degrees"):
+        dcndp.read(streets, facilities=saved("id,x,y\n1,500000,30000\n"))
+
+
+def test_each_point_of_a_multipoint_is_a_facility(layer):
+    streets = layer(([(0, 0), (1, 0)], {}), ([(1, 0), (2, 0)], {}))
+    clinics = layer(([(0, 0), (2, 0)], {}), kind="MultiPoint")
+    assert dcndp.read(streets, facilities=clinics).options()["facilities"] == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("setting", "rest", "links"), [(50, "", 1), (0, "", 0), (0, "LINK V 30 AT TIME 2", 1)]
+)
+def test_a_positional_valve_that_is_never_open_passes_no_water(saved, setting, rest, links):
+    text = f"[JUNCTIONS]\nJ 0 1\n[RESERVOIRS]\nR 9\n[VALVES]\nV R J 9 PCV {setting}\n[CONTROLS]\n{rest}\n"
+    assert len(dcndp.read(saved(text, "a.inp")).edges) == links
