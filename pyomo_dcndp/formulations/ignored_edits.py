@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..problem.views import variant_features
 from .blocks import Model
 from .indexing import ElementParam, LabelSet
+from .lazy import check_guard
 from .path_cuts import PathCuts
 
 _FIXED_DATA = {*schema.NAMES, "distance", "best", "drop", "intact", "P", "d"} - {"B"}
@@ -64,6 +65,7 @@ def check_meaning(model: Model) -> None:
     if model.problem is not built.problem:
         raise InputError(f"`{model.name}.problem` has been replaced, but its rows have not. {_REBUILD}")
     check_variants(model)
+    check_guard(model)
     for name, members in built.members.items():
         now = model.component(name)
         if now is not None and tuple(now) != members:

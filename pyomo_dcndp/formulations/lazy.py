@@ -83,8 +83,18 @@ for _handlers in (
 def add_guard(model: Model) -> None:
     """Add the row that only `dcndp.solve` can get past. Deactivate it to solve the bare relaxation."""
     if model.component(GUARD) is None:
-        model.add_component(
-            GUARD, pyo.Constraint(expr=LazyModelNeedsDcndpSolve((sum(model.x.values()),)) <= 0)
+        row = LazyModelNeedsDcndpSolve((sum(model.x.values()),)) <= 0
+        model.add_component(GUARD, pyo.Constraint(expr=row))
+        model.component(GUARD).written_as_guard = row
+
+
+def check_guard(model: Model) -> None:
+    """A transformation that replaces variables, as scaling does, rewrites the guard with every other row."""
+    guard = model.component(GUARD)
+    if guard is not None and len(guard) and guard.expr is not getattr(guard, "written_as_guard", None):
+        raise InputError(
+            f"A transformation has rewritten the rows of `{model.name}`, but cannot reach its lazy rows. "
+            "Build the model with lazy=False, and add any separators after the transformation."
         )
 
 

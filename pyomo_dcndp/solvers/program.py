@@ -102,6 +102,13 @@ def linear_sum(variables: list[Any], columns: Iterable[int], values: list[float]
     return sums[0] if len(sums) == 1 else SumExpression(sums)
 
 
+def _side(side: Any, absent: float, owner: Any) -> float:
+    value = absent if side is None else pyo.value(side, exception=False)
+    if value is None or math.isnan(value):  # No comparison with it holds, so the row would vanish.
+        raise InputError(f"`{owner}` has a limit that is not a number. Give it a value.")
+    return float(value)
+
+
 class Columns:
     """Numbers Pyomo variables, and turns linear expressions over them into arrays."""
 
@@ -152,10 +159,7 @@ class Columns:
         """
         products: Any = None if quadratics is None else []
         columns, values, constant = self.linear(bounded[1], owner, products)
-        lower, upper = (
-            default if side is None else float(pyo.value(side))
-            for side, default in ((bounded[0], -math.inf), (bounded[2], math.inf))
-        )
+        lower, upper = _side(bounded[0], -math.inf, owner), _side(bounded[2], math.inf, owner)
         if products:
             products += [(column, -1, value) for column, value in zip(columns, values, strict=True)]
             for sign, side in ((1, lower), (-1, upper)):

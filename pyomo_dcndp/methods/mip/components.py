@@ -13,7 +13,7 @@ from pyomo.core.base.constraint import IndexedConstraint
 
 from ...errors import InputError
 from ...formulations.blocks import Model, is_built
-from ...formulations.lazy import GUARD, Separators
+from ...formulations.lazy import Separators
 from ...graph.compiled.jit import Array
 from ...solvers.program import Columns, Sos
 
@@ -57,7 +57,7 @@ class GeneratedRows(IndexedConstraint):
 
 def is_left_out(component: Any) -> bool:
     """Whether a Constraint is a guard or was generated, and so is no part of what the model says."""
-    return component.local_name == GUARD or isinstance(component, GeneratedRows)
+    return hasattr(component, "written_as_guard") or isinstance(component, GeneratedRows)
 
 
 def remove_generated_rows(model: Model) -> None:

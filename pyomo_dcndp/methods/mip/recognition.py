@@ -83,7 +83,7 @@ class RowReader:
             return [(sides, [-1.0, 1.0], 0.0)]  # Most rows only order two variables, and this is far quicker.
         try:
             return self._columns.rows(row.to_bounded_expression(), "", split_equation=True)[0]
-        except InputError:  # It is not linear, and so is none of ours.
+        except ValueError:  # It is not linear, or has a variable for a limit, and so is none of ours.
             return []
 
     @contextmanager

@@ -85,11 +85,11 @@ def restate_block(block: BlockReading, model: Model) -> Problem:
     lower, upper, integer = columns.bounds()
     binary = (integer | ((lower == upper) & (lower % 1 == 0))) & (lower >= 0) & (upper <= 1)
     _require(binary.all(), "Not every x is binary")
-    kept = upper < 1
+    kept = (upper < 1) | (lower > upper)  # Bounds that cross both keep an element and delete it.
     if (~kept & ~problem.compact.deletable).any():
         problem = with_deletable(problem, problem.compact.deletable | ~kept)
     rows += [([at], [-1.0], 0.0) for at in np.flatnonzero(kept & problem.compact.deletable).tolist()]
-    rows += [([at], [1.0], 1.0) for at in np.flatnonzero(lower > 0).tolist()]
+    rows += [([at], [1.0], 1.0) for at in np.flatnonzero((lower > 0) | (lower > upper)).tolist()]
     return with_rows(problem, ((list(at), list(values), least) for at, values, least in rows))
 
 

@@ -206,6 +206,8 @@ def with_variable(model, **options):
         (lambda m: m.x[0].fix(), "value to every parameter and fixed variable"),
         (lambda m: with_variable(m, within=pyo.Set(initialize=[0, 1, 7])), "domain of `z` has gaps"),
         (lambda m: with_variable(m), "unbounded"),
+        (lambda m: m.add_component("cap", pyo.Constraint(expr=m.x[5] <= float("nan"))), "`cap` has a limit"),
+        (lambda m: pyo.TransformationFactory("core.scale_model").apply_to(m, rename=False), "transformation"),
     ],
 )
 def test_what_cannot_be_solved_as_written_is_refused(edit, message):
@@ -213,6 +215,21 @@ def test_what_cannot_be_solved_as_written_is_refused(edit, message):
     edit(model)
     with pytest.raises(dcndp.InputError, match=message):
         dcndp.solve(model)
+
+
+@pytest.mark.parametrize("method", [None, "tree"])
+@pytest.mark.parametrize("bounds", [(0, -1), (2, 1)])
+def test_bounds_that_no_value_meets(bounds, method):
+    model = kite()
+    model.x[5].bounds = bounds
+    assert dcndp.solve(model, method).status == "infeasible"
+
+
+def test_a_fixed_variable_may_be_the_limit_of_a_range():
+    model = kite()
+    model.x[9].fix(1)
+    model.follows = pyo.Constraint(expr=pyo.inequality(model.x[9], model.x[0], 1))
+    assert_best(model, lambda deleted: {0, 9} <= set(deleted))
 
 
 @on_models
