@@ -21,7 +21,7 @@ from .stated.record import LinkOptions, StatedGraph
 
 Edge = tuple[Hashable, ...]  # Its two ends, then its key if parallel links are kept.
 Values = str | Mapping[Any, Any]
-_FALSE = frozenset(("0", "0.0", "no", "n", "false", "f"))
+_FALSE = frozenset("0 0.0 no n false f na n/a #n/a nan none null unknown - -- ?".split())
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,7 @@ def is_blank(value: Any) -> bool:
 
 
 def is_true(flag: Any) -> bool:
-    """Any value counts, but for a blank and the ways of writing no."""
+    """Any value counts, but for a blank and the ways of writing no or none."""
     return (
         not is_blank(flag) and bool(flag) and not (isinstance(flag, str) and flag.strip().lower() in _FALSE)
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.labelled import LabelledGraph
-from ..graph.stated.attributes import may_be_read
+from ..graph.stated.attributes import SERVICE_COLUMNS, may_be_read
 from ..graph.stated.building import build_graph, rebuilt
 from ..graph.stated.pairs import pair_keys
 from ..graph.stated.record import LinkOptions
@@ -60,7 +60,7 @@ def link_keywords(graph: LabelledGraph, on_nodes: bool) -> dict[str, Any]:
         "both_ways": both_ways,
         "parallel": "keep" if graph.keys else None,
         "include_closed": True
-        if graph.link_options.include_closed and graph.source.column("in_service", "br_status", "highway")
+        if graph.link_options.include_closed and graph.source.column(*SERVICE_COLUMNS)
         else None,
     }
 

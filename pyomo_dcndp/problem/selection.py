@@ -37,6 +37,11 @@ def _is_mask(items: list[Any], given: Any) -> bool:
 
 def entries_of(mapping: Any) -> Iterable[tuple[Any, Any]]:
     """A Series hands out its float32 values widened, and 0.1 then no longer reads as 0.1."""
+    if hasattr(mapping, "itertuples"):
+        raise InputError(
+            "A data frame was given where a mapping is needed. Give one column, indexed by label, as in "
+            'table.set_index("node")["cost"], or let dcndp.read find the columns by their names.'
+        )
     return (
         zip(mapping.index, mapping.to_numpy(), strict=True) if hasattr(mapping, "dtype") else mapping.items()
     )
@@ -68,7 +73,8 @@ def flagged(graph: LabelledGraph, column: str, on_nodes: bool, role: str) -> Arr
     ]
     if not equals:
         return np.array([any(map(is_true, flags)) for flags in cells], np.bool_)
-    values = [_spelt(value) for some in cells for value in some]
+    cells = [[part for value in some for part in _alternatives(value)] for some in cells]
+    values = [value for some in cells for value in some]
     chosen = {_spelt(value) for value in wanted.split(",")}
     # A network may well have none of a kind that its format knows, but any other value is a slip.
     known = graph.metadata.categories.get(name, []) if not chosen.isdisjoint(values) else []
@@ -77,7 +83,7 @@ def flagged(graph: LabelledGraph, column: str, on_nodes: bool, role: str) -> Arr
             f"No {'node' if on_nodes else 'edge'} has {name} = {absent[0]} (given in {role}). "
             f"Its values include: {', '.join(list(dict.fromkeys(values))[:8])}."
         )
-    return np.array([not chosen.isdisjoint(map(_spelt, some)) for some in cells], np.bool_)
+    return np.array([not chosen.isdisjoint(some) for some in cells], np.bool_)
 
 
 def labels_in(chosen: Any, role: str) -> list[Any]:
@@ -121,6 +127,12 @@ def amounts(graph: LabelledGraph, given: Any, on_nodes: bool, what: str) -> Arra
             found[at] = number
     check_magnitude(np.nan_to_num(found).max(initial=0), f"The largest {what}")
     return found
+
+
+def _alternatives(value: Any) -> list[str]:
+    """OpenStreetMap writes `pharmacy;clinic` for a place that is both."""
+    text = str(value)
+    return list(map(_spelt, (text, *text.split(";")) if ";" in text else (text,)))
 
 
 def _spelt(value: Any) -> str:

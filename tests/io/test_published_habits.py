@@ -135,3 +135,26 @@ def test_each_point_of_a_multipoint_is_a_facility(layer):
 def test_a_positional_valve_that_is_never_open_passes_no_water(saved, setting, rest, links):
     text = f"[JUNCTIONS]\nJ 0 1\n[RESERVOIRS]\nR 9\n[VALVES]\nV R J 9 PCV {setting}\n[CONTROLS]\n{rest}\n"
     assert len(dcndp.read(saved(text, "a.inp")).edges) == links
+
+
+def test_a_cell_that_says_none_marks_no_facility(saved):
+    table = saved("id,hospital\na,St Mary\nb,NA\nc,none\n")
+    assert dcndp.read(PATH, node_table=table, facilities="hospital").options()["facilities"] == ["a"]
+
+
+def test_a_place_of_two_kinds_is_of_each(saved):
+    table = saved("id,amenity\na,pharmacy;clinic\nb,cafe\nc,clinic\n")
+    found = dcndp.read(PATH, node_table=table, facilities="amenity=clinic")
+    assert found.options()["facilities"] == ["a", "c"]
+
+
+def test_a_closed_link_that_was_included_stays_when_the_problem_is_stated_again(saved):
+    problem = dcndp.read(saved("source,target,status\na,b,open\nb,c,closed\n"), include_closed=True)
+    assert len(dcndp.Problem(problem.graph, **problem.options()).edges) == 2
+
+
+@pytest.mark.parametrize("keyword", ["costs", "population"])
+def test_a_data_frame_in_place_of_a_mapping_is_refused_with_the_way_out(keyword):
+    table = pd.DataFrame({"node": list("abc"), "value": [4, 5, 6]})
+    with pytest.raises(InputError, match="set_index.*dcndp.read"):
+        dcndp.Problem(PATH, facilities=["a"], **{keyword: table})
