@@ -190,13 +190,9 @@ class _Examiner:
         right = [chosen for chosen, value in values.items() if sign * value <= best + slack]
         if not 0 < len(right) <= _MOST_TIES:
             return None
-        program, everything = reading.program, ~problem.compact.nothing()
-        others = [change_one_of(_mask(problem, chosen), everything) for chosen in right]
-        rows = Rows.stack([program.rows, *(solved.rows for solved in rounds), *others])
+        others = [change_one_of(_mask(problem, chosen), ~problem.compact.nothing()) for chosen in right]
         rest = copy.copy(reading)
-        rest.program = dataclasses.replace(
-            program, rows=rows, equal=np.pad(program.equal, (0, len(rows) - len(program.rows)))
-        )
+        rest.program = reading.program.with_rows(*(solved.rows for solved in rounds), *others)
         answer = _answer(rest, list(lp_rounds(rest, self.settings, self.run, integer=True)))
         if answer is None or abs(sign * answer[1] - best) > slack:
             return None

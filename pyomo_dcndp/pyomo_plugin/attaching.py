@@ -21,9 +21,10 @@ from ..methods.mip.reading import ModelReading, keeping_values
 from ..methods.settings import Settings
 from ..run import Run
 from ..separation.rows import Rows
+from ..solvers.base import Hooks
 from ..solvers.choice import check_features
 from ..solvers.persistent import InStep, Interface, deactivated
-from ..solvers.scaling import FEASIBILITY
+from ..solvers.scaling import FEASIBILITY, Scaling
 
 # The share of the objective, or of a row, that the solver's tolerances may hide.
 _HIDDEN_SHARE = 1e-5
@@ -137,7 +138,7 @@ def _without_our_rows(model: Model) -> AbstractContextManager[None]:
     return deactivated(list(filter(is_left_out, model.component_objects(Constraint, active=True))))
 
 
-class _LazyRows:
+class _LazyRows(Hooks):
     """The `Hooks` of an attached solve. The solver has the reading's columns, but for an epigraph."""
 
     def __init__(self, reading: ModelReading) -> None:
@@ -146,8 +147,7 @@ class _LazyRows:
         self._cutter = CutManager(reading, Settings(), Run())
 
     def _rounded(self, point: Array) -> Array:
-        point = self.reading.with_epigraph(point)
-        return np.where(self.program.integer, np.round(point) + 0.0, point)
+        return self.program.rounded(self.reading.with_epigraph(point))
 
     def check(self, point: Array) -> Rows:
         return _violated(self._cutter.at_candidate(self._rounded(point)), point, FEASIBILITY)
@@ -155,12 +155,6 @@ class _LazyRows:
     def tighten(self, point: Array, node: int, root: bool) -> Rows:
         point = self.reading.with_epigraph(point)
         return self._cutter.at_fraction(point, node, root, lambda rows, by: _violated(rows, point, by))
-
-    def suggest(self, point: Array) -> Array | None:
-        return None
-
-    def progress(self, bound: float, root: bool) -> bool:
-        return False
 
     def confirm(self, point: Array) -> None:
         """Refuse an answer that breaks lazy rows, unless meeting them exactly changes next to nothing."""
@@ -185,7 +179,7 @@ class _LazyRows:
 
 
 def _violated(rows: Rows, point: Array, by: float) -> Rows:
-    return rows.select(rows.shortfall(point) > by * np.maximum(np.abs(rows.lower), 1))
+    return rows.select(Scaling.is_violated(rows, point, by))
 
 
 def _check_range(reading: ModelReading) -> None:

@@ -2,19 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
-
-import numpy as np
 
 from ..errors import InputError, LicenceError
 from ..graph.compiled.clock import seconds_compiling
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .objective_options import Units, restated
+from .objective_options import Units, plain_name, restated
 from .program import Program
 from .turns import in_turn
 
@@ -22,38 +20,41 @@ Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupt
 
 
 class Hooks(Protocol):
-    """The caller's part in a search. Points and rows are over the columns of the loaded program."""
+    """The caller's part in a search. Points and rows are over the columns of the loaded program.
+
+    A subclass inherits methods that leave the search alone.
+    """
 
     def check(self, point: Array) -> Rows:
         """Rows that an integer candidate violates. With none, the candidate stands."""
+        return Rows.of()
 
     def tighten(self, point: Array, node: int, root: bool) -> Rows:
         """Rows that an LP point violates, if they are worth adding at this tree node."""
+        return Rows.of()
 
     def suggest(self, point: Array) -> Array | None:
         """A feasible point that the solver has not been given yet, perhaps made from this LP point."""
-
-    def progress(self, bound: float, root: bool) -> bool:
-        """Take note of the solver's bound, and of whether it is at the root. Say whether it should stop."""
-
-
-@dataclass(frozen=True)
-class NoHooks:
-    """Hooks that leave a search alone, so that it solves just the rows it has."""
-
-    run: Run
-
-    def check(self, point: Array) -> Rows:
-        return Rows.of()
-
-    def tighten(self, point: Array, node: int, root: bool) -> Rows:
-        return Rows.of()
-
-    def suggest(self, point: Array) -> Array | None:
         return None
 
     def progress(self, bound: float, root: bool) -> bool:
+        """Take note of the solver's bound, and of whether it is at the root. Say whether it should stop."""
+        return False
+
+
+@dataclass(frozen=True)
+class NoHooks(Hooks):
+    """The solver solves just the rows that it has, for as long as the run lasts."""
+
+    run: Run
+
+    def progress(self, bound: float, root: bool) -> bool:
         return self.run.stopped
+
+
+def finite(bound: float) -> float:
+    """A solver's bound. Each spells "none" as some huge number."""
+    return bound if abs(bound) < 1e19 else -math.inf
 
 
 class Guard:
@@ -144,9 +145,8 @@ class Adapter(ABC):
 
     def _within_cutoff(self, outcome: Outcome) -> Outcome:
         """A search that finds nothing below its cut-off has proven only that."""
-        program = self.program
-        bounded = np.isfinite(np.where(program.cost > 0, program.lower, program.upper)[program.cost != 0])
-        if outcome.ending == "infeasible" or (outcome.ending == "unbounded" and bounded.all()):
+        bounded = math.isfinite(self.program.least)
+        if outcome.ending == "infeasible" or (outcome.ending == "unbounded" and bounded):
             outcome = Outcome("stopped", bound=math.inf, nodes=outcome.nodes)
         if outcome.bound > self._cutoff + 1e-3 + 1e-5 * abs(self._cutoff):
             self.run.notes.append(
@@ -171,20 +171,21 @@ class Adapter(ABC):
     @abstractmethod
     def _add_rows(self, rows: Rows) -> None: ...
 
-    @contextmanager
-    def _native_option(self, name: str) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
-            raise InputError(
-                f"{self.name} does not take the option {name} = {self.tuning.options.get(name)!r} ({error}). "
-                "Check its name and value in the solver's manual."
-            ) from error
-
-    def _overrule(self, name: str) -> None:
-        self.run.notes.append(
-            f"The option {name} was overridden, because the lazy rows need another value of it."
-        )
+    def _set_options(self, set_one: Callable[[str, Any], Any], required: Mapping[str, Any]) -> None:
+        """Pass on the user's native options, and then the values that the lazy rows require."""
+        needed = {plain_name(name): value for name, value in required.items()}
+        for name, value in (*self.options.items(), *required.items()):
+            try:
+                set_one(name, value)
+            except Exception as error:
+                raise InputError(
+                    f"{self.name} does not take the option {name} = {self.tuning.options.get(name)!r} "
+                    f"({error}). Check its name and value in the solver's manual."
+                ) from error
+            if needed.get(plain_name(name), value) != value:
+                self.run.notes.append(
+                    f"The option {name} was overridden, because the lazy rows need another value of it."
+                )
 
     def _too_large(self, limit: int) -> LicenceError:
         variables = len(self.program.cost)

@@ -3,6 +3,7 @@
 import importlib
 import importlib.metadata
 import importlib.util
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -129,11 +130,8 @@ def _licence(name: str) -> tuple[str, int | None]:
         np.ones(size), np.zeros(size), np.ones(size), np.zeros(size, bool), Rows.of(), np.zeros(0, bool)
     )
     try:
-        adapter = load(name, probe, Tuning(), Run())
-        try:
+        with closing(load(name, probe, Tuning(), Run())) as adapter:
             adapter.solve()
-        finally:
-            adapter.close()
     except LicenceError:
         return "size-limited", _FREE_EDITION_LIMIT[name]
     except SolverError:

@@ -17,7 +17,7 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning, finite
 from .program import Program
 
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 1016, 1000
@@ -58,13 +58,7 @@ class Cplex(Adapter):
         }
         for name, value in settings.items():
             _parameter(native, name).set(value)
-        for name, value in self.options.items():
-            with self._native_option(name):
-                _parameter(native, name).set(value)
-            if _REQUIRED.get(name.replace("_", "."), value) != value:
-                self._overrule(name)
-        for name, value in _REQUIRED.items():
-            _parameter(native, name).set(value)
+        self._set_options(lambda name, value: _parameter(native, name).set(value), _REQUIRED)
         self._own_limit = native.parameters.timelimit.get()
         _set_branching(native, self._index, program)
 
@@ -77,7 +71,7 @@ class Cplex(Adapter):
         ending, point = self._optimise()
         solution = self.native.solution
         bound = (
-            -math.inf if ending in ("infeasible", "unbounded") else _finite(solution.MIP.get_best_objective())
+            -math.inf if ending in ("infeasible", "unbounded") else finite(solution.MIP.get_best_objective())
         )
         nodes = solution.progress.get_num_nodes_processed()
         return Outcome(ending, point, bound, nodes, nodes == 0)
@@ -217,13 +211,9 @@ def _step(context: Any, index: list[int], cost: Array, hooks: Hooks) -> bool:
                 context.solution_strategy.check_feasible,
             )
     root = context.get_long_info(context.info.node_count) == 0
-    return hooks.progress(_finite(context.get_double_info(context.info.best_bound)), root)
+    return hooks.progress(finite(context.get_double_info(context.info.best_bound)), root)
 
 
 def _native_rows(index: list[int], rows: Rows) -> tuple[list[Any], str, list[float]]:
     sums = [cplex.SparsePair([index[j] for j in columns], values) for columns, values, _ in rows]
     return sums, "G" * len(rows), rows.lower.tolist()
-
-
-def _finite(bound: float) -> float:
-    return bound if abs(bound) < cplex.infinity else -math.inf

@@ -17,7 +17,8 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning, finite
+from .objective_options import plain_name
 from .program import Program
 
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 10010, 2000
@@ -55,7 +56,7 @@ class Gurobi(Adapter):
         super().__init__(program, tuning, run)
         model = program.to_pyomo()
         # An environment of our own starts silently, and hands its licence back on closing.
-        early = {name: value for name, value in self.options.items() if _plain(name).startswith(_EARLY)}
+        early = {name: value for name, value in self.options.items() if plain_name(name).startswith(_EARLY)}
         self._interface = interface = pyo.SolverFactory(
             "gurobi_persistent", manage_env=True, options={"OutputFlag": int(run.log), **early}
         )
@@ -76,19 +77,14 @@ class Gurobi(Adapter):
             "Cuts": -1 if tuning.solver_cuts else 0,
             "Heuristics": 0.05 if tuning.solver_heuristics else 0,
         }
+        if "logfile" in map(plain_name, self.options):
+            settings |= {"LogToConsole": int(run.log), "OutputFlag": 1}
         for name, value in settings.items():
             native.setParam(name, value)
-        if any(_plain(name) == "logfile" for name in self.options):
-            native.setParam("LogToConsole", int(run.log))
-            native.setParam("OutputFlag", 1)
-        for name, value in self.options.items():
-            if name in early:
-                continue
-            with self._native_option(name):
-                native.setParam(native.getParamInfo(name)[0], value)
-            if _plain(name) == "lazyconstraints" and not native.Params.LazyConstraints:
-                self._overrule(name)
-        native.setParam("LazyConstraints", 1)
+        self._set_options(
+            lambda name, value: name in early or native.setParam(native.getParamInfo(name)[0], value),
+            {"LazyConstraints": 1},
+        )
         self._own_limit = native.Params.TimeLimit
         _set_branching(native, self.variables, program)
 
@@ -126,7 +122,7 @@ class Gurobi(Adapter):
         if callback is None:
             return Outcome(ending, point, native.ObjVal if ending == "finished" else -math.inf)
         nodes = int(native.NodeCount)
-        return Outcome(ending, point, _finite(getattr(native, "ObjBound", -math.inf)), nodes, nodes <= 1)
+        return Outcome(ending, point, finite(getattr(native, "ObjBound", -math.inf)), nodes, nodes <= 1)
 
     def _add_rows(self, rows: Rows) -> None:
         for columns, values, lower in rows:
@@ -151,7 +147,7 @@ def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[st
     native, theirs, guard = interface._solver_model, interface._callback, Guard()
     variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
     for name, value in options.items():
-        if _plain(name) == "lazyconstraints" and not float(value):
+        if plain_name(name) == "lazyconstraints" and not float(value):
             raise InputError(f"The option {name} = {value} would drop the lazy rows. Leave it out.")
 
     def both(native: Any, where: int) -> None:
@@ -198,19 +194,11 @@ def _step(native: Any, variables: list[Any], hooks: Hooks, where: int) -> bool:
         send(hooks.tighten(point, node, node == 0))
         if (solution := hooks.suggest(point)) is not None:
             native.cbSetSolution(variables, solution.tolist())
-        return hooks.progress(_finite(native.cbGet(at.MIPNODE_OBJBND)), node == 0)
+        return hooks.progress(finite(native.cbGet(at.MIPNODE_OBJBND)), node == 0)
     elif where == at.MIP:
-        return hooks.progress(_finite(native.cbGet(at.MIP_OBJBND)), native.cbGet(at.MIP_NODCNT) == 0)
+        return hooks.progress(finite(native.cbGet(at.MIP_OBJBND)), native.cbGet(at.MIP_NODCNT) == 0)
     return hooks.progress(-math.inf, False)
 
 
 def _sum(variables: list[Any], columns: list[int], values: list[float]) -> Any:
     return gurobipy.LinExpr(values, [variables[column] for column in columns])
-
-
-def _plain(name: str) -> str:
-    return name.lower().replace("_", "")
-
-
-def _finite(bound: float) -> float:
-    return bound if abs(bound) < GRB.INFINITY else -math.inf

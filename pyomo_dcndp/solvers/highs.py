@@ -11,7 +11,7 @@ from ..errors import SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Hooks, Outcome, Tuning, finite
 from .program import Program
 
 _ENDINGS: dict[str, Ending] = {
@@ -53,11 +53,12 @@ class Highs(Adapter):
             settings |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
         for name, value in settings.items():
             native.setOptionValue(name, value)
-        for name, value in self.options.items():
-            with self._native_option(name):
-                if native.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                    raise ValueError("refused")
+        self._set_options(self._set_option, {})
         self._own_limit = native.getOptions().time_limit
+
+    def _set_option(self, name: str, value: Any) -> None:
+        if self.native.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise ValueError("refused")
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
         native = self.native
@@ -84,9 +85,8 @@ class Highs(Adapter):
         if status == "kObjectiveTarget":  # Met by the rows so far, perhaps falsely, so the loop goes on.
             ending = "finished"
         info = native.getInfo()
-        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
         nodes = max(info.mip_node_count, 0)
-        return Outcome(ending, point, bound, nodes, nodes <= 1, tuple(met))
+        return Outcome(ending, point, finite(info.mip_dual_bound), nodes, nodes <= 1, tuple(met))
 
     def _solve_relaxation(self) -> Outcome:
         self.native.setOptionValue("solve_relaxation", True)

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..run import Run
 
 _INFINITE = 1e20
-# By solver and kind. Names are in lower case, with no dots or underscores.
+# By solver and kind. Each is a `plain_name`.
 _KINDS: dict[str, dict[str, tuple[str, ...]]] = {
     "gurobi": {
         "cutoff": ("cutoff",),
@@ -70,12 +70,17 @@ class Units:
     shift: float = 0.0
 
 
+def plain_name(option: Any) -> str:
+    """The form that all the spellings of a native option share."""
+    return str(option).lower().replace(".", "").replace("_", "")
+
+
 def restated(solver: str, options: Mapping[str, Any], units: Units, run: Run) -> tuple[dict[str, Any], float]:
     """The options to give the solver, and the cut-off among them in its terms, or infinity."""
     kinds = next((kinds for family, kinds in _KINDS.items() if family in solver), {})
     native, cutoff = {}, math.inf
     for name, given in options.items():
-        key = str(name).lower().replace(".", "").replace("_", "")
+        key = plain_name(name)
         kind = next((kind for kind, names in kinds.items() if key in names), None)
         if kind is None or (kind == "share" and not units.shift):
             native[name] = given

@@ -4,7 +4,7 @@ Such an object holds a copy, and solves that copy even if the model has changed.
 ask what is in it, so this uses the private names that its Gurobi and CPLEX interfaces share.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -35,8 +35,7 @@ def deactivated(components: list[Any]) -> Iterator[None]:
 class InStep(Interface):
     """A mix-in that remembers each row, variable and objective as it was when the solver got it."""
 
-    def _is_left_out(self, row: Any) -> bool:
-        raise NotImplementedError
+    _is_left_out: Callable[[Any], bool]  # Whether a row is one that the solver must never get.
 
     def _set_instance(self, model: Any, keywords: dict[str, Any]) -> None:
         self._as_loaded = ComponentMap()

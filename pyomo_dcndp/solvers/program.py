@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +66,20 @@ class Program:
         if self.quadratics:
             found["quadratic"] = f"the quadratic `{self.quadratics[0].name}`"
         return found
+
+    def with_rows(self, *more: Rows) -> "Program":
+        """The program with these inequalities too."""
+        rows = Rows.stack([self.rows, *more])
+        return replace(self, rows=rows, equal=np.pad(self.equal, (0, len(rows) - len(self.rows))))
+
+    def rounded(self, point: Array) -> Array:
+        return np.where(self.integer, np.round(point) + 0.0, point)
+
+    @property
+    def least(self) -> float:
+        """The least cost within the bounds alone."""
+        priced = self.cost != 0
+        return math.fsum(self.cost[priced] * np.where(self.cost > 0, self.lower, self.upper)[priced])
 
     def to_pyomo(self) -> Any:
         """A flat model with variables `z`, all of them in the objective so that no interface drops one."""

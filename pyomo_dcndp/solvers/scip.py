@@ -14,7 +14,7 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning
+from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning, finite
 from .program import Program
 
 _ENDINGS: dict[str, Ending] = {
@@ -66,12 +66,7 @@ class Scip(Adapter):
                 "separating/maxstallroundsroot": -1,
             }
         )
-        for name, value in self.options.items():
-            with self._native_option(name):
-                native.setParam(name, value)
-            if _REQUIRED.get(name, value) != value:
-                self._overrule(name)
-        native.setParams(_REQUIRED)
+        self._set_options(native.setParam, _REQUIRED)
         self._own_limit = native.getParam("limits/time")
 
     def _solve(self, hooks: Hooks, start: Array | None) -> Outcome:
@@ -139,7 +134,7 @@ def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[st
 class _Search:
     """What the plug-ins share: the native model, its variables in the order of the columns, and the hooks."""
 
-    hooks: Hooks | None = None
+    hooks: Any = None
 
     def __init__(self, native: Any, variables: list[Any], most_bytes: float = math.inf) -> None:
         self.native, self.variables, self._most_bytes = native, variables, most_bytes
@@ -148,9 +143,9 @@ class _Search:
         """SCIP's `limits/memory` counts only the blocks in use, which with dense cuts are under half."""
         return self.native.getMemTotal() > self._most_bytes
 
-    def interrupts(self, hooks: Hooks) -> bool:
+    def interrupts(self) -> bool:
         """Report the bound, and stop SCIP if it should not go on."""
-        if stop := hooks.progress(self.bound(), self.native.getNTotalNodes() <= 1) or self.is_full():
+        if stop := self.hooks.progress(self.bound(), self.native.getNTotalNodes() <= 1) or self.is_full():
             self.native.interruptSolve()
         return stop
 
@@ -179,8 +174,7 @@ class _Search:
         return pyscipopt.quicksum(value * self.variables[j] for j, value in zip(columns, values, strict=True))
 
     def bound(self) -> float:
-        bound = self.native.getDualbound()
-        return bound if abs(bound) < 1e19 else -math.inf
+        return finite(self.native.getDualbound())
 
     def values(self, solution: Any) -> Array:
         """The values of a solution, or of the current LP if it is None."""
@@ -197,7 +191,7 @@ class _Search:
         for columns, values, lower in rows:
             self.native.addCons(self.sum(columns, values) >= lower, removable=True)
 
-    def add_cuts(self, rows: Rows, force: bool) -> Any:
+    def add_cuts(self, rows: Rows) -> Any:
         """Put rows in the LP and the cut pool, from which SCIP drops and recalls them as they age."""
         native, variables, result = self.native, self.variables, SCIP_RESULT.SEPARATED
         add_entry = native.addVarToRow
@@ -207,60 +201,58 @@ class _Search:
             for column, value in zip(columns, values, strict=True):
                 add_entry(row, variables[column], value)
             native.flushRowExtensions(row)
-            if native.addCut(row, forcecut=force):
+            if native.addCut(row, forcecut=True):
                 result = SCIP_RESULT.CUTOFF
             native.addPoolCut(row)
             native.releaseRow(row)
         return result
 
-    def guarded(self, step: Callable[[Any], Any], on_failure: Any) -> dict[str, Any]:
-        """Run a step of a callback with the hooks, unless an earlier one has failed."""
+
+def _guarded(on_failure: Any) -> Callable[[Any], Any]:
+    """Make a plug-in's method a callback, which runs unless an earlier one has failed."""
+
+    def callback(step: Any, plug_in: Any, *arguments: Any) -> dict[str, Any]:
         answer = {"result": on_failure}
-        if self.guard.stops(lambda: answer.update(result=step(self.hooks))):
-            self.native.interruptSolve()
+        if plug_in.search.guard.stops(lambda: answer.update(result=step(plug_in, *arguments))):
+            plug_in.model.interruptSolve()
         return answer
 
+    return lambda step: lambda *arguments: callback(step, *arguments)
 
-class _Handler(pyscipopt.Conshdlr):
+
+class _PlugIn:
     def __init__(self, search: _Search) -> None:
         self.search = search
 
+
+class _Handler(_PlugIn, pyscipopt.Conshdlr):
     def constrans(self, constraint: Any) -> dict[str, Any]:
         # PySCIPOpt's default shares the Python object without counting the reference, and frees it twice.
         return {"targetcons": self.model.createCons(self, "lazy")}
 
-    def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
-        def step(hooks: Hooks) -> Any:
-            return (
-                SCIP_RESULT.INFEASIBLE if hooks.check(self.search.values(solution)) else SCIP_RESULT.FEASIBLE
-            )
+    @_guarded(SCIP_RESULT.INFEASIBLE)
+    def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> Any:
+        rows = self.search.hooks.check(self.search.values(solution))
+        return SCIP_RESULT.INFEASIBLE if rows else SCIP_RESULT.FEASIBLE
 
-        return self.search.guarded(step, SCIP_RESULT.INFEASIBLE)
+    @_guarded(SCIP_RESULT.CUTOFF)
+    def consenfolp(self, *flags: Any) -> Any:
+        rows = self.search.hooks.check(self.search.values(None))
+        return self.search.add_cuts(rows) if rows else SCIP_RESULT.FEASIBLE
 
-    def consenfolp(self, *flags: Any) -> dict[str, Any]:
-        def step(hooks: Hooks) -> Any:
-            rows = hooks.check(self.search.values(None))
-            return self.search.add_cuts(rows, force=True) if rows else SCIP_RESULT.FEASIBLE
+    @_guarded(SCIP_RESULT.CUTOFF)
+    def consenfops(self, *flags: Any) -> Any:
+        rows = self.search.hooks.check(self.search.values(None))
+        self.search.add_constraints(rows)
+        return SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
 
-        return self.search.guarded(step, SCIP_RESULT.CUTOFF)
-
-    def consenfops(self, *flags: Any) -> dict[str, Any]:
-        def step(hooks: Hooks) -> Any:
-            rows = hooks.check(self.search.values(None))
-            self.search.add_constraints(rows)
-            return SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
-
-        return self.search.guarded(step, SCIP_RESULT.CUTOFF)
-
-    def conssepalp(self, *flags: Any) -> dict[str, Any]:
-        def step(hooks: Hooks) -> Any:
-            node = self.model.getCurrentNode()
-            if self.search.interrupts(hooks):
-                return SCIP_RESULT.DIDNOTRUN
-            rows = hooks.tighten(self.search.values(None), node.getNumber(), node.getDepth() == 0)
-            return self.search.add_cuts(rows, force=True) if rows else SCIP_RESULT.DIDNOTFIND
-
-        return self.search.guarded(step, SCIP_RESULT.DIDNOTRUN)
+    @_guarded(SCIP_RESULT.DIDNOTRUN)
+    def conssepalp(self, *flags: Any) -> Any:
+        node = self.model.getCurrentNode()
+        if self.search.interrupts():
+            return SCIP_RESULT.DIDNOTRUN
+        rows = self.search.hooks.tighten(self.search.values(None), node.getNumber(), node.getDepth() == 0)
+        return self.search.add_cuts(rows) if rows else SCIP_RESULT.DIDNOTFIND
 
     def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
         # A user's rows may point either way, and an unlocked variable is fixed by presolve.
@@ -268,29 +260,20 @@ class _Handler(pyscipopt.Conshdlr):
             self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
 
 
-class _Heuristic(pyscipopt.Heur):
-    def __init__(self, search: _Search) -> None:
-        self.search = search
-
-    def heurexec(self, timing: Any, node_is_infeasible: bool) -> dict[str, Any]:
-        def step(hooks: Hooks) -> Any:
-            if self.model.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
-                return SCIP_RESULT.DIDNOTRUN
-            point = hooks.suggest(self.search.values(None))
-            taken = point is not None and self.model.trySol(
-                self.search.solution(point, self), printreason=False
-            )
-            return SCIP_RESULT.FOUNDSOL if taken else SCIP_RESULT.DIDNOTFIND
-
-        return self.search.guarded(step, SCIP_RESULT.DIDNOTRUN)
+class _Heuristic(_PlugIn, pyscipopt.Heur):
+    @_guarded(SCIP_RESULT.DIDNOTRUN)
+    def heurexec(self, timing: Any, node_is_infeasible: bool) -> Any:
+        if self.model.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
+            return SCIP_RESULT.DIDNOTRUN
+        point = self.search.hooks.suggest(self.search.values(None))
+        taken = point is not None and self.model.trySol(self.search.solution(point, self), printreason=False)
+        return SCIP_RESULT.FOUNDSOL if taken else SCIP_RESULT.DIDNOTFIND
 
 
-class _Watcher(pyscipopt.Eventhdlr):
-    def __init__(self, search: _Search) -> None:
-        self.search = search
-
+class _Watcher(_PlugIn, pyscipopt.Eventhdlr):
     def eventinit(self) -> None:
         self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
 
+    @_guarded(None)
     def eventexec(self, event: Any) -> None:
-        self.search.guarded(self.search.interrupts, None)
+        self.search.interrupts()

@@ -66,7 +66,7 @@ def branch_and_cut(
             if (program.lower > program.upper).any():
                 incumbent.raise_bound(math.inf)
                 return
-            incumbent.raise_bound(_least_within_bounds(program) + reading.offset)
+            incumbent.raise_bound(program.least + reading.offset)
             if start is not None and not verifier.offer(start, _GRACE_SECONDS) and incumbent.deleted is None:
                 run.notes.append("`start` was not used: no solution of the model has that set.")
             if settings.warm_start and start is None:
@@ -169,7 +169,7 @@ def _cut_the_relaxation(solver: Adapter, verifier: Verifier) -> None:
 
 def _take_note(outcome: Outcome, verifier: Verifier, program: Program) -> None:
     incumbent = verifier.incumbent
-    if outcome.ending == "unbounded" and not math.isfinite(_least_within_bounds(program)):
+    if outcome.ending == "unbounded" and not math.isfinite(program.least):
         raise InputError("The model is unbounded, or infeasible. Give bounds to the variables you added.")
     if outcome.ending in ("infeasible", "unbounded"):
         if verifier.best_point is not None and not incumbent.statistics.get("excluded_sets"):
@@ -198,9 +198,7 @@ def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
         upper[reading.x][restriction.kept] = 0
     if restriction.forced is not None:
         lower[reading.x][restriction.forced] = 1
-    rows = Rows.stack([program.rows, restriction.rows])
-    equal = np.pad(program.equal, (0, len(restriction.rows)))
-    return dataclasses.replace(program, lower=lower, upper=upper, rows=rows, equal=equal)
+    return dataclasses.replace(program.with_rows(restriction.rows), lower=lower, upper=upper)
 
 
 def _as_edited(block: BlockReading, program: Program) -> CompactProblem:
@@ -213,14 +211,9 @@ def _as_edited(block: BlockReading, program: Program) -> CompactProblem:
     return dataclasses.replace(compact, **changes)
 
 
-def _least_within_bounds(program: Program) -> float:
-    priced = program.cost != 0
-    return math.fsum(program.cost[priced] * np.where(program.cost > 0, program.lower, program.upper)[priced])
-
-
 def _costing_at_most(program: Program, value: float) -> Program:
     """Bounds that every point of at most this cost meets. They take the largest costs out of the scale."""
-    room = (value - _least_within_bounds(program)) * (1 + OPTIMALITY_TOLERANCE)
+    room = (value - program.least) * (1 + OPTIMALITY_TOLERANCE)
     if not 0 < room < math.inf:
         return program
     priced, upper = program.cost > 0, program.upper.copy()

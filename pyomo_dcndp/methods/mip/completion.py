@@ -28,8 +28,7 @@ def complete(reading: ModelReading, point: Array, cut_manager: CutManager, grace
     # The free solver, so that no second licence is taken while the user's solver is searching.
     with suppress(Stopped, SolverError), closing(choice.load("auto", scaling.seen, Tuning(), run)) as solver:
         while (outcome := solver.solve(NoHooks(run))).point is not None and outcome.ending != "unbounded":
-            point = scaling.point_from_solver(outcome.point)
-            point = np.where(program.integer, np.round(point) + 0.0, point)
+            point = program.rounded(scaling.point_from_solver(outcome.point))
             rows = scaling.violated(cut_manager.at_candidate(point, run), outcome.point)
             if not rows:
                 return point

@@ -29,8 +29,8 @@ def load_duals(reading: ModelReading, generated: Rows, optimum: Array | None) ->
     left = GeneratedRows(range(len(generated)), rule=dict(enumerate(bodies)))
     model.add_component(unique_component_name(model, "generated_rows"), left)
     origins = [*reading.origins, *left.values()]
-    rows = Rows.stack([program.rows, generated])
-    price = _prices(program, rows, np.pad(program.equal, (0, len(generated))))
+    program = program.with_rows(generated)
+    rows, price = program.rows, _prices(program)
     duals, seen = dict.fromkeys(written_rows(model), 0.0), set()
     for row, value in zip(origins, (reading.sign * price).tolist(), strict=True):
         # An upper side was read with its signs turned. It comes second, if the row has both.
@@ -43,9 +43,9 @@ def load_duals(reading: ModelReading, generated: Rows, optimum: Array | None) ->
         suffix.update(found[suffix.local_name])
 
 
-def _prices(program: Program, rows: Rows, equal: Array) -> Array:
+def _prices(program: Program) -> Array:
     """The rows' part of an optimum of the dual LP. Solving that works alike on every solver."""
-    size, unit = len(program.cost), np.abs(program.cost).max() or 1.0
+    rows, size, unit = program.rows, len(program.cost), np.abs(program.cost).max() or 1.0
     low, high = np.flatnonzero(np.isfinite(program.lower)), np.flatnonzero(np.isfinite(program.upper))
     # A finite bound is one more row. Each column of them all is an equation of the dual.
     column = np.r_[rows.column, low, high]
@@ -54,7 +54,7 @@ def _prices(program: Program, rows: Rows, equal: Array) -> Array:
     row_of, order = np.r_[rows.row_of_entry, len(rows) : len(sides)], np.argsort(column, kind="stable")
     first = np.searchsorted(column[order], np.arange(size + 1))
     turned = Rows(first, row_of[order], value[order], program.cost / unit).select(np.diff(first) > 0)
-    lower = np.where(np.pad(equal, (0, len(sides) - len(rows))), -np.inf, 0.0)
+    lower = np.where(np.pad(program.equal, (0, len(sides) - len(rows))), -np.inf, 0.0)
     upper, integer = np.full(len(sides), np.inf), np.zeros(len(sides), np.bool_)
     dual = Program(-sides, lower, upper, integer, turned, np.ones(len(turned), np.bool_))
     with closing(choice.load(choice.fastest_for_lp(), dual, Tuning(), Run())) as solver:

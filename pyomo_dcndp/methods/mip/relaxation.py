@@ -147,7 +147,7 @@ def lp_rounds(
                 raise SolverError(f"{solver.name} gave no point for the LP. Try another --solver.")
             point = scaling.point_from_solver(outcome.point)
             if integer:
-                point = np.where(program.integer, np.round(point) + 0.0, point)
+                point = program.rounded(point)
             rows = cut_manager.at_candidate(point) if integer else cut_manager.at_lp_optimum(point)
             by = FEASIBILITY if integer else _VIOLATION
             rows = rows.select(scaling.is_violated(scaling.rows_to_solver(rows), outcome.point, by))
