@@ -92,7 +92,7 @@ def file_portal(path: str, model: Model) -> Any:
         check_names(portal, model)
     except Exception as error:  # Its parser fails in many ways, and none names the line.
         raise refusals[0].in_file(path) from error
-    warnings.warn(f"{refusals[0].in_file(path)} Pyomo's parser read it instead.", InputWarning, stacklevel=4)
+    warnings.warn(f"{refusals[0].in_file(path)} Pyomo's parser read it instead.", InputWarning, stacklevel=3)
     return portal
 
 

@@ -82,7 +82,7 @@ def check(
                 "A built model holds one problem. To check others, give a function from a problem to a model."
             )
         built = formulation
-        formulation, problems = lambda _: built, [_one_model(built).problem]
+        formulation, problems = lambda _: built, [_one_model(built).blocks[0].problem]
     run = Run(time_limit, seed=seed)
     examiner = _Examiner(formulation, loop_settings(solver, separators), run, allowed, optimum_only)
     names = [
@@ -163,7 +163,7 @@ class _Examiner:
             )
         reading = _one_model(model, bool(self.settings.separators))
         values = _enumerate(problem, self.allowed, self.run)
-        if reading.problem.elements != problem.elements:
+        if reading.blocks[0].problem.elements != problem.elements:
             raise InputError(
                 "The model has other nodes or edges than the problem that it was given, or in another "
                 "order. Build it from that problem."

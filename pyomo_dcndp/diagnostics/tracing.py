@@ -167,7 +167,7 @@ def trace(
         block.problem.check_objective()
     notes = list(_notes(reading, last.point if last and integer and ending == "finished" else None))
     blocks = {block.name: block.problem for block in reading.blocks if len(reading.blocks) > 1}
-    stated, name = None if blocks else reading.problem, last.solver if last else None
+    stated, name = None if blocks else reading.blocks[0].problem, last.solver if last else None
     return Trace(rounds, ending, integer, reading.formulation, name, stated, notes, blocks)
 
 

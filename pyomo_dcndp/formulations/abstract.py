@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.param import IndexedParam
 
 from ..dat import schema
 from ..dat.data_reading import from_data
@@ -17,7 +18,6 @@ from ..graph.labelled import collector_paused
 from ..problem import Problem
 from .blocks import Model, PathMode
 from .ignored_edits import check_declarations, check_meaning, check_variants, record
-from .indexing import NodeTable, PairTable
 from .lazy import add_guard
 from .lazy_paths import EveryPathNeeded, finish_lazy_paths
 from .pickling import make_picklable
@@ -34,7 +34,11 @@ class DcndpAbstractModel(pyo.AbstractModel):
     def create_instance(
         self, filename: Any = None, data: Any = None, *arguments: Any, **options: Any
     ) -> Model:
-        data = self._portal(filename if data is None else data)
+        data = filename if data is None else data
+        if isinstance(data, str | os.PathLike):
+            data = file_portal(os.fspath(data), self)
+        if not hasattr(self, "as_built"):  # From `data_model`, which has no paths and no formulation.
+            return self._instance(data, *arguments, **options)
         try:
             instance = self._instance(data, *arguments, **options)
             finish_lazy_paths(instance)
@@ -49,9 +53,6 @@ class DcndpAbstractModel(pyo.AbstractModel):
             check_meaning(instance)
         make_picklable(instance)
         return instance
-
-    def _portal(self, data: Any) -> Any:
-        return file_portal(os.fspath(data), self) if isinstance(data, str | os.PathLike) else data
 
     def _instance(self, data: Any, *arguments: Any, **options: Any) -> Model:
         absent, given = [], []
@@ -85,22 +86,13 @@ class DcndpAbstractModel(pyo.AbstractModel):
         return instance
 
 
-class _DataModel(DcndpAbstractModel):
-    """With no `x`, it has no paths to finish and no formulation to be checked against."""
-
-    def create_instance(
-        self, filename: Any = None, data: Any = None, *arguments: Any, **options: Any
-    ) -> Model:
-        return self._instance(self._portal(filename if data is None else data), *arguments, **options)
-
-
 def data_model(name: str = "dcndp") -> Model:
     """An abstract model with only the sets and parameters of the `.dat` format, and their `problem`.
 
     It is for a model that deletes nothing, such as ``models/reinforcement.py``. The data needs no budget.
     Solve an instance with any Pyomo solver.
     """
-    model = _DataModel(name=name)
+    model = DcndpAbstractModel(name=name)
     model.problem = None
     declare_data(model)
     return model
@@ -123,11 +115,15 @@ def _has_values(component: Any) -> bool:
     return any(pyo.value(value, exception=False) is not None for value in component.sparse_values())
 
 
-class _LinkTable(PairTable):
-    """Data by link: two nodes and a key."""
+class _LabelTable(IndexedParam):
+    """Data by node, pair or link. Labels may be tuples, yet the `.dat` parser needs a dimension."""
+
+    def __init__(self, width: int) -> None:
+        self._width = width
+        super().__init__(pyo.Any, within=pyo.Any)
 
     def dim(self) -> int:
-        return 3
+        return self._width
 
 
 def _label_set(width: int, **options: Any) -> Any:
@@ -153,7 +149,7 @@ def declare_data(model: Model) -> None:
         if model.component(members) is None:
             model.add_component(members, _label_set(width))
     for table, labels in schema.TABLES.items():
-        model.add_component(table, (NodeTable, PairTable, _LinkTable)[labels - 1](pyo.Any, within=pyo.Any))
+        model.add_component(table, _LabelTable(labels))
     model.read_problem = pyo.BuildAction(rule=_read_problem)
 
 

@@ -29,21 +29,23 @@ def base_model(name: str = "dcndp") -> Model:
     model.lazy_family = None
     model.as_built = AsBuilt(name)
     declare_data(model)
-
-    model.ELEMENTS = set_of(lambda m: m.problem.elements, doc="the nodes or the edges")
-    model.cost = ElementParam(
-        model.ELEMENTS,
-        initialize=lambda m: dict(
-            zip(m.ELEMENTS, map(plain, by_element(m.problem, m.problem.compact.costs).values()), strict=True)
-        ),
-        within=pyo.NonNegativeReals,
-        mutable=True,
-    )
-    model.x = DeletionVar(model.ELEMENTS, within=pyo.Binary, doc="1 if the element is deleted")
+    declare_elements(model, "x", "1 if the element is deleted")
     model.protect = pyo.BuildAction(rule=_protect)
-    model.spent = pyo.Expression(rule=lambda m: sum(m.cost[e] * m.x[e] for e in m.ELEMENTS))
     model.separators = Separators()
     return model
+
+
+def declare_elements(model: Model, variable: str, meaning: str) -> None:
+    """Declare the problem's `ELEMENTS`, a `cost` and a binary variable for each, and their sum `spent`."""
+
+    def costs(m: Model) -> dict[Any, float]:
+        given = by_element(m.problem, m.problem.compact.costs).values()
+        return dict(zip(m.ELEMENTS, map(plain, given), strict=True))
+
+    model.ELEMENTS = set_of(lambda m: m.problem.elements, doc="the nodes, edges or groups")
+    model.cost = ElementParam(model.ELEMENTS, initialize=costs, within=pyo.NonNegativeReals, mutable=True)
+    model.add_component(variable, DeletionVar(model.ELEMENTS, within=pyo.Binary, doc=meaning))
+    model.spent = pyo.Expression(rule=lambda m: sum(m.cost[e] * m.component(variable)[e] for e in m.ELEMENTS))
 
 
 def add_goal(model: Model, connectivity: Callable[[Model], Any]) -> None:

@@ -7,10 +7,11 @@ import pyomo.environ as pyo
 
 from ..errors import InputError
 from ..graph.labelled import Values
-from ..problem import Problem, plain
+from ..problem import Problem
 from ..problem.defence import defender_of
-from ..problem.views import by_element
-from .indexing import DeletionVar, ElementParam, Model, set_of
+from .base import declare_elements
+from .blocks import Model
+from .pickling import make_picklable
 
 
 def defence_model(problem: Problem, defence: float | str, *, defence_costs: Values | None = None) -> Model:
@@ -33,23 +34,12 @@ def defence_model(problem: Problem, defence: float | str, *, defence_costs: Valu
 def master_problem(defender: Problem) -> Model:
     model = pyo.ConcreteModel(name="defence")
     model.problem = defender
-    model.ELEMENTS = set_of(lambda _: defender.elements, doc="the nodes, edges or groups")
-    costs = map(plain, by_element(defender, defender.compact.costs).values())
-    model.cost = ElementParam(
-        model.ELEMENTS,
-        initialize=dict(zip(model.ELEMENTS, costs, strict=True)),
-        within=pyo.NonNegativeReals,
-        mutable=True,
-        doc="of protecting the element",
-    )
+    declare_elements(model, "y", "1 if the element is protected")
     model.Q = pyo.Param(initialize=defender.budget, within=pyo.NonNegativeReals, mutable=True)
-    model.y = DeletionVar(model.ELEMENTS, within=pyo.Binary, doc="1 if the element is protected")
-    model.spent = pyo.Expression(
-        expr=sum(c * y for c, y in zip(model.cost.values(), model.y.values(), strict=True))
-    )
     model.budget = pyo.Constraint(expr=model.spent <= model.Q)
     model.attacks = pyo.ConstraintList(doc="for each attack, the sum of its y is at least 1")
     model.objective = pyo.Objective(expr=model.spent)
+    make_picklable(model)
     return model
 
 

@@ -15,12 +15,11 @@ from ..graph.compiled.jit import Array
 from ..problem import plain
 from ..problem.views import solved_labels
 from .blocks import Model
-from .pickling import picklable
 
 
 def set_of(members: Callable[[Model], Iterable[Any]], doc: str) -> Any:
     """A Pyomo set of labels, or of tuples of them."""
-    return picklable(pyo.Set(dimen=None, initialize=lambda m: list(flat_keys(members(m))), doc=doc))
+    return pyo.Set(dimen=None, initialize=lambda m: list(flat_keys(members(m))), doc=doc)
 
 
 class LabelSet(OrderedScalarSet):
@@ -149,17 +148,3 @@ class ElementParam(_EitherOrder, IndexedParam):
     """A parameter indexed like x."""
 
     by_element = True
-
-
-class NodeTable(IndexedParam):
-    """Data by node. Labels may be tuples, so it has no fixed dimension, yet the `.dat` parser needs one."""
-
-    def dim(self) -> int:
-        return 1
-
-
-class PairTable(IndexedParam):
-    """Data by pair of nodes."""
-
-    def dim(self) -> int:
-        return 2

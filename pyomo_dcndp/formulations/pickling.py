@@ -38,13 +38,8 @@ def make_picklable(model: Model) -> None:
     if type(getattr(model, "heuristics", None)) is list:
         model.heuristics = Functions(model.heuristics)
     for component in model.component_objects():
-        picklable(component)
-
-
-def picklable(component: Any) -> Any:
-    for part in (component, *(getattr(component, "_anonymous_sets", None) or ())):
-        _wrap_rules(part, vars(part))
-    return component
+        for part in (component, *(getattr(component, "_anonymous_sets", None) or ())):
+            _wrap_rules(part, vars(part))
 
 
 def _wrap_rules(holder: Any, attributes: dict[str, Any]) -> None:

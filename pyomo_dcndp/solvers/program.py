@@ -72,6 +72,12 @@ class Program:
         rows = Rows.stack([self.rows, *more])
         return replace(self, rows=rows, equal=np.pad(self.equal, (0, len(rows) - len(self.rows))))
 
+    def with_fixed(self, zeros: Array, ones: Array) -> "Program":
+        """The masks are over the leading columns, which are binary."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        upper[np.flatnonzero(zeros)], lower[np.flatnonzero(ones)] = 0, 1
+        return replace(self, lower=lower, upper=upper)
+
     def rounded(self, point: Array) -> Array:
         return np.where(self.integer, np.round(point) + 0.0, point)
 

@@ -10,10 +10,11 @@ from ...reductions.inseparable import inseparable_pairs
 from ...separation.grouping import group_sources
 from ...separation.projection import ProjectedRows
 from ...separation.rows import Rows
+from ...solvers.program import Program
 from ..incumbent import Incumbent
 from ..settings import Settings
 from ..tree.search import Tree
-from .branch_and_cut import Restriction, branch_and_cut
+from .branch_and_cut import branch_and_cut
 from .restating import plain_reading
 
 
@@ -33,11 +34,11 @@ def solve_projected(
     page = abstract_model("benders")
     page.source_rows = lambda _: separator
     reading = plain_reading(problem, page)
-    restriction = _restriction(tree) if tree else None
-    branch_and_cut(reading, settings, incumbent, incumbent.deleted, restriction, work)
+    restricted = _restricted(reading.program, tree) if tree else None
+    branch_and_cut(reading, settings, incumbent, incumbent.deleted, restricted, work)
 
 
-def _restriction(tree: Tree) -> Restriction:
+def _restricted(program: Program, tree: Tree) -> Program:
     """The reductions, less those that the incumbent breaks: the solver must be able to start from it."""
     best_set, root = tree.incumbent.deleted, tree.root
     assert best_set is not None
@@ -48,4 +49,4 @@ def _restriction(tree: Tree) -> Restriction:
     tree.incumbent.statistics["fixed"] = int(np.count_nonzero((kept | forced) & tree.problem.deletable))
     dominance = tree.branching.dominance
     met = dominance[best_set[dominance[:, 0]] >= best_set[dominance[:, 1]]]
-    return Restriction(kept, forced, Rows.of((pair, [1.0, -1.0], 0.0) for pair in met))
+    return program.with_fixed(kept, forced).with_rows(Rows.of((pair, [1.0, -1.0], 0.0) for pair in met))

@@ -21,11 +21,14 @@ from ...problem.compact import ROUNDING
 from ...problem.restatement import with_costs, with_weights
 from ...separation.family import Family
 from ...separation.paths import PathRows
-from ...solvers.program import Columns
 from .recognition import Recognition, RowReader, Terms
 
 # Rows that hold for the true connectivity whatever is deleted go in a component of this name.
 VALID_CUTS = "valid_cuts"
+
+
+class ReadAgain(Exception):
+    """A block's path rows have been written out, so what has been read of the model is out of date."""
 
 
 class BlockReading:
@@ -51,8 +54,8 @@ class BlockReading:
         self._known_terms: dict[int, Terms | None] = {}
         self.edit: str | None = None
         found = self._recognise()
-        if self._should_write_paths(found):
-            write_paths(model)
+        # An edit of `path` itself is refused, since it may have been meant for the rows that were not there.
+        if found.missing not in (None, "path") and self._wrote_paths():
             found = self._recognise()
         self.own_rows = found.own_rows
         if found.missing and (self.family or self.lazy):
@@ -79,6 +82,8 @@ class BlockReading:
 
     def note_reward(self, what: str) -> None:
         """Something would rather have a connectivity variable above its true value."""
+        if self._wrote_paths():
+            raise ReadAgain
         if self.lazy:
             raise InputError(
                 f"{what} rewards a larger connectivity variable. The path rows only bound those from below, "
@@ -90,6 +95,8 @@ class BlockReading:
 
     def check_bounds(self, lower: Array, integer: Array) -> None:
         """Take note of bounds and domains that keep the connectivity variables from their true values."""
+        if lower.any() and self._wrote_paths():
+            raise ReadAgain
         if (lower > 0).any():
             self.note_reward(f"The lower bound or fixing of `{self.own_variables[lower.argmax()].name}`")
         if (lower < 0).any():
@@ -102,11 +109,6 @@ class BlockReading:
         """Whether each connectivity variable is truly 0 or 1."""
         rows = self.family
         return isinstance(rows, PathRows) and (rows.levels is not None or rows.problem.decay.kind == CONSTANT)
-
-    @cached_property
-    def own_bounds(self) -> tuple[Array, Array, Array]:
-        """Of the connectivity variables: the lower bounds, the upper bounds, and which are integer."""
-        return Columns(self.own_variables).bounds()
 
     @cached_property
     def states_connectivity(self) -> bool:
@@ -158,7 +160,7 @@ class BlockReading:
     def _recognise(self) -> Recognition:
         model, family = self.model, self.model.lazy_family
         if self.family is None:
-            return Recognition(family and family.variable, set(), [])
+            return Recognition(family and family.variable, set())
         found = self._reader.recognise(model, family)
         if self.lazy and isinstance(self.family, PathRows):  # These decide the unwritten rows too.
             if model.component("path") is not model.as_built.components["path"] or not model.path.active:
@@ -167,22 +169,14 @@ class BlockReading:
                 return found._replace(missing="LEVELS")
         return found
 
-    def _should_write_paths(self, found: Recognition) -> bool:
-        """A page's rows were left lazy on our own initiative, so an edit that this cannot serve undoes it.
-
-        An edit of `path` itself is refused, since it may have been meant for the rows that were not there.
-        """
+    def _wrote_paths(self) -> bool:
+        """A page's rows were left lazy on our own initiative, so an edit that this cannot serve undoes it."""
         model = self.model
-        optional = model.as_built.paths is PathMode.LAZY_IF_RECOGNISED and self.lazy
-        if not optional or model.lazy_family.name != "paths" or found.missing == "path":
+        optional = self.lazy and model.as_built.paths is PathMode.LAZY_IF_RECOGNISED
+        if not optional or model.lazy_family.name != "paths":
             return False
-        if found.missing or any(row.parent_component().local_name != VALID_CUTS for row in found.rewarding):
-            return True
-        for objective in model.component_data_objects(pyo.Objective, active=True):
-            terms = self._terms(objective)
-            if terms is None or (terms.own * int(objective.sense) < 0).any():
-                return True
-        return bool(self.own_bounds[0].any())
+        write_paths(model)
+        return True
 
     def _terms(self, part: Any) -> Terms | None:
         """Of an expression or objective. `connectivity` is long, and is often all that another one holds."""

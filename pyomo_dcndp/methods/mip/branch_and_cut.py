@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -36,25 +35,20 @@ _MOST_BYTES_IN_SLICE = 2e8  # For a slice of `auto`. The process grows by about 
 _GRACE_SECONDS = 2.0  # For completing the user's start, or the final set, whatever time is left.
 
 
-@dataclass(frozen=True)
-class Restriction:
-    """Fixings and rows that lose no set better than the incumbent's. The incumbent's set meets them."""
-
-    kept: Array | None = None
-    forced: Array | None = None
-    rows: Rows = field(default_factory=Rows.of)
-
-
 def branch_and_cut(
     reading: ModelReading,
     settings: Settings,
     incumbent: Incumbent,
     start: Array | None = None,
-    restriction: Restriction | None = None,
+    restricted: Program | None = None,
     work: float = math.inf,
 ) -> None:
-    """Improve the incumbent as far as the limits allow, and leave the best point in the model."""
-    run, program = incumbent.run, _restricted(reading, restriction or Restriction())
+    """Improve the incumbent as far as the limits allow, and leave the best point in the model.
+
+    `restricted` is the reading's program with fixings and rows that lose no set better than the incumbent's.
+    The incumbent's set meets them.
+    """
+    run, program = incumbent.run, restricted or reading.program
     cut_manager = CutManager(reading, settings, run)
     heuristics = callbacks_of(reading, "heuristics", settings.heuristics)
     verifier = Verifier(reading, incumbent, cut_manager, heuristics, work)
@@ -189,16 +183,6 @@ def _take_note(outcome: Outcome, verifier: Verifier, program: Program) -> None:
         incumbent.limit_reached = "time_limit"
     elif outcome.ending == "stopped" and not (found or incumbent.done):
         incumbent.limit_reached = "interrupted"  # By a native limit. With a set, the status is `feasible`.
-
-
-def _restricted(reading: ModelReading, restriction: Restriction) -> Program:
-    program = reading.program
-    lower, upper = program.lower.copy(), program.upper.copy()
-    if restriction.kept is not None:
-        upper[reading.x][restriction.kept] = 0
-    if restriction.forced is not None:
-        lower[reading.x][restriction.forced] = 1
-    return dataclasses.replace(program.with_rows(restriction.rows), lower=lower, upper=upper)
 
 
 def _as_edited(block: BlockReading, program: Program) -> CompactProblem:

@@ -22,7 +22,7 @@ from ..incumbent import Incumbent
 from ..registry import PAIR_MODEL, PATH_ROWS
 from ..settings import Settings
 from .block_reading import BlockReading
-from .branch_and_cut import Restriction, branch_and_cut
+from .branch_and_cut import branch_and_cut
 from .components import LP_SUFFIXES, suffixes
 from .reading import ModelReading
 from .restating import plain_reading
@@ -112,8 +112,9 @@ def _agree(claimed: Any, true: Any) -> bool:
 
 
 def solve_formulation(problem: Problem, settings: Settings, incumbent: Incumbent) -> None:
-    kept = needless_leaves(problem.compact) if settings.leaf_fixing else None
-    if kept is not None:
+    reading, restricted = plain_reading(numbered(problem), abstract_model(incumbent.method)), None
+    if settings.leaf_fixing:
+        kept = needless_leaves(problem.compact)
         incumbent.statistics["fixed"] = int(kept.sum())
-    reading = plain_reading(numbered(problem), abstract_model(incumbent.method))
-    branch_and_cut(reading, settings, incumbent, incumbent.deleted, Restriction(kept))
+        restricted = reading.program.with_fixed(kept, problem.compact.nothing())
+    branch_and_cut(reading, settings, incumbent, incumbent.deleted, restricted)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,11 @@ from ...errors import InputError
 from ...formulations.blocks import built_blocks
 from ...formulations.indexing import Model
 from ...graph.compiled.jit import Array
-from ...problem import Problem
 from ...problem.compact import ROUNDING
 from ...run import Run
-from ...separation.family import Family
 from ...separation.rows import Row, Rows
 from ...solvers.program import Columns, Program, Quadratic
-from .block_reading import VALID_CUTS, BlockReading
+from .block_reading import VALID_CUTS, BlockReading, ReadAgain
 from .components import branching, check_components, only_objective, ordered_sets, own_callbacks, written_rows
 
 
@@ -42,6 +40,12 @@ class ModelReading:
     """
 
     def __init__(self, model: Model, relaxed: bool = False, with_separators: bool = False) -> None:
+        while True:
+            with suppress(ReadAgain):
+                self._read(model, relaxed, with_separators)
+                return
+
+    def _read(self, model: Model, relaxed: bool, with_separators: bool) -> None:
         self.model, self.blocks = model, read_blocks(model)
         check_components(model, for_solver=True)
         first = self.blocks[0]
@@ -97,21 +101,6 @@ class ModelReading:
         turned = Rows(turned.first, turned.column, -turned.value, -turned.lower)
         self.user_rows = Rows.stack([rows.select(unknown), turned])
         self._split_objective([b for b in exact if b.states_connectivity and not products])
-
-    @property
-    def problem(self) -> Problem:
-        if self.main is None:
-            names = ", ".join(f"`{block.name}`" for block in self.blocks)
-            raise InputError(
-                f"This function takes a model of one problem, but the model holds several: {names}. Give "
-                "one of those blocks."
-            )
-        return self.main.problem
-
-    @property
-    def family(self) -> Family | None:
-        """The lazy rows of a model of one block."""
-        return self.blocks[0].family if len(self.blocks) == 1 and self.blocks[0].lazy else None
 
     @property
     def formulation(self) -> str:

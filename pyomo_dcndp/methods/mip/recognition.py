@@ -29,7 +29,6 @@ _OPTIONAL = "valid inequality"
 class Recognition(NamedTuple):
     missing: str | None  # The name of some rows that the model lacks, if it lacks any.
     own_rows: set[int]  # The ids of the expressions of the formulation's rows.
-    rewarding: list[Any]  # The other rows that a larger connectivity variable would help to meet.
 
 
 class Terms(NamedTuple):
@@ -62,7 +61,7 @@ class RowReader:
         expected = {
             _normalised(terms.items(), least): name for name, terms, least in _expected(family, self._start)
         }
-        present, own_rows, rewarding = set(), set(), []
+        present, own_rows = set(), set()
         with self._unfixed():
             for row in written_rows(model):
                 sides = self._sides(row)
@@ -70,12 +69,8 @@ class RowReader:
                 present.update(forms)
                 if forms and all(form in expected for form in forms):
                     own_rows.add(id(row.expr))
-                elif any(
-                    self._start <= at < self._stop and value > 0 for form in forms for at, value in form[0]
-                ):
-                    rewarding.append(row)
         absent = (name for form, name in expected.items() if form not in present and name != _OPTIONAL)
-        return Recognition(next(absent, None), own_rows, rewarding)
+        return Recognition(next(absent, None), own_rows)
 
     def _sides(self, row: Any) -> list[Row]:
         sides: list[Any] = [self._position.get(id(side)) for side in getattr(row.expr, "args", ())]

@@ -114,10 +114,9 @@ def bound(
 
 
 def loop_settings(solver: str, separators: Sequence[Callback], odd_holes: bool = False) -> Settings:
-    """The checked settings of `lp_rounds`. One separator may stand for a list."""
+    """The checked settings of `lp_rounds`."""
     choice.check_solver(solver)
-    listed = [separators] if callable(separators) else list(separators)
-    return Settings(solver=solver, separators=listed, odd_holes=odd_holes)
+    return Settings(solver=solver, separators=separators, odd_holes=odd_holes)
 
 
 def lp_rounds(

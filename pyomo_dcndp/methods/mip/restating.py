@@ -95,11 +95,12 @@ def restate_block(block: BlockReading, model: Model) -> Problem:
 
 def _check_connectivity_variables(block: BlockReading) -> None:
     assert block.family is not None
-    lower, upper, integer = block.own_bounds
-    block.check_bounds(lower, integer)
     _require(block.edit is None, str(block.edit))
-    if (capped := upper < block.family.upper * (1 - 1e-9)).any():
-        _require(False, f"`{block.own_variables[capped.argmax()].name}` is fixed or bounded")
+    lower, upper, integer = Columns(block.own_variables).bounds()
+    wrong = (lower != 0) | (upper < block.family.upper * (1 - 1e-9))
+    wrong |= integer & (not block.has_binary_values)
+    if wrong.any():
+        _require(False, f"`{block.own_variables[wrong.argmax()].name}` is fixed or bounded, or must be whole")
 
 
 def _require(condition: object, otherwise: str) -> None:
