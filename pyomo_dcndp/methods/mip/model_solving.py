@@ -59,6 +59,11 @@ def solve_model(
             f"{incumbent.solver} gave no solution that meets every row once its integers are rounded. "
             "Use smaller coefficients, or another --solver."
         )
+    if reading.refuted and incumbent.deleted is not None:
+        raise InputError(
+            "A separator returned False, which rules out every set, yet it accepted one. Write its rows with "
+            "the variables model.x, and not with the numbers point.x."
+        )
     if incumbent.proven and incumbent.deleted is not None and reading.has_other_variables:
         incumbent.raise_bound(incumbent.value)  # The value is the solver's too, and no finer than the bound.
     return _result(reading, incumbent)

@@ -39,6 +39,8 @@ class ModelReading:
     Say `with_separators` if there will be any besides the model's own.
     """
 
+    refuted = False  # A separator has returned False, which is a row that no set meets.
+
     def __init__(self, model: Model, relaxed: bool = False, with_separators: bool = False) -> None:
         while True:
             with suppress(ReadAgain):

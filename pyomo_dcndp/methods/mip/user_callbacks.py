@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ...errors import InputError
@@ -73,9 +74,17 @@ def user_rows(reading: ModelReading, separators: Sequence[Owned], point: Array, 
     for separator in separators:
         function = separator.function
         owner = f"a row from {getattr(function, '__name__', type(function).__name__)}"
+        before = _edits(reading)
         returned = _call(reading, separator, point, integer)
-        single = isinstance(returned, bool | VariableRows) or hasattr(returned, "is_expression_type")
-        for inequality in [returned] if single else () if returned is None else returned:
+        single = isinstance(returned, VariableRows) or not isinstance(returned, Iterable)
+        found = [] if returned is None else [returned] if single else list(returned)
+        # It may keep a record of its rows in the model, as long as it returns them too.
+        if (now := _edits(reading))[0] != before[0] or (now != before and not found):
+            raise InputError(
+                "A separator has changed the model, but the solver would not follow. Return the row "
+                "instead, such as model.x[1] <= 0."
+            )
+        for inequality in found:
             if isinstance(inequality, VariableRows):
                 as_arrays.append(reading.columns.renumbered(inequality, owner))
             else:
@@ -83,14 +92,23 @@ def user_rows(reading: ModelReading, separators: Sequence[Owned], point: Array, 
     return Rows.stack([Rows.of(rows), *as_arrays])
 
 
+def _edits(reading: ModelReading) -> tuple[list[Any], int]:
+    """The limits of x and the number of rows, which a separator might change in place of returning a row."""
+    limits = [(x.fixed, x.bounds) for x in reading.columns.variables[reading.x]]
+    return limits, sum(map(len, reading.model.component_objects(pyo.Constraint)))
+
+
 def _rows_of(reading: ModelReading, inequality: Any, owner: str) -> list[Row]:
-    if isinstance(inequality, bool):  # A sum over nothing leaves a comparison of two numbers.
+    if inequality is pyo.Constraint.Skip:
+        return []
+    if isinstance(inequality, bool | np.bool_):  # A sum over nothing leaves a comparison of two numbers.
+        reading.refuted |= not inequality
         return [] if inequality else [([], [], 1.0)]
     try:
         constraint = pyo.Constraint(expr=inequality)
         constraint.construct()
-        bounded = constraint.to_bounded_expression()
-    except (ValueError, TypeError, AttributeError) as error:
+        bounded = constraint[None].to_bounded_expression()
+    except (ValueError, TypeError, AttributeError, KeyError) as error:
         raise InputError(
             f"Cannot read {owner}: {inequality!r}. "
             "Return Pyomo inequalities, such as model.x[1] <= model.x[2]."

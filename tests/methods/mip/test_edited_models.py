@@ -225,6 +225,39 @@ def test_bounds_that_no_value_meets(bounds, method):
     assert dcndp.solve(model, method).status == "infeasible"
 
 
+@pytest.mark.parametrize(
+    ("separator", "message"),
+    [
+        (lambda m, point: m.x[5].fix(0), "changed the model"),
+        (lambda m, point: m.cuts.add(m.x[5] <= 0) and None, "changed the model"),
+        (lambda m, point: [point.x[5] <= 0.5], "returned False"),
+        (lambda m, point: (None, m.x[5], 0), "Cannot read"),
+    ],
+)
+def test_a_separator_that_does_not_return_its_row_is_refused(separator, message):
+    model = kite()
+    model.cuts = pyo.ConstraintList()
+    with pytest.raises(dcndp.InputError, match=message):
+        dcndp.solve(model, separators=[separator])
+
+
+def test_a_separator_may_skip_and_keep_a_record():
+    model = kite()
+    model.cuts = pyo.ConstraintList()
+    model.separators = [lambda m, point: [pyo.Constraint.Skip, m.cuts.add(m.x[5] <= 0).expr]]
+    assert_best(model, lambda deleted: 5 not in deleted)
+
+
+def test_a_page_is_written_out_for_a_reward_in_its_parent():
+    values = []
+    for lazy in (True, False):
+        top = pyo.ConcreteModel()
+        top.net = dcndp.build(dcndp.Problem(KITE, 2), dcndp.abstract_model("pbm", lazy=None), lazy=lazy)
+        top.joined = pyo.Constraint(expr=top.net.y[0, 7] >= 0.5)
+        values.append(dcndp.solve(top).model_objective)
+    assert values[0] == pytest.approx(values[1])
+
+
 def test_a_fixed_variable_may_be_the_limit_of_a_range():
     model = kite()
     model.x[9].fix(1)
