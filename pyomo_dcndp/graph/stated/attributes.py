@@ -24,9 +24,9 @@ _YES, _NO = "yes y true t 1", "no n false f 0"
 _FLAGS = _meanings((True, _YES), (False, _NO))
 _KINDS = _meanings((ARC, "directed"), (EDGE, "undirected mutual"))
 _SIDES = _meanings(
-    (FORWARD, "forward ft indirection oneway one-way"),
+    (FORWARD, "forward ft indirection oneway one-way unidirectional"),
     (BACKWARD, "backward reverse reversed tf inoppositedirection"),
-    (BOTH, "both b tw twoway two-way bothways bothdirections"),
+    (BOTH, "both b tw twoway two-way bothways bothdirections bidirectional"),
 )
 # OpenStreetMap's `alternating` and `reversible` roads run both ways, at different times.
 _ONE_WAY = _SIDES | _meanings(
@@ -43,6 +43,7 @@ _OPEN_NAMES = ("active", "is_active", "enabled", "is_open")  # PyPSA, Esri
 _CLOSED_NAMES = ("closed", "is_closed", "out_of_service")
 _NO_ROAD = ("proposed", "planned", "construction", "abandoned", "razed")
 _NO_LINK = (*_NO_ROAD, "closed", "outofservice", "underconstruction", "inactive", "decommissioned", "removed")
+_ELECTRICAL = re.compile(r"(^|[\W_])(ohms?|kv|switch|breaker)($|[\W_])", re.IGNORECASE)
 SERVICE_COLUMNS = (*_SERVICE_NAMES, *_OPEN_NAMES, *_CLOSED_NAMES, "status", "highway")
 OSM_IDS = ("osmid", "osm_id", "osm_way_id")
 _OF_THE_WAY_BACK = re.compile("^reverse_|^(ba|tf)(?=_)|(?<=_)(ba|tf)$", re.IGNORECASE)
@@ -117,7 +118,7 @@ def _direction_column(graph: StatedGraph) -> str | None:
     for column in filter(None, map(graph.column, _DIRECTION_NAMES)):
         words = set(_words(graph.cells(column))) - {""}
         is_signed = words <= {"1", "0", "-1"} and ("-1" in words or is_model)
-        if words - {"b"} and (is_signed or words <= _SIDES.keys()):
+        if words and (is_signed or (words - {"b"}) & _SIDES.keys()):  # Any other word is then refused.
             return column
     return None
 
@@ -146,9 +147,11 @@ def _dialect(
 
 def _by_costs(graph: StatedGraph, there: str, back: str) -> Array:
     """In pgRouting, a negative cost means that the link does not run that way. osm2po writes a million."""
+    columns = [_words(graph.cells(name)) for name in (there, back)]
+    large = {word for words in columns for word in words if re.match(r"\d{6}", word)}
+    shut = large if large == {"1000000"} else ()  # Among other large costs, it is just a cost.
     forward, backward = (
-        np.array([word[:1] != "-" and word != "1000000" for word in _words(graph.cells(name))], np.bool_)
-        for name in (there, back)
+        np.array([word[:1] != "-" and word not in shut for word in words], np.bool_) for words in columns
     )
     return np.where(forward | backward, forward.astype(np.int8) - backward, NEITHER).astype(np.int8)
 
@@ -266,17 +269,34 @@ def in_service(graph: StatedGraph) -> Array:
     else:
         for name in (*_OPEN_NAMES, *_CLOSED_NAMES, "status"):
             if (column := graph.column(name)) is not None:
-                usable &= ~_says_closed(graph, name, _words(graph.cells(column)))
+                words = _words(graph.cells(column))
+                is_out = _says_closed(graph, name, words)
+                if name in ("closed", "is_closed", "is_open") or "closed" in words:
+                    _refuse_switches(graph, column, is_out)
+                usable &= ~is_out
     if (column := graph.column("highway")) is not None:
         usable &= np.array([word not in _NO_ROAD for word in _words(graph.cells(column))], np.bool_)
     return usable
 
 
 def _says_closed(graph: StatedGraph, name: str, words: list[str]) -> Array:
-    if name == "status" and not graph.column("angmin"):  # MATPOWER's is 1 or 0.
+    is_branch = graph.column("angmin") or (graph.column("r") and graph.column("x"))
+    if name == "status" and not (is_branch and set(words) <= {"", *_FLAGS}):  # MATPOWER's is 1 or 0.
         return np.array([squeezed(word) in _NO_LINK for word in words], np.bool_)
     shut = name in _CLOSED_NAMES if set(words) <= {"", *_FLAGS} else None
     return np.array([word != "" and _FLAGS.get(word, UNSTATED) == shut for word in words], np.bool_)
+
+
+def _refuse_switches(graph: StatedGraph, column: str, is_closed: Array) -> None:
+    """A closed road carries nothing, but a closed switch conducts, and most switches are closed."""
+    is_electrical = any(_ELECTRICAL.search(str(name)) for name in graph.column_names)
+    if is_closed.any() and (is_electrical or 2 * is_closed.sum() > len(is_closed)):
+        raise graph.error(
+            f"{column!r} says that {is_closed.sum():,} of {len(is_closed):,} links are closed, which may "
+            "mean out of service or, for a switch, conducting. Give a column `in_service` of true and false, "
+            "or --include-closed to keep every link.",
+            int(is_closed.argmax()),
+        )
 
 
 def closed_links(graph: StatedGraph) -> set[tuple[str, ...]]:
