@@ -11,7 +11,7 @@ from ...parsed import Attributes, Options, ParsedGraph
 from ...source import Source, shown
 from .demands import US_UNITS, Patterns, flow_unit, read_demands, read_patterns
 from .sections import Line, Sections, read_sections
-from .states import CLOSED, OPEN, link_states, pipe_status
+from .states import ACTIVE, CLOSED, NO_FLOW, OPEN, link_states, pipe_status
 
 _NODES, _LINKS = ("junction", "reservoir", "tank"), ("pipe", "pump", "valve")
 _VALVES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
@@ -53,6 +53,9 @@ def read_epanet(source: Source, options: Options) -> ParsedGraph:
         if all("x" in parsed.nodes[end] for end in (tail, head)):
             start, end = ((parsed.nodes[end]["x"], parsed.nodes[end]["y"]) for end in (tail, head))
             data["geometry"] = (start, *bends[link], end)
+        if set(states[link]) - {CLOSED} == {NO_FLOW}:
+            tail, head, data["oneway"] = head, tail, True
+            data |= {"geometry": data["geometry"][::-1]} if "geometry" in data else {}
         parsed.links.append((tail, head, data, line.number, None))
     if str(options.length).lower() == "length" and unit in US_UNITS:
         source.notes.append("The file's lengths, which are in feet, were turned into metres.")
@@ -110,7 +113,8 @@ def _ends(line: Line, parsed: ParsedGraph) -> tuple[str, str]:
 
 
 def _link_data(line: Line, kind: str, states: list[str], metres: float) -> Attributes:
-    data: Attributes = {"length": 0.0, "status": states[0], "in_service": set(states) != {CLOSED}}
+    status = ACTIVE if states[0] == NO_FLOW else states[0]
+    data: Attributes = {"length": 0.0, "status": status, "in_service": set(states) != {CLOSED}}
     if kind == "pump":
         return data | {"oneway": True}
     if len(line.words) > 8:

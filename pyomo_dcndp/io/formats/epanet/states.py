@@ -6,6 +6,7 @@ from .demands import Patterns
 from .sections import Line, Sections
 
 OPEN, CLOSED, ACTIVE = "open", "closed", "active"
+NO_FLOW = "no flow"  # A flow-control valve that is set to 0. It does not limit a flow in reverse.
 
 
 def link_states(sections: Sections, kinds: Mapping[str, str], patterns: Patterns) -> dict[str, list[str]]:
@@ -13,9 +14,9 @@ def link_states(sections: Sections, kinds: Mapping[str, str], patterns: Patterns
     first = {link: ACTIVE if kind == "valve" else OPEN for link, kind in kinds.items()}
     first |= {line.words[0]: CLOSED for line in sections["PIPES"] if pipe_status(line) == "CLOSED"}
     # A positional valve's setting is how far it is open, so 0 shuts it, as it stops a pump.
-    positional = [line for line in sections["VALVES"] if line.keyword(4, "PCV")]
-    kinds = {**kinds, **{line.words[0]: "positional" for line in positional}}
-    first |= {line.words[0]: CLOSED for line in positional if line.value(5, "its setting") <= 0}
+    limiting = [line for line in sections["VALVES"] if line.keyword(4, "PCV", "FCV") and len(line.words) > 5]
+    kinds = {**kinds, **{line.words[0]: line.keyword(4, "PCV", "FCV") or "" for line in limiting}}
+    first |= {line.words[0]: _state(line, 5, kinds[line.words[0]]) for line in limiting}
     speeds: dict[str, list[float]] = {}
     for line in sections["PUMPS"]:
         for at in range(3, len(line.words) - 1, 2):
@@ -50,7 +51,9 @@ def _state(line: Line, at: int, kind: str) -> str:
     if status := line.keyword(at, "OPEN", "CLOSED", "ACTIVE"):
         return status.lower()
     setting = line.value(at, "the status or setting")
-    return ACTIVE if kind == "valve" else OPEN if setting > 0 else CLOSED
+    if setting <= 0 and kind != "valve":
+        return NO_FLOW if kind == "FCV" else CLOSED
+    return OPEN if kind in ("pipe", "pump") else ACTIVE
 
 
 def _id_range(line: Line, links: Mapping[str, str]) -> list[str]:
