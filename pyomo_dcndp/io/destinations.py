@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from .extras import require_extra
-from .gis_paths import file_and_layer
+from .gis_paths import file_and_layer, sidecars
 
 MAP_SUFFIXES = (".geojson", ".gpkg")
 RESULT_SUFFIXES = (".json", ".csv", ".graphml", *MAP_SUFFIXES)
@@ -45,7 +45,8 @@ def refuse_input_as_output(path: str | Path, given: Iterable[object]) -> None:
             refuse_input_as_output(path, value)
         elif isinstance(value, str | Path):
             for name in {str(value), str(value).partition("=")[2]} - {""}:  # As in --hazard 100=FILE.
-                if same_file(path, file_and_layer(name)[0]):
+                file = Path(file_and_layer(name)[0])
+                if any(same_file(path, part) for part in (file, *sidecars(file))):
                     raise InputError(f"Cannot write {path}: it is one of the inputs. Choose another name.")
 
 

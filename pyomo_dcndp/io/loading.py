@@ -95,13 +95,12 @@ def read(
             stated, columns = with_node_table(stated, table, reach, *columns), NodeColumns()
             del options["node_table"]
         layers, uncut = layers_among(kept | options, stated, encoding), None
-        if reach is not None and table is None and not layers:
-            raise InputError("--reach is for points and outlines, and none are given. Leave it out.")
         options = {name: value for name, value in options.items() if name not in layers}
         given = options = options | in_order(options, stated.nodes)
         if largest_component or coordinates or any(columns) or _needs_networkx(options):
             network = _looked_up(stated, kept | options)
             network.graph["dcndp_encoding"] = encoding
+            is_placed_later = coordinates is not None or options.get("node_table") is not None
             add_node_table(network, options, columns)
             if largest_component:
                 whole, uncut = network, _taken_over(stated, network)
@@ -116,9 +115,14 @@ def read(
             if coordinates is not None:
                 for node, (x, y) in read_coordinates(coordinates, network).items():
                     network.nodes[node].update(x=x, y=y)
+            if is_placed_later:  # A table of places may only now have a map to go on.
+                layers |= layers_among(kept | options, _taken_over(stated, network), encoding)
+                options = {name: value for name, value in options.items() if name not in layers}
             given = resolved(options, kept, network)
             metadata = stated.metadata.using(population=network.graph.pop("dcndp_counted", None))
             stated = replace(_taken_over(stated, network), metadata=metadata)
+        if reach is not None and table is None and not layers:
+            raise InputError("--reach is for points and outlines, and none are given. Leave it out.")
         stated, named = with_layers(stated, layers, reach, uncut)
         given = given | named
         if isinstance(given.get("costs"), Mapping) and not isinstance(options["costs"], Mapping):

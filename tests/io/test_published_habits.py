@@ -8,6 +8,7 @@ import pytest
 
 import pyomo_dcndp as dcndp
 from pyomo_dcndp import InputError
+from pyomo_dcndp.io.destinations import refuse_input_as_output
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyomo_dcndp.errors.InputWarning")
 
@@ -90,6 +91,8 @@ def test_a_data_frame_of_costs_is_read_as_its_file_would_be():
         ("direction,km", ("Two way,1", "One way,1"), {"ab": 1, "ba": 1, "bc": 1}),
         ("trafdir,km", ("B,1", "TF,1"), {"ab": 1, "ba": 1, "cb": 1}),
         ("cost,reverse_cost,km", ("1,1,1", "1,1000000,1"), {"ab": 1, "ba": 1, "bc": 1}),
+        ("cost,reverse_cost,km", ("2000000,1,1", "1,1000000,1"), {"ab": 1, "ba": 1, "bc": 1, "cb": 1}),
+        ("r,x,status,km", ("1,1,1,1", "1,1,0,1"), {"ab": 1, "ba": 1}),
         ("Dir,BA_Time,AB_Time", ("0,2,1", "-1,4,"), {"ab": 1, "ba": 2, "cb": 4}),
         ("oneway,TF_Minutes,FT_Minutes", (",2,1", "TF,4,9"), {"ab": 1, "ba": 2, "cb": 4}),
     ],
@@ -158,3 +161,60 @@ def test_a_data_frame_in_place_of_a_mapping_is_refused_with_the_way_out(keyword)
     table = pd.DataFrame({"node": list("abc"), "value": [4, 5, 6]})
     with pytest.raises(InputError, match="set_index.*dcndp.read"):
         dcndp.Problem(PATH, facilities=["a"], **{keyword: table})
+
+
+@pytest.mark.parametrize(
+    ("ends", "rest", "wet"), [("R J", "", False), ("J R", "", True), ("R J", "[STATUS]\nV OPEN", True)]
+)
+def test_a_flow_control_valve_set_to_nothing_passes_water_only_backwards(saved, ends, rest, wet):
+    text = f"[JUNCTIONS]\nJ 0 1\n[RESERVOIRS]\nR 9\n[VALVES]\nV {ends} 9 FCV 0\n{rest}\n"
+    assert nx.has_path(dcndp.read(saved(text, "a.inp")).graph, "R", "J") == wet
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("from,to,closed\na,b,True\nb,c,True\na,c,False\n", "conducting"),
+        ("from,to,r_ohm,status\na,b,1,closed\nb,c,1,open\n", "conducting"),
+        ("from,to,direction\na,b,forward\nb,c,bothh\n", "bothh"),
+    ],
+)
+def test_a_column_that_may_mean_two_things_is_refused(saved, text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        dcndp.read(saved(text))
+    assert dcndp.read(saved(text), include_closed=True, directed=False).edges
+
+
+def test_a_facility_without_a_name_is_not_dropped(saved):
+    with pytest.raises(InputError, match="line 3: cannot tell whether this row counts"):
+        dcndp.read(PATH, facilities=saved("node,facility\na,General\nb,\n"))
+    whole = saved("node,facility\na,General\nb,\nc,\n")
+    assert dcndp.read(PATH, facilities=whole).options()["facilities"] == ["a"]
+
+
+@pytest.mark.parametrize(("other", "names"), [("North", {"North"}), ("EU", {"EU", "NA"})])
+def test_na_is_a_group_only_among_codes(saved, other, names):
+    table = saved(f"node,group\na,{other}\nb,NA\nc,NA\n")
+    for given in ({"groups": table}, {"node_table": table, "groups": "group"}):
+        assert set(dcndp.read(PATH, **given).options()["groups"]) == names
+
+
+@pytest.mark.parametrize("make", [dcndp.read, dcndp.Problem])
+def test_the_text_ids_of_a_data_frame_match_numbered_nodes(make):
+    towns = pd.DataFrame({"town": ["1", "2"], "people": [5, 9]})
+    problem = make(nx.path_graph(3), node_table=towns, facilities=[0], population="people")
+    assert problem.options()["population"] == {1: 5, 2: 9}
+
+
+def test_a_table_of_places_goes_on_the_map_that_a_node_table_gives(saved):
+    nodes = saved("id,lon,lat\n1,0,0\n2,0.001,0\n3,0.002,0\n", "nodes.csv")
+    problem = dcndp.read(
+        nx.path_graph([1, 2, 3]), node_table=nodes, facilities=saved("id,lon,lat\n1,0.002,0\n")
+    )
+    assert problem.options()["facilities"] == [3]
+
+
+def test_no_part_of_a_shapefile_is_written_over(saved, tmp_path):
+    (tmp_path / "out.csv").symlink_to(saved("", "roads.dbf"))
+    with pytest.raises(InputError, match="one of the inputs"):
+        refuse_input_as_output(tmp_path / "out.csv", [saved("", "roads.shp")])

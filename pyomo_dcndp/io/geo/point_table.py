@@ -7,27 +7,54 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph.attribute_names import X_NAMES, Y_NAMES, squeezed
-from ...graph.places import LON_LAT
+from ...graph.compiled.jit import Array
+from ...graph.places import LON_LAT, could_be_degrees, places_of
 from ...graph.stated.record import StatedGraph
 from ..extras import require_extra
 from ..source import Source
-from ..tables.grid import TOP, Grid, Row
+from ..tables.grid import TOP, Grid, Row, counts_rows
 from ..tables.layout import Layout
+from ..tables.numerals import is_number
 from ..tables.reading import read_grid
 
 if TYPE_CHECKING:
     from .layer import Layer
+
+_SAME_PLACE = 1e-4  # In degrees: about 10 m.
 
 
 def lists_places(source: Source, graph: StatedGraph) -> bool:
     """Whether its rows have places and name no nodes. Its ids cannot mean nodes that we have numbered."""
     with suppress(InputError):  # The reader of tables says what is wrong with it.
         grid, header = _headed(source)
-        if _axes(header) and not Layout(1).named_labels(header, surely=True):
-            cells = (cell for at in range(len(header)) if at not in _axes(header) for cell in grid.column(at))
-            is_numbered = graph.attributes.get("dcndp_numbered")
-            return bool(is_numbered) or set(map(str, graph.nodes)).isdisjoint(cells)
+        if not (axes := _axes(header)) or Layout(1).named_labels(header, surely=True):
+            return False
+        if graph.attributes.get("dcndp_numbered"):
+            return True
+        places = places_of(graph.node_data)
+        if not graph.attributes.get("crs"):  # Its places may be those of a drawing.
+            is_lon_lat = len(axes) == 2 and squeezed(header[axes[0]]).startswith("l")
+            if not (is_lon_lat and could_be_degrees(places) and np.isfinite(places).all()):
+                return False
+        by_label = dict(zip(map(str, graph.nodes), places, strict=True))
+        return not any(_holds_nodes(grid, header, at, by_label) for at in {*range(len(header))} - {*axes})
     return False
+
+
+def _holds_nodes(grid: Grid, header: Row, at: int, places: dict[str, Array]) -> bool:
+    """Hospitals count from 1 too, and have numbers of beds. So a number may match a node by chance."""
+    cells, axes = grid.column(at), _axes(header)
+    if not (rows := [row for row, cell in enumerate(cells) if cell in places]):
+        return False
+    if set(cells) == places.keys() or not all(is_number(cells[row]) for row in rows):
+        return True
+    if len(axes) == 2:
+        given = np.array([grid.numbers(axis, f"the {header[axis]}") for axis in axes], np.float64).T
+        gaps = np.abs(given[rows] - [places[cells[row]] for row in rows]).max(axis=1)
+        if not could_be_degrees(given) or not (gaps > _SAME_PLACE).any():
+            return True
+    is_named = at == 0 or at in Layout(1, titles=("osmid", "facility")).named_labels(header)
+    return is_named and len(rows) == len(cells) and not counts_rows(cells)
 
 
 def table_layer(source: Source) -> "Layer":

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -55,7 +56,7 @@ def as_layer(given: Any, encoding: str | None = None, graph: StatedGraph | None 
         source = Source(given, encoding, has_options=False)
         if _is_gis(source):
             return source
-    if graph is not None and graph.attributes.get("crs") and (frames.is_frame(given) or names_file(given)):
+    if graph is not None and (frames.is_frame(given) or names_file(given)) and _is_on_earth(graph):
         source = (
             Source(given, encoding, has_options=False) if names_file(given) else frames.frame_source(given)
         )
@@ -63,6 +64,13 @@ def as_layer(given: Any, encoding: str | None = None, graph: StatedGraph | None 
             source.notes.clear()  # It is read again.
             return source
     return None
+
+
+def _is_on_earth(graph: StatedGraph) -> bool:
+    """By its coordinate system or, if it states none, because its nodes have places."""
+    if (crs := graph.attributes.get("crs")) is not None:
+        return bool(crs)
+    return bool(np.isfinite(places_of(islice(graph.node_data, 1))).any())
 
 
 def _is_gis(source: Source) -> bool:

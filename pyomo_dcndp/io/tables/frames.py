@@ -42,15 +42,26 @@ def _by_node(frame: Any, nodes: set[Any]) -> Any:
     names, layout = list(map(str, frame.columns)), Layout(1)
     sure = layout.named_labels(names, surely=True)
 
+    spelt = {str(node): node for node in nodes}
+
+    def own(label: Any) -> Any:  # As in a file, the text "7" is the node 7.
+        return label if not isinstance(label, str | int) or label in nodes else spelt.get(str(label), label)
+
     def known(labels: Any) -> int:
-        return len(nodes.intersection(label for label in labels.tolist() if not isinstance(label, list)))
+        return len(nodes.intersection(own(label) for label in labels.tolist() if not isinstance(label, list)))
 
     is_indexed = frame.index.name is not None or frame.index.dtype.kind not in "iu"
     usual = known(frame.index if is_indexed or not names else frame.iloc[:, 0])
     for at in layout.named_labels(names):
         if known(frame.iloc[:, at]) > (0 if at in sure else usual):
-            return frame.set_index(frame.columns[at])
-    return frame
+            return frame.set_index(frame.columns[at]).rename(index=own)
+    if is_indexed or not names:
+        return (
+            frame.rename(index=own).rename_axis(frame.index.name or "node")
+            if frame.index.nlevels == 1
+            else frame
+        )
+    return frame.set_index(frame.iloc[:, 0].rename("node")).iloc[:, 1:].rename(index=own)
 
 
 def _by_pair(frame: Any) -> Any:

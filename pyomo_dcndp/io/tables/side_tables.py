@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 
 from ...graph.attribute_names import X_NAMES, Y_NAMES
+from ...problem.elements import group_cells
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
 from ..parsed import typed_labels
@@ -26,6 +27,7 @@ _AMOUNTS = {
     "success": ("success", "probability", "chance", "p"),
     "population": ("population", "value", "count"),
 }
+_TICKS, _UNSAID = "x*✓✔", MISSING - {"none"}
 _GROUP = Column("group", ("group", "groups", "groupname", "groupid"), numeric=False, leading=True)
 
 
@@ -46,8 +48,7 @@ def read_list(path: Path, labels: ElementLabels, what: str) -> list[Any]:
     with opened(path, labels.graph) as source:
         table = Table.read(source, layout, labels)
         if what in table.columns:
-            flags = table.texts(what)
-            return [element for at, element in table.rows() if _is_marked(flags[at].lower())]
+            return _marked(table, what)
         used = {at for way in table.subjects for at in way}
         others = [at for at, name in enumerate(table.header) if name and at not in used]
         if len(flagged := list(filter(table.is_flag, others))) == 1 == len(others):
@@ -58,15 +59,27 @@ def read_list(path: Path, labels: ElementLabels, what: str) -> list[Any]:
         return [element for _, element in table.rows()]
 
 
-def _is_marked(word: str) -> bool:
-    return YES_NO.get(word, word not in MISSING)
+def _marked(table: Table, what: str) -> list[Any]:
+    """Beside names, an empty cell may be only a missing name, unless the table lists the whole graph."""
+    words, rows = list(map(str.lower, table.texts(what))), list(table.rows())
+    graph = table.labels.graph
+    is_whole = len(rows) >= (graph.number_of_edges() if table.labels.on_edges else len(graph))
+    has_names = bool(set(words) - {*MISSING, *YES_NO, *_TICKS})
+    if has_names and not is_whole and (gaps := [at for at, word in enumerate(words) if word in _UNSAID]):
+        column = shown(table.header[table.columns[what]])
+        raise table.grid.error(
+            f"cannot tell whether this row counts, since it has no {column}. Write yes or no in that cell, "
+            "or remove the row.",
+            gaps[0],
+        )
+    return [element for at, element in rows if YES_NO.get(words[at], words[at] not in MISSING)]
 
 
 def read_groups(path: Path, labels: ElementLabels) -> tuple[list[tuple[Any, Any]], list[Any]]:
     """Rows of a group and a member; and the names of all the groups, of whatever component."""
     with opened(path, labels.graph) as source:
         table = Table.read(source, Layout(1 + labels.on_edges, (_GROUP,)), labels)
-        cells = table.texts("group")
+        cells = group_cells(table.texts("group"))
         texts = list(dict.fromkeys(filled(cells)))
         if not texts:
             raise source.error(f"no row names a group. Give rows of {table.layout}.")
