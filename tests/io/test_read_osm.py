@@ -89,6 +89,12 @@ def as_pbf(source, path):
         ("highway=service|area=yes", CLOSED, CLOSED, CLOSED),
         ("route=ferry|motor_vehicle=yes|foot=yes", BOTH, BOTH, BOTH),
         ("route=ferry|foot=yes|bicycle=no", CLOSED, CLOSED, BOTH),
+        ("route=ferry|foot=no", BOTH, BOTH, CLOSED),
+        ("route=ferry|ferry=footway", CLOSED, BOTH, BOTH),
+        ("highway=residential|oneway=yes|cycleway:left:oneway=-1", THERE, BOTH, BOTH),
+        ("highway=residential|smoothness=impassable", CLOSED, CLOSED, BOTH),
+        ("highway=service|service=emergency_access", CLOSED, BOTH, BOTH),
+        ("highway=steps|conveying=backward", CLOSED, CLOSED, BACK),
     ],
 )
 def test_who_may_use_a_way_and_in_which_direction(read, tags, drive, bike, walk):
@@ -106,6 +112,8 @@ def test_who_may_use_a_way_and_in_which_direction(read, tags, drive, bike, walk)
         ("highway=primary|maxspeed=30 mph", 60 / 48.28032),
         ("highway=primary|maxspeed=DE:zone30", 2),
         ("highway=primary|maxspeed=60;20", 3),
+        ("highway=residential|maxspeed=RU:urban", 1),
+        ("route=ferry|duration=P1DT0.5H", 1470),
         ("highway=primary|maxspeed=50|maxspeed:forward=20|oneway=yes", 3),
         *((f"highway=residential|maxspeed={text}", 2) for text in ("none", "FI:urban", "0", "nan", "")),
         *((f"route=ferry|duration={text}", 90) for text in ("01:30", "90", "1:30:00", "PT1H30M")),
@@ -183,6 +191,42 @@ def test_a_school_is_entered_from_a_street_if_one_is_within_reach(read, tags, no
     beside = node(3, -1, north), node(4, 2, north), way(2, [3, 4], tags)
     problem = read(*street, *beside, node(5, 0.9, north, "amenity=school"), facilities="amenity=school")
     assert problem.options()["facilities"] == [site]
+
+
+def test_each_direction_has_its_own_speed_and_the_road_is_one_element(read):
+    tags = "highway=primary|maxspeed:forward=60|maxspeed:backward=20"
+    assert one_link(read, tags, length="minutes", cutoff=9) == pytest.approx({(1, 2): 1, (2, 1): 3}, 1e-4)
+    problem = read(node(1, 0), node(2, 1), way(1, [1, 2], tags), length="minutes", cutoff=9, delete="edges")
+    assert len(problem.elements) == 1
+
+
+def test_a_locked_gate_stops_cars(read):
+    problem = read(node(1, 0), node(2, 1, tags="barrier=gate|locked=yes"), node(3, 2), way(1, [1, 2, 3]))
+    assert not nx.has_path(problem.graph, 1, 3)
+
+
+@pytest.mark.parametrize(("access", "site"), [("private", 3), ("no", 5)])
+def test_a_school_beyond_a_private_way_is_reached_at_its_entrance(read, access, site):
+    nodes = (node(number, number / 10) for number in range(1, 6))
+    ways = way(1, [1, 2]), way(2, [2, 3]), way(3, [3, 4], f"highway=service|access={access}"), way(4, [4, 5])
+    problem = read(*nodes, *ways, node(9, 0.5, 0.01, "amenity=school"), facilities="amenity=school")
+    assert problem.options()["facilities"] == [site]
+
+
+def test_a_table_of_places_is_not_read_by_numbers_that_happen_to_be_nodes(read, tmp_path):
+    (tmp_path / "sites.csv").write_text(f"id,beds,lon,lat\n1,2,{2 * KM},0\n")
+    roads = node(1, 0), node(2, 1), node(3, 2), way(1, [1, 2]), way(2, [2, 3])
+    assert read(*roads, facilities=tmp_path / "sites.csv").options()["facilities"] == [3]
+
+
+def test_a_download_that_overpass_gave_up_on_is_refused(read):
+    with pytest.raises(InputError, match="cut short.*timed out"):
+        read(node(1, 0), node(2, 1), way(1, [1, 2]), "<remark> runtime error: Query timed out </remark>")
+
+
+def test_a_file_needs_no_version(tmp_path):
+    (tmp_path / "a.osm").write_text(f"<osm>{node(1, 0)}{node(2, 1)}{way(1, [1, 2])}</osm>")
+    assert len(dcndp.read(tmp_path / "a.osm").edges) == 1
 
 
 def test_a_school_at_the_far_end_of_a_bridge_stays_there(read):

@@ -14,6 +14,8 @@ from ...source import Source
 
 UNPLACED = 2**31 - 1  # The coordinate of a node that the extract lacks.
 PER_DEGREE = 1e7
+_FAILED_QUERY = re.compile(rb"<remark>\s*(runtime error[^<]*)")
+_UNVERSIONED = re.compile(rb"<osm(?=[\s>])(?![^>]*\sversion\s*=)")
 _DELETED = re.compile(rb"""<([nwr])(?=[^>]*\saction=["']delete)[^>]*\sid=["'](-?\d+)""")
 
 
@@ -35,6 +37,13 @@ class Extract:
     def __init__(self, source: Source) -> None:
         self.source = source
         self._is_xml = not source.data.startswith(b"\0")
+        self._data = source.data
+        if self._is_xml:
+            if failure := _FAILED_QUERY.search(source.data[-2000:]):  # The file is well formed all the same.
+                cause = failure[1].decode(errors="replace").strip(" .\n")
+                raise source.error(f"it is cut short, since Overpass failed ({cause}). Download it again.")
+            if root := _UNVERSIONED.search(source.data[:2000]):  # libosmium insists on a version.
+                self._data = source.data.replace(root[0], root[0] + b' version="0.6"', 1)
         # JOSM keeps what its user has deleted, with a mark that libosmium does not read.
         marked = _DELETED.findall(source.data) if self._is_xml and b"action=" in source.data else []
         self._deleted = {(kind.decode(), int(number)) for kind, number in marked}
@@ -105,7 +114,7 @@ class Extract:
                     yield thing
 
     def _buffer(self) -> Any:
-        return osmium.io.FileBuffer(self.source.data, "osm" if self._is_xml else "pbf")
+        return osmium.io.FileBuffer(self._data, "osm" if self._is_xml else "pbf")
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

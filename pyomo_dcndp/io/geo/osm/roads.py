@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, pairwise
 from sys import intern
 from typing import Any
 
@@ -32,6 +32,8 @@ class _Ways:
     vertices: "array[int]" = field(default_factory=lambda: array("q"))  # The id, x and y of each.
     sizes: list[int] = field(default_factory=list)
     speeds: list[float] = field(default_factory=list)  # In km/h.
+    back_speeds: dict[int, float] = field(default_factory=dict)  # Where they differ, by position.
+    private: "array[int]" = field(default_factory=lambda: array("q"))  # Pairs of nodes on one private way.
     crossings: dict[int, float] = field(default_factory=dict)  # A ferry's minutes, by position.
     columns: dict[str, list[Any]] = field(
         default_factory=lambda: {name: [] for name in ("id", "highway", "oneway", *_KEPT_TAGS)}
@@ -45,12 +47,14 @@ class _Lines(Sequence[Any]):
     points: Array
     starts: Array
     ends: Array
+    first_reversed: int  # From this link on, each runs against its way.
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def __getitem__(self, at: Any) -> Any:
-        return tuple(map(tuple, self.points[self.starts[at] : self.ends[at] + 1].tolist()))
+        line = self.points[self.starts[at] : self.ends[at] + 1]
+        return tuple(map(tuple, line[:: -1 if at >= self.first_reversed else 1].tolist()))
 
 
 def road_network(source: Source, network: str, speeds: Mapping[str, float]) -> ParsedGraph:
@@ -68,6 +72,13 @@ def road_network(source: Source, network: str, speeds: Mapping[str, float]) -> P
     labels, first_at, link_ends = _junctions(ids, starts, ends, barriers)
     steps = np.where(is_step, ground_distances(np.roll(points, 1, axis=0), points), 0)
     lengths = np.add.reduceat(np.r_[steps, 0], np.c_[starts + 1, ends + 1].ravel())[::2]
+    minutes = _minutes(ways, way[starts], lengths)
+    gated = _behind_barriers(link_ends, ids[first_at], np.frombuffer(ways.private, np.int64))
+    # A link with another speed on the way back is listed again from its other end.
+    back = np.flatnonzero(np.isin(way[starts], list(ways.back_speeds)))
+    slower = [ways.speeds[at] / ways.back_speeds[at] for at in way[starts[back]].tolist()]
+    minutes, link_ends = np.r_[minutes, minutes[back] * slower], np.r_[link_ends, link_ends[back, ::-1]]
+    starts, ends, lengths, gated = (np.r_[cells, cells[back]] for cells in (starts, ends, lengths, gated))
     of_link = way[starts]
 
     columns: dict[str, Any] = {
@@ -76,9 +87,9 @@ def road_network(source: Source, network: str, speeds: Mapping[str, float]) -> P
         if any(cell is not None for cell in cells)
     }
     columns["length"] = lengths.round(3).tolist()
-    columns["minutes"] = _minutes(ways, of_link, lengths).round(6).tolist()
-    columns["geometry"] = _Lines(points, starts, ends)
-    if (gated := _behind_barriers(link_ends, ids[first_at])).any():
+    columns["minutes"] = minutes.round(6).tolist()
+    columns["geometry"] = _Lines(points, starts, ends, len(starts) - len(back))
+    if gated.any():
         columns[GATED] = [flag or None for flag in gated.tolist()]
     count = len(starts)
     return ParsedGraph(
@@ -106,9 +117,13 @@ def _read_ways(extract: Extract, profile: Profile, water: Water) -> _Ways:
             continue
         tags = tags_of(way)
         if (use := profile.use(tags)) is None:
+            if profile.is_private(tags):
+                ways.private.extend(chain.from_iterable(pairwise(node.ref for node in way.nodes)))
             continue
         if minutes := crossing_minutes(tags):
             ways.crossings[len(ways.sizes)] = minutes
+        elif use.back_speed != use.speed:
+            ways.back_speeds[len(ways.sizes)] = use.back_speed
         vertices = extract.vertices(way)[:: use.direction or 1]
         ways.vertices.extend(chain.from_iterable(vertices))
         ways.sizes.append(len(vertices))
@@ -152,11 +167,13 @@ def _junctions(ids: Array, starts: Array, ends: Array, barriers: list[int]) -> t
     return distinct.tolist(), vertices[first], positions.reshape(-1, 2)
 
 
-def _behind_barriers(link_ends: Array, ids: Array) -> Array:
-    """By link. Of the parts into which barriers divide a component, all but the largest are behind them."""
+def _behind_barriers(link_ends: Array, ids: Array, private: Array) -> Array:
+    """By link. Of the parts that only barriers and private ways join, all but the largest are behind them."""
+    private_steps = len(ids) + np.arange(len(private)).reshape(-1, 2)
+    ids = np.r_[ids, private]
     _, first, node = np.unique(ids, return_index=True, return_inverse=True)
     part = component_roots(len(ids), link_ends)
-    whole = component_roots(len(ids), np.c_[part, part[first[node]]])[part]
+    whole = component_roots(len(ids), np.r_[np.c_[part, part[first[node]]], private_steps])[part]
     sizes = np.bincount(part)[part]
     largest = np.zeros(len(ids), np.int64)
     np.maximum.at(largest, whole, sizes)
