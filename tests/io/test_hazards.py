@@ -75,6 +75,17 @@ def test_a_link_fails_where_a_stated_depth_is_over_the_limit(tmp_path, crs, cell
     assert failed(road(crs), write_raster(tmp_path / "f.tif", cells, **profile)) == [1, 3]
 
 
+def test_centimetres_are_not_taken_for_metres(tmp_path):
+    path = write_raster(tmp_path / "f.tif", [20, 80, 0, 31], dtype="int16")
+    with pytest.raises(dcndp.InputError, match="30 for centimetres"):
+        failed(road(), path)
+    assert (failed(road(), path, depth=30), failed(road(), path, depth=0.3)) == ([1, 3], [0, 1, 3])
+    with rasterio.open(path, "r+") as file:
+        file.update_tags(1, units="cm")
+    assert failed(road(), path) == [1, 3]
+    assert failed(road(), write_raster(tmp_path / "mask.tif", [0, 255, 0, 255], dtype="uint8")) == [1, 3]
+
+
 def test_links_beyond_the_raster_stay_dry_with_a_note(tmp_path):
     path = write_raster(tmp_path / "f.tif", [1, 0.4])
     assert (failed(road(), path), failed(road(), path, depth=0.5)) == ([0, 1], [0])
@@ -217,6 +228,7 @@ def test_mistakes_are_named(tmp_path, monkeypatch):
         ({"hazard": "cut.tif"}, "cut.tif: cannot be read as a GeoTIFF"),
         ({"hazard": "10=fr.tif"}, "no such file. Did you mean"),
         ({"hazard": "t.csv"}, "give --scenarios"),
+        ({"hazard": "100yr=RP100"}, "a plain number of years"),
         ({"hazard": "RP1000"}, "Did you mean 'RP100'"),
         ({"hazard": "RP10"}, r"the link \(0, 1\) is 'deep'"),
         ({"hazard": ["f.tif", "10=RP100"]}, "each needs its return period"),

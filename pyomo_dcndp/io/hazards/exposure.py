@@ -31,7 +31,7 @@ class Exposure:
     def __init__(self, graph: LabelledGraph, depth: Any, notes: list[str]) -> None:
         self.graph, self.notes = graph, notes
         self.depth = DEFAULT_DEPTH if depth is None else non_negative(depth, "--depth")
-        self.depth_was_used = False
+        self.depth_was_given, self.depth_was_used = depth is not None, False
 
     def failed(self, hazard: Hazard) -> Array:
         """A mask over the graph's edges."""
@@ -65,6 +65,12 @@ class Exposure:
         self.depth_was_used = True
         # In single precision, 0.3 is a little over 0.3.
         failed = depths > max(self.depth * (1 + _ROUNDING), float(np.float32(self.depth)))
+        if not self.depth_was_given and _seem_centimetres(depths[failed & np.isfinite(depths)]):
+            raise InputError(
+                f"{hazard.source}: the depths are whole numbers up to {depths.max():g}, so they may not be "
+                f"metres. Give --depth in their unit: {100 * DEFAULT_DEPTH:g} for centimetres, or "
+                f"{DEFAULT_DEPTH:g} for metres."
+            )
         if not failed.any():
             reverse = self.graph.reverse  # A two-way link counts once.
             unknown = np.isneginf(depths if reverse is None else depths[reverse < np.arange(len(depths))])
@@ -80,6 +86,11 @@ class Exposure:
         names = list(map(str, self.graph.source.column_names))
         if len(found := matching_names(names, wanted)) == 1:
             return names[found[0]]
+        if "=" in wanted:
+            raise InputError(
+                f"{wanted!r} (given in --hazard) is no file or column. Before `=`, give the return period as "
+                "a plain number of years, as in --hazard 100=flood.tif, and repeat --hazard for each map."
+            )
         if Path(wanted).suffix:
             return None
         hint = nearest(wanted, names) or " Give a GeoTIFF, a layer of polygons, or a column of depths."
@@ -101,6 +112,12 @@ class Exposure:
                 )
             depths[at] = depth
         return depths
+
+
+def _seem_centimetres(depths: Array) -> bool:
+    """Some are too deep for metres, and others would stay open as centimetres. So no mask of 0 and 255 is."""
+    is_deep = depths > 100 * DEFAULT_DEPTH
+    return bool(is_deep.any() and not is_deep.all() and (depths == depths.round()).all())
 
 
 def _is_tiff(path: Path) -> bool:

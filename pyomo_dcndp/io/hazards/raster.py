@@ -55,7 +55,8 @@ def _check(raster: Any, path: Path) -> None:
 
 
 def _metres_per_unit(raster: Any, path: Path, notes: list[str]) -> float:
-    unit = (raster.units[0] or "").strip().lower()
+    tags = {name.lower(): value for name, value in raster.tags(1).items()}  # Where xarray and NetCDF put it.
+    unit = (raster.units[0] or tags.get("units") or tags.get("unit") or "").strip().lower()
     for name, metres in _METRES.items():
         if unit.startswith(name):
             notes.append(f"{path}: Its depths are in {unit}, and were turned into metres.")
