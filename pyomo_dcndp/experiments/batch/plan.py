@@ -77,13 +77,20 @@ def _expand(plan: Mapping[str, Any], folder: Path) -> list[Job]:
     ways = [way for item in _axis(plan, "methods", "auto") for way in _ways(item, for_methods, folder)]
     model = next((way["model"] for way in ways if way["model"]), None)  # A .dat may hold data for it.
     jobs = [
-        dataclasses.replace(question, **way)
+        _seeded(dataclasses.replace(question, **way))
         for item in _axis(plan, "instances", None)
         for question in _questions(item, for_problems, folder, model)
         for way in ways
     ]
     _require_distinct_rows(jobs)
     return jobs
+
+
+def _seeded(job: Job) -> Job:
+    """A run's seed draws its samples too, as --seed does, unless its instance has a seed of its own."""
+    if not (job.problem.keys() & {"failure", "success"} and (seed := job.options["seed"])):
+        return job
+    return dataclasses.replace(job, problem={"seed": seed, **job.problem})
 
 
 def _path_text(value: Any) -> str:

@@ -19,16 +19,16 @@ _SAME = 1e-9
 def ratios(rows: Sequence[Mapping[str, Any]], measure: str) -> dict[str, list[float]]:
     """By method and solver, its sorted ratios to the best on each instance and budget; infinite for a miss.
 
-    Every seed counts as a run, and is held against the best run of any method and seed.
+    Every seed counts as a run, and is held against the best run of any method and seed on its samples.
     """
     one_of(measure, MEASURES, "measure")
     unfinished = {(row["instance"], row["budget"]) for row in rows if row["status"] == "pending"}
     scores = [
-        (problem, row, _score(row, measure))
+        ((*pair, row.get("sample_seed")), row, _score(row, measure))
         for row in rows
-        if (problem := (row["instance"], row["budget"])) not in unfinished
+        if (pair := (row["instance"], row["budget"])) not in unfinished
     ]
-    best: dict[tuple[Any, Any], float] = {}
+    best: dict[tuple[Any, ...], float] = {}
     for problem, _, score in scores:
         best[problem] = min(score, best.get(problem, math.inf))
     found: dict[str, list[float]] = {}

@@ -53,6 +53,7 @@ def run_row(heading: Mapping[str, Any], record: Mapping[str, Any] | None) -> dic
         "lp_bound": relaxed["bound"] if relaxed.get("exact") else None,
         "root_bound": counts.get("root_bound"),
         "root_gap": relative_gap(result.get("model_objective"), counts.get("root_bound")),
+        "sample_seed": record.get("settings", {}).get("problem", {}).get("seed"),
     }
 
 
