@@ -111,7 +111,11 @@ def fortify(
     output: _Output = None,
     losses: LossesFile = None,
     plot: Annotated[
-        Path | None, answer_option(help="Draw the network before and after, in this .png, .svg or .pdf file.")
+        Path | None,
+        answer_option(
+            help="Draw the network before and after, or the value at each defence of a range, in this .png, "
+            ".svg or .pdf file."
+        ),
     ] = None,
     report: ReportFile = None,
     title: Title = None,
@@ -124,12 +128,12 @@ def fortify(
     """
     several = ".." in defence or "," in defence
     defences = listed_budgets(defence) if several else [defence]
-    if several and (losses or plot):
-        raise InputError("--losses and --plot are about one defence. Give --defence one number.")
+    if several and losses:
+        raise InputError("--losses is about one defence. Give --defence one number.")
     files = OutputFiles(question, defence_costs)
     files.outputs(output, SWEEP_SUFFIXES if several else RESULT_SUFFIXES)
     files.losses(losses)
-    files.plot(plot, "plot_network")
+    files.plot(plot, "plot_sweep" if several else "plot_network")
     files.report(report, title, "What to protect")
 
     from ..analysis.fortification.fortifying import sweep_defence
@@ -212,7 +216,7 @@ def repair(
         removed = (
             elements_from_flags(problem, remove, remove_edge, "--remove") if remove or remove_edge else None
         )
-        times, notes = _amounts(question, problem, repair_times, "--repair-times", "the repair times")
+        problem, times, notes = _with_times(question, problem, repair_times)
         limits: dict[str, Any] = {
             "time_limit": time_limit,
             "gap": gap,
@@ -243,6 +247,24 @@ def _load(question: ProblemOptions) -> "Problem":
             return problem
     question.delete = "edges"
     return question.load()
+
+
+def _with_times(
+    question: ProblemOptions, problem: "Problem", given: str | None
+) -> tuple["Problem", Any, list[str]]:
+    """If both nodes and links fail and there is no --delete, the times may be those of either."""
+    from ..problem.scenarios.reinforced import what_fails
+
+    try:
+        return problem, *_amounts(question, problem, given, "--repair-times", "the repair times")
+    except InputError as error:
+        if question.delete is not None or len(what_fails(problem)) < 2:
+            raise
+        question.delete = "edges"
+        try:
+            return _with_times(question, question.load(), given)
+        except InputError as other:
+            raise InputError(f"Read as nodes: {error}\nRead as links: {other}") from None
 
 
 def _amounts(

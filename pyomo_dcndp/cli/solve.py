@@ -192,7 +192,10 @@ def elements_from_flags(
     try:
         return typed_elements(problem, [*(nodes or ()), *(edges or ())], flag)
     except InputError as error:  # A note may say why, as when only the largest component was kept.
-        may_be_link = problem.delete == "nodes" and problem.parts.graph.edge_names
+        graph = problem.parts.graph
+        may_be_link = problem.delete == "nodes" and (
+            graph.edge_names or any("id" in data for data in graph.edge_data)
+        )
         hint = ["To name a link, add --delete edges."] if may_be_link else []
         raise InputError(" ".join([str(error), *hint, *problem.notes])) from None
 

@@ -40,7 +40,8 @@ class Outcomes:
         self.scenarios, self.values = self.under.scenarios, self.under.values()
         self.is_yearly = any(self.scenarios.return_periods)
         self.expected = "expected yearly loss" if self.is_yearly else "expected loss"
-        self.worst = max(range(len(self.values)), key=lambda at: self.values[at].loss)
+        possible = [at for at, value in enumerate(self.values) if value.probability]
+        self.worst = max(possible, key=lambda at: self.values[at].loss)
 
     def telling(self) -> list[int]:
         """The scenarios to show, in their order: all of them, or the worst and those that add most loss."""

@@ -103,7 +103,10 @@ _NAMINGS: WeakKeyDictionary[Elements, Naming] = WeakKeyDictionary()
 
 def naming(problem: Problem) -> Naming:
     """Worked out once for a problem and its copies at other budgets."""
-    elements = problem.parts.elements
+    return naming_of(problem.parts.elements)
+
+
+def naming_of(elements: Elements) -> Naming:
     if elements not in _NAMINGS:
         _NAMINGS[elements] = Naming(elements)
     return _NAMINGS[elements]

@@ -27,7 +27,9 @@ class Terms:
         self.units, self._weight_unit = units_of(problem, units)
         self.distance_unit = self.units or (None if self.has_lengths or self.has_delays else "hops")
         self.nodes, self.links = plural(self.metadata.node_word), plural(self.metadata.link_word)
-        if self.links == "edges" and (self.has_facilities or self.nodes != "nodes"):  # A planner asks.
+        if parts.elements.whole_roads and self.links in ("edges", "links"):
+            self.links = "roads"
+        elif self.links == "edges" and (self.has_facilities or self.nodes != "nodes"):  # A planner asks.
             self.links = "links"
         self.who = self._weight_unit or self._weighed()
         self.is_count = not (is_flow(self.who) or self.who == "units of demand")

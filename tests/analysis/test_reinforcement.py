@@ -15,6 +15,8 @@ from support.exact import on_solvers
 from support.shared_data import ROOT, data_path
 
 import pyomo_dcndp as dcndp
+from pyomo_dcndp.analysis.reinforcement.failures import Failures
+from pyomo_dcndp.experiments.batch.plan import read_plan
 
 PAGE, DATA = ROOT / "models/reinforcement.py", ROOT / "instances/reinforcement.dat"
 PYOMO_NAMES = {"scip": "scip_direct", "highs": "highs", "gurobi": "gurobi_direct", "cplex": "cplex_direct"}
@@ -100,6 +102,43 @@ def test_a_rare_flood_is_not_lost_in_the_tolerance():
 def test_with_no_time_the_repairs_still_follow_whole_paths_and_have_a_bound():
     found = dcndp.repair(valley(), time_limit=0)
     assert (found.status, found.total_loss, found.bound) == ("time_limit", 230, 110)
+
+
+def test_with_no_time_the_jobs_that_change_nothing_are_not_evaluated(monkeypatch):
+    graph, calls, score_in = nx.complete_graph(30), [], Failures.score_in
+    monkeypatch.setattr(Failures, "score_in", lambda *given: calls.append(1) or score_in(*given))
+    found = dcndp.repair(dcndp.Problem(graph, facilities=[0], delete="edges"), graph.edges, time_limit=0)
+    assert (len(found.order), found.total_loss) == (435, 435) and len(calls) < 60
+
+
+def test_links_have_their_times_and_names_where_nodes_fail_too(capfd, tmp_path):
+    (tmp_path / "n.csv").write_text("name,source,target,days\nr1,H,A,4\nr2,A,B,1\nr3,H,C,1\n")
+    (tmp_path / "s.csv").write_text("scenario,return_period,node,id\nstorm,10,C,\nstorm,10,,r1\n")
+    question = ["n.csv", "--facility", "H", "--scenarios", "s.csv"]
+    text = command(capfd, "repair", *question, "--repair-times", "days")[1]
+    assert "Total loss 11," in text
+    problem = dcndp.read("n.csv", facilities=["H"], scenarios="s.csv")
+    assert [step.name for step in dcndp.repair(problem, scenario=10.0).steps] == ["r1", "C"]
+    assert "3 links in 1 road" in str(dcndp.solve(dcndp.read("n.csv", whole_roads=True, budget=1)))
+
+
+def test_a_range_of_defences_is_plotted(capfd, tmp_path):
+    dcndp.write_dat(valley(), "valley.dat")
+    lines = {
+        line.get_label(): line
+        for line in dcndp.plot_sweep(dcndp.sweep_defence(valley(), "0..2")).axes[0].lines
+    }
+    assert lines["Proven best"].get_xydata().tolist() == [[0, 55], [1, 60], [2, 105]]
+    assert list(lines["By the ranking alone"].get_ydata()) == [55, 60, 60]
+    command(capfd, "fortify", "valley.dat", "--defence", "0..1", "--plot", "range.svg")
+    assert (tmp_path / "range.svg").exists()
+
+
+def test_a_batch_draws_its_samples_with_each_run_s_seed():
+    plan = {"instances": ["karate"], "budget": 1, "failure": 0.2, "samples": 3, "seeds": [0, 5]}
+    assert [job.load().options()["seed"] for job in read_plan(plan)] == [0, 5]
+    own = plan | {"instances": [{"graph": "karate", "seed": 2}]}
+    assert [job.load().options()["seed"] for job in read_plan(own)] == [2, 2]
 
 
 def test_a_planner_s_words_are_taken_and_given_back(capfd, tmp_path):

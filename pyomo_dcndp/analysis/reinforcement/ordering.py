@@ -9,8 +9,8 @@ import numpy as np
 from ...graph.compiled.jit import Array
 from .branching import Tree
 from .design import Design
-from .gains import Crediting
-from .paths import promising_paths
+from .gains import Crediting, path_to
+from .paths import by_promise, promising_paths
 
 _LOOKAHEAD = 10  # The heuristic first looks for paths of about so many items.
 _NEARLY = 0.7  # A path that gains this share of the best for its time is taken in the same round.
@@ -46,12 +46,18 @@ class Ordering:
 
     def losses(self, order: list[int], start: int = 0, end: int | None = None) -> Array:
         """The loss during each job of the order, from `start` to before `end`."""
-        opened, jobs = self.failures.nothing(), order[start:end]
-        opened[order[:start]], found = True, np.zeros(len(jobs))
-        for place, item in enumerate(jobs):
-            found[place], opened[item] = self.loss(opened), True
-            if not found[place]:
-                break
+        count, places = len(order[start:end]), np.full(self.failures.count, len(order))
+        places[order] = np.arange(len(order))
+        found, spans = np.zeros(count), [(0, count - 1)] * (count > 0)
+        for at in {*itertools.chain(*spans)}:
+            found[at] = self.loss(places < start + at)
+        while spans:  # The loss never rises, so it is level between two jobs that have the same.
+            first, last = spans.pop()
+            if found[first] == found[last]:
+                found[first:last] = found[first]
+            elif (middle := (first + last) // 2) > first:
+                found[middle] = self.loss(places < start + middle)
+                spans += (first, middle), (middle, last)
         return found
 
     def construct(self) -> None:
@@ -63,11 +69,18 @@ class Ordering:
                 if min(ratios[at], self._gain_for_time(paths[at])) >= _NEARLY * max(ratios):
                     self._append(paths[at])
 
-    def complete(self) -> None:
-        """Order in haste what `construct` had no time for, and then the jobs that gain nothing."""
+    def hasten(self) -> None:
+        """As `construct`, but every promising path is taken untried."""
         while paths := self._promising():
             for path in paths:
                 self._append(path)
+
+    def complete(self) -> None:
+        """Order what there was no time for by one round of credits, and then the jobs that gain nothing."""
+        if self.loss(opened := self._opened()):
+            gains = self.crediting.gains(0, opened, self.times, self.times[~opened].sum())
+            for item in by_promise(gains, self.times):
+                self._append(np.array(path_to(item, gains.before)[::-1]))
         self._append(np.argsort(self.times, kind="stable"))
         self.total = float(self.losses(self.order) @ self.times[self.order])
         self.bound = self.loss(self.times == 0) * self.times[self.times > 0].min(initial=self.times.sum())

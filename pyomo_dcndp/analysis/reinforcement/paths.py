@@ -40,10 +40,14 @@ def promising_paths(
     return [found[at] for at in np.argsort(-ratios, kind="stable")[:_PATHS].tolist()]
 
 
-def _paths_in(gains: Gains, costs: Array) -> list[tuple[int, ...]]:
+def by_promise(gains: Gains, costs: Array) -> list[int]:
+    """The items that have a credit, by that credit for the cost of the path to them."""
     ratios = gains.credit / (gains.spent + costs).clip(1e-12)
-    best = np.argsort(-ratios, kind="stable")[: 2 * _PATHS].tolist()
-    return [tuple(sorted(path_to(item, gains.before))) for item in best if ratios[item] > 0]
+    return np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios > 0)].tolist()
+
+
+def _paths_in(gains: Gains, costs: Array) -> list[tuple[int, ...]]:
+    return [tuple(sorted(path_to(item, gains.before))) for item in by_promise(gains, costs)[: 2 * _PATHS]]
 
 
 class PathSearch:

@@ -17,7 +17,7 @@ from ...problem.impact import rounded
 from ...problem.scenarios.reinforced import about_what_fails, scenario_problem
 from ...problem.scenarios.risk import Risk
 from ...result import relative_gap, tidy
-from ...result.naming import element_text, node_text
+from ...result.naming import naming_of
 from ...result.repair import Repair, Step
 from ...run import Run, Stopped
 from ..endings import status_of
@@ -28,7 +28,6 @@ from .ordering import Ordering
 _ALWAYS_EXACT = 16  # So many jobs are ordered exactly, however long it takes.
 _MOST_FOR_PROOF = 40
 _STEPS = 1e9  # For each phase, if there is no time limit.
-_EVALUATIONS_PER_JOB = 2  # That `Ordering.complete` may need.
 
 
 class _Jobs(NamedTuple):
@@ -94,8 +93,9 @@ def _search(ordering: Ordering, run: Run) -> None:
                 work(*arguments)
             failures.run = endless
 
-    to_complete = _EVALUATIONS_PER_JOB * count * failures.intact.evaluation_cost.seconds
-    phase(max(run.remaining - to_complete, run.remaining / 4), ordering.construct)
+    to_score = count * failures.intact.evaluation_cost.seconds  # An order's total, which the answer needs.
+    phase(max(run.remaining - 2 * to_score, run.remaining / 4), ordering.construct)
+    phase(max(run.remaining - to_score, run.remaining / 2), ordering.hasten)
     ordering.complete()
     if count > _ALWAYS_EXACT // 2:
         phase(run.remaining / 2, ordering.bound_by_budgets, 0)
@@ -137,12 +137,11 @@ def _scenario_called(name: str | float | None, problem: Problem) -> int:
         return 0
     if name is None:
         raise InputError(f"`repair` is about one scenario. Name it with --scenario: {shown}.")
-    periods = [None if years is None else f"{years:.15g}" for years in scenarios.return_periods]
-    if str(name) not in names and periods.count(str(name)) == 1:
-        return periods.index(str(name))
-    if str(name) not in names:
-        raise InputError(f"There is no scenario {name!r}.{nearest(str(name), names)} Give one of: {shown}.")
-    return names.index(str(name))
+    if str(name) in names:
+        return names.index(str(name))
+    with suppress(TypeError, ValueError):
+        return scenarios.return_periods.index(float(name))
+    raise InputError(f"There is no scenario {name!r}.{nearest(str(name), names)} Give one of: {shown}.")
 
 
 def _removed(problem: Problem, removed: Array) -> _Jobs:
@@ -201,7 +200,7 @@ def _answer(problem: Problem, jobs: _Jobs, ordering: Ordering, run: Run, notes: 
     steps = [
         Step(
             labels[item][1],
-            _name(*labels[item], problem),
+            naming_of(labels[item][0]).element(labels[item][1]),
             clock[at],
             clock[at + 1],
             values[at + 1],
@@ -227,11 +226,3 @@ def _answer(problem: Problem, jobs: _Jobs, ordering: Ordering, run: Run, notes: 
         notes=list(dict.fromkeys(notes)),
         problem=problem,
     )
-
-
-def _name(elements: Elements, label: Any, problem: Problem) -> str:
-    if elements is problem.parts.elements:
-        return element_text(label, problem)
-    if elements.on_nodes:
-        return node_text(label, problem)
-    return f"({node_text(label[0], problem)}, {node_text(label[1], problem)})"
