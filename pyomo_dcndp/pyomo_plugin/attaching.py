@@ -21,7 +21,7 @@ from ..methods.mip.reading import ModelReading, keeping_values
 from ..methods.settings import Settings
 from ..run import Run
 from ..separation.rows import Rows
-from ..solvers.base import Hooks
+from ..solvers.base import Guard, Hooks
 from ..solvers.choice import check_features
 from ..solvers.persistent import InStep, Interface, deactivated
 from ..solvers.scaling import FEASIBILITY, Scaling
@@ -78,9 +78,12 @@ class _Attached:
     @contextmanager
     def _searching(self, options: Mapping[str, Any]) -> Iterator[None]:
         # Separators see each point in the variables. Only Pyomo's loading may leave one there.
-        with keeping_values(self._hooks.reading.model):
-            with self._adapter.attached(self, self._hooks.variables, self._hooks, options):
-                yield
+        hooks, guard = self._hooks, Guard()
+        with keeping_values(hooks.reading.model), self._adapter.attached(self, hooks, guard, options) as best:
+            yield
+            guard.raise_failure()
+            if point := best():
+                hooks.confirm(np.array(point))
 
 
 class _Legacy(_Attached, InStep):

@@ -17,6 +17,7 @@ from .program import Program
 from .turns import in_turn
 
 Ending = Literal["finished", "infeasible", "unbounded", "time_limit", "interrupted", "stopped", "full"]
+Answer = Callable[[], list[float]]  # Gives the best point after a search, or nothing if there is none.
 
 
 class Hooks(Protocol):

@@ -17,7 +17,7 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning, finite
+from .base import Adapter, Answer, Ending, Guard, Hooks, Outcome, Tuning, finite
 from .program import Program
 
 _SIZE_LIMIT_ERROR, _SIZE_LIMIT = 1016, 1000
@@ -126,10 +126,10 @@ def ask_for_proof(native: Any) -> None:
 
 
 @contextmanager
-def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[str, Any]) -> Iterator[None]:
+def attached(interface: Any, hooks: Any, guard: Guard, options: Mapping[str, Any]) -> Iterator[Answer]:
     """Round a search on a user's own solver object, run the hooks ahead of any callback of theirs."""
-    native, guard = interface._solver_model, Guard()
-    index = [interface._pyomo_var_to_ndx_map[column] for column in columns]
+    native = interface._solver_model
+    index = [interface._pyomo_var_to_ndx_map[column] for column in hooks.variables]
     for name, value in _REQUIRED.items():
         if float(options.get(option := name.replace(".", "_"), value)) not in (0, value):
             raise InputError(f"The option {option} would make the lazy rows wrong. Leave it out.")
@@ -144,10 +144,7 @@ def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[st
     _set_branching(native, index, hooks.program)
     _set_callback(native, index, hooks, guard, *native.theirs)
     try:
-        yield
-        guard.raise_failure()
-        if native.solution.is_primal_feasible():
-            hooks.confirm(np.array(native.solution.get_values())[index])
+        yield lambda: native.solution.get_values(index) if native.solution.is_primal_feasible() else []
     except BaseException:
         forget_the_search()  # So that the answer cannot be loaded.
         raise

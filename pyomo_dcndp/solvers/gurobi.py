@@ -17,7 +17,7 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning, finite
+from .base import Adapter, Answer, Ending, Guard, Hooks, Outcome, Tuning, finite
 from .objective_options import plain_name
 from .program import Program
 
@@ -142,10 +142,10 @@ def ask_for_proof(native: Any) -> None:
 
 
 @contextmanager
-def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[str, Any]) -> Iterator[None]:
+def attached(interface: Any, hooks: Any, guard: Guard, options: Mapping[str, Any]) -> Iterator[Answer]:
     """Round a search on a user's own solver object, run the hooks ahead of any callback of theirs."""
-    native, theirs, guard = interface._solver_model, interface._callback, Guard()
-    variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
+    native, theirs = interface._solver_model, interface._callback
+    variables = [interface._pyomo_var_to_solver_var_map[column] for column in hooks.variables]
     for name, value in options.items():
         if plain_name(name) == "lazyconstraints" and not float(value):
             raise InputError(f"The option {name} = {value} would drop the lazy rows. Leave it out.")
@@ -161,10 +161,7 @@ def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[st
     _set_branching(native, variables, hooks.program)
     interface._callback = lambda native, where: guard.stops(both, native, where) and native.terminate()
     try:
-        yield
-        guard.raise_failure()
-        if native.SolCount:
-            hooks.confirm(np.array(native.getAttr("X", variables)))
+        yield lambda: native.getAttr("X", variables) if native.SolCount else []
     except BaseException:
         native.reset()  # So that the answer cannot be loaded.
         raise

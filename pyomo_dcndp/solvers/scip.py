@@ -14,7 +14,7 @@ from ..errors import InputError, SolverError
 from ..graph.compiled.jit import Array
 from ..run import Run
 from ..separation.rows import Rows
-from .base import Adapter, Ending, Guard, Hooks, Outcome, Tuning, finite
+from .base import Adapter, Answer, Ending, Guard, Hooks, Outcome, Tuning, finite
 from .program import Program
 
 _ENDINGS: dict[str, Ending] = {
@@ -111,9 +111,9 @@ def ask_for_proof(native: Any) -> None:
 
 
 @contextmanager
-def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[str, Any]) -> Iterator[None]:
+def attached(interface: Any, hooks: Any, guard: Guard, options: Mapping[str, Any]) -> Iterator[Answer]:
     """Round a search on a user's own solver object, run the hooks beside any plug-ins of theirs."""
-    native, guard = interface._solver_model, Guard()
+    native = interface._solver_model
     for name, value in _REQUIRED.items():
         if options.get(name, value) != value:
             raise InputError(f"The option {name} would make the lazy rows wrong. Leave it out.")
@@ -123,12 +123,9 @@ def attached(interface: Any, columns: list[Any], hooks: Any, options: Mapping[st
     search = getattr(interface, "_dcndp_search", None)
     if search is None or search.native is not native:
         search = interface._dcndp_search = _Search(native, [])
-    search.variables = [interface._pyomo_var_to_solver_var_map[column] for column in columns]
+    search.variables = [interface._pyomo_var_to_solver_var_map[column] for column in hooks.variables]
     search.prepare(hooks, guard, hooks.program)
-    yield
-    guard.raise_failure()
-    if native.getNSols():
-        hooks.confirm(search.values(native.getBestSol()))
+    yield lambda: search.values(native.getBestSol()).tolist() if native.getNSols() else []
 
 
 class _Search:
