@@ -218,3 +218,9 @@ def test_no_part_of_a_shapefile_is_written_over(saved, tmp_path):
     (tmp_path / "out.csv").symlink_to(saved("", "roads.dbf"))
     with pytest.raises(InputError, match="one of the inputs"):
         refuse_input_as_output(tmp_path / "out.csv", [saved("", "roads.shp")])
+
+
+def test_the_places_of_a_drawing_are_no_map(saved):
+    graph = nx.path_graph([1, 2, 3])
+    nx.set_node_attributes(graph, {node: {"x": node / 10, "y": 0} for node in graph})
+    assert dcndp.read(graph, facilities=saved("id,lon,lat\n1,10,50\n")).options()["facilities"] == [1]

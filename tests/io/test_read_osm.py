@@ -224,6 +224,12 @@ def test_a_download_that_overpass_gave_up_on_is_refused(read):
         read(node(1, 0), node(2, 1), way(1, [1, 2]), "<remark> runtime error: Query timed out </remark>")
 
 
+def test_the_only_school_may_be_cut_open_by_the_edge_of_the_extract(read):
+    school = node(3, 0.9, 0.1), node(4, 1, 0.1), way(2, [3, 4, 77, 3], "amenity=school")
+    problem = read(node(1, 0), node(2, 1), way(1, [1, 2]), *school, facilities="amenity=school")
+    assert problem.options()["facilities"] == [2]
+
+
 def test_a_file_needs_no_version(tmp_path):
     (tmp_path / "a.osm").write_text(f"<osm>{node(1, 0)}{node(2, 1)}{way(1, [1, 2])}</osm>")
     assert len(dcndp.read(tmp_path / "a.osm").edges) == 1

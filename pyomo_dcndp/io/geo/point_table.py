@@ -20,7 +20,7 @@ from ..tables.reading import read_grid
 if TYPE_CHECKING:
     from .layer import Layer
 
-_SAME_PLACE = 1e-4  # In degrees: about 10 m.
+_SAME_PLACE, _SAME_AREA = 1e-4, 0.1  # In degrees: about 10 m and 10 km.
 
 
 def lists_places(source: Source, graph: StatedGraph) -> bool:
@@ -36,6 +36,9 @@ def lists_places(source: Source, graph: StatedGraph) -> bool:
             is_lon_lat = len(axes) == 2 and squeezed(header[axes[0]]).startswith("l")
             if not (is_lon_lat and could_be_degrees(places) and np.isfinite(places).all()):
                 return False
+            given = _given_places(grid, header)
+            if not (np.abs(given - given.clip(places.min(0), places.max(0))) < _SAME_AREA).all(axis=1).any():
+                return False
         by_label = dict(zip(map(str, graph.nodes), places, strict=True))
         return not any(_holds_nodes(grid, header, at, by_label) for at in {*range(len(header))} - {*axes})
     return False
@@ -49,7 +52,7 @@ def _holds_nodes(grid: Grid, header: Row, at: int, places: dict[str, Array]) -> 
     if set(cells) == places.keys() or not all(is_number(cells[row]) for row in rows):
         return True
     if len(axes) == 2:
-        given = np.array([grid.numbers(axis, f"the {header[axis]}") for axis in axes], np.float64).T
+        given = _given_places(grid, header)
         gaps = np.abs(given[rows] - [places[cells[row]] for row in rows]).max(axis=1)
         if not could_be_degrees(given) or not (gaps > _SAME_PLACE).any():
             return True
@@ -67,9 +70,7 @@ def table_layer(source: Source) -> "Layer":
     if len(axes := _axes(header)) == 1:
         shapes = shapely.from_wkt(grid.column(axes[0]), on_invalid="ignore")
     else:
-        shapes = shapely.points(
-            np.array([grid.numbers(at, f"the {header[at]}") for at in axes], np.float64).T
-        )
+        shapes = shapely.points(_given_places(grid, header))
     for at in np.flatnonzero(~(np.abs(shapely.bounds(shapes)) <= (360, 90) * 2).all(axis=1))[:1].tolist():
         raise grid.error(
             "this row has no longitude and latitude in degrees. Give them, or a column `node`, or a layer "
@@ -82,6 +83,10 @@ def table_layer(source: Source) -> "Layer":
         for at in range(len(shapes))
     ]
     return make_layer(shapes, records, [f"line {line}" for line in grid.lines], LON_LAT)
+
+
+def _given_places(grid: Grid, header: Row) -> Array:
+    return np.array([grid.numbers(at, f"the {header[at]}") for at in _axes(header)], np.float64).T
 
 
 def _headed(source: Source) -> tuple[Grid, Row]:

@@ -39,7 +39,10 @@ def tagged_features(source: Source, query: str, keyword: str) -> tuple[Layer, tu
     records = [{"name": some["name"]} if "name" in some else {} for some in tags]
     word = min(wanted).replace("_", " ") if len(wanted) == 1 and wanted != {"yes"} else ""
     words = word, "buildings" if key == "building" else "places"
-    return Layer(np.array(shapes, object), records, list(ids), True, []), words
+    areas = np.array(shapes, object)
+    is_cut_open = shapely.get_dimensions(areas) == 1  # A layer of nothing but lines would be refused.
+    areas[is_cut_open] = shapely.buffer(areas[is_cut_open], 1e-9, quad_segs=1)
+    return Layer(areas, records, list(ids), True, []), words
 
 
 def _features(
