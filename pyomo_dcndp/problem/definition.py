@@ -272,6 +272,8 @@ class Problem:
         graph = self.parts.graph
         as_given = {name: getattr(graph.link_options, name) for name in LINK_KEYWORDS}
         options = self.options() | dict(self.parts.stated) | as_given
+        if "scenarios" in options and changes.get("hazard", ()) is None and "scenarios" not in changes:
+            raise InputError("A problem keeps its hazards as scenarios. To drop them, give scenarios=None.")
         stale = [*GOALS] if set(changes) & set(GOALS) else []
         stale += ["p", "penalty", "source", "target"] if "objective" in changes else []
         if all((options | changes).get(name) is None for name in ("failure", "success")):

@@ -146,19 +146,20 @@ class Elements:
                     raise InputError(f"Edge {label!r} has two costs, {other:g} and {price:g}. Give it one.")
         prices = np.full(self.count, np.nan)
         prices[list(stated)] = [math.fsum(by_link.values()) for by_link in stated.values()]
-        if isinstance(given, str) and self.whole_roads:  # An empty cell leaves its whole road unpriced.
-            links = np.bincount(self.owner[np.unique(self.link)])
-            prices[[element for element in stated if len(stated[element]) < links[element]]] = np.nan
         gaps = np.isnan(prices)
+        if isinstance(given, str) and self.whole_roads:  # An empty cell leaves part of a road unpriced.
+            links = np.bincount(self.owner[np.unique(self.link)])
+            gaps[[element for element in stated if len(stated[element]) < links[element]]] = True
         if default is None and (lacking := gaps & deletable & must_be_priced).any():
             first = int(lacking.argmax())
+            kind = "the group " if self.is_group[first] else "part of the road " if first in stated else ""
             raise InputError(
                 f"`costs` has no cost for {lacking.sum()} of the {deletable.sum()} elements that "
-                "can be deleted, such as "
-                f"{'the group ' * bool(self.is_group[first])}{self.labels[first]!r}. Give them costs, "
+                f"can be deleted, such as {kind}{self.labels[first]!r}. Give them costs, "
                 "give --default-cost, or leave them out of --candidates."
             )
-        prices[gaps] = 1 if default is None else non_negative(default, "The default cost")
+        rest = 1 if default is None else non_negative(default, "The default cost")
+        prices = np.nan_to_num(prices) + rest * gaps
         check_magnitude(prices.max(initial=0), "The largest cost")
         return prices
 

@@ -35,6 +35,12 @@ def read(tmp_path):
         TABLE,
         "Hazards, 2024\n\n" + TABLE.replace("\n", ",\n"),
         TABLE.replace(",", ";").replace(".", ","),
+        TABLE.replace("0.2", "20%").replace("0.1", "10 %"),
+        TABLE.replace("probability", "probability (%)")
+        .replace("0.2", "20")
+        .replace("0.1", "10")
+        .replace("0.3", "30"),
+        TABLE.replace(",id", ",road_id"),
         TABLE.replace("storm,0.2,,,,r5", "storm,,,4,1,r5"),
         TABLE.replace("scenario,probability", "Case,Probability (per year)"),
         "".join(",".join(line.split(",")[::-1]) + "\n" for line in TABLE.splitlines()),
@@ -74,7 +80,7 @@ def test_rows_about_what_the_largest_component_leaves_out_are_no_mistake(read):
     ("old", "new", "message"),
     [
         ("fire,0.1", "fire,-0.1", "line 4: the probability is -0.1"),
-        ("fire,0.1", "fire,10%", "line 4: the probability is '10%'"),
+        ("fire,0.1", "fire,low", "line 4: the probability is 'low'"),
         ("fire,0.1", "fire,", "line 4: the scenario 'fire' has no probability"),
         ("fire,0.1", "fire,0.6", "line 5: .*add up to 1.1"),
         ("fire", "", "line 4: the scenario has no name"),
@@ -93,3 +99,27 @@ def test_rows_about_what_the_largest_component_leaves_out_are_no_mistake(read):
 def test_faults_are_named_with_file_and_line(read, old, new, message):
     with pytest.raises(dcndp.InputError, match=f"s.csv.*{message}"):
         read(TABLE.replace(old, new))
+
+
+def test_a_return_period_may_be_the_name(read):
+    found = dcndp.evaluate(read("return_period,id\n10,r1\n10,r2\n100,r3\n")).scenarios
+    assert [(each.name, each.probability, len(each.failed)) for each in found] == [
+        ("10", 0.045, 2),
+        ("100", 0.055, 1),
+        ("intact", 0.9, 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    "table", ["id,id\na,0.1,11,12", "node,node2\na,0.1,1,2", "node,street\na,0.1,1,\nb,0.1,,12"]
+)
+def test_failures_in_a_column_that_is_not_read_are_refused(read, table):
+    with pytest.raises(dcndp.InputError, match="line .: .*column that is not read"):
+        read("scenario,probability," + table, "id,from,to\n11,1,2\n12,2,3\n")
+
+
+def test_hazards_are_dropped_as_scenarios(read):
+    problem = read(TABLE)
+    with pytest.raises(dcndp.InputError, match="scenarios=None"):
+        problem.replace(hazard=None)
+    assert not dcndp.evaluate(problem.replace(scenarios=None, hazard=None)).scenarios

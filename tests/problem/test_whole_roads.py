@@ -88,3 +88,12 @@ def test_an_extract_has_whole_roads_unless_told_otherwise(tmp_path):
         dcndp.save_result(dcndp.solve(problem.replace(budget=0)), tmp_path / "a.json")
         for again in (dcndp.read(tmp_path / "a.dat"), dcndp.load_result(tmp_path / "a.json").problem):
             assert again.elements == problem.elements
+
+
+def test_a_default_cost_is_added_to_what_is_given_for_part_of_a_road():
+    graph = nx.path_graph(4)
+    nx.set_edge_attributes(graph, {(0, 1): 500, (1, 2): 200}, "price")
+    with pytest.raises(dcndp.InputError, match="part of the road"):
+        dcndp.Problem(graph, whole_roads=True, costs="price")
+    problem = dcndp.Problem(graph, whole_roads=True, costs="price", default_cost=3)
+    assert dcndp.evaluate(problem, [(0, 1)]).cost == 703

@@ -1,6 +1,7 @@
 """A table of scenarios: each row has a name, a probability, and one node or link that fails."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import networkx as nx
@@ -24,7 +25,7 @@ _LAYOUT = Layout(
     ),
 )
 _NODE = ("node", "nodeid", "vertex", "failednode")
-_LINK = ("link", "edge", "pipe", "failedlink", *map(squeezed, reversed(LINK_ID_NAMES)), "key")
+_LINK = ("link", "edge", "pipe", "failedlink", *map(squeezed, reversed(LINK_ID_NAMES)), "key", "roadid")
 _ROUNDING = 1e-6
 _WAY_OUT = "Name the columns scenario, probability or return_period, and node, or source and target, or id."
 
@@ -57,17 +58,15 @@ class _Reader:
         free = [at for at in free if not self.header or any(self.header[at : at + 1])]
         if "scenario" not in self.columns and free and free[0] < min(self.columns.values(), default=0):
             self.columns["scenario"] = free.pop(0)
+        if "return_period" in self.columns:
+            self.columns.setdefault("scenario", self.columns["return_period"])
         if "scenario" not in self.columns or len(self.columns) < 2:
             raise self._unclear()
         self._find_subjects(free)
 
     def scenarios(self) -> list[dict[str, Any]]:
         found: dict[str, _Scenario] = {}
-        chances = {
-            role: self.grid.numbers(at, f"the {role.replace('_', ' ')}")
-            for role, at in self.columns.items()
-            if role != "scenario"
-        }
+        chances = {role: self._numbers(role) for role in self.columns if role != "scenario"}
         for at, name in enumerate(self.grid.column(self.columns["scenario"])):
             if not name:
                 raise self.grid.error("the scenario has no name. Repeat it on each of its rows.", at)
@@ -77,6 +76,22 @@ class _Reader:
                     self._set_chance(scenario, name, (role, numbers[at]), at)
             self._add_failures(scenario, at)
         return self._checked(found)
+
+    def _numbers(self, role: str) -> list[Any]:
+        """A per cent sign may stand in the cell, or in the header for the whole column."""
+        at, what = self.columns[role], f"the {role.replace('_', ' ')}"
+        if role != "probability":
+            return self.grid.numbers(at, what)
+        cells = self.grid.column(at)
+        rows = [
+            [*row[:at], cell.removesuffix("%").strip(), *row[at + 1 :]]
+            for row, cell in zip(self.grid.rows, cells, strict=True)
+        ]
+        for_all = self.header and re.search("%|per ?cent", self.header[at], re.IGNORECASE)
+        return [
+            number / 100 if number and (for_all or cell.endswith("%")) else number
+            for number, cell in zip(replace(self.grid, rows=rows).numbers(at, what), cells, strict=True)
+        ]
 
     def _find_subjects(self, free: list[int]) -> None:
         """`either` has the columns that do not say whether they hold a node or a link."""
@@ -94,6 +109,16 @@ class _Reader:
             self.others = []
             if self.header and free and len(self.either) != 1:
                 raise self._unclear()
+        self.unread = list(filter(self._lists_failures, self.others))
+
+    def _lists_failures(self, at: int) -> bool:
+        """Whether a column that is not read repeats one that is, or has labels just where those are empty."""
+        read = (*self.ends, *self.node, *self.link)
+        if squeezed(self.header[at]).rstrip("0123456789") in (squeezed(self.header[other]) for other in read):
+            return True
+        columns = map(self.grid.column, (at, *read))
+        rows = [(cell, any(named)) for cell, *named in zip(*columns, strict=True) if cell]
+        return bool(rows) and all(self.links.knows(cell) and not named for cell, named in rows)
 
     def _unclear(self) -> Exception:
         listed = ", ".join(map(shown, filled(self.header)[:30]))
@@ -114,9 +139,9 @@ class _Reader:
 
     def _add_failures(self, scenario: _Scenario, at: int) -> None:
         row = self.grid.rows[at]
-        node, ends, link, either, others = (
+        node, ends, link, either, others, unread = (
             filled([row[column] for column in columns if column < len(row)])
-            for columns in (self.node, self.ends, self.link, self.either, self.others)
+            for columns in (self.node, self.ends, self.link, self.either, self.others, self.unread)
         )
         if len(ends) == 1:
             raise self.grid.error("the link has only one end. Fill it in, or leave out both.", at)
@@ -124,7 +149,8 @@ class _Reader:
             if self.links.find(either) is not None:
                 raise self.grid.error(f"{shown(either[0])} is both a node and a link. {_WAY_OUT}", at)
             node, either = either, []
-        if not (node or ends or link) and any(self.links.knows(c) and not c[0].isdigit() for c in others):
+        is_named = any(self.links.knows(cell) and not cell[0].isdigit() for cell in others)
+        if unread or (is_named and not (node or ends or link)):
             raise self.grid.error(f"it names a node or a link in a column that is not read. {_WAY_OUT}", at)
         if node and (found := self._found(self.nodes, node, at)) is not OUTSIDE:
             scenario.nodes.append(found)
