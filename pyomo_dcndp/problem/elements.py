@@ -1,7 +1,6 @@
 """What can be deleted: single nodes or edges, links taken both ways, whole roads, and named groups."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,11 +12,9 @@ import numpy as np
 from ..errors import InputError, check_magnitude, non_negative
 from ..graph.compiled.jit import Array
 from ..graph.labelled import LabelledGraph, Values, is_blank
+from ..io.tables.numerals import group_cells
 from .selection import attribute, entries_of, flagged, labels_in, listed
 from .whole_roads import first_of_road
-
-_NO_GROUP = frozenset("NA N/A n/a #N/A <NA> nan NaN None null NULL \\N".split())
-_CODE = re.compile("[A-Z]{2,5}")
 
 
 class CostTable(dict[Any, Any]):
@@ -219,14 +216,6 @@ def _memberships(single: Elements, groups: Any) -> Iterator[tuple[Hashable, int]
         return ((name, at) for at, name in enumerate(_names_in_column(single, groups)) if name is not None)
     rows = _group_rows(groups, single.on_nodes)
     return ((_group_name(name), single.position(member, "`groups`")) for name, member in rows)
-
-
-def group_cells(cells: list[Any]) -> list[Any]:
-    """With what programs write for an empty cell left empty. Among codes such as EU, NA is one too."""
-    texts = {cell for cell in cells if isinstance(cell, str) and cell} - _NO_GROUP
-    are_codes = any(len(text) == 2 for text in texts) and all(map(_CODE.fullmatch, texts))
-    blanks = _NO_GROUP - {"NA"} if are_codes else _NO_GROUP
-    return ["" if isinstance(cell, str) and cell in blanks else cell for cell in cells]
 
 
 def _names_in_column(single: Elements, column: str) -> list[Hashable]:

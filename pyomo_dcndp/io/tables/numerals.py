@@ -12,6 +12,7 @@ INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 MISSING = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "{}"})
 # As R, pandas, Python and databases write an empty cell. The rest of MISSING stands for an unknown value.
 WRITTEN_BLANKS = frozenset({"NA", "<NA>", "nan", "NaN", "None", "null", "NULL", "\\N"})
+_CODE = re.compile("[A-Z]{2,5}")
 YES_NO = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0"), False
 )
@@ -119,3 +120,12 @@ def _refuse_doubt(cells: Sequence[str], mark: str | None) -> None:
                 f"is {shown(cell)}, which may mean {whole} or {decimal}. Write it with no thousands "
                 "mark, or with a fourth decimal.",
             )
+
+
+def group_cells(cells: list[Any]) -> list[Any]:
+    """With what programs write for an empty cell left empty. Among codes such as EU, NA is one too."""
+    blanks = WRITTEN_BLANKS | {"N/A", "n/a", "#N/A"}
+    texts = {cell for cell in cells if isinstance(cell, str) and cell} - blanks
+    if any(len(text) == 2 for text in texts) and all(map(_CODE.fullmatch, texts)):
+        blanks -= {"NA"}
+    return ["" if isinstance(cell, str) and cell in blanks else cell for cell in cells]

@@ -9,7 +9,6 @@ from typing import Any
 import networkx as nx
 
 from ...graph.attribute_names import X_NAMES, Y_NAMES
-from ...problem.elements import group_cells
 from ..formats.matrix import labelled_top, matrix_entries
 from ..formats.tntp import is_trip_table, trip_grid
 from ..parsed import typed_labels
@@ -18,7 +17,7 @@ from .frames import frame_source, is_frame
 from .grid import TOP, Grid, filled
 from .labels import ElementLabels
 from .layout import DEMAND, Column, Layout, heads_remarks
-from .numerals import MISSING, YES_NO
+from .numerals import MISSING, YES_NO, group_cells
 from .table import Table, side_grid
 
 _AMOUNTS = {
