@@ -1,6 +1,7 @@
 """Pyomo components indexed by the user's labels, which Pyomo would flatten and order."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import count
 from typing import Any
 
 import pyomo.environ as pyo
@@ -15,6 +16,8 @@ from ..graph.compiled.jit import Array
 from ..problem import plain
 from ..problem.views import solved_labels
 from .blocks import Model
+
+_DUMMIES = count()  # An attached solver needs a new name for each.
 
 
 def set_of(members: Callable[[Model], Iterable[Any]], doc: str) -> Any:
@@ -63,7 +66,7 @@ def deletion_variables(model: Model) -> list[Any]:
     except (AttributeError, KeyError, TypeError):
         raise InputError(f"`{model.name}.x` needs a variable for each of ELEMENTS. Put it back.") from None
     if model.problem.compact.dummy is not None:
-        variables.append(pyo.Var(within=pyo.Binary))
+        variables.append(pyo.Var(within=pyo.Binary, name=f"dummy{next(_DUMMIES)}"))
         variables[-1].construct()
         variables[-1].fix(0)
     return variables

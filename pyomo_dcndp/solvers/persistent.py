@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.base.sos import SOSConstraintData
 from pyomo.repn import generate_standard_repn
 
@@ -40,6 +40,7 @@ class InStep(Interface):
     def _set_instance(self, model: Any, keywords: dict[str, Any]) -> None:
         self._as_loaded = ComponentMap()
         self._removed: set[Any] = set()
+        self._held = ComponentSet()  # Counted as used, since Pyomo loads no value for any other variable.
         super()._set_instance(model, keywords)
 
     def _add_var(self, variable: Any, *batch: Any) -> None:
@@ -49,6 +50,12 @@ class InStep(Interface):
     def update_var(self, var: Any) -> None:
         super().update_var(var)
         self._as_loaded[var] = _variable_state(var)
+
+    def remove_var(self, var: Any) -> None:
+        if var in self._held:
+            self._held.remove(var)
+            self._referenced_variables[var] -= 1
+        super().remove_var(var)
 
     def _add_constraint(self, row: Any, *batch: Any) -> None:
         if row.active and not self._is_left_out(row):
@@ -86,7 +93,10 @@ class InStep(Interface):
                     "Deactivate its block, or call dcndp.attach again."
                 )
             if variable not in variables:
-                self.add_var(variable)
+                self._add_var(variable)  # `add_var` refuses the x of a dummy, which is in no model.
+            if not variable.fixed and variable not in self._held:  # It may be in lazy rows only.
+                self._held.add(variable)
+                self._referenced_variables[variable] += 1
         for variable in variables:
             if self._as_loaded.get(variable) != _variable_state(variable):
                 self.update_var(variable)
