@@ -47,7 +47,7 @@ def from_data(data: Mapping[str, Any], **overrides: Any) -> tuple["nx.Graph[Any]
     graph = _graph(data, edge, one_way, one_way or bool(overrides.get("directed")))
     doubled = graph.is_directed() and not one_way  # Each edge has become two arcs.
     on_nodes = overrides.get("delete", options.get("delete")) != "edges"
-    member, notes = "node" if on_nodes else edge, []
+    member, notes = "node" if on_nodes else edge, [] if one_way else _overruled(data, edge)
     grouped = OPTIONS["groups"].names[member] in data or "groups" in overrides
     regrouped = not grouped and any(name in data for name in OPTIONS["groups"].names.values())
     for keyword, (shape, names, _) in OPTIONS.items():
@@ -172,6 +172,22 @@ def _graph(data: Mapping[str, Any], edge: str, one_way: bool, directed: bool) ->
             raise InputError(f"{node!r} has a name but is not a node. Add it to NODES, or drop the name.")
         graph.nodes[node]["name"] = name
     return graph
+
+
+def _overruled(data: Mapping[str, Any], edge: str) -> list[str]:
+    """Notes on undirected edges with two values. That for the order in which the edge is listed counts."""
+    listed, notes = dict.fromkeys(data.get("LINKS" if edge == "link" else "EDGES", ())), []
+    for name in (option.names[edge] for option in OPTIONS.values() if option.shape is Shape.BY_EDGE):
+        table = data.get(name, {})
+        for link, value in table.items():
+            back = (link[1], link[0], *link[2:])
+            if back not in listed and table.get(back, value) != value:
+                notes.append(
+                    f"The network is undirected, so the {name} of {back!r} was not used, but that of "
+                    f"{link!r}. If they are two arcs, list both and write `param directed := 1`."
+                )
+                break
+    return notes
 
 
 def _completed(
