@@ -48,7 +48,7 @@ class DcndpAbstractModel(pyo.AbstractModel):
             instance = written._instance(data, *arguments, **options)
         if instance.lazy_family and instance.lazy_family.lazy:
             add_guard(instance)
-        record(instance)
+        record(instance, instance.as_built)
         if instance.component_map(pyo.Objective):
             check_meaning(instance)
         make_picklable(instance)

@@ -13,6 +13,7 @@ from ..problem.objectives import decay_values
 from ..problem.views import by_element
 from .abstract import DcndpAbstractModel, declare_data
 from .blocks import AsBuilt, Model
+from .ignored_edits import mark_derived
 from .indexing import DeletionVar, ElementParam, PairWeight, set_of
 from .lazy import Separators
 
@@ -30,6 +31,7 @@ def base_model(name: str = "dcndp") -> Model:
     model.as_built = AsBuilt(name)
     declare_data(model)
     declare_elements(model, "x", "1 if the element is deleted")
+    mark_derived(model, "ELEMENTS", "cost")
     model.protect = pyo.BuildAction(rule=_protect)
     model.separators = Separators()
     return model

@@ -20,6 +20,7 @@ from ..separation.paths import PathRows
 from ..separation.projection import ProjectedRows
 from .base import worth
 from .blocks import Model, PathMode
+from .ignored_edits import mark_derived
 from .indexing import LabelSet, PairColumn, PairWeight, set_of
 from .lazy import LazyFamily
 from .lazy_paths import path_table, withhold_paths
@@ -69,6 +70,8 @@ def add_pairs(model: Model, *, levels: bool | Literal["needed"] = False, weightl
     def find(m: Model) -> None:
         compact = m.problem.compact
         m.pair_table = pair_table(compact, weightless)
+        if weightless and len(set(_pairs(m))) < len(m.pair_table.weight):
+            raise InputError("With `no_through`, this problem's pairs of weight 0 repeat. Drop `weightless`.")
         m.level_table = (
             distance_levels(compact, levels is True and compact.lengths is None) if levels else None
         )
@@ -92,12 +95,14 @@ def add_pairs(model: Model, *, levels: bool | Literal["needed"] = False, weightl
     model.best = PairColumn(
         model.PAIRS, lambda m: decay_values(m.problem.compact.decay, m.pair_table.distance)
     )
+    mark_derived(model, "distance", "best")
     if levels:
         model.LEVELS = pyo.Set(initialize=lambda m: m.level_table[0].astype(int).tolist())
         model.drop = pyo.Param(model.LEVELS, initialize=_drops, doc="g(l) - g(the next level)")
         model.PAIR_LEVELS = LabelSet(_pair_levels, 3, doc="each pair with the levels from its distance up")
         model.LEVEL_STEPS = LabelSet(_level_steps, 4, doc="each pair with two successive levels")
         model.NEIGHBOURS = LabelSet(_neighbours, 2, doc="the pairs that can be cut but not stretched")
+        mark_derived(model, "LEVELS", "drop")
 
 
 def add_paths(model: Model, *, chordless: bool = False, lazy: bool = False) -> None:
@@ -129,6 +134,7 @@ def add_paths(model: Model, *, chordless: bool = False, lazy: bool = False) -> N
     model.P = pyo.Param(model.PATHS, initialize=partial(_of_paths, 0), within=pyo.Any)
     model.d = pyo.Param(model.PATHS, initialize=partial(_of_paths, 1))
     model.path_components = [model.PATHS, model.P, model.d]
+    mark_derived(model, "P", "d")
 
 
 def add_sources(model: Model) -> None:
@@ -153,6 +159,7 @@ def add_sources(model: Model) -> None:
         model.GROUPS,
         initialize=lambda m: dict(zip(m.GROUPS, m.lazy_family.separator.upper.tolist(), strict=True)),
     )
+    mark_derived(model, "GROUPS", "intact")
 
 
 def joined(model: Model, u: Any, v: Any, length: float) -> Any:

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from ..dat import schema
 from ..errors import InputError
 from ..problem.views import variant_features
-from .blocks import Model
+from .blocks import AsBuilt, Model
 from .indexing import ElementParam, LabelSet
 from .lazy import check_guard
 from .path_cuts import PathCuts
@@ -22,12 +22,18 @@ _REBUILD = "Change the problem, as with problem.replace(...), and build the mode
 _AS_DATA = "Give its value in the .dat file, or as an option of the problem."
 
 
-def record(model: Model) -> None:
+def record(model: Model, built: AsBuilt) -> None:
     """Note the components of a model that has just been built."""
     kinds = (pyo.Set, pyo.Param, pyo.Var, pyo.Expression, pyo.Constraint)
-    model.as_built.components = parts = dict(model.component_map(kinds).items())
+    built.components = parts = dict(model.component_map(kinds).items())
     filled = (name for name in parts if isinstance(parts[name], LabelSet) or name in ("LEVELS", "GROUPS"))
-    model.as_built.members |= {name: tuple(parts[name]) for name in filled if parts[name].ctype is pyo.Set}
+    built.members |= {name: tuple(parts[name]) for name in filled if parts[name].ctype is pyo.Set}
+
+
+def mark_derived(model: Model, *names: str) -> None:
+    """Data for these components would reach some rows and not others."""
+    for name in names:
+        model.component(name).follows_problem = True
 
 
 def check_declarations(abstract: Model, given: Collection[str]) -> None:
@@ -40,11 +46,20 @@ def check_declarations(abstract: Model, given: Collection[str]) -> None:
                 f"The model declares `{name}` again, but the problem would not follow it. {_AS_DATA} If it "
                 "means something else, choose another name."
             )
+        if name in given and hasattr(part, "follows_problem"):
+            raise InputError(
+                f"The data gives `{name}`, which follows from the problem. Leave it out. Lengths go in "
+                "`length`, costs in `node_cost` or `edge_cost`, and what may be deleted in `CANDIDATE_NODES` "
+                "or `CANDIDATE_EDGES`."
+            )
         is_ours = name not in later and name in schema.NAMES or isinstance(part, ElementParam)
         if is_ours and part.ctype is pyo.Param and (part._data or part.default() not in (None, part.NoValue)):
             raise InputError(
                 f"The model sets `{name}` before it is built, which would be ignored. {_AS_DATA}"
             )
+    for name in ("budget", "target", "objective"):
+        if name in vars(abstract) and name not in names and "state_goal" in names:
+            raise InputError(f"The model sets `{name}`, which is the name of a part of its goal. {_AS_DATA}")
     for name in ("ELEMENTS", "cost", "x"):
         if "spent" in names and name in names[names.index("spent") :]:
             raise InputError(
@@ -66,12 +81,19 @@ def check_meaning(model: Model) -> None:
         raise InputError(f"`{model.name}.problem` has been replaced, but its rows have not. {_REBUILD}")
     check_variants(model)
     check_guard(model)
+    check_unchanged(model, built)
+    _check_goal(model)
+
+
+def check_unchanged(model: Model, built: AsBuilt) -> None:
+    """Refuse a set that has been changed, and a component that has been replaced but is still in rows."""
+    variable = "x" if "x" in built.components else "y"
     for name, members in built.members.items():
         now = model.component(name)
         if now is not None and tuple(now) != members:
             raise InputError(
-                f"`{now.name}` has been changed, but the rows do not follow it. {_REBUILD} To protect an "
-                "element in this model, call model.x[element].fix(0)."
+                f"`{now.name}` has been changed, but the rows do not follow it. {_REBUILD} To rule out an "
+                f"element in this model, call model.{variable}[element].fix(0)."
             )
     for name, before in built.components.items():
         now = model.component(name)
@@ -83,7 +105,6 @@ def check_meaning(model: Model) -> None:
                 f"`{now.name}` has been declared a second time, but the rows still use the old one. "
                 + ("Assign values to the old one instead, as in model.B = 2." if mutable else _REBUILD)
             )
-    _check_goal(model)
 
 
 def _check_goal(model: Model) -> None:
@@ -113,6 +134,40 @@ def check_variants(model: Model) -> None:
             f"The model `{model.name}` cannot take {words}, since it does "
             f"not declare that its rows follow them. If they do, call dcndp.refuse(model, takes={unknown})."
         )
+
+
+class Snapshot:
+    """A model's rows, objectives, limits and mutable parameters as they are now."""
+
+    def __init__(self, model: Model) -> None:
+        kinds = (pyo.Var, pyo.Constraint, pyo.SOSConstraint, pyo.Objective, pyo.Expression, pyo.Param)
+        self._model, self._held = model, []
+        for block in model.block_data_objects(active=True):
+            for component in block.component_objects(kinds, descend_into=False):
+                if component.ctype is not pyo.Param:
+                    self._held += [(part, _state(part)) for part in component.values()]
+                elif component.mutable:
+                    self._held += [(part, _state(part)) for part in component.sparse_values()]
+            self._held.append((block, _state(block)))
+
+    def changed(self) -> Any:
+        """A part that has changed since. A parameter that no row uses, such as a counter, is free to."""
+        changed = (part for part, before in self._held if _state(part)[0] != before[0])
+        for part in {id(part.parent_component()): part for part in changed}.values():
+            if part.ctype is not pyo.Param or _is_used(part.parent_component(), self._model):
+                return part
+        return None
+
+
+def _state(part: Any) -> tuple[Any, Any]:
+    """What to compare, and the expression, which is held so that its id stays its own."""
+    if part.ctype is pyo.Var:
+        return (part.bounds, part.is_integer(), part.value if part.fixed else None), None
+    if part.ctype is pyo.Param:
+        return [part(exception=False)], None  # In a list, NaN equals itself.
+    expression = part.expr if part.ctype in (pyo.Constraint, pyo.Objective, pyo.Expression) else None
+    sense = part.sense if part.ctype is pyo.Objective else None
+    return (getattr(part, "active", True), id(expression), sense), expression
 
 
 def _is_used(component: Any, model: Model) -> bool:

@@ -12,7 +12,7 @@ from ..formulations.building import build
 from ..formulations.declarations import UNWRITABLE
 from ..formulations.indexing import Model
 from ..formulations.lazy_paths import write_paths
-from ..methods.mip.components import own_callbacks, remove_generated_rows
+from ..methods.mip.components import own_callbacks, remove_generated_rows, written_rows
 from ..methods.mip.reading import ModelReading
 from ..problem import Problem
 from .atomic import replacing
@@ -54,6 +54,7 @@ def _completed(model: Model) -> Model:
             raise InputError(
                 f"`{block.name}` has separators, whose rows cannot be written out. Add them as constraints."
             )
+    list(written_rows(model))  # It refuses the rows that Pyomo cannot clone.
     whole = model.clone()
     remove_generated_rows(whole)
     reading = ModelReading(whole, relaxed=True)  # A row that would be met falsely is as wrong in a file.

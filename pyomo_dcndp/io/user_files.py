@@ -1,5 +1,6 @@
 """A user's own Python files: a model to solve, or callbacks to solve with. Both are run as code."""
 
+import ast
 import functools
 import inspect
 import runpy
@@ -23,6 +24,7 @@ Model = Any  # Not from `formulations`: Pyomo is slow to import, and most solves
 # A formulation's name, an abstract model, or a function from a problem to a model.
 Formulation = str | Model
 Rule = Callable[[Problem, list[Any]], bool]
+_PYOMO_HOOKS = ("pyomo_modify_instance", "pyomo_create_dataportal")  # Each changes what Pyomo solves.
 _OUR_BUILD = "pyomo_dcndp.formulations.building"
 
 
@@ -75,6 +77,11 @@ def formulate(problem: Problem, formulation: Formulation) -> Problem | Model:
 def load_formulation(path: str | Path) -> Formulation:
     """The file's abstract `model`, or its function `build(problem)`, with the callbacks that it defines."""
     names = _run(path)
+    if hook := next((name for name in _PYOMO_HOOKS if name in names), None):
+        raise InputError(
+            f"{path} defines `{hook}`, which only `pyomo solve` would run. Edit the model in a BuildAction "
+            "instead, or in a function `build(problem)`."
+        )
     model, build = names.get("model"), names.get("build")
     has_build = callable(build) and getattr(build, "__module__", "") != _OUR_BUILD and _takes_a_problem(build)
     if hasattr(model, "create_instance"):
@@ -96,7 +103,7 @@ def _takes_a_problem(function: Callable[..., Any]) -> bool:
 
 
 def _with_callbacks(model: Model, names: dict[str, Any], path: str | Path) -> Model:
-    """A model that lists callbacks of a kind itself has already said which of them to run."""
+    """A file that lists callbacks of a kind and uses the function itself has already said how to run it."""
     for name, kind in (("separate", "separators"), ("heuristic", "heuristics")):
         if not callable(names.get(name)):
             continue
@@ -104,8 +111,13 @@ def _with_callbacks(model: Model, names: dict[str, Any], path: str | Path) -> Mo
             raise InputError(
                 f"{path} defines `{name}`, but no model to run it on. Move it to a file for --callback."
             )
-        if not any(getattr(block, kind, None) for block in [model, *built_blocks(model)]):
-            setattr(model, kind, [names[name]])
+        from ..methods.mip.components import own_callbacks
+
+        listed = [each for block in [model, *built_blocks(model)] for each in own_callbacks(block, kind)]
+        code = ast.walk(ast.parse(Path(path).read_bytes()))
+        is_used = names[name] in listed or any(isinstance(n, ast.Name) and n.id == name for n in code)
+        if not (listed and is_used):
+            setattr(model, kind, [*own_callbacks(model, kind), names[name]])
     return model
 
 

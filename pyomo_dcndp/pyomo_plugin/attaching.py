@@ -84,6 +84,7 @@ class _Attached:
             guard.raise_failure()
             if point := best():
                 hooks.confirm(np.array(point))
+            hooks.reading.check_unedited()
 
 
 class _Legacy(_Attached, InStep):

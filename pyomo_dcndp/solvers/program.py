@@ -148,9 +148,10 @@ class Columns:
         try:
             terms = generate_standard_repn(expression, quadratic=products is not None)
             values, constant = [float(value) for value in terms.linear_coefs], float(terms.constant)
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, AttributeError) as error:
             raise InputError(
-                f"Cannot read `{owner}` ({error}). Give a value to every parameter and fixed variable in it."
+                f"Cannot read `{owner}` ({error}). Give a value to every parameter and fixed variable in it. "
+                "In a rule, use the rule's own argument, and not the abstract model."
             ) from error
         if terms.nonlinear_expr is not None:
             kind = "linear" if products is None else "linear or quadratic"
@@ -159,7 +160,8 @@ class Columns:
             raise InputError(f"`{owner}` has a coefficient that is not a finite number. Correct it.")
         if products is not None:
             for (left, right), value in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
-                products.append((self.number(left, owner), self.number(right, owner), float(value)))
+                if value:  # Pyomo keeps the products that cancel.
+                    products.append((self.number(left, owner), self.number(right, owner), float(value)))
         return [self.number(variable, owner) for variable in terms.linear_vars], values, constant
 
     def number(self, variable: Any, owner: Any) -> int:

@@ -110,6 +110,13 @@ class BlockReading:
         rows = self.family
         return isinstance(rows, PathRows) and (rows.levels is not None or rows.problem.decay.kind == CONSTANT)
 
+    @property
+    def has_negative_data(self) -> bool:
+        """Only a changed domain lets `cost` or `weight` be so."""
+        return bool(
+            (self._costs < 0).any() or (isinstance(self.family, PathRows) and (self._weights < 0).any())
+        )
+
     @cached_property
     def states_connectivity(self) -> bool:
         """Whether the expression `connectivity` is the sum of w g(d)."""

@@ -72,6 +72,7 @@ def branch_and_cut(
             verifier.offer(incumbent.deleted, _GRACE_SECONDS)
     finally:
         reading.load(verifier.best_point)
+    reading.check_unedited()
 
 
 def _use_our_heuristics(verifier: Verifier, program: Program, settings: Settings, for_start: bool) -> None:

@@ -10,6 +10,8 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.component import Component
 from pyomo.core.base.constraint import IndexedConstraint
+from pyomo.core.expr.relational_expr import RelationalExpression
+from pyomo.core.kernel.constraint import IConstraint
 
 from ...errors import InputError
 from ...formulations.blocks import Model, is_built
@@ -46,6 +48,7 @@ _TRANSFORMATIONS = {
     "Integral": "dae.finite_difference",
     "Arc": "network.expand_arcs",
 }
+_NOT_SETTINGS = {"bounds", "lb", "ub", "lower", "upper", "fixed", "within"}  # Of a whole indexed Var.
 _NEEDS_A_SOLVER = (
     "It can be used only when dcndp.solve gives the model to a MIP solver, so call that with no method."
 )
@@ -69,6 +72,8 @@ def remove_generated_rows(model: Model) -> None:
 def written_rows(model: Model) -> Iterator[Any]:
     """Every active row, but for the guards and the rows that `bound` has left."""
     for component in model.component_objects(pyo.Constraint, active=True):
+        if type(component).__name__ == "MatrixConstraint":  # Its rows have no expression.
+            raise InputError(f"`{component.name}` is a MatrixConstraint. Write its rows as a Constraint.")
         if not is_left_out(component):
             yield from (row for row in component.values() if row.active)
 
@@ -87,6 +92,7 @@ def check_components(model: Model, for_solver: bool) -> None:
                 f"`{block.name}.{kind}` would be ignored. Put them on the model that you solve, or on a "
                 "block from dcndp.build."
             )
+    _check_attributes(model)
     for component in model.component_objects(active=True):
         kind = component.ctype.__name__
         if kind == "Suffix":
@@ -98,6 +104,23 @@ def check_components(model: Model, for_solver: bool) -> None:
                 if kind in _TRANSFORMATIONS:
                     way_out = f'First call TransformationFactory("{_TRANSFORMATIONS[kind]}").apply_to(model).'
                 raise InputError(f"`{component.name}` is a {kind}, which would be ignored. {way_out}")
+
+
+def _check_attributes(model: Model) -> None:
+    """Pyomo keeps `model.c = model.x[1] <= 0` as a plain attribute, and no solver sees it."""
+    for block in model.block_data_objects(active=True):
+        for name, value in vars(block).items():
+            if isinstance(value, pyo.Var) and (stray := _NOT_SETTINGS & vars(value).keys()):
+                raise InputError(
+                    f"`{value.name}.{min(stray)}` has been assigned, which Pyomo ignores. Use setlb, setub, "
+                    "fix or `domain`."
+                )
+            if isinstance(value, RelationalExpression | IConstraint):
+                if not any(row.expr is value for row in model.component_data_objects(pyo.Constraint)):
+                    raise InputError(
+                        f"`{block.name}.{name}` is not a Constraint, so it would be ignored. Write "
+                        f"model.{name} = pyo.Constraint(expr=...)."
+                    )
 
 
 def _check_suffix(suffix: Any, for_solver: bool) -> None:

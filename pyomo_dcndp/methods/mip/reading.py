@@ -11,6 +11,7 @@ from pyomo.core.expr.visitor import replace_expressions
 
 from ...errors import InputError
 from ...formulations.blocks import built_blocks
+from ...formulations.ignored_edits import Snapshot
 from ...formulations.indexing import Model
 from ...graph.compiled.jit import Array
 from ...problem.compact import ROUNDING
@@ -40,6 +41,7 @@ class ModelReading:
     """
 
     refuted = False  # A separator has returned False, which is a row that no set meets.
+    before_callbacks: Snapshot | None = None  # Taken when a function of the user's is first called.
 
     def __init__(self, model: Model, relaxed: bool = False, with_separators: bool = False) -> None:
         while True:
@@ -150,8 +152,13 @@ class ModelReading:
         program = self.program
         lower, upper = program.lower[self.x], program.upper[self.x]
         fractional = ~program.integer[self.x] & ((lower != upper) | (lower != np.round(lower)))
-        if (fractional.any() and not relaxed) or (lower < 0).any() or (upper > 1).any():
-            raise InputError("Every x must be binary. For the bound of the LP relaxation, use dcndp.bound.")
+        if (wrong := (fractional & (not relaxed)) | (lower < 0) | (upper > 1)).any():
+            x = self.columns.variables[wrong.argmax()]
+            raise InputError(
+                f"Every x must be binary, but `{x.name}` is fixed at {x.value}. Fix it at 0 or 1."
+                if x.fixed
+                else f"Every x must be binary, but `{x.name}` is not. For the LP's bound, use dcndp.bound."
+            )
 
     def _find_rewards(self, block: BlockReading) -> None:
         program, rows = self.program, self.program.rows
@@ -187,7 +194,7 @@ class ModelReading:
         if measured:
             expression = replace_expressions(self.objective.expr, replaced, remove_named_expressions=True)
             terms = Columns([*self.columns.variables, *stand_ins])
-            columns, values, self._constant = terms.linear(expression, self.objective)
+            columns, values, self._constant = terms.linear(expression, self.objective, [])
             dense = np.bincount(np.array(columns, np.int64), values, len(terms.variables)).astype(float)
         self._rest = dense[:size]
         multiples = zip(measured, dense[size:].tolist(), strict=False)
@@ -236,6 +243,14 @@ class ModelReading:
 
     def misses_target(self, deleted: Array) -> bool:
         return any(block.misses_target(deleted[block.x]) for block in self.blocks)
+
+    def check_unedited(self) -> None:
+        """Call it after a search, since a separator or heuristic may have changed the model during it."""
+        if self.before_callbacks and (part := self.before_callbacks.changed()) is not None:
+            raise InputError(
+                f"A callback has changed the model at `{part.name}`, but the solver would not follow. Let a "
+                "separator return a row instead, such as model.x[1] <= 0, or edit the model between solves."
+            )
 
     def load(self, point: Array | None) -> None:
         load_values(self.columns.variables, point)

@@ -150,6 +150,8 @@ def lp_rounds(
             rows = cut_manager.at_candidate(point) if integer else cut_manager.at_lp_optimum(point)
             by = FEASIBILITY if integer else _VIOLATION
             rows = rows.select(scaling.is_violated(scaling.rows_to_solver(rows), outcome.point, by))
+            if not rows:
+                reading.check_unedited()
             yield LpRound(
                 point, reading.sign * (float(program.cost @ point) + reading.offset), rows, solver.name
             )

@@ -64,6 +64,7 @@ def restate_block(block: BlockReading, model: Model) -> Problem:
     _require(
         not any(own_callbacks(m, "separators") for m in (model, block.model)), "The model has separators"
     )
+    _require(not block.has_negative_data, "A cost or a weight is negative")
     problem = block.problem
     _check_connectivity_variables(block)
     _require(block.is_problems_objective(only_objective(model)), "The objective has been changed")

@@ -8,6 +8,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...errors import InputError
+from ...formulations.ignored_edits import Snapshot
+from ...formulations.odd_holes import OddHoles
+from ...formulations.path_cuts import PathCuts
 from ...graph.compiled.jit import Array
 from ...problem import Problem
 from ...problem.views import by_element
@@ -56,6 +59,8 @@ def callbacks_of(reading: ModelReading, kind: str, given: Iterable[Callback]) ->
 
 def _call(reading: ModelReading, callback: Owned, point: Array, integer: bool) -> Any:
     function, owner = callback
+    if reading.before_callbacks is None and not isinstance(function, PathCuts | OddHoles):
+        reading.before_callbacks = Snapshot(reading.model)
     block = owner or reading.main
     if block is None:
         parts = ((each.name, by_element(each.problem, point[each.x])) for each in reading.blocks)
@@ -74,12 +79,12 @@ def user_rows(reading: ModelReading, separators: Sequence[Owned], point: Array, 
     for separator in separators:
         function = separator.function
         owner = f"a row from {getattr(function, '__name__', type(function).__name__)}"
-        before = _edits(reading)
+        before = _row_count(reading)
         returned = _call(reading, separator, point, integer)
         single = isinstance(returned, VariableRows) or not isinstance(returned, Iterable)
         found = [] if returned is None else [returned] if single else list(returned)
         # It may keep a record of its rows in the model, as long as it returns them too.
-        if (now := _edits(reading))[0] != before[0] or (now != before and not found):
+        if not found and _row_count(reading) != before:
             raise InputError(
                 "A separator has changed the model, but the solver would not follow. Return the row "
                 "instead, such as model.x[1] <= 0."
@@ -92,10 +97,8 @@ def user_rows(reading: ModelReading, separators: Sequence[Owned], point: Array, 
     return Rows.stack([Rows.of(rows), *as_arrays])
 
 
-def _edits(reading: ModelReading) -> tuple[list[Any], int]:
-    """The limits of x and the number of rows, which a separator might change in place of returning a row."""
-    limits = [(x.fixed, x.bounds) for x in reading.columns.variables[reading.x]]
-    return limits, sum(map(len, reading.model.component_objects(pyo.Constraint)))
+def _row_count(reading: ModelReading) -> int:
+    return sum(map(len, reading.model.component_objects(pyo.Constraint)))
 
 
 def _rows_of(reading: ModelReading, inequality: Any, owner: str) -> list[Row]:
