@@ -53,7 +53,7 @@ def test_a_batch_is_resumed_while_its_question_stands(tmp_path):
     plan = folder / "plan.toml"
     for budgets in ("[2, 1]", "[2, 1, 0]"):  # Beside an old release's runs, and then beside new ones too.
         plan.write_text(
-            f'instances = ["kite", "nodes-1.dat"]\nbudgets = {budgets}\nmethods = ["ecm"]\ntime_limit = 60\n'
+            f'instances = ["kite", "nodes-1.dat"]\nbudgets = {budgets}\nmethods = ["pbm"]\ntime_limit = 60\n'
         )
         assert {row["status"] for row in dcndp.run_batch(plan).rows} == {"optimal"}
     run = next(path for path in folder.glob("plan-results/runs/*.json") if '"question"' in path.read_text())
