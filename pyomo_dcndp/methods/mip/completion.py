@@ -24,7 +24,7 @@ def complete(reading: ModelReading, point: Array, cut_manager: CutManager, grace
     run = Run(max(min(_SHARE_OF_TIME * cut_manager.run.remaining, _MOST_SECONDS), grace))
     if run.stopped or (program := _with_set_fixed(reading, point)) is None:
         return None
-    scaling = Scaling(program, 1 / (np.abs(program.cost[~reading.determined]).max() or 1.0))
+    scaling = Scaling(program, 1 / (np.abs(program.cost[~reading.determined]).max(initial=0) or 1.0))
     # The free solver, so that no second licence is taken while the user's solver is searching.
     with suppress(Stopped, SolverError), closing(choice.load("auto", scaling.seen, Tuning(), run)) as solver:
         while (outcome := solver.solve(NoHooks(run))).point is not None and outcome.ending != "unbounded":

@@ -208,7 +208,9 @@ def test_benders_and_the_tree_agree_with_the_complete_model_or_refuse_the_edit(s
             assert_graph_value(result, model, case.graph, options)
 
 
-@pytest.mark.parametrize("seed", range(CASES // 8))
+@pytest.mark.parametrize(
+    "seed", sorted({*range(CASES // 8), 97})
+)  # In 97, the set determines every variable.
 def test_rows_from_a_separator_count_as_if_they_were_written(seed):
     case, rng = Case.drawn(seed, OF_ROWS + BESIDE_ROWS), random.Random(seed)
     model, options = case.built()
