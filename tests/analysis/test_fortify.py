@@ -138,3 +138,9 @@ def test_alternatives_keep_clear_of_the_defence():
     assert result.fortified and len(result.alternatives) == 2
     for other in result.alternatives:
         assert other.objective >= result.objective and not set(other.deleted) & set(result.fortified)
+
+
+def test_a_worst_case_that_falls_within_the_tolerance_of_its_proof_is_still_optimal():
+    people = dict(enumerate([1e5, 0.01, 0.02, 0.05, 0.05, 0.03, 0.08, 0.08]))
+    result = dcndp.fortify(dcndp.Problem(nx.star_graph(8), 2, facilities=[2, 4], population=people), 4)
+    assert result.status == "optimal" and result.objective == pytest.approx(result.bound, rel=1e-6)

@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...graph.compiled.jit import Array
 from ...graph.labelled import Values
 from ...problem import Problem, plain
+from ...problem.compact import OPTIMALITY_TOLERANCE
 from ...problem.defence import defender_of
 from ...result import relative_gap, tidy
 from ...result.fortification import DefenceSweep, Fortification
@@ -234,5 +235,7 @@ def _answer(search: Search, undefended: Trial, baseline: Trial | None) -> Fortif
 def _status(search: Search, best: Trial | None, gap: float | None) -> str:
     if best is None and search.bound == -np.inf:
         return "infeasible"
-    is_proven = best is not None and search.attacker.is_proven(best) and search.is_unbeatable(best)
+    # A later solve may still worsen a proven worst case, by as much as its proof allowed.
+    allowed = 0.0 if search.attacker.compact.whole_valued else OPTIMALITY_TOLERANCE
+    is_proven = best is not None and search.attacker.is_proven(best) and search.is_unbeatable(best, allowed)
     return status_of(search.run, is_proven, gap, search.run.stopped or search.out_of_time)
