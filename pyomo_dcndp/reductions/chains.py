@@ -31,9 +31,8 @@ def needless_in_chains(problem: CompactProblem) -> Array:
         owner = np.empty(len(keys), np.int64)
         owner[link] = network.element
         owner[link[owner[link] != network.element]] = -1
-        pieces = np.bincount(
-            np.unique(network.element * np.int64(len(keys)) + link) // len(keys), minlength=len(pieces)
-        )
+        held = np.sort(network.element * np.int64(len(keys)) + link)  # Far quicker than `np.unique`.
+        pieces = np.bincount(held[np.diff(held, prepend=-1) > 0] // len(keys), minlength=len(pieces))
     costs = np.where((owner >= 0) & problem.deletable[owner], problem.costs[owner], np.inf)
     weighs = weights.target > 0
     weighs[weights.partner[weights.amount > 0]] = True

@@ -30,7 +30,9 @@ class RegionCuts:
         self._tail = np.repeat(np.arange(problem.node_count), np.diff(network.first))
         # With delays a permanent arc runs beside each link. Without those, a cut is what delays a region.
         pair, is_permanent = self._tail * problem.node_count + network.head, network.element == problem.dummy
-        self._usable = network.on_nodes | ~(is_permanent & np.isin(pair, pair[~is_permanent]))
+        link = np.unique(pair, return_inverse=True)[1]  # `np.isin` takes ten times as long on many arcs.
+        has_element = np.bincount(link, ~is_permanent)[link] > 0
+        self._usable = network.on_nodes | ~(is_permanent & has_element)
 
     def draw(
         self, deleted: Array, budget: float, random: np.random.Generator
