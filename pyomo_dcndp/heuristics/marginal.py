@@ -54,12 +54,17 @@ def _affordable(problem: CompactProblem, deleted: Array) -> Array:
 
 
 def _marginal_damage(problem: CompactProblem, run: Run, deleted: Array, deadline: float) -> Array:
-    began = run.seconds
+    """The pace is judged from the first report on, since setting up can take as long as all the rest."""
+    began, first_share = run.seconds, 0.0
 
     def watch(share: float) -> None:
-        spent, allowed = run.seconds - began, deadline - began
-        if share < 1 and (run.stopped or spent > allowed * max(share, _TRIAL_SHARE)):
-            raise Stopped
+        nonlocal began, first_share
+        if not first_share:
+            began, first_share = run.seconds, share
+        if share < 1:
+            done = max((share - first_share) / (1 - first_share), _TRIAL_SHARE)
+            if run.stopped or run.seconds - began > (deadline - began) * done:
+                raise Stopped
 
     watch(0.0)
     return single_damage(problem, deleted, _affordable(problem, deleted), run.threads, watch)[0]

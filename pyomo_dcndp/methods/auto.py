@@ -25,6 +25,7 @@ from .tree.search import Tree
 _CUTS_PER_ROOT, _CUTS_PER_BOUND, _CUTS_PER_GREEDY = 25, 4, 75
 _FEWEST_FOR_HEURISTIC, _MOST_ELEMENTS_FOR_SOLVER = 45, 50_000
 _STEP_WITH_LENGTHS = 4  # The heuristic's steps then go through a heap, and take so much longer.
+_FACILITY_SETUP_PER_ARC = 300  # The work before the facility search has a set. Scenarios multiply the arcs.
 Policy = Callable[[State], Step]
 
 
@@ -68,6 +69,7 @@ def _facility_search(
     """None unless the problem has one shortest-path tree and no side rows."""
     if problem.rows is not None or (graph := rooted_graph(problem)) is None:
         return None
+    fallback.offer_if_late(_FACILITY_SETUP_PER_ARC * len(graph.head))
     kept = needless_in_chains(problem) if "chains" in settings.reductions else problem.nothing()
     return FacilitySearch(problem, graph, fallback, kept, settings.warm_start)
 

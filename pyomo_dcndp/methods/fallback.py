@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..heuristics.marginal import ranked_sets
 from ..problem.compact import CompactProblem
 from .incumbent import Incumbent
@@ -9,6 +11,7 @@ from .policy import LATE
 from .timing import WORK_PER_SECOND
 
 _MOST_SHARE = 0.8  # Of the time that is left.
+_FEWEST_ARCS_APART = 2000  # For a smaller graph, setting up each scenario takes longer than ranking it.
 
 
 @dataclass
@@ -32,5 +35,16 @@ class Fallback:
         problem, incumbent, run = self.problem, self.incumbent, self.incumbent.run
         if self.pending and problem.rows is None and not incumbent.done:
             self.pending = False
-            for deleted in ranked_sets(problem, run, problem.zero_cost, _MOST_SHARE * run.remaining):
+            for deleted in ranked_sets(self._to_rank(), run, problem.zero_cost, _MOST_SHARE * run.remaining):
                 incumbent.offer(problem, deleted)
+
+    def _to_rank(self) -> CompactProblem:
+        """If copies share their source, each element is a group in its tree, and those are slow to rank."""
+        problem, stated = self.problem, self.incumbent.stated
+        if (
+            stated is None
+            or stated.intact is not problem.copy_of
+            or np.count_nonzero(problem.weights.source) > 1
+        ):
+            return problem
+        return stated if len(stated.intact.network.head) >= _FEWEST_ARCS_APART else problem

@@ -36,6 +36,7 @@ class Incumbent:
     limit_reached: str | None = None  # The status, if a solver stopped at a limit of its own.
     resolution: float = 0.0  # How near a bound must come to a value that rests on a solver's variables.
     statistics: dict[str, Any] = field(default_factory=dict)
+    stated: CompactProblem | None = None  # From `of`. With scenarios, a method may get copies of its graph.
     _intact: float = math.inf  # The value of deleting nothing, after `prove_damage`.
 
     def __post_init__(self) -> None:
@@ -45,7 +46,7 @@ class Incumbent:
     def of(cls, problem: CompactProblem, run: Run, method: str = "") -> "Incumbent":
         """For the problem's own objective."""
         maximised = problem.penalty is not None and problem.max_total is None
-        return cls(run, -1 if maximised else 1, problem.whole_scores, method=method)
+        return cls(run, -1 if maximised else 1, problem.whole_scores, method=method, stated=problem)
 
     def record(self, deleted: Array, value: float, objective: float | None = None) -> bool:
         """Keep a feasible set if it is the best so far."""

@@ -8,7 +8,8 @@ import pytest
 import pyomo_dcndp as dcndp
 from pyomo_dcndp.heuristics.marginal import ranked_sets
 from pyomo_dcndp.methods.tree.search import Tree
-from pyomo_dcndp.run import Run
+from pyomo_dcndp.problem.single_damage import single_damage
+from pyomo_dcndp.run import Run, Stopped
 
 QUESTIONS = {
     "all pairs": {"objective": "harary"},
@@ -58,3 +59,37 @@ def test_where_nothing_may_be_deleted_the_ranked_sets_are_empty():
     problem = dcndp.Problem(nx.path_graph(4), 2, protect=range(4)).compact
     found = list(ranked_sets(problem, Run(), problem.nothing(), 1000))
     assert found and not any(deleted.any() for deleted in found)
+
+
+def test_a_slow_set_up_is_not_taken_for_a_slow_ranking(monkeypatch):
+    def ranking(*given):
+        for share, seconds in ((0.001, 30.0), (0.1, 31.0), (0.5, 35.0), (1.0, 40.0)):
+            monkeypatch.setattr(Run, "seconds", seconds)
+            given[-1](share)
+        return single_damage(*given[:-1], lambda _: None)
+
+    monkeypatch.setattr("pyomo_dcndp.heuristics.marginal.single_damage", ranking)
+    problem = dcndp.Problem(nx.path_graph(5), 1).compact
+    assert next(ranked_sets(problem, Run(), problem.nothing(), 100))[2]
+
+
+def test_a_large_facility_question_is_ranked_first_and_one_scenario_at_a_time(monkeypatch):
+    graph, ranked = nx.grid_2d_graph(24, 24), []
+    nx.set_edge_attributes(graph, {(u, v): 1 + u[0] * v[1] % 7 / 9 for u, v in graph.edges}, "length")
+    question = {"length": "length", "facilities": [(3, 3), (20, 9)], "objective": "wiener", "delete": "edges"}
+    problem = dcndp.Problem(graph, 2, success=0.7, samples=3, **question)
+
+    def ranking(compact, *given):
+        ranked.append(compact)
+        return single_damage(compact, *given)
+
+    def stop(*_):
+        raise Stopped
+
+    monkeypatch.setattr("pyomo_dcndp.heuristics.marginal.single_damage", ranking)
+    monkeypatch.setattr("pyomo_dcndp.methods.auto._FACILITY_SETUP_PER_ARC", 1e9)
+    monkeypatch.setattr("pyomo_dcndp.methods.auto.FacilitySearch", stop)
+    result = dcndp.solve(problem, time_limit=1000)
+    assert ranked and all(compact is problem.compact for compact in ranked)
+    top = problem.mask(entry.element for entry in dcndp.rank(problem, 2))
+    assert result.objective >= problem.compact.value(top) - 1e-9
