@@ -46,7 +46,9 @@ def pursuing(compact: CompactProblem, goal: Goal) -> CompactProblem:
     """The same arrays, with the goal as a limit on the cost or on the total."""
     most = None
     if goal.reduce_to is not None:
-        most = _decimal(goal.reduce_to) * Fraction(compact.total(compact.nothing()))
+        # As a float, 1 / 3 is a little under a third.
+        share = Fraction(math.nextafter(goal.reduce_to, 1) if goal.reduce_to else 0)
+        most = share * Fraction(compact.total(compact.nothing()))
     elif goal.raise_to is not None:
         most = Fraction(compact.ceiling) - _decimal(goal.raise_to)
     max_total = None

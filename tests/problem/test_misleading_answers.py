@@ -77,3 +77,8 @@ def test_a_penalty_below_an_intact_distance_gets_a_note(options):
         problem = dcndp.Problem(road(10), 1, penalty=25, length="km", **options)
     assert any("below the intact" in note for note in dcndp.solve(problem, "exhaustive").notes)
     assert dcndp.Problem(road(10), 1, penalty=40, length="km", **options).notes == ()
+
+
+@pytest.mark.parametrize("share, cost", [(1 / 3, 1), (0.3333333333, 2), (0, 2), (1, 0)])
+def test_a_share_that_is_a_fraction_is_met_exactly(share, cost):
+    assert dcndp.solve(dcndp.Problem(nx.complete_graph(3), reduce_to=share)).cost == cost
