@@ -54,7 +54,13 @@ def test_what_is_stored_is_small_and_names_no_path(path):
         assert not re.search(r"[\s'\"(]/\w+/|[A-Z]:\\|site-packages| at 0x", str(list(shown(cell, True))))
 
 
-@each_notebook
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.parent.name == "answers"))
+        for path in script.NOTEBOOKS
+    ],
+)
 def test_it_runs_in_an_empty_folder_with_no_extra_package_and_prints_what_is_stored(path):
     stored, fresh = nbformat.read(path, 4), script.executed(path)
     outputs = [output for cell in fresh.cells for output in cell.get("outputs", ())]

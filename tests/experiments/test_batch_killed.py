@@ -176,6 +176,7 @@ def test_on_a_cluster_with_a_worker_and_then_the_batch_killed(bench, undisturbed
     assert not held_by(address)
 
 
+@pytest.mark.slow
 def test_ctrl_c_or_a_lost_scheduler_leaves_the_run_pending(bench):
     pytest.importorskip("distributed")
     bench.plan.write_text('instances = "karate"\nbudget = 1\nmodel = "gated.py"')
